@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+CORE := setup.py $(wildcard mfsn/_core/*.pyx mfsn/_core/*.pxd mfsn/_core/*.h)
+
+.PHONY: demo test lint bench build clean
+.SILENT: $(VENV)/.installed $(VENV)/.compiled
+
+demo: build
+	$(BIN)/mfsn solve solar
+
+test: build $(VENV)/.with-test
+	$(BIN)/python -m pytest -q
+
+lint: build $(VENV)/.with-test $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint mfsn/_core/*.pyx mfsn/_core/*.pxd
+	$(BIN)/mypy
+
+bench: build $(VENV)/.with-test
+	$(BIN)/python -m pytest bench -q
+
+build: $(VENV)/.compiled
+
+$(VENV)/.installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(PIP) "pip>=24" "setuptools>=77" "Cython>=3.1"
+	@echo "Compiling the core; the first time takes about a minute."
+	$(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
+	PYTHONWARNINGS=ignore $(PIP) --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/.compiled: $(VENV)/.installed $(CORE)
+	$(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
+	touch $@
+
+# One optional group of pyproject.toml, without building the package again.
+$(VENV)/.with-%: $(VENV)/.installed
+	$(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" >$@.txt
+	$(PIP) --requirement $@.txt
+	mv $@.txt $@
+
+clean:
+	rm -rf build dist *.egg-info mfsn/_core/*.so $(VENV)/.compiled

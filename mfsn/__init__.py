@@ -1,0 +1,75 @@
+"""Which machines to buy for parallel production lines: cost against the chance of meeting demand.
+
+The names in `__all__` are the public interface. Everything in the subpackages is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from . import _core as _core  # says what to do if it is not built
+from ._version import __version__ as __version__
+
+# Names load on first use, so that the command line starts without NumPy.
+_NAMES = {
+    "decision._compromise": ["Compromise"],
+    "decision._topsis": ["topsis"],
+    "decision._weights": ["ahp_consistency", "ahp_weights", "entropy_weights"],
+    "io._case_file": ["load_case", "save_case"],
+    "io._design_file": ["load_design", "save_design"],
+    "io._result_file": ["load_result", "save_result"],
+    "model._case": ["Case", "DemandLevel", "Offer", "Repair"],
+    "model._design": ["Design", "ScoredDesign"],
+    "model._errors": ["InputError", "TooLargeError"],
+    "model._generate": ["generate_case"],
+    "reliability._chain": ["MarkovChain", "markov_chain"],
+    "reliability._evaluate": ["Score", "evaluate"],
+    "reliability._patterns": ["minimal_patterns"],
+    "reliability._union": ["union_probability"],
+    "search._result": ["NoDesignError", "Result"],
+    "search._solve": ["solve"],
+    "search._stop": ["Progress"],
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+
+if TYPE_CHECKING:
+    from .decision._compromise import Compromise as Compromise
+    from .decision._topsis import topsis as topsis
+    from .decision._weights import ahp_consistency as ahp_consistency
+    from .decision._weights import ahp_weights as ahp_weights
+    from .decision._weights import entropy_weights as entropy_weights
+    from .io._case_file import load_case as load_case
+    from .io._case_file import save_case as save_case
+    from .io._design_file import load_design as load_design
+    from .io._design_file import save_design as save_design
+    from .io._result_file import load_result as load_result
+    from .io._result_file import save_result as save_result
+    from .model._case import Case as Case
+    from .model._case import DemandLevel as DemandLevel
+    from .model._case import Offer as Offer
+    from .model._case import Repair as Repair
+    from .model._design import Design as Design
+    from .model._design import ScoredDesign as ScoredDesign
+    from .model._errors import InputError as InputError
+    from .model._errors import TooLargeError as TooLargeError
+    from .model._generate import generate_case as generate_case
+    from .reliability._chain import MarkovChain as MarkovChain
+    from .reliability._chain import markov_chain as markov_chain
+    from .reliability._evaluate import Score as Score
+    from .reliability._evaluate import evaluate as evaluate
+    from .reliability._patterns import minimal_patterns as minimal_patterns
+    from .reliability._union import union_probability as union_probability
+    from .search._result import NoDesignError as NoDesignError
+    from .search._result import Result as Result
+    from .search._solve import solve as solve
+    from .search._stop import Progress as Progress
+else:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'mfsn' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f"mfsn.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

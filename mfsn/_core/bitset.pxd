@@ -1,0 +1,57 @@
+# State vectors in unary: a component in state s sets its first s bits. The componentwise maximum
+# is then OR, and "needs no more than" is a mask test. A vector is `words` words long.
+
+from libc.stdint cimport uint64_t
+
+ctypedef uint64_t Word
+
+cdef extern from * nogil:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    #define mfsn_lowest_bit(word) ((int)_tzcnt_u64(word))
+    #define mfsn_bits_in(word) ((int)__popcnt64(word))
+    #else
+    #define mfsn_lowest_bit(word) __builtin_ctzll(word)
+    #define mfsn_bits_in(word) __builtin_popcountll(word)
+    #endif
+    """
+    int lowest_bit "mfsn_lowest_bit"(Word word) noexcept
+    int bits_in "mfsn_bits_in"(Word word) noexcept
+
+
+cdef inline bint within(const Word* part, const Word* whole, int words) noexcept nogil:
+    cdef int word
+    if part[0] & ~whole[0]:
+        return False
+    for word in range(1, words):
+        if part[word] & ~whole[word]:
+            return False
+    return True
+
+
+cdef inline void copy_bits(Word* target, const Word* source, int words) noexcept nogil:
+    cdef int word
+    target[0] = source[0]
+    for word in range(1, words):
+        target[word] = source[word]
+
+
+cdef inline int length_of(const Word* vector, int words) noexcept nogil:
+    cdef int word, length = 0
+    for word in range(words):
+        length += bits_in(vector[word])
+    return length
+
+
+cdef inline double chance_of(const Word* vector, int words, const double* chance) noexcept nogil:
+    """The product of `chance` over the set bits."""
+    cdef double product = 1.0
+    cdef int word
+    cdef Word left
+    for word in range(words):
+        left = vector[word]
+        while left:
+            product *= chance[64 * word + lowest_bit(left)]
+            left &= left - 1
+    return product

@@ -1,0 +1,8 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from .plant import Plant
+
+def line_loads(
+    plant: Plant, offer: NDArray[np.int32]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...

@@ -1,0 +1,4 @@
+OPENMP: bool
+BOUNDS_CHECK: bool
+COMPILER: str
+CYTHON: str

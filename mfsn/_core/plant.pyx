@@ -1,0 +1,43 @@
+"""The plant's data in flat arrays."""
+
+cdef enum:
+    # Larger counts get their rungs afresh each time: slower, but the table grows with its square.
+    TABLED_COUNTS = 32
+
+
+cdef class Plant:
+    def __init__(self, int lines, offers, first_offer, back_to, levels, double ticks_per_unit):
+        """`offers` holds (cost, up, down, capacity, yield, stock, ceiling) for each offer."""
+        cdef Offer offer
+        cdef int count
+        cdef size_t start
+        self.lines = lines
+        self.processes = len(back_to)
+        self.first_offer = first_offer
+        self.back_to = back_to
+        self.ticks_per_unit = ticks_per_unit
+        for units, weight in levels:
+            self.levels.push_back(Level(units, weight))
+        self.base = self.levels.front().units
+        self.peak = self.levels.back().units
+        for row in offers:
+            offer.cost, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
+            offer.stock, offer.ceiling = row[5:]
+            offer.tabled = min(offer.ceiling, <int>TABLED_COUNTS)
+            offer.table = self.rungs.size()
+            for count in range(1, offer.tabled + 1):
+                start = self.rungs.size()
+                self.rungs.resize(start + count)
+                fill_rungs(&offer, count, &self.rungs[start])
+            self.offers.push_back(offer)
+
+
+cdef void fill_rungs(const Offer* offer, int count, Rung* rungs) noexcept nogil:
+    """The binomial law of a station as rungs 0 .. count-1, by a recurrence that cannot overflow."""
+    cdef double stop = 1.0, here, above
+    cdef int k
+    for k in range(count - 1, -1, -1):
+        here = stop * offer.down * (k + 1)
+        above = offer.up * (count - k)
+        stop = here / (here + above)
+        rungs[k] = Rung(stop, above / (here + above))

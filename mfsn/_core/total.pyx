@@ -1,0 +1,180 @@
+"""Adding one line's output to a sum of others."""
+
+cimport cython
+from libc.string cimport memset
+
+cdef enum:
+    # Sorting one pair of outputs costs about as much as this many cells of an array.
+    CELLS_PER_PAIR = 12
+    # These bound a sum's memory: two buffers of 256 MB for each form.
+    MOST_CELLS = 1 << 25
+    MOST_PAIRS = 1 << 24
+
+
+@cython.final
+cdef class Total:
+    def __init__(self, Watch watch):
+        self.watch = watch
+
+    cdef int begin(self, const Step* steps, int size) except -1 nogil:
+        """Become the output of one line."""
+        cdef int k, used = 0
+        if <int>self.atoms.size() < size:
+            self.atoms.resize(2 * size)
+        for k in range(size):
+            self.atoms[used] = Atom(steps[k].output, steps[k].mass)
+            used += steps[k].mass > 0
+        self.size = used
+        self.dense = False
+        self.lost = self.safe = 0.0
+        return 0
+
+    cdef int add(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil:
+        """Add a line, and keep the sums in low .. high-1."""
+        cdef int64_t pairs = self._cut(steps, size, low, high)
+        cdef int64_t start = high, end = low
+        cdef size_t k
+        cdef Shift shift
+        if pairs == 0:
+            self.size = 0
+            return 0
+        for k in range(self._shifts.size()):
+            shift = self._shifts[k]
+            start = min(start, self.output_at(shift.first) + shift.output)
+            end = max(end, self.output_at(shift.end - 1) + shift.output + 1)
+        if end - start <= MOST_CELLS:
+            if self.dense or pairs > MOST_PAIRS or pairs * CELLS_PER_PAIR > end - start:
+                return self._spread(start, end - start)
+        if self.dense or pairs > MOST_PAIRS:
+            return refuse()
+        return self._merge(pairs)
+
+    cdef int64_t output_at(self, int64_t entry) noexcept nogil:
+        return self.start + entry if self.dense else self.atoms[entry].output
+
+    cdef int64_t entries_below(self, int64_t output) noexcept nogil:
+        cdef int64_t first = 0, half, left = self.size
+        if self.dense or left == 0:
+            return min(max(output - self.start, 0), self.size)
+        while left > 1:
+            half = left // 2
+            first += half if self.atoms[first + half - 1].output < output else 0
+            left -= half
+        return first + (self.atoms[first].output < output)
+
+    cdef double mass_between(self, int64_t first, int64_t end) noexcept nogil:
+        cdef double mass = 0.0
+        cdef int64_t entry
+        for entry in range(first, end):
+            mass += self.cells[entry] if self.dense else self.atoms[entry].mass
+        return mass
+
+    cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil:
+        """Book the mass that leaves the window, list the shifts, and count the pairs that stay."""
+        cdef double below = 0.0, above = 0.0
+        cdef int64_t first = 0, end = self.size, edge, pairs = 0
+        cdef int k, used = 0
+        self._shifts.resize(size)
+        for k in range(size - 1, -1, -1):
+            edge = self.entries_below(low - steps[k].output)
+            below += self.mass_between(first, edge)
+            self.lost += steps[k].mass * below
+            self._shifts[k].first = first = edge
+        for k in range(size):
+            edge = self.entries_below(high - steps[k].output)
+            above += self.mass_between(edge, end)
+            self.safe += steps[k].mass * above
+            first, end = self._shifts[k].first, edge
+            if first < end and steps[k].mass > 0:
+                self._shifts[used] = Shift(steps[k].output, steps[k].mass, first, end)
+                used += 1
+                pairs += end - first
+        self._shifts.resize(used)
+        return pairs
+
+    cdef int _merge(self, int64_t pairs) except -1 nogil:
+        """Each shift gives a sorted run of atoms. Merge the runs two by two."""
+        cdef size_t run, runs = self._shifts.size()
+        cdef int64_t entry, first, middle, end, used = 0
+        cdef Shift shift
+        cdef Atom atom
+        if <int64_t>self._next_atoms.size() < pairs:
+            self._next_atoms.resize(pairs)
+        self._run_ends.resize(runs)
+        for run in range(runs):
+            shift = self._shifts[run]
+            for entry in range(shift.first, shift.end):
+                atom = self.atoms[entry]
+                self._next_atoms[used] = Atom(atom.output + shift.output, atom.mass * shift.mass)
+                used += 1
+            self._run_ends[run] = used
+        if <int64_t>self.atoms.size() < pairs:
+            self.atoms.resize(pairs)
+        self.atoms.swap(self._next_atoms)
+        while runs > 1:
+            first = used = 0
+            for run in range(0, runs, 2):
+                middle, end = self._run_ends[run], self._run_ends[min(run + 1, runs - 1)]
+                used += merge_runs(
+                    &self.atoms[first], middle - first, end - first, &self._next_atoms[used]
+                )
+                self._run_ends[run // 2] = used
+                first = end
+            self.watch.tick(5 * used)
+            self.atoms.swap(self._next_atoms)
+            runs = (runs + 1) // 2
+        self.size = used
+        return 0
+
+    cdef int _spread(self, int64_t start, int64_t size) except -1 nogil:
+        """Add up the shifted copies in an array."""
+        cdef size_t k
+        cdef int64_t entry
+        cdef Shift shift
+        if <int64_t>self._next_cells.size() < size:
+            self._next_cells.resize(size)
+        cdef double* cells = self._next_cells.data()
+        memset(cells, 0, size * sizeof(double))
+        for k in range(self._shifts.size()):
+            shift = self._shifts[k]
+            if self.dense:
+                for entry in range(shift.first, shift.end):
+                    cells[self.start + entry + shift.output - start] += (
+                        shift.mass * self.cells[entry]
+                    )
+            else:
+                for entry in range(shift.first, shift.end):
+                    cells[self.atoms[entry].output + shift.output - start] += (
+                        shift.mass * self.atoms[entry].mass
+                    )
+            self.watch.tick(shift.end - shift.first)
+        self._cells.swap(self._next_cells)
+        self.cells, self.start, self.size, self.dense = cells, start, size, True
+        return 0
+
+
+cdef int64_t merge_runs(const Atom* runs, int64_t middle, int64_t end, Atom* merged) noexcept nogil:
+    """Merge runs[:middle] with runs[middle:end], joining equal outputs. Returns the length."""
+    cdef int64_t left = 0, right = middle, used = 0
+    cdef bint take_left, take_right
+    while left < middle and right < end:
+        # Arithmetic in place of branches, which would be mispredicted half of the time.
+        take_left = runs[left].output <= runs[right].output
+        take_right = runs[right].output <= runs[left].output
+        merged[used] = Atom(
+            min(runs[left].output, runs[right].output),
+            take_left * runs[left].mass + take_right * runs[right].mass,
+        )
+        left += take_left
+        right += take_right
+        used += 1
+    if left == middle:
+        left, middle = right, end
+    for right in range(left, middle):
+        merged[used] = runs[right]
+        used += 1
+    return used
+
+
+cdef int refuse() except -1 with gil:
+    raise OverflowError

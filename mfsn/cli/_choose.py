@@ -1,0 +1,40 @@
+"""mfsn choose"""
+
+from argparse import Namespace
+
+from ..decision._compromise import EQUAL_WEIGHTS, checked_weights, compromise
+from ..io._design_file import design_document
+from ..io._result_file import load_result
+from ..search._result import NoDesignError
+from ._display import headline, show_case, show_shopping_list
+from ._parser import settings_of
+from ._status import DONE, NOT_FOUND
+from ._terminal import say, show_json
+
+
+def run(options: Namespace) -> int:
+    path = options.result
+    result = load_result(path / "result.json" if path.is_dir() else path)
+    rule = settings_of(options) or {"weights": EQUAL_WEIGHTS}
+    try:
+        design = result.choose(**rule)
+    except NoDesignError as error:
+        say(f"mfsn: {error}", stderr=True)
+        return NOT_FOUND
+    document: dict[str, object] = {"index": result.front.index(design)}
+    if "weights" in rule:
+        chosen = compromise(result.front, checked_weights(rule["weights"]))
+        document |= {"weights": chosen.weights, "closeness": chosen.closeness}
+        title = "Best for weights {:.3g}, {:.3g}".format(*chosen.weights)
+    elif "target" in rule:
+        title = f"Cheapest to reach {rule['target']}"
+    else:
+        title = f"Most reliable within {rule['budget']:,.15g}"
+    if options.json:
+        show_json(document | design_document(result.case, design))
+    else:
+        show_case(result.case)
+        say(f"{title}: {headline(design)}")
+        say()
+        show_shopping_list(result.case, design)
+    return DONE

@@ -1,0 +1,103 @@
+"""Cases, fronts and designs as a person reads them."""
+
+from collections import Counter, defaultdict
+from itertools import groupby
+
+from ..model._case import Case
+from ..model._design import Design, ScoredDesign
+from ..model._words import chance, money, plural
+from ..search._result import Result
+from ..search._risk import first_reaching
+from ._terminal import say, show_table
+
+_MILESTONES = (0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
+_LINES_ACROSS = 4  # with more lines than this, each gets a row and not a column
+_STOPS = {
+    "time_limit": "stopped at the time limit",
+    "iterations": "stopped at the iteration limit",
+    "stall": "stopped when the front no longer improved",
+    "interrupted": "interrupted",
+    "too_large": "stopped at a design that is too large for the engine",
+}
+
+
+def show_case(case: Case) -> None:
+    levels = [units for units, _ in case._levels]
+    demand = f"{levels[0]:,}" + (f" to {levels[-1]:,}" if len(levels) > 1 else "")
+    say(
+        f"{case.name}: {plural(case.lines, 'line')} of {plural(len(case.processes), 'process')},"
+        f" {plural(len(case.repairs), 'rework loop')}, demand {demand}",
+        "bold",
+    )
+
+
+def show_run(result: Result) -> None:
+    say(
+        f"{result.method}, seed {result.seed}: {result.evaluations:,} evaluations in"
+        f" {result.time:.1f} s; {_STOPS.get(result.stopped, result.stopped)}"
+    )
+
+
+def show_front(result: Result) -> None:
+    """Both ends, the cheapest design for some round reliabilities, and the compromises."""
+    front = result.front
+    notes = defaultdict(list, {0: ["cheapest"]})
+    for target in _MILESTONES:
+        if index := first_reaching(front, target):
+            notes[index] = [f"first to reach {target}"]
+    notes[len(front) - 1].append("most reliable")
+    say()
+    say(f"Front: {plural(len(front), 'design')}", "bold")
+    show_table(
+        ["cost", "reliability", "1 - R", ""],
+        ([*_figures(front[index]), ", ".join(notes[index])] for index in sorted(notes)),
+        "rlrl",
+    )
+    say()
+    say("Recommended by TOPSIS", "bold")
+    show_table(
+        ["cost", "reliability", "1 - R", "weights (reliability, cost)"],
+        (
+            [*_figures(front[item.index]), "{:.3g}, {:.3g}".format(*item.weights)]
+            for item in result.compromises
+        ),
+        "rlrl",
+    )
+
+
+def headline(design: ScoredDesign) -> str:
+    return "cost {}, reliability {} (1 - R = {})".format(*_figures(design))
+
+
+def _figures(design: ScoredDesign) -> list[str]:
+    return [
+        money(design.cost),
+        chance(design.reliability, design.unreliability),
+        f"{design.unreliability:.2e}",
+    ]
+
+
+def show_shopping_list(case: Case, design: Design) -> None:
+    stations = [
+        [f"{count} x {names[index]}" for names, index, count in zip(case.suppliers, *row, strict=True)]
+        for row in zip(design.supplier.tolist(), design.count.tolist(), strict=True)
+    ]
+    orders, costs = [], []
+    for process, names in enumerate(case.suppliers):
+        bought: Counter[int] = Counter()
+        for index, count in zip(design.supplier[:, process], design.count[:, process], strict=True):
+            bought[int(index)] += int(count)
+        orders.append(", ".join(f"{n} x {names[index]}" for index, n in sorted(bought.items())))
+        costs.append(money(sum(n * case.offer(process, i).cost for i, n in bought.items())))
+    if case.lines <= _LINES_ACROSS:
+        heads = ["process", *(f"line {line + 1}" for line in range(case.lines)), "cost"]
+        rows = zip(case.processes, *stations, costs, strict=True)
+        show_table(heads, rows, "l" * (case.lines + 1) + "r")
+        return
+    show_table(["process", "in all", "cost"], zip(case.processes, orders, costs, strict=True), "llr")
+    say()
+    alike = []
+    for row, group in groupby(enumerate(stations, 1), key=lambda item: item[1]):
+        lines = [line for line, _ in group]
+        alike.append([f"{lines[0]}-{lines[-1]}" if lines[1:] else f"{lines[0]}", ", ".join(row)])
+    show_table(["line", "machines at each process, in flow order"], alike, "rl")

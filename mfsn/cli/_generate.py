@@ -1,0 +1,23 @@
+"""mfsn generate"""
+
+from argparse import Namespace
+
+from ..io._case_file import case_toml, save_case
+from ..model._errors import InputError
+from ..model._generate import generate_case
+from ._parser import settings_of
+from ._status import DONE
+from ._terminal import say
+
+
+def run(options: Namespace) -> int:
+    case = generate_case(options.lines, options.processes, **settings_of(options))
+    if options.out is None:
+        print(case_toml(case), end="")
+    elif options.out.exists():
+        raise InputError(f"--out: {options.out} exists; remove it, or name a new file")
+    else:
+        options.out.parent.mkdir(parents=True, exist_ok=True)
+        save_case(case, options.out)
+        say(f"Wrote {case.name} to {options.out}", stderr=True)
+    return DONE

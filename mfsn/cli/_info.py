@@ -1,0 +1,37 @@
+"""mfsn info"""
+
+import platform
+from argparse import Namespace
+
+import numpy as np
+
+from .._core import parallel, rsdp
+from .._version import __version__
+from ..io._case_file import bundled_cases
+from ..search._settings import available_cores
+from ._status import DONE
+from ._terminal import say, show_json
+
+
+def run(options: Namespace) -> int:
+    facts = {
+        "version": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "platform": f"{platform.system()} {platform.machine()}",
+        "compiler": parallel.COMPILER,
+        "cython": parallel.CYTHON,
+        "openmp": parallel.OPENMP,
+        "threads": available_cores() if parallel.OPENMP else 1,
+        "bounds_check": parallel.BOUNDS_CHECK,
+        "pattern_limit": rsdp.VECTOR_LIMIT,
+        "cases": bundled_cases(),
+    }
+    if options.json:
+        show_json(facts)
+        return DONE
+    for name, value in facts.items():
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        say(f"{name:<14} {', '.join(value) if isinstance(value, list) else value}")
+    return DONE

@@ -1,0 +1,144 @@
+"""The commands and their options. Defaults and range checks belong to the functions they call."""
+
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .._version import __version__
+from ._status import BAD_INPUT
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later option shares its prefix.
+        super().__init__(**options, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"mfsn: error: {message}; see `{self.prog} --help`\n")
+
+
+def build_parser() -> ArgumentParser:
+    parser = _Parser(
+        prog="mfsn",
+        description="Find which machines to buy for parallel production lines: the trade-off"
+        " between cost and the probability of meeting demand.",
+        epilog="Try: mfsn solve solar",
+    )
+    parser.add_argument("--version", action="version", version=f"mfsn {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary, add_options in _COMMANDS:
+        add_options(commands.add_parser(name, help=summary, description=summary))
+    return parser
+
+
+def settings_of(options: Namespace) -> dict[str, Any]:
+    """The options that were given with `_setting`, as keyword arguments."""
+    return {key[1:]: value for key, value in vars(options).items() if key.startswith("_")}
+
+
+def _setting(parser: Any, flag: str, kind: Callable[[str], Any], value: str, text: str) -> None:
+    name = flag.replace("-", "_")[1:]
+    parser.add_argument(flag, dest=name, type=kind, metavar=value, help=text, default=SUPPRESS)
+
+
+def _weights(text: str) -> str | tuple[float, float]:
+    if text == "entropy":
+        return text
+    try:
+        reliability, cost = map(float, text.split(","))
+    except ValueError:
+        raise ArgumentTypeError(f"give two numbers as in 0.8,0.2, or entropy, not {text!r}") from None
+    return reliability, cost
+
+
+def _case(parser: ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help="solar, a case file, or a machine table")
+    group = parser.add_argument_group("supply or override the case")
+    group.add_argument("--lines", type=int, metavar="N", help="number of parallel lines")
+    group.add_argument("--demand", type=int, metavar="D", help="good units to be made")
+    group.add_argument(
+        "--repair",
+        action="append",
+        metavar="AT:BACK_TO",
+        help="defects found at process AT run once more from BACK_TO (repeatable)",
+    )
+
+
+def _json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON and nothing else")
+
+
+def _engine(parser: Any) -> None:
+    _setting(parser, "--engine", str, "E", "convolution (default) or rsdp, the paper's route")
+
+
+def _solve(parser: ArgumentParser) -> None:
+    _case(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write result.json and front.csv")
+    _json(parser)
+    group = parser.add_argument_group("the front")
+    _setting(group, "--min-reliability", float, "R", "where the front starts (0.5)")
+    _setting(group, "--max-reliability", float, "R", "where the front ends (0.99999)")
+    _setting(group, "--budget", float, "C", "the most that a design may cost")
+    group.add_argument(
+        "--weights",
+        dest="_weights",
+        type=_weights,
+        action="append",
+        default=SUPPRESS,
+        metavar="R,C",
+        help="weights of reliability and cost for a recommendation, or entropy (repeatable)",
+    )
+    group = parser.add_argument_group("the search")
+    _setting(group, "--method", str, "M", "auto (default), nsga2 or spea2")
+    _engine(group)
+    _setting(group, "--seed", int, "N", "seed of the random numbers (0)")
+    _setting(group, "--time-limit", float, "S", "stop after so many seconds")
+    _setting(group, "--iterations", int, "N", "stop after so many iterations")
+    _setting(group, "--stall", int, "N", "stop after so many iterations with no improvement")
+    _setting(group, "--threads", int, "N", "threads to use (all cores)")
+    group.add_argument("--start", metavar="FILE", help="a design or a result to start from")
+    group = parser.add_argument_group("NSGA-II and SPEA2")
+    _setting(group, "--population", int, "N", "designs in the population (100)")
+    _setting(group, "--crossover", float, "P", "chance that two parents cross (0.6)")
+    _setting(group, "--mutation", float, "P", "chance that a station mutates (0.025)")
+    _setting(group, "--rank-failed-by", str, "KEY", "cost (default) or shortfall, for R = 0")
+
+
+def _evaluate(parser: ArgumentParser) -> None:
+    _case(parser)
+    parser.add_argument("design", metavar="DESIGN", help="a design file")
+    _engine(parser)
+    _json(parser)
+
+
+def _choose(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT", help="result.json, or its folder")
+    rule = parser.add_mutually_exclusive_group()
+    _setting(rule, "--weights", _weights, "R,C", "of reliability and cost (0.5,0.5), or entropy")
+    _setting(rule, "--target", float, "R", "the cheapest design that is this reliable")
+    _setting(rule, "--budget", float, "C", "the most reliable design at this cost or less")
+    _json(parser)
+
+
+def _generate(parser: ArgumentParser) -> None:
+    parser.add_argument("--lines", type=int, default=4, metavar="N", help="parallel lines (4)")
+    parser.add_argument("--processes", type=int, default=10, metavar="N", help="in a line (10)")
+    _setting(parser, "--suppliers", int, "N", "offers for each process (4)")
+    _setting(parser, "--repairs", int, "N", "rework loops (a quarter of the processes)")
+    _setting(parser, "--demand", int, "D", "peak demand (2500 a line)")
+    _setting(parser, "--demand-levels", int, "N", "levels of the load curve (1)")
+    _setting(parser, "--stock", float, "X", "supply as a multiple of the bare need (3)")
+    _setting(parser, "--cost-decimals", int, "N", "decimals in the costs (0)")
+    _setting(parser, "--seed", int, "N", "seed of the random numbers (0)")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="a new case file (else printed)")
+
+
+_COMMANDS = (
+    ("solve", "find the front, and recommend designs", _solve),
+    ("evaluate", "score one design", _evaluate),
+    ("choose", "pick a design from a result", _choose),
+    ("generate", "make a synthetic plant", _generate),
+    ("info", "say how mfsn was built", _json),
+)

@@ -1,0 +1,80 @@
+"""mfsn solve"""
+
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from ..io._front_csv import save_front_csv
+from ..io._result_file import load_start, result_json, save_result
+from ..model._errors import InputError
+from ..model._words import plural
+from ..search._result import Result
+from ..search._solve import solve
+from ..search._stop import Progress
+from ._case_options import case_of
+from ._display import headline, show_case, show_front, show_run, show_shopping_list
+from ._parser import settings_of
+from ._progress import progress_bar
+from ._status import DONE, INTERRUPTED, NOT_FOUND
+from ._terminal import say
+
+
+def run(options: Namespace) -> int:
+    case = case_of(options)
+    start = load_start(case, options.start) if options.start else None
+    if options.out:
+        _require_writable(options.out)
+    with progress_bar() as bar:
+        task = bar.add_task("starting", total=1)
+
+        def report(progress: Progress) -> None:
+            status = f"{plural(len(progress.front), 'design')} on the front; Ctrl-C keeps them"
+            bar.update(task, completed=progress.fraction, description=status)
+
+        result = solve(case, start=start, callback=report, **settings_of(options))
+    try:
+        if options.out:
+            options.out.mkdir(parents=True, exist_ok=True)
+            save_result(result, options.out / "result.json")
+            save_front_csv(result, options.out / "front.csv")
+    finally:  # a full disk must not cost the user the answer
+        if options.json:
+            sys.stdout.buffer.writelines(result_json(result))
+        else:
+            _show(result)
+    if result.reason:
+        say(f"mfsn: {result.reason}", stderr=True)
+    if options.out:
+        say(f"Wrote result.json and front.csv to {options.out}", stderr=True)
+    if result.stopped == "interrupted":
+        return INTERRUPTED
+    return DONE if result.front else NOT_FOUND
+
+
+def _require_writable(folder: Path) -> None:
+    """Fail before the search, not after it."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(
+            f"--out: cannot write in {existing}: {error.strerror}; name another folder"
+        ) from None
+
+
+def _show(result: Result) -> None:
+    show_case(result.case)
+    show_run(result)
+    if result.front:
+        show_front(result)
+        first = result.compromises[0]
+        design = result.front[first.index]
+        title = "Shopping list for weights {:.3g}, {:.3g}".format(*first.weights)
+    elif result.nearest:
+        design, title = result.nearest, "The front is empty. Nearest design found"
+    else:
+        return
+    say()
+    say(f"{title}: {headline(design)}", "bold")
+    show_shopping_list(result.case, design)

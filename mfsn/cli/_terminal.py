@@ -1,0 +1,55 @@
+"""Writing to the terminal. Names from users' files are never markup or control codes."""
+
+import json
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_PIPED_WIDTH = 200  # a file or a pipe has no width to respect
+# Control characters, line and paragraph separators, and halves of surrogate pairs.
+_UNPRINTABLE = {"Cc", "Zl", "Zp", "Cs"}
+_DIRECTION_OVERRIDES = {"LRO", "RLO", "LRE", "RLE", "LRI", "RLI", "FSI"}
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else "".join(map(_spelt_out, text))
+
+
+def _spelt_out(letter: str) -> str:
+    hidden = unicodedata.category(letter) in _UNPRINTABLE
+    if hidden or unicodedata.bidirectional(letter) in _DIRECTION_OVERRIDES:
+        return ascii(letter)[1:-1]
+    return letter
+
+
+def console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="backslashreplace")
+    width = None if stream.isatty() else _PIPED_WIDTH
+    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+
+
+def say(text: str = "", style: str = "", *, stderr: bool = False) -> None:
+    console(stderr=stderr).print(Text(printable(text), style), soft_wrap=True)
+
+
+def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    """`align` has a letter for each column: l for left, r for right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for head, side in zip(heads, align, strict=True):
+        justify: Any = "left" if side == "l" else "right"
+        table.add_column(Text(printable(head)), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console().print(table)
+
+
+def show_json(document: object) -> None:
+    print(json.dumps(document))

@@ -1,0 +1,49 @@
+"""TOPSIS with vector normalisation (Eqs. 30 to 36 of the paper)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..model import _checks as check
+from ..model._errors import InputError
+
+
+def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> NDArray[np.float64]:
+    """The closeness of each row to the ideal, from 0 to 1; the highest is the compromise.
+
+    `benefit` is True for each column in which more is better. If no weighted column tells the rows
+    apart, each of them is the ideal, and has closeness 1.
+
+    >>> topsis([[0.9, 100], [0.99, 110], [0.999, 200]], [0.5, 0.5], [True, False]).round(3)
+    array([0.872, 0.899, 0.128])
+    """
+    values = check.numbers("matrix", matrix, 2)
+    shares = normalised_weights(weights, values.shape[1])
+    more_is_better = check.array("benefit", benefit, "biu", "True or False")
+    if more_is_better.shape != shares.shape:
+        raise InputError(f"benefit must hold True or False for each of the {len(shares)} columns")
+    check.require("benefit", more_is_better, np.isin(more_is_better, (0, 1)), "be True or False")
+
+    values = _divided(values, abs(values).max(axis=0))  # so that the squares cannot overflow
+    merit = _divided(values, np.linalg.norm(values, axis=0)) * shares
+    merit *= np.where(more_is_better, 1, -1)
+    from_best = np.linalg.norm(merit - merit.max(axis=0), axis=1)
+    from_worst = np.linalg.norm(merit - merit.min(axis=0), axis=1)
+    both = from_best + from_worst
+    closeness: NDArray[np.float64] = np.ones(len(values))
+    np.divide(from_worst, both, out=closeness, where=both > 0)
+    return closeness
+
+
+def normalised_weights(weights: ArrayLike, columns: int) -> NDArray[np.float64]:
+    shares = check.numbers("weights", weights, 1)
+    if len(shares) != columns:
+        raise InputError(f"weights must be {columns} numbers, not {len(shares)}")
+    check.require("weights", shares, shares >= 0, "be 0 or more")
+    if not shares.any():
+        raise InputError("weights must not all be 0")
+    shares /= 2.0 ** np.floor(np.log2(shares.max()))  # exact, and the sum cannot overflow
+    return shares / float(shares.sum())
+
+
+def _divided(values: NDArray[np.float64], by: NDArray[np.float64]) -> NDArray[np.float64]:
+    return values / np.where(by > 0, by, 1.0)

@@ -1,0 +1,1 @@
+"""Case, design and result files."""

@@ -1,0 +1,72 @@
+"""TOML and JSON documents, and the checks on their keys."""
+
+import json
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ..model._checks import one_of, shown
+from ..model._errors import InputError, TooLargeError
+from ._text import MEGABYTE, read_text
+
+_MOST_TOML = 16 * MEGABYTE
+_MOST_JSON = 2048 * MEGABYTE
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, _MOST_TOML)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise TooLargeError("it is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"this is not valid TOML: {error}") from None
+
+
+def read_json(path: Path) -> Any:
+    text = read_text(path, _MOST_JSON)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise TooLargeError("it is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"this is not valid JSON: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(f"the key {shown(key)} appears twice; remove one")
+        result[key] = value
+    return result
+
+
+def with_keys(
+    value: object, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"expected the keys {', '.join(required)}, but found {shown(value)}")
+    for key in value:
+        one_of("key", key, [*required, *optional])
+    for key in required:
+        if key not in value:
+            raise InputError(f"the key '{key}' is missing; add it")
+    return value
+
+
+def as_list(name: str, value: object) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"{name} must be a list, not {shown(value)}")
+    return value
+
+
+def require_format(document: dict[str, Any], newest: int) -> None:
+    found = document.get("format", newest)
+    if type(found) is not int or found < 1:
+        raise InputError(f"format must be {newest}, not {shown(found)}")
+    if found > newest:
+        raise InputError(f"it has format {found}, and this mfsn reads up to {newest}; upgrade mfsn")

@@ -1,0 +1,112 @@
+"""Result files."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from ..decision._compromise import Compromise
+from ..model import _checks as check
+from ..model._case import Case
+from ..model._design import Design, ScoredDesign
+from ..model._errors import InputError, located
+from ..search._result import Result
+from ._atomic import replacing
+from ._case_file import PathLike, case_document, case_from_document
+from ._design_file import design_document, design_from_document
+from ._documents import read_json, require_format, with_keys
+
+FORMAT = 1
+
+
+class _Run(msgspec.Struct):
+    """The fields that are the same in the file and in a Result."""
+
+    method: str
+    settings: dict[str, Any]
+    seed: int
+    version: str
+    time: float
+    evaluations: int
+    iterations: int
+    stopped: str
+    compromises: tuple[Compromise, ...]
+    proven_up_to: float | None
+    reason: str | None
+
+
+def save_result(result: Result, path: PathLike) -> None:
+    """Write a result as JSON. It holds its whole case, so it needs no other file."""
+    with replacing(Path(path)) as file:
+        file.writelines(result_json(result))
+
+
+def result_json(result: Result) -> Iterator[bytes]:
+    """In pieces, a design to a line, since a large plant's front runs to many megabytes."""
+    case = result.case
+    head = {"format": FORMAT} | {name: getattr(result, name) for name in _Run.__struct_fields__}
+    head["nearest"] = result.nearest and design_document(case, result.nearest)
+    head["case"] = case_document(case)
+    yield b"{\n"
+    for key, value in head.items():
+        yield b' "%s": %s,\n' % (key.encode(), msgspec.json.encode(value))
+    yield b' "front": ['
+    for index, design in enumerate(result.front):
+        yield (b",\n  " if index else b"\n  ") + msgspec.json.encode(design_document(case, design))
+    yield b"\n ]\n}\n"
+
+
+def load_result(path: PathLike) -> Result:
+    """Read a result file."""
+    with located(path):
+        return _result_from_document(read_json(Path(path)))
+
+
+def load_start(case: Case, path: PathLike) -> list[Design]:
+    """The designs of a design file or a result file, matched to `case` by name."""
+    with located(path):
+        document = read_json(Path(path))
+        if not (isinstance(document, dict) and "front" in document):
+            return [design_from_document(case, document)]
+        result = _result_from_document(document)
+        if result.case.processes != case.processes:
+            raise InputError("that result is for a plant with other processes")
+        entries = document["front"] or filter(None, [document["nearest"]])
+        return [design_from_document(case, entry) for entry in entries]
+
+
+def _result_from_document(document: object) -> Result:
+    if not isinstance(document, dict) or "front" not in document:
+        raise InputError("this is not a result file; `mfsn solve --out DIR` writes one")
+    require_format(document, FORMAT)
+    with_keys(document, ["format", "case", "front", "nearest", *_Run.__struct_fields__])
+    try:
+        run = msgspec.convert(document, _Run)
+    except msgspec.ValidationError as error:
+        raise InputError(f"the result is damaged: {error}") from None
+    with located("case"):
+        case = case_from_document(document["case"])
+    if not isinstance(document["front"], list):
+        raise InputError("front must be a list of designs")
+    front = tuple(_scored(case, f"front[{i}]", entry) for i, entry in enumerate(document["front"]))
+    for index, (cheaper, dearer) in enumerate(pairwise(front), 1):
+        if cheaper.cost >= dearer.cost or cheaper.reliability > dearer.reliability:
+            raise InputError(f"front[{index}] must cost more, and be better, than the one before")
+    if not all(0 <= item.index < len(front) for item in run.compromises):
+        raise InputError("a compromise points outside the front")
+    nearest = None if document["nearest"] is None else _scored(case, "nearest", document["nearest"])
+    return Result(case=case, front=front, nearest=nearest, **msgspec.structs.asdict(run))
+
+
+def _scored(case: Case, place: str, entry: Any) -> ScoredDesign:
+    with located(place):
+        design = design_from_document(case, entry)
+        return ScoredDesign(
+            design.supplier,
+            design.count,
+            check.number("cost", entry.get("cost")),
+            check.number("reliability", entry.get("reliability"), 0, 1),
+            check.number("unreliability", entry.get("unreliability"), 0, 1),
+        )

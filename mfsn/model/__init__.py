@@ -1,0 +1,1 @@
+"""Plants and designs: frozen, validated once, and free of I/O."""

@@ -1,0 +1,109 @@
+"""Checks on single values, shared by every layer so that errors read alike."""
+
+import math
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InputError, TooLargeError
+
+_LONGEST_SHOWN = 60
+_MOST_LISTED = 12
+
+
+def shown(value: object) -> str:
+    """A value as an error quotes it: short, and with control characters spelt out."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 3] + "..."
+
+
+def number(
+    name: str, value: object, low: float = 0, high: float = math.inf, *, above: bool = False
+) -> float:
+    """A finite number from `low` (or `above` it) to `high`."""
+    result = math.nan
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        try:
+            result = float(value)
+        except (OverflowError, ValueError):
+            result = math.nan
+    if math.isfinite(result) and low <= result <= high and not (above and result == low):
+        return result + 0.0  # no negative zero
+    if high == math.inf:
+        span = f"above {low:g}" if above else f"of {low:g} or more"
+    else:
+        span = f"above {low:g} and at most {high:g}" if above else f"from {low:g} to {high:g}"
+    raise InputError(f"{name} must be a number {span}, not {shown(value)}")
+
+
+def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int:
+    """A whole number of `low` or more."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < low:
+        raise InputError(f"{name} must be a whole number of {low} or more, not {shown(value)}")
+    if value > limit:
+        raise TooLargeError(f"{name} is {shown(value)}, past the limit of {limit:,}")
+    return int(value)
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} must be text that is not empty, not {shown(value)}")
+    return str(value)
+
+
+def one_of(name: str, value: object, known: Collection[str]) -> str:
+    if isinstance(value, str) and value in known:
+        return value
+    raise InputError(f"unknown {name} {shown(value)}; {suggestion(value, known)}")
+
+
+def suggestion(value: object, known: Iterable[str]) -> str:
+    """The nearest known name, or else the known names."""
+    names = list(known)
+    folded = {name.casefold(): name for name in names}
+    for near in get_close_matches(str(value)[:200].casefold(), folded, n=1):
+        return f"did you mean {shown(folded[near])}?"
+    more = ", ..." if len(names) > _MOST_LISTED else ""
+    return f"use one of {', '.join(map(shown, names[:_MOST_LISTED]))}{more}"
+
+
+def array(name: str, value: ArrayLike, kinds: str, holding: str) -> NDArray[Any]:
+    """A rectangular array whose dtype is of one of NumPy's `kinds`."""
+    try:
+        result = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} must have rows of equal length") from None
+    if result.dtype.kind not in kinds and result.size:
+        raise InputError(f"{name} must hold {holding}, not values of type {result.dtype}")
+    return result
+
+
+def numbers(name: str, value: ArrayLike, dimensions: int) -> NDArray[np.float64]:
+    """A finite array of floats that is not empty."""
+    result = array(name, value, "iuf", "numbers").astype(np.float64)
+    if result.ndim != dimensions or not result.size:
+        kind = "list" if dimensions == 1 else "table"
+        raise InputError(f"{name} must be a {kind} of numbers, but has shape {result.shape}")
+    require(name, result, np.isfinite(result), "be finite")
+    return result
+
+
+def require(name: str, values: NDArray[Any], good: NDArray[np.bool_], rule: str) -> None:
+    """Name the first entry that is not `good`."""
+    if not good.all():
+        place = np.argwhere(~good)[0]
+        raise InputError(f"{name}{place.tolist()} must {rule}, not {shown(values[tuple(place)])}")
+
+
+def complement(chance: float) -> float:
+    """1 - chance for the decimal that was typed; in floats, 1 - 0.9999999999 is off by 1e-7."""
+    return float(1 - Decimal(repr(chance)))

@@ -1,0 +1,85 @@
+"""Synthetic plants."""
+
+import math
+
+import numpy as np
+
+from . import _checks as check
+from . import _limits as limits
+from ._case import Case, DemandLevel, Offer, Repair
+
+_DEMAND_PER_LINE = 2500
+_LONGEST_LOOP = 4  # processes
+
+
+def generate_case(
+    lines: int,
+    processes: int,
+    *,
+    suppliers: int = 4,
+    repairs: int | None = None,
+    demand: int | None = None,
+    demand_levels: int = 1,
+    stock: float = 3.0,
+    cost_decimals: int = 0,
+    seed: int = 0,
+) -> Case:
+    """A random plant in which bigger and better machines cost more, and demand can be met.
+
+    `stock` is the supply for each process, over all suppliers, as a multiple of the bare need:
+    near 1.5 it binds hard, and at 10 hardly at all. `demand` is the peak, by default 2,500 a line;
+    further `demand_levels` go down to 60% of it. By default a quarter of the processes repair.
+
+    >>> len(generate_case(3, 8, seed=1).offers)
+    32
+    """
+    lines = check.whole("lines", lines, 1, limits.LINES)
+    processes = check.whole("processes", processes, 1, limits.PROCESSES)
+    suppliers = check.whole("suppliers", suppliers, 1, limits.OFFERS // processes)
+    repairs = check.whole("repairs", processes // 4 if repairs is None else repairs, 0, processes)
+    peak = _DEMAND_PER_LINE * lines if demand is None else demand
+    peak = check.whole("demand", peak, 1, limits.DEMAND)
+    demand_levels = check.whole("demand_levels", demand_levels, 1, limits.DEMAND_LEVELS)
+    stock = check.number("stock", stock, 1, 1000)
+    cost_decimals = check.whole("cost_decimals", cost_decimals, 0, 6)
+    rng = np.random.default_rng(check.whole("seed", seed))
+
+    names = [f"P{index + 1:02}" for index in range(processes)]
+    loss = min(0.05, 1 / processes)  # the worst yield loss; long lines would otherwise make nothing
+    offers = []
+    for index, name in enumerate(names):
+        units = peak / lines / (1 - loss / 2) ** (processes - index)  # about what a line handles
+        capacity = units * rng.uniform(0.3, 0.9) * rng.uniform(0.7, 1.4, suppliers)
+        quality = rng.random(suppliers)
+        cost = rng.uniform(60, 180) * (capacity / capacity.mean()) ** 0.8 * (0.8 + 0.4 * quality)
+        cost *= rng.uniform(0.92, 1.08, suppliers)
+        passed = 1 - loss * (1 - quality) * rng.uniform(0.6, 1, suppliers)
+        need = lines * np.ceil(units / capacity)
+        supply = stock * need / suppliers * rng.uniform(1, 1.3, suppliers)
+        offers += [
+            Offer(
+                name,
+                f"S{supplier + 1}",
+                round(float(cost[supplier]), cost_decimals),
+                round(0.92 + 0.075 * float(quality[supplier]), 3),
+                float(f"{capacity[supplier]:.3g}"),
+                round(float(passed[supplier]), 4),
+                math.ceil(supply[supplier]),
+            )
+            for supplier in range(suppliers)
+        ]
+    loops = [
+        Repair(names[at], names[max(0, at - int(rng.integers(_LONGEST_LOOP)))])
+        for at in sorted(rng.choice(processes, repairs, replace=False))
+    ]
+    curve = [
+        DemandLevel(math.ceil(peak * share), round(rng.uniform(0.2, 1), 2))
+        for share in np.linspace(1, 0.6, demand_levels)
+    ]
+    return Case(
+        offers=offers,
+        lines=lines,
+        demand=peak if demand_levels == 1 else curve,
+        repairs=loops,
+        name=f"plant-{lines}x{processes}-seed{seed}",
+    )

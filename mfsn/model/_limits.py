@@ -1,0 +1,12 @@
+"""Limits on a plant's size, all far above real use. The kernels' integer widths rest on them."""
+
+LINES = 10_000
+PROCESSES = 1_000
+STATIONS = 200_000
+OFFERS = 10_000
+STOCK = 10**9
+COUNT = 100_000  # machines on one station
+DEMAND = 10**11  # beyond it, the slack of the tie rule would approach a whole unit
+DEMAND_LEVELS = 10_000
+AMOUNT = 1e15  # a cost or a capacity
+LEAST_LINE_YIELD = 1e-200  # keeps loads finite

@@ -1,0 +1,22 @@
+"""Numbers as people read them."""
+
+import math
+
+_MOST_DIGITS = 15
+
+
+def money(amount: float) -> str:
+    return f"{amount:,.15g}" if amount == round(amount) else f"{amount:,.12g}"
+
+
+def chance(reliability: float, unreliability: float) -> str:
+    """Six decimals, or as many more as it takes to show three digits after the nines."""
+    if 0 < reliability < 1e-4:
+        return f"{reliability:.3e}"
+    digits = 2 - math.floor(math.log10(unreliability)) if unreliability else 0
+    return f"{reliability:.{min(max(6, digits), _MOST_DIGITS)}f}"
+
+
+def plural(count: int, noun: str) -> str:
+    ending = "" if count == 1 else "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}{ending}"

@@ -1,0 +1,72 @@
+"""Cost and reliability of one design, or of a whole population."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._core.population import score_population
+from .._core.rsdp import VECTOR_LIMIT
+from ..model import _checks as check
+from ..model._case import Case
+from ..model._design import Stations, checked_population
+from ..model._errors import TooLargeError
+
+ENGINES = ("convolution", "rsdp")
+MOST_THREADS = 1024
+REFUSALS = {
+    "rsdp": f"a design has more than {VECTOR_LIMIT:,} minimal patterns, too many for the paper's"
+    " route; the engine 'convolution' gives the same reliability without them",
+    "convolution": "the lines' total output has too many distinct values to hold in memory;"
+    " state demand and capacities in larger units",
+}
+
+
+@dataclass(frozen=True)
+class Score:
+    """Plain numbers for one design; arrays of length n for n designs."""
+
+    cost: Any
+    reliability: Any
+    unreliability: Any
+    within_stock: Any
+
+
+def evaluate(
+    case: Case, supplier: ArrayLike, count: ArrayLike, engine: str = "convolution", threads: int = 1
+) -> Score:
+    """Score designs given as 0-based integer arrays of shape (w, m) or (n, w, m).
+
+    A design that is over stock is scored all the same, and flagged.
+
+    >>> from mfsn import Case, Offer
+    >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
+    >>> evaluate(case, [[0], [0]], [[1], [2]])
+    Score(cost=30.0, reliability=0.5, unreliability=0.5, within_stock=True)
+    """
+    suppliers, counts, many = checked_population(case, supplier, count)
+    check.one_of("engine", engine, ENGINES)
+    threads = check.whole("threads", threads, 1, MOST_THREADS)
+    table = figures(case, suppliers, counts, engine, threads)
+    if many:
+        return Score(table[0], table[1], table[2], table[3] > 0)
+    cost, reliability, unreliability, within_stock, _ = table[:, 0].tolist()
+    return Score(cost, reliability, unreliability, within_stock > 0)
+
+
+def figures(
+    case: Case,
+    supplier: Stations,
+    count: Stations,
+    engine: str = "convolution",
+    threads: int = 1,
+    poll: Callable[[], None] | None = None,
+) -> NDArray[np.float64]:
+    """For trusted arrays: rows of cost, reliability, unreliability, within stock and capacity."""
+    try:
+        plant = case._packed.plant
+        return score_population(plant, supplier, count, engine == "rsdp", threads, poll)
+    except OverflowError:
+        raise TooLargeError(REFUSALS[engine]) from None

@@ -1,0 +1,34 @@
+"""The d-MCCPs of a design."""
+
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from .._core.patterns import list_patterns
+from ..model._case import Case
+from ..model._design import Stations, checked_design
+from ..model._errors import InputError, TooLargeError
+from ._evaluate import REFUSALS
+
+
+def minimal_patterns(
+    case: Case, supplier: ArrayLike, count: ArrayLike, *, demand: int | None = None
+) -> Stations:
+    """The least sets of working machines that meet the demand, with shape (k, lines, processes).
+
+    A case with a load curve needs `demand`, to say which level is meant.
+
+    >>> from mfsn import Case, Offer
+    >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
+    >>> minimal_patterns(case, [[0], [0]], [[1], [2]]).tolist()
+    [[[0], [2]], [[1], [1]]]
+    """
+    suppliers, counts = checked_design(case, supplier, count)
+    if demand is not None:
+        case = replace(case, demand=demand)
+    if len(case._levels) > 1:
+        raise InputError("each level of a load curve has its own patterns; name one with demand=")
+    try:
+        return list_patterns(case._packed.plant, suppliers, counts)
+    except OverflowError:
+        raise TooLargeError(REFUSALS["rsdp"]) from None

@@ -1,0 +1,80 @@
+"""What a search gives back."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights, compromise
+from ..model import _checks as check
+from ..model._case import Case
+from ..model._design import ScoredDesign
+from ..model._errors import InputError
+from ._risk import first_reaching
+
+
+class NoDesignError(LookupError):
+    """No design of the front fits the request. The message says what comes nearest."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A front, its compromises, and how it was found. docs/files.md describes each field."""
+
+    case: Case
+    method: str
+    settings: Mapping[str, Any]
+    seed: int
+    version: str
+    time: float
+    evaluations: int
+    iterations: int
+    stopped: str
+    front: tuple[ScoredDesign, ...]
+    compromises: tuple[Compromise, ...]
+    proven_up_to: float | None
+    reason: str | None  # why the front is empty, or why the search broke off
+    nearest: ScoredDesign | None  # only if the front is empty
+
+    def choose(
+        self,
+        *,
+        weights: Sequence[float] | str | None = None,
+        target: float | None = None,
+        budget: float | None = None,
+    ) -> ScoredDesign:
+        """One design: by TOPSIS `weights` (reliability, cost) or "entropy", the cheapest that
+        reaches a `target` reliability, or the most reliable within a `budget`.
+
+        With none of them, the weights are equal. Raises NoDesignError if no design fits.
+        """
+        if sum(rule is not None for rule in (weights, target, budget)) > 1:
+            raise InputError("give only one of weights, target and budget")
+        if not self.front:
+            raise NoDesignError(f"the front is empty: {self.reason}")
+        if target is not None:
+            index = first_reaching(self.front, check.number("target", target, 0, 1))
+            if index is None:
+                raise NoDesignError(
+                    f"no design of the front reaches {target};"
+                    f" the most reliable has {self.front[-1].reliability:.12g}"
+                )
+        elif budget is not None:
+            limit = check.number("budget", budget)
+            index = bisect_right(self.front, limit, key=attrgetter("cost")) - 1
+            if index < 0:
+                raise NoDesignError(
+                    f"no design of the front costs {limit:.12g} or less;"
+                    f" the cheapest costs {self.front[0].cost:.12g}"
+                )
+        else:
+            chosen = checked_weights(EQUAL_WEIGHTS if weights is None else weights)
+            index = compromise(self.front, chosen).index
+        return self.front[index]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.method} on {self.case.name!r}: {len(self.front)} designs,"
+            f" stopped by {self.stopped} after {self.time:.3g} s>"
+        )

@@ -1,0 +1,77 @@
+"""What a search is asked to do."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from ..decision._compromise import PAPER_WEIGHTS, Weights, checked_weights
+from ..model import _checks as check
+from ..model._errors import InputError
+from ..reliability._evaluate import ENGINES, MOST_THREADS
+
+_MOST_POPULATION = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The checked arguments of `solve`, which describes them."""
+
+    engine: str
+    time_limit: float | None
+    iterations: int | None
+    stall: int | None
+    threads: int
+    min_reliability: float
+    max_reliability: float
+    budget: float | None
+    weights: tuple[Weights, ...]
+    population: int
+    crossover: float
+    mutation: float
+    rank_failed_by: str
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {
+            "engine": check.one_of("engine", self.engine, ENGINES),
+            "threads": check.whole("threads", self.threads, 1, MOST_THREADS),
+            "min_reliability": check.number("min_reliability", self.min_reliability, 0, 1),
+            "max_reliability": check.number("max_reliability", self.max_reliability, 0, 1),
+            "weights": _weight_list(self.weights),
+            "population": check.whole("population", self.population, 2, _MOST_POPULATION),
+            "crossover": check.number("crossover", self.crossover, 0, 1),
+            "mutation": check.number("mutation", self.mutation, 0, 1),
+        }
+        check.one_of("rank_failed_by", self.rank_failed_by, ("cost", "shortfall"))
+        if self.time_limit is not None:
+            checked["time_limit"] = check.number("time_limit", self.time_limit, above=True)
+        if self.iterations is not None:
+            checked["iterations"] = check.whole("iterations", self.iterations)
+        if self.stall is not None:
+            checked["stall"] = check.whole("stall", self.stall, 1)
+        if self.budget is not None:
+            checked["budget"] = check.number("budget", self.budget)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.min_reliability > self.max_reliability:
+            raise InputError(
+                f"min_reliability {self.min_reliability} is above max_reliability"
+                f" {self.max_reliability}; lower the one or raise the other"
+            )
+
+    @property
+    def unlimited(self) -> bool:
+        return self.time_limit is None and self.iterations is None and self.stall is None
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _weight_list(weights: Any) -> tuple[Weights, ...]:
+    """Takes None, one pair, "entropy", or a list of pairs and "entropy"."""
+    if weights is None:
+        return PAPER_WEIGHTS
+    several = isinstance(weights, list | tuple) and any(hasattr(w, "__len__") for w in weights)
+    return tuple(map(checked_weights, weights if several else [weights]))

@@ -1,0 +1,96 @@
+"""Compiles the kernels in mfsn/_core.
+
+MFSN_OPENMP=0 builds without threads. MFSN_BOUNDS_CHECK=1 checks every array index.
+"""
+
+import os
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError
+
+CORE = Path("mfsn/_core")
+BOUNDS_CHECK = os.environ.get("MFSN_BOUNDS_CHECK") == "1"
+WANT_OPENMP = os.environ.get("MFSN_OPENMP") != "0"
+# Each kind of build has its own folder, so that none picks up the objects of another.
+BUILD = Path("build", f"{'checked' if BOUNDS_CHECK else 'fast'}{'' if WANT_OPENMP else '-serial'}")
+GATEWAY = "mfsn._core.parallel"  # the only module that sees OpenMP
+RUNTIME = "mfsn._core._runtime"  # Cython's support code, compiled once for all kernels
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": BOUNDS_CHECK,
+    "initializedcheck": BOUNDS_CHECK,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
+PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"
+
+
+class BuildKernels(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type == "msvc":
+            flags = ["/O2", "/std:c++17"]
+            candidates = [(["/openmp"], [])]
+        else:
+            # Fused multiply-add would make results depend on the processor.
+            flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
+            candidates = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
+        openmp = next((pair for pair in candidates if WANT_OPENMP and self.links(*pair)), None)
+        if WANT_OPENMP and not openmp:
+            self.warn("this compiler has no OpenMP, so mfsn will run on one thread")
+        for extension in self.extensions:
+            if extension.name != RUNTIME:
+                extension.extra_compile_args = flags
+            if extension.name == GATEWAY and openmp:
+                extension.extra_compile_args = flags + openmp[0]
+                extension.extra_link_args = openmp[1]
+        super().build_extensions()
+
+    def links(self, compile_flags: list[str], link_flags: list[str]) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.cpp")
+            source.write_text(PROBE)
+            try:
+                objects = self.compiler.compile([str(source)], folder, extra_postargs=compile_flags)
+                self.compiler.link_executable(
+                    objects, "probe", folder, extra_postargs=link_flags, target_lang="c++"
+                )
+            except CCompilerError:
+                return False
+        return True
+
+
+def kernel(source: Path) -> Extension:
+    return Extension(
+        f"mfsn._core.{source.stem}",
+        [source.as_posix()],
+        language="c++",
+        include_dirs=[CORE.as_posix()],
+        depends=[header.as_posix() for header in CORE.glob("*.h")],
+        define_macros=[("MFSN_BOUNDS_CHECK", "1"), ("_GLIBCXX_ASSERTIONS", "1")] * BOUNDS_CHECK,
+    )
+
+
+BUILD.mkdir(parents=True, exist_ok=True)
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    options={"build": {"build_base": BUILD.as_posix()}},
+    ext_modules=cythonize(
+        [
+            *map(kernel, sorted(CORE.glob("*.pyx"))),
+            Extension(RUNTIME, [(BUILD / "_runtime.c").as_posix()]),
+        ],
+        build_dir=BUILD.as_posix(),
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=RUNTIME,
+    ),
+)
