@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 CORE := setup.py $(wildcard mfsn/_core/*.pyx mfsn/_core/*.pxd mfsn/_core/*.h)
 
 .PHONY: demo test lint bench build clean
-.SILENT: $(VENV)/.installed $(VENV)/.compiled
+.SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-test $(VENV)/.with-lint
 
 demo: build
 	$(BIN)/mfsn solve solar

@@ -79,7 +79,10 @@ def _figures(design: ScoredDesign) -> list[str]:
 
 def show_shopping_list(case: Case, design: Design) -> None:
     stations = [
-        [f"{count} x {names[index]}" for names, index, count in zip(case.suppliers, *row, strict=True)]
+        [
+            f"{count} x {names[index]}"
+            for names, index, count in zip(case.suppliers, *row, strict=True)
+        ]
         for row in zip(design.supplier.tolist(), design.count.tolist(), strict=True)
     ]
     orders, costs = [], []
@@ -94,7 +97,9 @@ def show_shopping_list(case: Case, design: Design) -> None:
         rows = zip(case.processes, *stations, costs, strict=True)
         show_table(heads, rows, "l" * (case.lines + 1) + "r")
         return
-    show_table(["process", "in all", "cost"], zip(case.processes, orders, costs, strict=True), "llr")
+    show_table(
+        ["process", "in all", "cost"], zip(case.processes, orders, costs, strict=True), "llr"
+    )
     say()
     alike = []
     for row, group in groupby(enumerate(stations, 1), key=lambda item: item[1]):

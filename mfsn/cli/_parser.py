@@ -48,7 +48,9 @@ def _weights(text: str) -> str | tuple[float, float]:
     try:
         reliability, cost = map(float, text.split(","))
     except ValueError:
-        raise ArgumentTypeError(f"give two numbers as in 0.8,0.2, or entropy, not {text!r}") from None
+        raise ArgumentTypeError(
+            f"give two numbers as in 0.8,0.2, or entropy, not {text!r}"
+        ) from None
     return reliability, cost
 
 

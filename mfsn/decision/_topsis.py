@@ -14,7 +14,7 @@ def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> NDArray
     apart, each of them is the ideal, and has closeness 1.
 
     >>> topsis([[0.9, 100], [0.99, 110], [0.999, 200]], [0.5, 0.5], [True, False]).round(3)
-    array([0.872, 0.899, 0.128])
+    array([0.871, 0.9  , 0.129])
     """
     values = check.numbers("matrix", matrix, 2)
     shares = normalised_weights(weights, values.shape[1])

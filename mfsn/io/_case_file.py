@@ -103,7 +103,7 @@ def _case_fields(document: object, folder: Path | None) -> dict[str, Any]:
     if isinstance(document, dict):
         require_format(document, FORMAT)
     keys = with_keys(document, ["machines"], ["format", "name", "lines", "demand", "repair"])
-    found = {key: keys[key] for key in ("name", "lines", "demand") if key in keys}
+    found: dict[str, Any] = {key: keys[key] for key in ("name", "lines", "demand") if key in keys}
     if isinstance(found.get("demand"), list):
         found["demand"] = _entries("demand", found["demand"], ["units", "weight"], DemandLevel)
     found["repairs"] = _entries("repair", keys.get("repair", []), ["at", "back_to"], Repair)

@@ -103,7 +103,8 @@ def stock_breaches(case: Case, design: Design) -> list[str]:
     bought = np.bincount(offer, design.count.ravel(), len(packed.stock)).astype(int)
     offers = [offer for group in case._by_process for offer in group]
     return [
-        f"{machines} machines from {shown(o.supplier)} for {shown(o.process)}, of {o.stock} in stock"
+        f"{machines} machines from {shown(o.supplier)} for {shown(o.process)},"
+        f" of {o.stock} in stock"
         for o, machines in zip(offers, bought, strict=True)
         if machines > o.stock
     ]

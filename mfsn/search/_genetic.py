@@ -11,8 +11,12 @@ from ._survival import Indices, Points
 
 # A round breeds this many times the designs that are wanted, since many children repeat a parent.
 _SURPLUS = 2
-# After so many rounds the generation goes on short: the search space may be smaller than it.
-_ROUNDS = 4
+# Rounds of breeding. Then one round of random designs fills the gaps, and after that the
+# generation goes on short: the search space may be smaller than it.
+_ROUNDS = 3
+# A child that repeats a design scored lately is bred again, so evaluations go to new ground.
+# So many fingerprints are remembered; a new one overwrites whichever shares its slot.
+_MEMORY = 2**16
 # Columns of a standing. A design with a lower tier always ranks first: 0 is within the range and
 # the budget, 1 is outside, 2 cannot meet demand at all. Tiers 1 and 2 rank by their penalty.
 _COST, _RISK, _TIER, _PENALTY = range(4)
@@ -36,6 +40,7 @@ class Genetic:
         self.supplier: Stations = np.empty(shape, dtype=np.int64)
         self.count: Stations = np.empty(shape, dtype=np.int64)
         self._standing: Floats = np.empty((0, 4))
+        self._scored = np.zeros(_MEMORY, dtype=np.uint64)
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         """Start from the given designs, and fill the population with random ones."""
@@ -62,14 +67,16 @@ class Genetic:
     def _distinct(
         self, make: Callable[[int], tuple[Stations, Stations]], size: int
     ) -> tuple[Stations, Stations]:
-        """Up to `size` designs that differ from each other and from the population."""
+        """Up to `size` designs that differ from each other, the population and recent ones."""
         known = fingerprints(self.supplier, self.count)
         suppliers, counts = [], []
-        for _ in range(_ROUNDS):
-            supplier, count = make(_SURPLUS * size)
+        for source in [make] * _ROUNDS + [self._operators.random]:
+            supplier, count = source(_SURPLUS * size)
             keys = fingerprints(supplier, count)
             _, first = np.unique(np.concatenate([known, keys]), return_index=True)
-            new = np.sort(first[first >= len(known)] - len(known))[:size]
+            new = np.sort(first[first >= len(known)] - len(known))
+            new = new[self._scored[keys[new] % _MEMORY] != keys[new]][:size]
+            self._scored[keys[new] % _MEMORY] = keys[new]
             suppliers.append(supplier[new])
             counts.append(count[new])
             known = np.concatenate([known, keys[new]])

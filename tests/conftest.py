@@ -1,0 +1,44 @@
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+import mfsn
+from mfsn.cli._main import main
+from tests.support.data import DATA, plant
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def solar():
+    return plant("solar")
+
+
+@pytest.fixture(scope="session")
+def tiny():
+    return plant("tiny")
+
+
+@pytest.fixture(scope="session")
+def paper_design(solar):
+    return mfsn.load_design(solar, DATA / "cases" / "solar-design.json")
+
+
+@pytest.fixture(scope="session")
+def solar_result(solar):
+    return mfsn.solve(solar, "nsga2", seed=1, iterations=60)
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run

@@ -1,0 +1,32 @@
+"""Stored plants and reference figures."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+import mfsn
+
+DATA = Path(__file__).parent.parent / "data"
+
+
+def figures(name):
+    return json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def plant(name, **overrides):
+    return mfsn.load_case(name if name == "solar" else DATA / "cases" / f"{name}.toml", **overrides)
+
+
+def indices(case, names):
+    return [[known.index(n) for known, n in zip(case.suppliers, row, strict=True)] for row in names]
+
+
+def excess_cost(front, name):
+    """The mean of (cheapest cost that reaches a target / best known - 1); a miss counts 100%."""
+    known = figures("reference/best-known")
+    excess = [
+        next((design.cost / best - 1 for design in front if design.reliability >= target), 1.0)
+        for target, best in zip(known["targets"], known[name], strict=True)
+    ]
+    return float(np.mean(excess))
