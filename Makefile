@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 CORE := setup.py $(wildcard mfsn/_core/*.pyx mfsn/_core/*.pxd mfsn/_core/*.h)
 
 .PHONY: demo test lint bench build clean
-.SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-test $(VENV)/.with-lint
+.SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-bench $(VENV)/.with-test $(VENV)/.with-lint
 
 demo: build
 	$(BIN)/mfsn solve solar
@@ -20,8 +20,8 @@ lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/cython-lint mfsn/_core/*.pyx mfsn/_core/*.pxd
 	$(BIN)/mypy
 
-bench: build $(VENV)/.with-test
-	$(BIN)/python -m pytest bench -q
+bench: build $(VENV)/.with-test $(VENV)/.with-bench
+	$(BIN)/python -m pytest bench -q --benchmark-quiet $(if $(ONLY),-k '$(ONLY)')
 
 build: $(VENV)/.compiled
 

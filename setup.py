@@ -26,6 +26,7 @@ DIRECTIVES = {
     "initializedcheck": BOUNDS_CHECK,
     "wraparound": False,
     "cdivision": True,
+    "cpow": True,
     "auto_pickle": False,
 }
 PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"

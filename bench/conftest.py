@@ -38,6 +38,7 @@ def race(benchmark):
     return run
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter):
     for title, rows in _TABLES.items():
         columns = list(dict.fromkeys(column for row in rows for column in row))

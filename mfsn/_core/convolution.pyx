@@ -7,8 +7,18 @@ cimport cython
 
 from .design cimport Design
 from .line cimport Step
+from .plant cimport Level
+from .simd cimport sort_keys
+
+cdef enum:
+    FEW_STEPS = 32  # up to here, trying every pair of steps beats a search's mispredicted branches
 
 cdef Step NO_LINE = Step(0, 1.0, 1.0)
+# Mass that is shed can only be missing from the two sums, so it bounds their error. It may be
+cdef double TOLERANCE = 1e-13  # this share of the smaller sum.
+# The first pass sheds what a smaller sum of this size allows. If it is less, a second pass follows.
+cdef double FIRST_GUESS = 1e-7
+cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out of the arrays
 
 
 @cython.final
@@ -17,15 +27,13 @@ cdef class Convolution(Engine):
         Engine.__init__(self, design)
         self._first = Total(design.watch)
         self._second = Total(design.watch)
+        self._order.resize(design.plant.lines)
 
     cdef int measure(self, Chances* chances) except -1 nogil:
-        cdef int lines = self.design.plant.lines
-        self._sum_lines(self._first, 0, lines // 2)
-        self._sum_lines(self._second, lines // 2, lines)
-        if self._first.dense and not self._second.dense:
-            self._join(self._second, self._first, chances)
+        if self._order.size() == 2 and self.design.first_step[2] <= FEW_STEPS:
+            self._pair_up(chances)
         else:
-            self._join(self._first, self._second, chances)
+            self._convolve(chances)
         # The smaller sum is the more precise one, and the two must agree.
         if chances.met < chances.missed:
             chances.missed = 1.0 - chances.met
@@ -33,17 +41,62 @@ cdef class Convolution(Engine):
             chances.met = 1.0 - chances.missed
         return 0
 
-    cdef int _sum_lines(self, Total total, int first, int end) except -1 nogil:
+    cdef void _pair_up(self, Chances* chances) noexcept nogil:
+        """Two short lines need no sums: for each step of one, count the other's too low ones."""
+        cdef const Step* steps = self.design.steps.data()
+        cdef int one, other, lacking, middle = self.design.first_step[1]
+        cdef int end = self.design.first_step[2]
+        cdef double below[FEW_STEPS + 1]
+        cdef double reach[FEW_STEPS + 1]
+        cdef double met = 0.0, missed = 0.0
+        cdef Level level
+        below[middle] = reach[end] = 0.0
+        for other in range(middle, end):
+            below[other + 1] = below[other] + steps[other].mass
+            reach[other] = steps[other].reach
+        for level in self.design.plant.levels:
+            for one in range(middle):
+                lacking = middle
+                for other in range(middle, end):
+                    lacking += steps[one].output + steps[other].output < level.units
+                met += level.weight * steps[one].mass * reach[lacking]
+                missed += level.weight * steps[one].mass * below[lacking]
+        chances[0] = Chances(met, missed)
+
+    cdef int _convolve(self, Chances* chances) except -1 nogil:
+        cdef int64_t line, steps, lines = self._order.size()
+        for line in range(lines):
+            steps = self.design.first_step[line + 1] - self.design.first_step[line]
+            self._order[line] = steps << 32 | line
+        sort_keys(self._order.data(), lines)
+        self._sum_all(FIRST_GUESS, chances)
+        cdef double smaller = min(chances.met, chances.missed)  # a lower bound
+        if self._first.dropped + self._second.dropped > TOLERANCE * smaller:
+            self._sum_all(smaller, chances)
+        return 0
+
+    cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil:
+        cdef int lines = self.design.plant.lines
+        self._first.negligible = max(TOLERANCE * smaller / (3 * lines), LEAST_SHED)
+        self._second.negligible = self._first.negligible
+        self._sum_lines(self._first, 1)
+        self._sum_lines(self._second, 0)
+        if self._first.dense and not self._second.dense:
+            return self._join(self._second, self._first, chances)
+        return self._join(self._first, self._second, chances)
+
+    cdef int _sum_lines(self, Total total, int half) except -1 nogil:
+        """Every other line, those with most steps first: they cost least while the sum is short."""
         cdef int64_t low = self.design.plant.base - self.design.capacity
-        cdef int line, size
+        cdef int place, line, size, first = self._order.size() - 1 - half
         cdef const Step* steps
-        if first == end:
+        if first < 0:
             return total.begin(&NO_LINE, 1)
-        for line in range(first, end):
+        for place in range(first, -1, -2):
+            line, size = <int>self._order[place], self._order[place] >> 32
             steps = &self.design.steps[self.design.first_step[line]]
-            size = self.design.first_step[line + 1] - self.design.first_step[line]
             low += self.design.top[line]  # below it, all other lines together cannot help
-            if line == first:
+            if place == first:
                 total.begin(steps, size)
             else:
                 total.add(steps, size, low, self.design.plant.peak)

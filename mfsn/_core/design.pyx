@@ -1,9 +1,11 @@
 """What both engines need to know of a design."""
 
 cimport cython
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from .line cimport fill_rates, top_output
+from .plant cimport Offer
 
 
 @cython.final
@@ -20,23 +22,28 @@ cdef class Design:
         self._line = Line(plant)
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
-        cdef int line, process, start, offer, machines
+        cdef int line, process, chosen, processes = self.plant.processes
+        cdef const Offer* terms = self.plant.offers.data()
+        cdef int* offer = self.offer.data()
+        cdef int* machines = self.count.data()
+        cdef int* bought = self._bought.data()
+        cdef size_t station = 0
         cdef double ticks = 0.0
         cdef bint over = False
-        memset(self._bought.data(), 0, self._bought.size() * sizeof(int))
+        memset(bought, 0, self._bought.size() * sizeof(int))
+        while station < self.offer.size():
+            for process in range(processes):
+                offer[station] = chosen = self.plant.first_offer[process] + supplier[station]
+                machines[station] = count[station]
+                bought[chosen] += count[station]
+                over |= bought[chosen] > terms[chosen].stock
+                ticks += count[station] * terms[chosen].cost
+                station += 1
         self.capacity = 0
         for line in range(self.plant.lines):
-            start = line * self.plant.processes
-            for process in range(self.plant.processes):
-                offer = self.plant.first_offer[process] + supplier[start + process]
-                machines = count[start + process]
-                self.offer[start + process] = offer
-                self.count[start + process] = machines
-                self._bought[offer] += machines
-                over |= self._bought[offer] > self.plant.offers[offer].stock
-                ticks += machines * self.plant.offers[offer].cost
-            fill_rates(self.plant, &self.offer[start], &self.rate[start])
-            self.top[line] = top_output(self.plant, &self.count[start], &self.rate[start])
+            station = line * processes
+            fill_rates(self.plant, offer + station, &self.rate[station])
+            self.top[line] = top_output(self.plant, machines + station, &self.rate[station])
             self.capacity += self.top[line]
         self.cost = ticks / self.plant.ticks_per_unit
         self.within_stock = not over
@@ -69,15 +76,25 @@ def first_bad_station(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, int64_t most
 ):
     """(design, line, process) of the first unknown supplier or count outside 1 .. most, or None."""
-    cdef Py_ssize_t design, line, process
-    cdef int offers
+    cdef Py_ssize_t design, process, station, stations = plant.lines * plant.processes
+    cdef vector[int64_t] last
+    cdef const int64_t* chosen
+    cdef const int64_t* machines
+    cdef int64_t faults
+    for station in range(stations):
+        process = station % plant.processes
+        last.push_back(plant.first_offer[process + 1] - plant.first_offer[process] - 1)
     for design in range(supplier.shape[0]):
-        for line in range(plant.lines):
-            for process in range(plant.processes):
-                offers = plant.first_offer[process + 1] - plant.first_offer[process]
-                if not (
-                    0 <= supplier[design, line, process] < offers
-                    and 1 <= count[design, line, process] <= most
-                ):
-                    return design, line, process
+        chosen, machines, faults = &supplier[design, 0, 0], &count[design, 0, 0], 0
+        for station in range(stations):  # with no branch, so that it is vectorised
+            faults |= fault(chosen[station], last[station], machines[station], most)
+        if faults < 0:
+            for station in range(stations):
+                if fault(chosen[station], last[station], machines[station], most) < 0:
+                    return design, station // plant.processes, station % plant.processes
     return None
+
+
+cdef inline int64_t fault(uint64_t chosen, uint64_t last, uint64_t count, uint64_t most) noexcept:
+    """Negative if a bound is broken."""
+    return chosen | (last - chosen) | count | (count - 1) | (most - count)

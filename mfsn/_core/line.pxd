@@ -1,8 +1,8 @@
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from .plant cimport Plant, Rung
+from .plant cimport Offer, Plant, Rung
 
 # A line is two arrays with an entry for each process: `offer`, an index into `Plant.offers`,
 # and `count`. A third, `rate`, is the good product that one working machine supports.
@@ -21,16 +21,18 @@ cdef class Line:
     cdef Plant plant
     cdef vector[Step] steps     # the first `size` are valid
     cdef int size
-    cdef vector[uint64_t] _keys
+    cdef double negligible      # a search may count rarer events as stopping the line; else 0
+    cdef vector[int64_t] _keys
     cdef vector[Rung] _events
     cdef vector[Rung] _untabled
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil
-    cdef const Rung* _rungs(self, int offer, int count) except NULL nogil
+    cdef const Rung* rungs(self, int offer, int count) except NULL nogil
+    cdef void _climb(self, int64_t events, Step step, double reach, int64_t top) noexcept nogil
+    cdef const Rung* _fresh_rungs(self, const Offer* terms, int count) except NULL nogil
     cdef int _reserve(self, size_t events) except -1 nogil
 
 
-cdef double follow_flow(Plant plant, const int* offer, double* visits) noexcept nogil
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
 cdef int64_t top_output(Plant plant, const int* count, const double* rate) noexcept nogil
 

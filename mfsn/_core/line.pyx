@@ -4,9 +4,9 @@ Every kernel gets both from here.
 """
 
 cimport cython
-from libcpp.algorithm cimport sort
 
-from .plant cimport Offer, fill_rungs
+from .plant cimport fill_rungs
+from .simd cimport sort_keys
 
 import numpy as np
 
@@ -15,11 +15,11 @@ import numpy as np
 cdef double TIE_SLACK = 1.0 + 1e-12
 
 cdef enum:
-    # An event's sort key is its output (below 2**37) followed by its index in this many bits.
-    INDEX_BITS = 27
+    # An event's sort key is its index in this many bits, below its output (less than 2**37).
+    INDEX_BITS = 26
 
 
-cdef double follow_flow(Plant plant, const int* offer, double* visits) noexcept nogil:
+cdef inline double follow_flow(Plant plant, const int* offer, double* visits) noexcept nogil:
     """Fill in the visits to each station for one raw unit, and return the good product.
 
     The Markov chain has no cycles, so this one pass gives the first rows of T and E.
@@ -65,49 +65,61 @@ cdef class Line:
         """Sweep the output upward. At the output of k machines, a station with just k up stops
         the line: that is an event. The last step takes what gets past them all.
         """
-        cdef int64_t output, top = top_output(self.plant, count, rate)
+        cdef int64_t output, top = top_output(self.plant, count, rate), events = 0
+        cdef int64_t* keys = self._keys.data()
+        cdef Rung* listed = self._events.data()
         cdef const Rung* rungs
-        cdef double reach = 1.0, idle = 0.0
-        cdef size_t event, events = 0
-        cdef int station, k
-        self.size = 1
+        cdef double each, reach = 1.0, idle = 0.0, negligible = self.negligible
+        cdef int station, machines, first, k
         if top == 0:
-            self.steps[0] = Step(0, 1.0, 1.0)
+            self.steps[0], self.size = Step(0, 1.0, 1.0), 1
             return 0
         for station in range(self.plant.processes):
-            rungs = self._rungs(offer[station], count[station])
+            machines, each = count[station], rate[station]
+            rungs = self.rungs(offer[station], machines)
+            if events + machines > <int64_t>self._keys.size():
+                self._reserve(2 * (events + machines))
+                keys, listed = self._keys.data(), self._events.data()
             idle += reach * rungs[0].stop
             reach *= rungs[0].climb
-            if events + count[station] > self._keys.size():
-                self._reserve(2 * (events + count[station]))
-            for k in range(1, count[station]):
-                output = output_of(k, rate[station], top)
-                if output == top:
-                    break
-                self._keys[events] = <uint64_t>output << INDEX_BITS | events
-                self._events[events] = rungs[k]
-                events += 1
-        sort(self._keys.data(), self._keys.data() + events)
-
-        cdef Step* step = self.steps.data()
-        cdef Rung rung
-        step[0] = Step(0, idle, 1.0)
-        for event in range(events):
-            output = self._keys[event] >> INDEX_BITS
-            rung = self._events[self._keys[event] & ((1 << INDEX_BITS) - 1)]
-            if output > step.output:
-                step += 1
-                step[0] = Step(output, 0.0, reach)
-            step.mass += reach * rung.stop
-            reach *= rung.climb
-        step[1] = Step(top, reach, reach)
-        self.size = step - self.steps.data() + 2
+            first = 1
+            while negligible > 0 and first < machines and rungs[first].stop < negligible:
+                idle += reach * rungs[first].stop
+                reach *= rungs[first].climb
+                first += 1
+            for k in range(first, machines):
+                output = output_of(k, each, top)
+                keys[events], listed[events] = output << INDEX_BITS | events, rungs[k]
+                events += output < top  # a branch here would often be mispredicted
+        if events > 1:
+            sort_keys(keys, events)
+        self._climb(events, Step(0, idle, 1.0), reach, top)
         return 0
 
-    cdef const Rung* _rungs(self, int offer, int count) except NULL nogil:
+    cdef void _climb(self, int64_t events, Step step, double reach, int64_t top) noexcept nogil:
+        cdef Step* steps = self.steps.data()
+        cdef int64_t event, key
+        cdef int last = 0
+        cdef Rung rung
+        for event in range(events):
+            key = self._keys[event]
+            rung = self._events[key & ((1 << INDEX_BITS) - 1)]
+            if key >> INDEX_BITS > step.output:
+                steps[last] = step
+                last += 1
+                step = Step(key >> INDEX_BITS, 0.0, reach)
+            step.mass += reach * rung.stop
+            reach *= rung.climb
+        steps[last], steps[last + 1] = step, Step(top, reach, reach)
+        self.size = last + 2
+
+    cdef inline const Rung* rungs(self, int offer, int count) except NULL nogil:
         cdef const Offer* terms = &self.plant.offers[offer]
         if count <= terms.tabled:
-            return &self.plant.rungs[terms.table + count * (count - 1) // 2]
+            return &self.plant.rungs[terms.table + (count * (count - 1) >> 1)]
+        return self._fresh_rungs(terms, count)
+
+    cdef const Rung* _fresh_rungs(self, const Offer* terms, int count) except NULL nogil:
         self._untabled.resize(count)
         fill_rungs(terms, count, self._untabled.data())
         return self._untabled.data()

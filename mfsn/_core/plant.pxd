@@ -35,7 +35,7 @@ cdef class Plant:
     cdef vector[Level] levels       # by rising units; the weights add up to 1
     cdef int64_t base               # the lowest level
     cdef int64_t peak               # the highest; output beyond it is worth nothing
-    cdef double ticks_per_unit      # of money
+    cdef readonly double ticks_per_unit  # of money
     cdef vector[Rung] rungs
 
 

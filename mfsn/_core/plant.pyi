@@ -3,6 +3,7 @@ from collections.abc import Sequence
 class Plant:
     lines: int
     processes: int
+    ticks_per_unit: float
     def __init__(
         self,
         lines: int,

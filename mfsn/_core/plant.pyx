@@ -1,15 +1,17 @@
 """The plant's data in flat arrays."""
 
+from libc.math cimport sqrt
+
 cdef enum:
-    # Larger counts get their rungs afresh each time: slower, but the table grows with its square.
-    TABLED_COUNTS = 32
+    # Counts that do not fit in the table get their rungs afresh each time, which is slower.
+    TABLED_RUNGS = 1 << 19
 
 
 cdef class Plant:
     def __init__(self, int lines, offers, first_offer, back_to, levels, double ticks_per_unit):
         """`offers` holds (cost, up, down, capacity, yield, stock, ceiling) for each offer."""
         cdef Offer offer
-        cdef int count
+        cdef int count, tabled = <int>sqrt(2.0 * TABLED_RUNGS / len(offers))
         cdef size_t start
         self.lines = lines
         self.processes = len(back_to)
@@ -23,7 +25,7 @@ cdef class Plant:
         for row in offers:
             offer.cost, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
             offer.stock, offer.ceiling = row[5:]
-            offer.tabled = min(offer.ceiling, <int>TABLED_COUNTS)
+            offer.tabled = min(offer.ceiling, tabled)
             offer.table = self.rungs.size()
             for count in range(1, offer.tabled + 1):
                 start = self.rungs.size()

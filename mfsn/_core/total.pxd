@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 
 from .line cimport Step
 from .parallel cimport Watch
+from .simd cimport Tap
 
 
 cdef struct Atom:
@@ -27,16 +28,19 @@ cdef class Total:
     cdef Watch watch
     cdef double lost                # mass below the window: sure to miss the demand
     cdef double safe                # mass above it: sure to meet the demand
+    cdef double negligible          # mass that each line, and each end of the array, may shed
+    cdef double dropped             # all that was shed
     cdef bint dense
     cdef int64_t size               # valid atoms or cells
     cdef vector[Atom] atoms
-    cdef double* cells              # inside `_cells`
+    cdef double* cells              # inside `_cells`, with BLOCK zeros on each side
     cdef int64_t start              # the output of the first cell
     cdef vector[double] _cells
     cdef vector[double] _next_cells
     cdef vector[Atom] _next_atoms
     cdef vector[Shift] _shifts
     cdef vector[int64_t] _run_ends
+    cdef vector[Tap] _taps
 
     cdef int begin(self, const Step* steps, int size) except -1 nogil
     cdef int add(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
@@ -46,3 +50,6 @@ cdef class Total:
     cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
     cdef int _merge(self, int64_t pairs) except -1 nogil
     cdef int _spread(self, int64_t start, int64_t size) except -1 nogil
+    cdef int _scatter(self, double* cells, int64_t start, int64_t size) except -1 nogil
+    cdef int _mix(self, double* cells, int64_t start, int64_t size) except -1 nogil
+    cdef void _trim(self) noexcept nogil

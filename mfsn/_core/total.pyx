@@ -3,12 +3,16 @@
 cimport cython
 from libc.string cimport memset
 
+from .simd cimport BLOCK, mix
+
 cdef enum:
     # Sorting one pair of outputs costs about as much as this many cells of an array.
     CELLS_PER_PAIR = 12
     # These bound a sum's memory: two buffers of 256 MB for each form.
     MOST_CELLS = 1 << 25
     MOST_PAIRS = 1 << 24
+    # Products between two chances for Ctrl-C.
+    WORK_PER_SLICE = 1 << 24
 
 
 @cython.final
@@ -19,14 +23,18 @@ cdef class Total:
     cdef int begin(self, const Step* steps, int size) except -1 nogil:
         """Become the output of one line."""
         cdef int k, used = 0
+        cdef double dropped = 0.0
         if <int>self.atoms.size() < size:
             self.atoms.resize(2 * size)
         for k in range(size):
-            self.atoms[used] = Atom(steps[k].output, steps[k].mass)
-            used += steps[k].mass > 0
+            if steps[k].mass * size <= self.negligible:
+                dropped += steps[k].mass
+            else:
+                self.atoms[used] = Atom(steps[k].output, steps[k].mass)
+                used += 1
         self.size = used
         self.dense = False
-        self.lost = self.safe = 0.0
+        self.lost, self.safe, self.dropped = 0.0, 0.0, dropped
         return 0
 
     cdef int add(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil:
@@ -65,8 +73,10 @@ cdef class Total:
     cdef double mass_between(self, int64_t first, int64_t end) noexcept nogil:
         cdef double mass = 0.0
         cdef int64_t entry
+        if self.dense:
+            return sum_of(self.cells + first, end - first)
         for entry in range(first, end):
-            mass += self.cells[entry] if self.dense else self.atoms[entry].mass
+            mass += self.atoms[entry].mass
         return mass
 
     cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil:
@@ -85,7 +95,9 @@ cdef class Total:
             above += self.mass_between(edge, end)
             self.safe += steps[k].mass * above
             first, end = self._shifts[k].first, edge
-            if first < end and steps[k].mass > 0:
+            if first < end and steps[k].mass * size <= self.negligible:
+                self.dropped += steps[k].mass
+            elif first < end:
                 self._shifts[used] = Shift(steps[k].output, steps[k].mass, first, end)
                 used += 1
                 pairs += end - first
@@ -128,29 +140,79 @@ cdef class Total:
 
     cdef int _spread(self, int64_t start, int64_t size) except -1 nogil:
         """Add up the shifted copies in an array."""
-        cdef size_t k
-        cdef int64_t entry
-        cdef Shift shift
-        if <int64_t>self._next_cells.size() < size:
-            self._next_cells.resize(size)
-        cdef double* cells = self._next_cells.data()
-        memset(cells, 0, size * sizeof(double))
-        for k in range(self._shifts.size()):
-            shift = self._shifts[k]
-            if self.dense:
-                for entry in range(shift.first, shift.end):
-                    cells[self.start + entry + shift.output - start] += (
-                        shift.mass * self.cells[entry]
-                    )
-            else:
-                for entry in range(shift.first, shift.end):
-                    cells[self.atoms[entry].output + shift.output - start] += (
-                        shift.mass * self.atoms[entry].mass
-                    )
-            self.watch.tick(shift.end - shift.first)
+        if <int64_t>self._next_cells.size() < size + 3 * BLOCK:
+            self._next_cells.resize(min(2 * size, <int64_t>MOST_CELLS) + 3 * BLOCK)
+        cdef double* cells = self._next_cells.data() + BLOCK
+        cells += -(<size_t>cells // sizeof(double)) % 8  # to the start of a cache line
+        if self.dense:
+            self._mix(cells, start, size)
+        else:
+            self._scatter(cells, start, size)
         self._cells.swap(self._next_cells)
         self.cells, self.start, self.size, self.dense = cells, start, size, True
+        self._trim()
+        memset(self.cells - BLOCK, 0, BLOCK * sizeof(double))
+        memset(self.cells + self.size, 0, BLOCK * sizeof(double))
         return 0
+
+    cdef int _scatter(self, double* cells, int64_t start, int64_t size) except -1 nogil:
+        cdef const Atom* atoms = self.atoms.data()
+        cdef int64_t entry
+        cdef Shift shift
+        memset(cells, 0, size * sizeof(double))
+        for shift in self._shifts:
+            for entry in range(shift.first, shift.end):
+                cells[atoms[entry].output + shift.output - start] += shift.mass * atoms[entry].mass
+            self.watch.tick(2 * (shift.end - shift.first))
+        return 0
+
+    cdef int _mix(self, double* cells, int64_t start, int64_t size) except -1 nogil:
+        cdef int k, taps = self._shifts.size()
+        cdef int64_t done = 0, length = BLOCK * (1 + WORK_PER_SLICE // (BLOCK * <int64_t>taps))
+        cdef Shift shift
+        self._taps.resize(taps)
+        while done < size:
+            for k in range(taps):
+                shift = self._shifts[taps - 1 - k]
+                self._taps[k] = Tap(start + done - shift.output - self.start, shift.mass)
+            length = min(length, size - done)
+            mix(cells + done, length, self.cells, 0, self.size, self._taps.data(), taps)
+            self.watch.tick(length * taps // 4)
+            done += length
+        return 0
+
+    cdef void _trim(self) noexcept nogil:
+        """Shed whole blocks from both ends, as long as their mass is negligible."""
+        cdef double block, low = 0.0, high = 0.0
+        while self.size > BLOCK:
+            block = sum_of(self.cells, BLOCK)
+            if low + block > self.negligible:
+                break
+            low += block
+            self.cells += BLOCK
+            self.start += BLOCK
+            self.size -= BLOCK
+        while self.size > BLOCK:
+            block = sum_of(self.cells + self.size - BLOCK, BLOCK)
+            if high + block > self.negligible:
+                break
+            high += block
+            self.size -= BLOCK
+        self.dropped += low + high
+
+
+cdef inline double sum_of(const double* cells, int64_t size) noexcept nogil:
+    """In eight running sums, so that no addition waits for the last."""
+    cdef double sums[8]
+    cdef int64_t cell, lane
+    for lane in range(8):
+        sums[lane] = 0.0
+    for cell in range(0, size - 7, 8):
+        for lane in range(8):
+            sums[lane] += cells[cell + lane]
+    for cell in range(size - size % 8, size):
+        sums[0] += cells[cell]
+    return ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]))
 
 
 cdef int64_t merge_runs(const Atom* runs, int64_t middle, int64_t end, Atom* merged) noexcept nogil:

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._core import parallel, rsdp
+from .._core import parallel, rsdp, simd
 from .._version import __version__
 from ..io._case_file import bundled_cases
 from ..search._settings import available_cores
@@ -23,6 +23,7 @@ def run(options: Namespace) -> int:
         "cython": parallel.CYTHON,
         "openmp": parallel.OPENMP,
         "threads": available_cores() if parallel.OPENMP else 1,
+        "simd": simd.chosen,
         "bounds_check": parallel.BOUNDS_CHECK,
         "pattern_limit": rsdp.VECTOR_LIMIT,
         "cases": bundled_cases(),

@@ -93,7 +93,7 @@ def _solve(parser: ArgumentParser) -> None:
         help="weights of reliability and cost for a recommendation, or entropy (repeatable)",
     )
     group = parser.add_argument_group("the search")
-    _setting(group, "--method", str, "M", "auto (default), nsga2 or spea2")
+    _setting(group, "--method", str, "M", "auto (default), local, nsga2 or spea2")
     _engine(group)
     _setting(group, "--seed", int, "N", "seed of the random numbers (0)")
     _setting(group, "--time-limit", float, "S", "stop after so many seconds")
@@ -105,6 +105,7 @@ def _solve(parser: ArgumentParser) -> None:
     _setting(group, "--population", int, "N", "designs in the population (100)")
     _setting(group, "--crossover", float, "P", "chance that two parents cross (0.6)")
     _setting(group, "--mutation", float, "P", "chance that a station mutates (0.025)")
+    _setting(group, "--initial", str, "KIND", "random (default), or constructed for large plants")
     _setting(group, "--rank-failed-by", str, "KEY", "cost (default) or shortfall, for R = 0")
 
 

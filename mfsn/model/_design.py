@@ -56,6 +56,18 @@ class ScoredDesign(Design):
         return f"<ScoredDesign cost={self.cost:.12g} reliability={self.reliability:.12g}>"
 
 
+def trusted_design(
+    supplier: Stations, count: Stations, cost: float, reliability: float, unreliability: float
+) -> ScoredDesign:
+    """Skips the checks, which would take longer than a search does to find the design."""
+    arrays = np.array((supplier, count), dtype=np.int32)
+    arrays.flags.writeable = False
+    design = object.__new__(ScoredDesign)
+    vars(design).update(supplier=arrays[0], count=arrays[1], cost=cost)
+    vars(design).update(reliability=reliability, unreliability=unreliability)
+    return design
+
+
 def checked_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
 ) -> tuple[Stations, Stations, bool]:

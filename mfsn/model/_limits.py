@@ -1,7 +1,7 @@
 """Limits on a plant's size, all far above real use. The kernels' integer widths rest on them."""
 
 LINES = 10_000
-PROCESSES = 1_000
+PROCESSES = 500
 STATIONS = 200_000
 OFFERS = 10_000
 STOCK = 10**9

@@ -31,6 +31,10 @@ class Packed:
     plant: Plant
     first_offer: NDArray[np.int64]
     choices: NDArray[np.int64]  # the number of offers for each process
+    cost: NDArray[np.float64]  # in the plant's ticks
+    capacity: NDArray[np.float64]
+    yield_rate: NDArray[np.float64]
+    reliability: NDArray[np.float64]
     stock: NDArray[np.int64]
     ceiling: NDArray[np.int64]  # the most machines that a search puts on one station
 
@@ -51,6 +55,10 @@ def pack(case: Case) -> Packed:
         Plant(case.lines, rows, first, case._back_to, case._levels, per_unit),
         np.array(first[:-1]),
         np.diff(first),
+        np.array(ticks),
+        np.array([offer.capacity for offer in offers]),
+        np.array([offer.yield_rate for offer in offers]),
+        np.array([offer.reliability for offer in offers]),
         np.array([offer.stock for offer in offers]),
         np.array(ceiling),
     )

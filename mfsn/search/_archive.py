@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model._case import Case
-from ..model._design import ScoredDesign, Stations
+from ..model._design import ScoredDesign, Stations, trusted_design
 from ..reliability._evaluate import figures
 from ._risk import TIE, risk_allowed
 from ._settings import Settings
@@ -61,6 +61,15 @@ class Archive:
             self._admit(supplier, count, self._measure(supplier, count, "convolution"))
         return scores
 
+    def points(self) -> Floats:
+        """The front as rows of cost and log-odds of risk."""
+        return np.column_stack([self._cost, np.log(np.maximum(self._risk, _LEAST_RELIABILITY))])
+
+    def risk_range(self) -> tuple[float, float]:
+        """The log-odds at which the front ends, and starts."""
+        least, most = np.log(np.maximum([self.least_risk, self.most_risk], _LEAST_RELIABILITY))
+        return float(least), float(most)
+
     def _measure(self, supplier: Stations, count: Stations, engine: str) -> Scores:
         cost, met, missed, _, capacity = figures(
             self.case, supplier, count, engine, self.settings.threads, self.poll
@@ -77,9 +86,9 @@ class Archive:
 
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:
         def design(index: int) -> ScoredDesign:
-            return ScoredDesign(
-                supplier[index].astype(np.int32),
-                count[index].astype(np.int32),
+            return trusted_design(
+                supplier[index],
+                count[index],
                 float(scores.cost[index]),
                 float(scores.reliability[index]),
                 float(scores.unreliability[index]),

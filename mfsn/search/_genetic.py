@@ -1,11 +1,13 @@
 """The loop that NSGA-II and SPEA2 share."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..model._design import Stations
 from ._archive import Archive, Floats, Scores
+from ._construct import construct
 from ._operators import Operators, fingerprints
 from ._survival import Indices, Points
 
@@ -43,16 +45,23 @@ class Genetic:
         self._scored = np.zeros(_MEMORY, dtype=np.uint64)
 
     def begin(self, supplier: Stations, count: Stations) -> None:
-        """Start from the given designs, and fill the population with random ones."""
+        """Start from the given designs, and fill the population with random or constructed ones."""
         _, distinct = np.unique(fingerprints(supplier, count), return_index=True)
         if len(distinct):
             self._select(supplier[distinct], count[distinct])
         missing = self._settings.population - len(self.supplier)
         if missing:
-            self._select(*self._distinct(self._operators.random, missing))
+            make: Callable[[int], tuple[Stations, Stations]] = self._operators.random
+            if self._settings.initial == "constructed":
+                make = partial(self._constructed, missing)
+            self._select(*self._distinct(make, missing))
 
-    def step(self) -> None:
+    def step(self, iteration: int) -> None:
         self._select(*self._distinct(self._breed, self._settings.population))
+
+    def _constructed(self, size: int, _: int) -> tuple[Stations, Stations]:
+        # With no surplus, since cutting it off would leave only the lean designs.
+        return construct(self._archive.case, self._rng, self._archive.poll, size)
 
     def _breed(self, size: int) -> tuple[Stations, Stations]:
         # In a sorted population, the lower index wins a binary tournament.

@@ -29,6 +29,7 @@ class Settings:
     crossover: float
     mutation: float
     rank_failed_by: str
+    initial: str
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -42,6 +43,7 @@ class Settings:
             "mutation": check.number("mutation", self.mutation, 0, 1),
         }
         check.one_of("rank_failed_by", self.rank_failed_by, ("cost", "shortfall"))
+        check.one_of("initial", self.initial, ("random", "constructed"))
         if self.time_limit is not None:
             checked["time_limit"] = check.number("time_limit", self.time_limit, above=True)
         if self.iterations is not None:

@@ -10,18 +10,18 @@ from ..decision._compromise import compromise
 from ..model import _checks as check
 from ..model._case import Case, require_case
 from ..model._design import Design, Stations, checked_design, stock_breaches
-from ..model._errors import InputError, TooLargeError, located
+from ..model._errors import InputError, located
 from ._archive import Archive
 from ._genetic import Genetic
+from ._local import Local
 from ._result import Result
+from ._run import Run
 from ._settings import Settings, available_cores
-from ._stop import Callback, Limits, Progress, TimeIsUp
+from ._stop import Callback
 from ._survival import nsga2_survivors, spea2_survivors
 
-METHODS = ("auto", "nsga2", "spea2")
-# With no limit given. Small plants stall long before the time is up.
-_DEFAULT_SECONDS = 10.0
-_DEFAULT_STALL = 3000
+METHODS = ("auto", "nsga2", "spea2", "local")
+_SURVIVORS = {"nsga2": nsga2_survivors, "spea2": spea2_survivors}
 
 
 def solve(
@@ -44,6 +44,7 @@ def solve(
     crossover: float = 0.6,
     mutation: float = 0.025,
     rank_failed_by: str = "cost",
+    initial: str = "random",
 ) -> Result:
     """Find the front of cost against reliability, and recommend compromises.
 
@@ -59,7 +60,7 @@ def solve(
     True
     """
     require_case(case)
-    method = "nsga2" if check.one_of("method", method, METHODS) == "auto" else method
+    method = _method_for(method, engine)
     seed = check.whole("seed", seed)
     settings = Settings(
         engine=engine,
@@ -75,41 +76,18 @@ def solve(
         crossover=crossover,
         mutation=mutation,
         rank_failed_by=rank_failed_by,
+        initial=initial,
     )
     if settings.unlimited:
-        settings = replace(settings, time_limit=_DEFAULT_SECONDS, stall=_DEFAULT_STALL)
+        settings = _with_default_limits(settings, case, method)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {check.shown(callback)}")
     starts = _start_arrays(case, start)
 
-    limits = Limits(settings)
-    archive = Archive(case, settings, limits.poll)
-    survivors = nsga2_survivors if method == "nsga2" else spea2_survivors
-    search = Genetic(archive, np.random.default_rng(seed), survivors)
-    iteration = stalled = 0
-    reason = None
-    try:
-        search.begin(*starts)
-        while True:
-            fraction, stopped = limits.nearest(iteration, stalled)
-            if callback is not None:
-                seen = (iteration, limits.elapsed(), archive.evaluations, stalled, fraction)
-                if callback(Progress(*seen, tuple(archive.front))) and fraction < 1:
-                    fraction, stopped = 1, "callback"
-            if fraction >= 1:
-                break
-            before = archive.improvements
-            search.step()
-            iteration += 1
-            stalled = stalled + 1 if archive.improvements == before else 0
-    except TimeIsUp:
-        stopped = "time_limit"
-    except KeyboardInterrupt:
-        stopped = "interrupted"
-    except TooLargeError as error:
-        if not archive.front:
-            raise
-        stopped, reason = "too_large", str(error)
+    run = Run(case, settings, callback)
+    archive, rng = run.archive, np.random.default_rng(seed)
+    search = Local(archive, rng) if method == "local" else Genetic(archive, rng, _SURVIVORS[method])
+    stopped = run.drive(search, starts)
 
     front = tuple(archive.front)
     return Result(
@@ -119,15 +97,34 @@ def solve(
         | {"weights": [w if isinstance(w, str) else list(w) for w in settings.weights]},
         seed=seed,
         version=__version__,
-        time=limits.elapsed(),
+        time=run.limits.elapsed(),
         evaluations=archive.evaluations,
-        iterations=iteration,
+        iterations=run.iteration,
         stopped=stopped,
         front=front,
         compromises=tuple(compromise(front, w) for w in settings.weights) if front else (),
         proven_up_to=None,
-        reason=reason if front else _why_empty(archive),
+        reason=run.problem if front else _why_empty(archive),
         nearest=None if front else archive.nearest,
+    )
+
+
+def _method_for(method: str, engine: str) -> str:
+    if check.one_of("method", method, METHODS) == "auto":
+        return "nsga2" if engine == "rsdp" else "local"
+    if engine == "rsdp" and method not in _SURVIVORS:
+        raise InputError(
+            f"the method '{method}' rests on convolution; use rsdp with nsga2 or spea2"
+        )
+    return method
+
+
+def _with_default_limits(settings: Settings, case: Case, method: str) -> Settings:
+    """From 10 s for small plants to a minute for large ones; the smallest stall long before."""
+    stations = case.lines * len(case.processes)
+    seconds = float(min(max(10, round(1.4 * stations**0.5)), 60))
+    return replace(
+        settings, time_limit=seconds, stall=3000 if method in _SURVIVORS else 20 + stations
     )
 
 

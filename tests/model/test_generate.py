@@ -20,4 +20,4 @@ def test_costs_can_be_fractional():
 
 
 def test_a_generated_plant_can_meet_its_demand():
-    assert mfsn.solve(mfsn.generate_case(2, 5, seed=3), iterations=30).front
+    assert mfsn.solve(mfsn.generate_case(2, 5, seed=3), iterations=1).front

@@ -30,8 +30,8 @@ def test_a_space_smaller_than_the_population(method):
 def test_the_population_has_no_duplicates(tiny, method, monkeypatch):
     sizes, step = [], Genetic.step
 
-    def counted(self):
-        step(self)
+    def counted(self, iteration):
+        step(self, iteration)
         designs = np.concatenate([self.supplier, self.count], axis=2).tolist()
         sizes.append(len({str(sorted(lines)) for lines in designs}))
 
@@ -62,6 +62,12 @@ def test_ranking_by_shortfall_finds_working_designs_that_cost_does_not(method):
     assert mfsn.solve(
         case, method, iterations=150, min_reliability=0, rank_failed_by="shortfall"
     ).front
+
+
+def test_a_constructed_start_gives_a_large_plant_a_front(method):
+    case = mfsn.generate_case(20, 12)
+    assert not mfsn.solve(case, method, iterations=2).front
+    assert mfsn.solve(case, method, iterations=2, initial="constructed").choose(target=0.99999)
 
 
 def test_a_vast_stock_does_not_lead_to_vast_designs(tiny, method):

@@ -7,14 +7,16 @@ import mfsn
 from mfsn import InputError
 from tests.support.plants import assert_front, assert_sound, enumerated_front, press
 
-METHODS = ["nsga2", "spea2"]
+METHODS = ["nsga2", "spea2", "local"]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_seed_decides_the_front_on_any_number_of_threads(method):
     case = mfsn.generate_case(3, 5)
     fronts = [
-        mfsn.solve(case, method, seed=seed, iterations=12, threads=threads).front
+        mfsn.solve(
+            case, method, seed=seed, iterations=3 if method == "local" else 12, threads=threads
+        ).front
         for seed, threads in [(1, 1), (1, 2), (1, 5), (2, 1)]
     ]
     assert fronts[0] == fronts[1] == fronts[2] != fronts[3]
@@ -37,14 +39,13 @@ def test_a_result_is_sound(solar_result):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("low", "high", "budget"), [(0.9, 0.99, None), (0.5, 1, 1500)])
 def test_the_front_spans_the_range_within_the_budget(tiny, method, low, high, budget):
-    result = mfsn.solve(
-        tiny, method, iterations=300, min_reliability=low, max_reliability=high, budget=budget
-    )
+    limits = {"min_reliability": low, "max_reliability": high, "budget": budget}
+    result = mfsn.solve(tiny, method, iterations=6 if method == "local" else 500, **limits)
     assert_front(result, enumerated_front(tiny, low, high, budget or float("inf")))
 
 
 def test_the_papers_engine_finds_the_same_front(tiny):
-    result = mfsn.solve(tiny, "nsga2", engine="rsdp", iterations=400)
+    result = mfsn.solve(tiny, "nsga2", engine="rsdp", iterations=600)
     assert_front(result, enumerated_front(tiny, 0.5, 0.99999))
 
 
@@ -116,6 +117,7 @@ def test_a_bad_start_is_refused(solar, tiny, paper_design, solar_result):
         ({"min_reliability": 0.9, "max_reliability": 0.8}, "above max_reliability"),
         ({"weights": (1, 2, 3)}, "2 numbers"),
         ({"weights": "entropi"}, "did you mean 'entropy'"),
+        ({"method": "local", "engine": "rsdp"}, "rests on convolution"),
         ({"population": 1}, "population"),
         ({"callback": 3}, "callback"),
     ],

@@ -11,3 +11,18 @@ def union_by_relibmss(vectors, pmfs):
     )
     state = system.switch([system.case(cond=works, then=1), system.case(then=0)])
     return system.getmdd(state).prob({f"x{i}": list(pmf) for i, pmf in enumerate(pmfs)}, [1])
+
+
+def unreliability_by_relibmss(lines, demand):
+    """`lines` holds, for each station, the line's output with k machines up and the law of k."""
+    system, laws, total = relibmss.MSS(), {}, 0
+    for line in lines:
+        limits = []
+        for output, law in line:
+            name = f"x{len(laws)}"
+            up, laws[name] = system.defvar(name, len(law)), list(law)
+            cases = [system.case(cond=up == k, then=int(v)) for k, v in enumerate(output[:-1])]
+            limits.append(system.switch([*cases, system.case(then=int(output[-1]))]))
+        total = system.Min(limits) + total
+    state = system.switch([system.case(cond=total >= demand, then=1), system.case(then=0)])
+    return system.getmdd(state).prob(laws, [0])

@@ -1,0 +1,38 @@
+"""Runs a function in a new process, which can be timed out and has its own peak of memory."""
+
+import multiprocessing
+import resource
+from pathlib import Path
+
+_MOST_MEMORY = 8 * 2**30
+
+
+def apart(function, *arguments, patience=600):
+    """The function's result, or None if it runs out of time or memory."""
+    context = multiprocessing.get_context("spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_answer, args=(sender, function, arguments))
+    process.start()
+    sender.close()
+    try:
+        receiver.recv()  # the imports are done
+        return receiver.recv() if receiver.poll(patience) else None
+    except EOFError:
+        return None
+    finally:
+        process.kill()
+        process.join()
+
+
+def _answer(sender, function, arguments):
+    resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
+    sender.send(None)
+    sender.send(function(*arguments))
+
+
+def peak_megabytes():
+    """Of this process. Linux's own ru_maxrss would count the parent's peak too."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10

@@ -1,0 +1,4 @@
+AVAILABLE: tuple[str, ...]
+chosen: str
+
+def use(name: str) -> None: ...
