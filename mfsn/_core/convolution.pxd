@@ -11,7 +11,7 @@ cdef class Convolution(Engine):
     cdef vector[int64_t] _order     # the lines by rising steps, as steps << 32 | line
     cdef vector[Chances] _beyond    # for each entry of one half: its mass from there on, and below
 
-    cdef void _pair_up(self, Chances* chances) noexcept nogil
+    cdef bint _pair_up(self, Chances* chances) except -1 nogil
     cdef int _convolve(self, Chances* chances) except -1 nogil
     cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil
     cdef int _sum_lines(self, Total total, int half) except -1 nogil

@@ -6,12 +6,12 @@ The lines are summed in two halves, which are then joined. Nothing is subtracted
 cimport cython
 
 from .design cimport Design
-from .line cimport Step
-from .plant cimport Level
+from .line cimport Step, chances_of
+from .plant cimport Level, Tail
 from .simd cimport sort_keys
 
 cdef enum:
-    FEW_STEPS = 32  # up to here, trying every pair of steps beats a search's mispredicted branches
+    FEW_AMOUNTS = 24  # past this, a line's whole distribution is quicker than each amount's chance
 
 cdef Step NO_LINE = Step(0, 1.0, 1.0)
 # Mass that is shed can only be missing from the two sums, so it bounds their error. It may be
@@ -30,9 +30,7 @@ cdef class Convolution(Engine):
         self._order.resize(design.plant.lines)
 
     cdef int measure(self, Chances* chances) except -1 nogil:
-        if self._order.size() == 2 and self.design.first_step[2] <= FEW_STEPS:
-            self._pair_up(chances)
-        else:
+        if self._order.size() != 2 or not self._pair_up(chances):
             self._convolve(chances)
         # The smaller sum is the more precise one, and the two must agree.
         if chances.met < chances.missed:
@@ -41,30 +39,42 @@ cdef class Convolution(Engine):
             chances.met = 1.0 - chances.missed
         return 0
 
-    cdef void _pair_up(self, Chances* chances) noexcept nogil:
-        """Two short lines need no sums: for each step of one, count the other's too low ones."""
-        cdef const Step* steps = self.design.steps.data()
-        cdef int one, other, lacking, middle = self.design.first_step[1]
-        cdef int end = self.design.first_step[2]
-        cdef double below[FEW_STEPS + 1]
-        cdef double reach[FEW_STEPS + 1]
+    cdef bint _pair_up(self, Chances* chances) except -1 nogil:
+        """Two lines need no sums: each step of the smaller leaves one amount to the larger.
+
+        False if that makes too many amounts.
+        """
+        cdef int64_t wanted[FEW_AMOUNTS]
+        cdef double weight[FEW_AMOUNTS]
+        cdef Tail tails[FEW_AMOUNTS]
+        cdef int k, size = 0, large = self.design.top[1] > self.design.top[0]
+        cdef int start = large * self.design.plant.processes
+        cdef const Step* steps = self.design.build_line(1 - large)
         cdef double met = 0.0, missed = 0.0
         cdef Level level
-        below[middle] = reach[end] = 0.0
-        for other in range(middle, end):
-            below[other + 1] = below[other] + steps[other].mass
-            reach[other] = steps[other].reach
+        if self.design.line.size * self.design.plant.levels.size() > FEW_AMOUNTS:
+            return False
         for level in self.design.plant.levels:
-            for one in range(middle):
-                lacking = middle
-                for other in range(middle, end):
-                    lacking += steps[one].output + steps[other].output < level.units
-                met += level.weight * steps[one].mass * reach[lacking]
-                missed += level.weight * steps[one].mass * below[lacking]
+            for k in range(self.design.line.size):
+                wanted[size] = level.units - steps[k].output
+                weight[size] = level.weight * steps[k].mass
+                met += weight[size] * (wanted[size] <= 0)
+                missed += weight[size] * (wanted[size] > self.design.top[large])
+                size += (wanted[size] > 0) & (wanted[size] <= self.design.top[large])
+        if not chances_of(
+            self.design.plant, &self.design.offer[start], &self.design.count[start],
+            &self.design.rate[start], wanted, tails, size,
+        ):
+            return False
+        for k in range(size):
+            met += weight[k] * tails[k].reach
+            missed += weight[k] * tails[k].fail
         chances[0] = Chances(met, missed)
+        return True
 
     cdef int _convolve(self, Chances* chances) except -1 nogil:
         cdef int64_t line, steps, lines = self._order.size()
+        self.design.build_steps()
         for line in range(lines):
             steps = self.design.first_step[line + 1] - self.design.first_step[line]
             self._order[line] = steps << 32 | line

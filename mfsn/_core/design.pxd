@@ -22,19 +22,20 @@ cdef class Design:
     cdef vector[double] rate
     cdef vector[int64_t] top        # of each line
     cdef int64_t capacity           # the sum of those
-    cdef double cost
+    cdef double ticks               # its cost
     cdef bint within_stock
     cdef vector[Step] steps         # of all lines, once `build_steps` has run
     cdef vector[int] first_step     # of each line, and then the number of steps
+    cdef Line line                  # the one that was built last
     cdef vector[int] _bought
-    cdef Line _line
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
+    cdef const Step* build_line(self, int line) except NULL nogil
     cdef int build_steps(self) except -1 nogil
 
 
 cdef class Engine:
-    # A way to the reliability of a design whose steps are built.
+    # A way to the reliability of a design that has been read.
     cdef Design design
 
     cdef int measure(self, Chances* chances) except -1 nogil

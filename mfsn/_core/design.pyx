@@ -19,7 +19,7 @@ cdef class Design:
         self.top.resize(plant.lines)
         self.first_step.resize(plant.lines + 1)
         self._bought.resize(plant.offers.size())
-        self._line = Line(plant)
+        self.line = Line(plant)
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
         cdef int line, process, chosen, processes = self.plant.processes
@@ -45,21 +45,25 @@ cdef class Design:
             fill_rates(self.plant, offer + station, &self.rate[station])
             self.top[line] = top_output(self.plant, machines + station, &self.rate[station])
             self.capacity += self.top[line]
-        self.cost = ticks / self.plant.ticks_per_unit
+        self.ticks = ticks
         self.within_stock = not over
         return self.watch.tick(20 * self.offer.size())
 
+    cdef const Step* build_line(self, int line) except NULL nogil:
+        cdef int start = line * self.plant.processes
+        self.line.build(&self.offer[start], &self.count[start], &self.rate[start])
+        return self.line.steps.data()
+
     cdef int build_steps(self) except -1 nogil:
-        cdef int line, start, used = 0
+        cdef int line, used = 0
         for line in range(self.plant.lines):
-            start = line * self.plant.processes
-            self._line.build(&self.offer[start], &self.count[start], &self.rate[start])
-            if used + self._line.size > <int>self.steps.size():
-                self.steps.resize(2 * (used + self._line.size))
-            memcpy(&self.steps[used], self._line.steps.data(), self._line.size * sizeof(Step))
-            used += self._line.size
+            self.build_line(line)
+            if used + self.line.size > <int>self.steps.size():
+                self.steps.resize(2 * (used + self.line.size))
+            memcpy(&self.steps[used], self.line.steps.data(), self.line.size * sizeof(Step))
+            used += self.line.size
             self.first_step[line + 1] = used
-            self.watch.tick(50 * self._line.size + 10 * self._line._untabled.size())
+            self.watch.tick(50 * self.line.size + 10 * self.line._untabled.size())
         return 0
 
 

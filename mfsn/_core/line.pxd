@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from .plant cimport Offer, Plant, Rung
+from .plant cimport Offer, Plant, Rung, Tail
 
 # A line is two arrays with an entry for each process: `offer`, an index into `Plant.offers`,
 # and `count`. A third, `rate`, is the good product that one working machine supports.
@@ -35,6 +35,10 @@ cdef class Line:
 
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
 cdef int64_t top_output(Plant plant, const int* count, const double* rate) noexcept nogil
+cdef bint chances_of(
+    Plant plant, const int* offer, const int* count, const double* rate,
+    const int64_t* wanted, Tail* chances, int size,
+) noexcept nogil
 
 
 cdef inline int64_t output_of(int machines, double rate, int64_t most) noexcept nogil:

@@ -55,6 +55,36 @@ cdef int64_t top_output(Plant plant, const int* count, const double* rate) noexc
     return <int64_t>top
 
 
+cdef bint chances_of(
+    Plant plant, const int* offer, const int* count, const double* rate,
+    const int64_t* wanted, Tail* chances, int size,
+) noexcept nogil:
+    """The chances of making less than, and at least, a few amounts from 1 to the line's top.
+
+    This is quicker than the whole distribution. False if some count is too large for the table.
+    """
+    cdef const Offer* terms
+    cdef const Tail* tails
+    cdef double per_unit
+    cdef int station, k, last
+    cdef Tail tail
+    for k in range(size):
+        chances[k] = Tail(0.0, 1.0)
+    for station in range(plant.processes):
+        terms, last = &plant.offers[offer[station]], count[station] - 1
+        if last >= terms.tabled:
+            return False
+        tails = &plant.tails[terms.table + (last * (last + 1) >> 1)]
+        per_unit = 1 / rate[station]
+        for k in range(size):
+            # The slack in the rate keeps an exact tie below the whole number.
+            tail = tails[min(<int>(wanted[k] * per_unit), last)]
+            chances[k] = Tail(
+                chances[k].fail + chances[k].reach * tail.fail, chances[k].reach * tail.reach
+            )
+    return True
+
+
 @cython.final
 cdef class Line:
     def __init__(self, Plant plant):

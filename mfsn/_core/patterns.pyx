@@ -31,6 +31,7 @@ cdef class Patterns(Engine):
         cdef int line, step, bit = 0
         cdef size_t level
         cdef double reach, met = 0.0
+        self.design.build_steps()
         # The machines that join at one step only ever appear together, so they share one bit.
         self._union.chance.resize(self.design.first_step.back())
         for line in range(self.design.plant.lines):

@@ -20,6 +20,12 @@ cdef struct Rung:
     double climb        # and that more are. Neither is found by subtraction.
 
 
+cdef struct Tail:
+    # The chances that, of a station's machines,
+    double fail         # k or fewer are up,
+    double reach        # and that more are
+
+
 cdef struct Level:
     int64_t units
     double weight
@@ -37,6 +43,8 @@ cdef class Plant:
     cdef int64_t peak               # the highest; output beyond it is worth nothing
     cdef readonly double ticks_per_unit  # of money
     cdef vector[Rung] rungs
+    cdef vector[Tail] tails         # laid out as the rungs are
 
 
 cdef void fill_rungs(const Offer* offer, int count, Rung* rungs) noexcept nogil
+cdef void fill_tails(const Rung* rungs, int count, Tail* tails) noexcept nogil

@@ -31,6 +31,8 @@ cdef class Plant:
                 start = self.rungs.size()
                 self.rungs.resize(start + count)
                 fill_rungs(&offer, count, &self.rungs[start])
+                self.tails.resize(start + count)
+                fill_tails(&self.rungs[start], count, &self.tails[start])
             self.offers.push_back(offer)
 
 
@@ -43,3 +45,10 @@ cdef void fill_rungs(const Offer* offer, int count, Rung* rungs) noexcept nogil:
         above = offer.up * (count - k)
         stop = here / (here + above)
         rungs[k] = Rung(stop, above / (here + above))
+
+
+cdef void fill_tails(const Rung* rungs, int count, Tail* tails) noexcept nogil:
+    cdef Tail tail = Tail(0.0, 1.0)
+    cdef int k
+    for k in range(count):
+        tails[k] = tail = Tail(tail.fail + tail.reach * rungs[k].stop, tail.reach * rungs[k].climb)

@@ -28,9 +28,10 @@ cdef class Scorer(Worker):
         cdef Chances chances = Chances(0.0, 1.0)
         self.engine.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
         if self.engine.design.capacity >= self.engine.design.plant.base:
-            self.engine.design.build_steps()
             self.engine.measure(&chances)
-        self.figures[COST, item] = self.engine.design.cost
+        self.figures[COST, item] = (
+            self.engine.design.ticks / self.engine.design.plant.ticks_per_unit
+        )
         self.figures[RELIABILITY, item] = chances.met
         self.figures[UNRELIABILITY, item] = chances.missed
         self.figures[WITHIN_STOCK, item] = self.engine.design.within_stock
