@@ -62,6 +62,7 @@ def test_excess_cost_over_time(report):
             panel.set_yscale("symlog", linthresh=1)
             panel.set_yticks(ticks := [-4, -1, 0, 1, 3, 10, 30], map(str, ticks))
             panel.set_ylim(-6, 60)
+            panel.tick_params(which="minor", labelbottom=False)
         row[0].set_ylabel("excess cost, %")
         row[0].legend(frameon=False, fontsize=8, loc="lower left")
 

@@ -43,7 +43,9 @@ cdef class Design:
         for line in range(self.plant.lines):
             station = line * processes
             fill_rates(self.plant, offer + station, &self.rate[station])
-            self.top[line] = top_output(self.plant, machines + station, &self.rate[station])
+            self.top[line] = top_output(
+                self.plant, machines + station, &self.rate[station], processes
+            )
             self.capacity += self.top[line]
         self.ticks = ticks
         self.within_stock = not over

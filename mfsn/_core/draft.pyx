@@ -43,7 +43,7 @@ cdef class Draft:
         return self.output.build(self.offer.data(), self.count.data(), self.rate.data())
 
     cdef int64_t top(self) noexcept nogil:
-        return top_output(self.plant, self.count.data(), self.rate.data())
+        return top_output(self.plant, self.count.data(), self.rate.data(), self.plant.processes)
 
     cdef double cost(self) noexcept nogil:
         """In ticks."""

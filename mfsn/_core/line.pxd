@@ -21,6 +21,7 @@ cdef class Line:
     cdef Plant plant
     cdef vector[Step] steps     # the first `size` are valid
     cdef int size
+    cdef int stations           # that `build` reads: all, unless a proof has fixed only some
     cdef double negligible      # a search may count rarer events as stopping the line; else 0
     cdef vector[int64_t] _keys
     cdef vector[Rung] _events
@@ -34,7 +35,9 @@ cdef class Line:
 
 
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
-cdef int64_t top_output(Plant plant, const int* count, const double* rate) noexcept nogil
+cdef int64_t top_output(
+    Plant plant, const int* count, const double* rate, int stations
+) noexcept nogil
 cdef bint chances_of(
     Plant plant, const int* offer, const int* count, const double* rate,
     const int64_t* wanted, Tail* chances, int size,

@@ -46,11 +46,13 @@ cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
         rate[station] = plant.offers[offer[station]].capacity * product / rate[station]
 
 
-cdef int64_t top_output(Plant plant, const int* count, const double* rate) noexcept nogil:
+cdef int64_t top_output(
+    Plant plant, const int* count, const double* rate, int stations
+) noexcept nogil:
     """What the line makes with every machine up, cut off at the peak demand."""
     cdef double top = plant.peak
     cdef int station
-    for station in range(plant.processes):
+    for station in range(stations):
         top = min(top, count[station] * rate[station])
     return <int64_t>top
 
@@ -88,14 +90,15 @@ cdef bint chances_of(
 @cython.final
 cdef class Line:
     def __init__(self, Plant plant):
-        self.plant = plant
+        self.plant, self.stations = plant, plant.processes
         self._reserve(4 * plant.processes)
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil:
         """Sweep the output upward. At the output of k machines, a station with just k up stops
         the line: that is an event. The last step takes what gets past them all.
         """
-        cdef int64_t output, top = top_output(self.plant, count, rate), events = 0
+        cdef int64_t top = top_output(self.plant, count, rate, self.stations)
+        cdef int64_t output, events = 0
         cdef int64_t* keys = self._keys.data()
         cdef Rung* listed = self._events.data()
         cdef const Rung* rungs
@@ -104,7 +107,7 @@ cdef class Line:
         if top == 0:
             self.steps[0], self.size = Step(0, 1.0, 1.0), 1
             return 0
-        for station in range(self.plant.processes):
+        for station in range(self.stations):
             machines, each = count[station], rate[station]
             rungs = self.rungs(offer[station], machines)
             if events + machines > <int64_t>self._keys.size():

@@ -21,7 +21,8 @@ def run(options: Namespace) -> int:
     except NoDesignError as error:
         say(f"mfsn: {error}", stderr=True)
         return NOT_FOUND
-    document: dict[str, object] = {"index": result.front.index(design)}
+    index = result.front.index(design)
+    document: dict[str, object] = {"index": index, "proven": index < result._proven}
     if "weights" in rule:
         chosen = compromise(result.front, checked_weights(rule["weights"]))
         document |= {"weights": chosen.weights, "closeness": chosen.closeness}
@@ -34,7 +35,7 @@ def run(options: Namespace) -> int:
         show_json(document | design_document(result.case, design))
     else:
         show_case(result.case)
-        say(f"{title}: {headline(design)}")
+        say(f"{title}: {headline(design)}; {result._status(index)}")
         say()
         show_shopping_list(result.case, design)
     return DONE

@@ -16,8 +16,9 @@ _STOPS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
     "stall": "stopped when the front no longer improved",
+    "proven": "finished the proof",
     "interrupted": "interrupted",
-    "too_large": "stopped at a design that is too large for the engine",
+    "too_large": "stopped at a limit on size",
 }
 
 
@@ -49,20 +50,25 @@ def show_front(result: Result) -> None:
     say()
     say(f"Front: {plural(len(front), 'design')}", "bold")
     show_table(
-        ["cost", "reliability", "1 - R", ""],
-        ([*_figures(front[index]), ", ".join(notes[index])] for index in sorted(notes)),
-        "rlrl",
+        ["cost", "reliability", "1 - R", "status", ""],
+        ([*_row(result, index), ", ".join(notes[index])] for index in sorted(notes)),
+        "rlrll",
     )
+    say(result._proof_in_words())
     say()
     say("Recommended by TOPSIS", "bold")
     show_table(
-        ["cost", "reliability", "1 - R", "weights (reliability, cost)"],
+        ["cost", "reliability", "1 - R", "status", "weights (reliability, cost)"],
         (
-            [*_figures(front[item.index]), "{:.3g}, {:.3g}".format(*item.weights)]
+            [*_row(result, item.index), "{:.3g}, {:.3g}".format(*item.weights)]
             for item in result.compromises
         ),
-        "rlrl",
+        "rlrll",
     )
+
+
+def _row(result: Result, index: int) -> list[str]:
+    return [*_figures(result.front[index]), result._status(index)]
 
 
 def headline(design: ScoredDesign) -> str:

@@ -93,7 +93,7 @@ def _solve(parser: ArgumentParser) -> None:
         help="weights of reliability and cost for a recommendation, or entropy (repeatable)",
     )
     group = parser.add_argument_group("the search")
-    _setting(group, "--method", str, "M", "auto (default), local, nsga2 or spea2")
+    _setting(group, "--method", str, "M", "auto (default), local, exact, nsga2 or spea2")
     _engine(group)
     _setting(group, "--seed", int, "N", "seed of the random numbers (0)")
     _setting(group, "--time-limit", float, "S", "stop after so many seconds")

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..io._front_csv import save_front_csv
 from ..io._result_file import load_start, result_json, save_result
 from ..model._errors import InputError
-from ..model._words import plural
+from ..model._words import money, plural
 from ..search._result import Result
 from ..search._solve import solve
 from ..search._stop import Progress
@@ -29,8 +29,12 @@ def run(options: Namespace) -> int:
         task = bar.add_task("starting", total=1)
 
         def report(progress: Progress) -> None:
-            status = f"{plural(len(progress.front), 'design')} on the front; Ctrl-C keeps them"
-            bar.update(task, completed=progress.fraction, description=status)
+            status = plural(len(progress.front), "design")
+            if progress.proven_up_to is not None:
+                status += f", proven up to {money(progress.proven_up_to)}"
+            bar.update(
+                task, completed=progress.fraction, description=f"{status}; Ctrl-C keeps them"
+            )
 
         result = solve(case, start=start, callback=report, **settings_of(options))
     try:

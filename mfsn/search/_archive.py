@@ -61,6 +61,22 @@ class Archive:
             self._admit(supplier, count, self._measure(supplier, count, "convolution"))
         return scores
 
+    @property
+    def complete(self) -> bool:
+        """Whether the front reaches the highest reliability that is wanted."""
+        return bool(self._risk) and self._risk[-1] <= self.least_risk
+
+    def points_in_ticks(self) -> Floats:
+        """As kernels count money."""
+        points, ticks = self.points(), self.case._packed.plant.ticks_per_unit
+        if ticks > 1:
+            points[:, 0] = np.round(points[:, 0] * ticks)
+        return points
+
+    @property
+    def budget_in_ticks(self) -> float:
+        return self.budget * self.case._packed.plant.ticks_per_unit * (1 + 1e-15)
+
     def points(self) -> Floats:
         """The front as rows of cost and log-odds of risk."""
         return np.column_stack([self._cost, np.log(np.maximum(self._risk, _LEAST_RELIABILITY))])

@@ -53,16 +53,13 @@ class Local:
             archive.score(supplier[part::4].copy(), count[part::4].copy())
 
     def step(self, iteration: int) -> None:
-        archive, ticks = self._archive, self._packed.plant.ticks_per_unit
+        archive = self._archive
         self._replan(np.flatnonzero(self.episodes["done"] == self.episodes["sweeps"]), iteration)
         self.episodes["exact_risk"] = np.log(np.clip(self._score(self.designs), 1e-300, 1e300))
         least_risk, most_risk = archive.risk_range()
         margin = 1e-9 if self._grid == 1 else _MARGIN_PER_LINE * archive.case.lines
         # Until some design fits the budget, those beyond it are the way there.
-        budget = archive.budget * ticks * (1 + 1e-15) if archive.front else math.inf
-        front = archive.points()
-        if ticks > 1:
-            front[:, 0] = np.round(front[:, 0] * ticks)
+        budget = archive.budget_in_ticks if archive.front else math.inf
         found, risks, evaluations = anneal.advance(
             self._packed.plant,
             self.episodes,
@@ -71,7 +68,7 @@ class Local:
             self.pinned,
             self._quota,
             self._grid,
-            front,
+            archive.points_in_ticks(),
             (budget, min(most_risk, _MOST_RISK), least_risk, margin),
             archive.settings.threads,
             archive.poll,

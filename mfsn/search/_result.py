@@ -11,6 +11,7 @@ from ..model import _checks as check
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
+from ..model._words import chance, money, plural
 from ._risk import first_reaching
 
 
@@ -72,6 +73,35 @@ class Result:
             chosen = checked_weights(EQUAL_WEIGHTS if weights is None else weights)
             index = compromise(self.front, chosen).index
         return self.front[index]
+
+    @property
+    def _proven(self) -> int:
+        """How many designs, from the cheap end, are proven."""
+        if self.proven_up_to is None:
+            return 0
+        return bisect_right(self.front, self.proven_up_to, key=attrgetter("cost"))
+
+    def _status(self, index: int) -> str:
+        return "proven" if index < self._proven else "best found"
+
+    def _proof_in_words(self) -> str:
+        rest = len(self.front) - self._proven
+        if self.proven_up_to is None:
+            return "These are the best designs found; none is proven optimal."
+        if self.stopped == "proven":
+            return "The whole front is proven: no design is missing from it, and none is better."
+        cost = money(self.proven_up_to)
+        if not self._proven:
+            return (
+                f"It is proven that no design in range costs {cost} or less."
+                " The designs are only the best found."
+            )
+        last = self.front[self._proven - 1]
+        return (
+            f"Proven complete and optimal up to cost {cost}: {plural(self._proven, 'design')},"
+            f" to reliability {chance(last.reliability, last.unreliability)}."
+            f" Above that: {plural(rest, 'design')}, only the best found."
+        )
 
     def __repr__(self) -> str:
         return (

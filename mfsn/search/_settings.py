@@ -60,10 +60,6 @@ class Settings:
                 f" {self.max_reliability}; lower the one or raise the other"
             )
 
-    @property
-    def unlimited(self) -> bool:
-        return self.time_limit is None and self.iterations is None and self.stall is None
-
 
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):

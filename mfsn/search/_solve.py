@@ -1,7 +1,7 @@
 """`solve`: checks the request, steps a search until a limit, and builds the Result."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 
@@ -11,17 +11,15 @@ from ..model import _checks as check
 from ..model._case import Case, require_case
 from ..model._design import Design, Stations, checked_design, stock_breaches
 from ..model._errors import InputError, located
-from ._archive import Archive
-from ._genetic import Genetic
-from ._local import Local
+from ..model._words import money
+from ..reliability._ceiling import output_ceiling
+from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run
 from ._settings import Settings, available_cores
 from ._stop import Callback
-from ._survival import nsga2_survivors, spea2_survivors
 
-METHODS = ("auto", "nsga2", "spea2", "local")
-_SURVIVORS = {"nsga2": nsga2_survivors, "spea2": spea2_survivors}
+METHODS = ("auto", "nsga2", "spea2", "local", "exact")
 
 
 def solve(
@@ -50,9 +48,9 @@ def solve(
 
     The front runs from `min_reliability` to the cheapest design that reaches `max_reliability`,
     within `budget`. The search ends at the first of `time_limit` seconds, `iterations`, and `stall`
-    iterations with no improvement; when `callback` returns True; or on Ctrl-C, which keeps the
-    front so far. The same `seed` and `iterations` give the same front on any number of `threads`.
-    docs/api.md describes every argument.
+    iterations with no improvement; when the front is proven; when `callback` returns True; or on
+    Ctrl-C, which keeps the front so far. The same `seed` and `iterations` give the same front on
+    any number of `threads`. docs/api.md describes every argument.
 
     >>> import mfsn
     >>> result = solve(mfsn.load_case("solar"), "nsga2", seed=1, iterations=200)
@@ -78,22 +76,20 @@ def solve(
         rank_failed_by=rank_failed_by,
         initial=initial,
     )
-    if settings.unlimited:
-        settings = _with_default_limits(settings, case, method)
+    plan = plan_for(case, method, settings)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {check.shown(callback)}")
     starts = _start_arrays(case, start)
 
-    run = Run(case, settings, callback)
-    archive, rng = run.archive, np.random.default_rng(seed)
-    search = Local(archive, rng) if method == "local" else Genetic(archive, rng, _SURVIVORS[method])
-    stopped = run.drive(search, starts)
+    run = Run(case, method, seed, plan, callback)
+    stopped = run.drive(starts)
 
+    archive = run.archive
     front = tuple(archive.front)
     return Result(
         case=case,
         method=method,
-        settings=asdict(settings)
+        settings=asdict(plan.settings)
         | {"weights": [w if isinstance(w, str) else list(w) for w in settings.weights]},
         seed=seed,
         version=__version__,
@@ -103,29 +99,19 @@ def solve(
         stopped=stopped,
         front=front,
         compromises=tuple(compromise(front, w) for w in settings.weights) if front else (),
-        proven_up_to=None,
-        reason=run.problem if front else _why_empty(archive),
+        proven_up_to=run.proven_up_to,
+        reason=run.problem if front else _why_empty(run, stopped == "proven"),
         nearest=None if front else archive.nearest,
     )
 
 
 def _method_for(method: str, engine: str) -> str:
-    if check.one_of("method", method, METHODS) == "auto":
-        return "nsga2" if engine == "rsdp" else "local"
-    if engine == "rsdp" and method not in _SURVIVORS:
-        raise InputError(
-            f"the method '{method}' rests on convolution; use rsdp with nsga2 or spea2"
-        )
-    return method
-
-
-def _with_default_limits(settings: Settings, case: Case, method: str) -> Settings:
-    """From 10 s for small plants to a minute for large ones; the smallest stall long before."""
-    stations = case.lines * len(case.processes)
-    seconds = float(min(max(10, round(1.4 * stations**0.5)), 60))
-    return replace(
-        settings, time_limit=seconds, stall=3000 if method in _SURVIVORS else 20 + stations
-    )
+    check.one_of("method", method, METHODS)
+    if engine != "rsdp" or method in GENETIC:
+        return method
+    if method == "auto":
+        return "nsga2"
+    raise InputError(f"the method '{method}' rests on convolution; use rsdp with nsga2 or spea2")
 
 
 def _start_arrays(
@@ -149,16 +135,25 @@ def _start_arrays(
     return arrays[0], arrays[1]
 
 
-def _why_empty(archive: Archive) -> str:
-    nearest, settings = archive.nearest, archive.settings
-    if nearest is None:
+def _why_empty(run: Run, proven: bool) -> str:
+    case, nearest, settings = run.archive.case, run.archive.nearest, run.archive.settings
+    ceiling = output_ceiling(case)
+    verdict = ceiling.verdict(case)
+    if nearest is None and not proven and not verdict:
         return "the search was stopped before it had scored a design"
-    if nearest.reliability == 0:
-        return "no design was found that can make the demand, even with every machine up"
+    opening = "it is proven that there is no design" if proven else "no design was found"
     wish = f"reaches reliability {settings.min_reliability}"
+    if settings.min_reliability == 0:
+        wish = "can make the demand"
     if settings.budget is not None:
-        wish += f" within the budget of {settings.budget:.12g}"
-    return (
-        f"no design was found that {wish}; the nearest costs {nearest.cost:.12g}"
-        f" and has reliability {nearest.reliability:.9g}"
-    )
+        wish += f" within the budget of {money(settings.budget)}"
+    # That the nearest design found cannot make it does not prove that none can.
+    if ceiling.chance_left(case) == 0 or (not proven and nearest and nearest.reliability == 0):
+        wish = "can make the demand, even with every machine up"
+    reason = f"{opening} that {wish}"
+    if nearest and nearest.reliability:
+        reason += (
+            f"; the nearest found costs {money(nearest.cost)}"
+            f" and has reliability {nearest.reliability:.9g}"
+        )
+    return f"{reason}; {verdict}" if verdict else reason

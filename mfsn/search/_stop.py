@@ -10,7 +10,7 @@ from ._settings import Settings
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback sees after each iteration."""
+    """What a callback sees after each iteration, and each step of a proof."""
 
     iteration: int
     time: float  # seconds since the start
@@ -18,6 +18,7 @@ class Progress:
     stalled: int  # iterations since the front last improved
     fraction: float  # how near the nearest limit is, from 0 to 1
     front: Sequence[ScoredDesign] = field(repr=False)
+    proven_up_to: float | None
 
 
 Callback = Callable[[Progress], bool | None]
@@ -37,16 +38,20 @@ class Limits:
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 
+    def time_used(self) -> float:
+        """As a share of the limit. At 1 it is reached."""
+        limit = self._settings.time_limit
+        return 0.0 if limit is None else min(self.elapsed() / limit, 1.0)
+
     def poll(self) -> None:
-        if self._settings.time_limit is not None and self.elapsed() >= self._settings.time_limit:
+        if self.time_used() >= 1:
             raise TimeIsUp
 
-    def nearest(self, iteration: int, stalled: int) -> tuple[float, str]:
-        """The limit that is most used up: how far, and its name. At 1 it is reached."""
+    def nearest_count(self, iteration: int, stalled: int) -> tuple[float, str]:
+        """Of iterations and stall, the limit that is most used up: how far, and its name."""
         uses = [
             (iteration, self._settings.iterations, "iterations"),
             (stalled, self._settings.stall, "stall"),
-            (self.elapsed(), self._settings.time_limit, "time_limit"),
         ]
         shares = [
             (1.0 if used >= limit else used / limit, name)

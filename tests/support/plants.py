@@ -51,6 +51,25 @@ def awkward_case(seed, lines=None, processes=None, suppliers=2, stock=4):
     return replace(case, demand=demand)
 
 
+def realistic_case(seed, lines):
+    """Yields and prices as in real quotes, which give long fronts and close calls."""
+    rng = random.Random(seed)
+    processes, stock = {1: (5, 5), 2: (3, 5), 3: (2, 5)}[lines]
+    offers = []
+    for process, supplier in product(range(processes), "AB"):
+        size = rng.randint(30, 110)
+        cost = round(size * rng.uniform(0.8, 1.2), rng.choice([0, 0, 1]))
+        up, passed = round(rng.uniform(0.9, 0.995), 3), round(rng.uniform(0.75, 1), 2)
+        offers.append(Offer(f"P{process}", supplier, cost, up, size, passed, rng.randint(2, stock)))
+    repairs = [
+        Repair(f"P{at}", f"P{rng.randint(0, at)}") for at in range(processes) if rng.random() < 0.7
+    ]
+    demand = rng.randint(30, 70 + 30 * lines)
+    if rng.random() < 0.3:
+        demand = [DemandLevel(demand, 1), DemandLevel(demand * 2 // 3, 2)]
+    return Case(offers=offers, lines=lines, demand=demand, repairs=repairs)
+
+
 def random_design(case, rng, most=3):
     supplier = [[rng.randrange(len(names)) for names in case.suppliers] for _ in range(case.lines)]
     return supplier, [[rng.randint(1, most) for _ in row] for row in supplier]

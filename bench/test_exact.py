@@ -1,0 +1,65 @@
+"""How long proofs take, and where they stop being practical."""
+
+import pytest
+
+import mfsn
+from bench.apart import apart, peak_megabytes
+from bench.units import duration
+from mfsn.model._words import chance
+from tests.support.data import figures, plant
+
+PATIENCE = 20  # seconds, where the question is how far a proof gets
+
+
+def proven(case, options):
+    return mfsn.solve(case, "exact", threads=2, **options), peak_megabytes()
+
+
+def row_of(case, **options):
+    result, memory = apart(proven, case, options)
+    last = result.front[result._proven - 1] if result._proven else None
+    return result, {
+        "time": duration(result.time),
+        "designs proven": f"{result._proven:,} of {len(result.front):,}",
+        "up to R": chance(last.reliability, last.unreliability) if last else "",
+        "memory": f"{memory:.0f} MB",
+    }
+
+
+@pytest.mark.parametrize("demand", [4000, 5000, 6000])
+def test_solar(report, demand):
+    for target in (0.999, 0.99999):
+        result, row = row_of(plant("solar", demand=demand), max_reliability=target)
+        report("Proofs of solar", {"demand": demand, "max_reliability": target} | row)
+    for printed in figures("published/solar-table3")["rows"]:
+        if printed["demand"] == demand:
+            ours = result.choose(target=printed["reliability"] - 5e-10)  # printed to nine digits
+            report(
+                "The paper's compromises, and the cheapest design that is at least as reliable",
+                {
+                    "demand": demand,
+                    "weights": "{}, {}".format(*printed["weights"]),
+                    "printed cost": printed["cost"],
+                    "printed R": printed["reliability"],
+                    "proven cost": f"{ours.cost:.0f}",
+                    "its R": f"{ours.reliability:.9f}",
+                    "saving": f"{1 - ours.cost / printed['cost']:.1%}",
+                },
+            )
+
+
+@pytest.mark.parametrize("stock", [3, 5, 8, None])
+def test_one_line_of_20_processes(report, stock):
+    if stock:
+        name, case = f"generated, stock {stock}", mfsn.generate_case(1, 20, stock=stock)
+    else:
+        name, case = "a line of plant-100x20", plant("plant-100x20", lines=1, demand=1000)
+    report("Proofs of one line of 20 processes", {"plant": name} | row_of(case)[1])
+
+
+@pytest.mark.parametrize(
+    "size", [(1, 40), (1, 80), (2, 8), (2, 10), (2, 14), (3, 4), (3, 6), (4, 3), (4, 5)], ids=str
+)
+def test_reach(report, size):
+    _, row = row_of(mfsn.generate_case(*size, stock=6), time_limit=PATIENCE)
+    report(f"Generated plants in {PATIENCE} s", {"lines": size[0], "processes": size[1]} | row)

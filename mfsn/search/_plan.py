@@ -1,0 +1,90 @@
+"""How a run spends its time: its default limits, and when it turns from search to proof."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..model._case import Case
+from ..reliability._ceiling import output_ceiling
+from ._settings import Settings
+
+GENETIC = ("nsga2", "spea2")
+_PROOF_SECONDS = 300.0
+# The most processes, by lines, at which a proof gets far enough to be worth `auto`'s time.
+_REACH = {1: 100, 2: 10, 3: 5, 4: 3}
+_MOST_CHOICES = 2000  # of supplier and count, over all processes
+# Before a proof, the search runs until it has stalled for so many iterations, or has had these
+# seconds. Longer leaves a better front above the proven part.
+_WARM_STALL, _WARM_SECONDS = 8, 3.0
+_WARM_ITERATIONS_ONE_LINE = 6
+_WARM_SHARE_OUT_OF_REACH = 0.75
+_SEARCH_SHARE = {"auto": 0.3, "exact": 0.05}
+_NODES_PER_ITERATION = 2000  # take about as long
+_HOPELESS_ITERATIONS = 3  # are enough to find a nearest design
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings  # with the default limits
+    proves: bool = False
+    # Besides at the user's iterations or stall, the proof starts at the first of these.
+    warm_iterations: float = math.inf
+    warm_stall: float = math.inf
+    warm_seconds: float = math.inf
+    nodes_per_iteration: float = math.inf  # that the proof may visit
+    search_share: float = 0.0  # of the time, kept for the search while the proof runs
+
+    def warm(self, iteration: int, stalled: int, elapsed: float) -> bool:
+        return (
+            iteration >= self.warm_iterations
+            or stalled >= self.warm_stall
+            or elapsed >= self.warm_seconds
+        )
+
+    def search_is_due(self, stalled: int, searched: float, elapsed: float) -> bool:
+        return stalled < _WARM_STALL and searched < self.search_share * elapsed
+
+
+def plan_for(case: Case, method: str, settings: Settings) -> Plan:
+    counted = settings.iterations is not None or settings.stall is not None
+    stations = case.lines * len(case.processes)
+    if method == "exact":
+        settings = replace(settings, time_limit=settings.time_limit or _PROOF_SECONDS)
+    elif not counted and settings.time_limit is None:
+        # From 10 s for small plants to a minute for large ones; the smallest stall long before.
+        seconds = float(min(max(10, round(1.4 * stations**0.5)), 60))
+        stall = 3000 if method in GENETIC else 20 + stations
+        settings = replace(settings, time_limit=seconds, stall=stall)
+    if method not in ("auto", "exact"):
+        return Plan(settings)
+    if hopeless(case, settings):
+        return Plan(settings, True, warm_iterations=_HOPELESS_ITERATIONS)
+    near = _within_reach(case)
+    if method == "auto" and not near:
+        return Plan(settings)
+    if counted:  # the clock must have no say, or the seed would not fix the front
+        nodes = _NODES_PER_ITERATION if method == "auto" else math.inf
+        return Plan(settings, True, nodes_per_iteration=nodes)
+    limit = settings.time_limit or math.inf
+    if not near:
+        return Plan(
+            settings, True, warm_stall=20 + stations, warm_seconds=_WARM_SHARE_OUT_OF_REACH * limit
+        )
+    plan = Plan(settings, True, search_share=_SEARCH_SHARE[method])
+    if case.lines == 1:  # its bound is so tight that a rough front will do
+        return replace(plan, warm_iterations=_WARM_ITERATIONS_ONE_LINE)
+    seconds = min(_WARM_SECONDS, limit / 4) if method == "exact" else _WARM_SECONDS
+    return replace(plan, warm_stall=_WARM_STALL, warm_seconds=seconds)
+
+
+def hopeless(case: Case, settings: Settings) -> bool:
+    """Whether the stock alone shows that the front is empty."""
+    chance = output_ceiling(case).chance_left(case)
+    return chance == 0 or chance < settings.min_reliability - 1e-9
+
+
+def _within_reach(case: Case) -> bool:
+    packed = case._packed
+    useful = (3 * case._levels[-1][0] / packed.capacity + 5).clip(max=packed.ceiling)
+    return len(case.processes) <= _REACH.get(case.lines, 0) and (
+        useful.sum() <= _MOST_CHOICES * (5 if case.lines == 1 else 1)
+    )
