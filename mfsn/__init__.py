@@ -11,15 +11,17 @@ from ._version import __version__ as __version__
 
 # Names load on first use, so that the command line starts without NumPy.
 _NAMES = {
+    "_batch": ["Batch", "analyse", "batch"],
     "decision._compromise": ["Compromise"],
     "decision._topsis": ["topsis"],
     "decision._weights": ["ahp_consistency", "ahp_weights", "entropy_weights"],
     "io._case_file": ["load_case", "save_case"],
+    "io._checkpoint": ["Checkpoint"],
     "io._design_file": ["load_design", "save_design"],
     "io._result_file": ["load_result", "save_result"],
     "model._case": ["Case", "DemandLevel", "Offer", "Repair"],
     "model._design": ["Design", "ScoredDesign"],
-    "model._errors": ["InputError", "TooLargeError"],
+    "model._errors": ["InputError", "InputWarning", "TooLargeError"],
     "model._generate": ["generate_case"],
     "reliability._chain": ["MarkovChain", "markov_chain"],
     "reliability._evaluate": ["Score", "evaluate"],
@@ -32,6 +34,9 @@ _NAMES = {
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
+    from ._batch import Batch as Batch
+    from ._batch import analyse as analyse
+    from ._batch import batch as batch
     from .decision._compromise import Compromise as Compromise
     from .decision._topsis import topsis as topsis
     from .decision._weights import ahp_consistency as ahp_consistency
@@ -39,6 +44,7 @@ if TYPE_CHECKING:
     from .decision._weights import entropy_weights as entropy_weights
     from .io._case_file import load_case as load_case
     from .io._case_file import save_case as save_case
+    from .io._checkpoint import Checkpoint as Checkpoint
     from .io._design_file import load_design as load_design
     from .io._design_file import save_design as save_design
     from .io._result_file import load_result as load_result
@@ -50,6 +56,7 @@ if TYPE_CHECKING:
     from .model._design import Design as Design
     from .model._design import ScoredDesign as ScoredDesign
     from .model._errors import InputError as InputError
+    from .model._errors import InputWarning as InputWarning
     from .model._errors import TooLargeError as TooLargeError
     from .model._generate import generate_case as generate_case
     from .reliability._chain import MarkovChain as MarkovChain

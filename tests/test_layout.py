@@ -4,13 +4,14 @@ import re
 import mfsn
 from tests.support.processes import ROOT
 
-LAYERS = ["cli", "report", "study", "io", "search", "decision", "reliability", "model", "_core"]
+LAYERS = ["cli", "_batch", "report", "study", "io", "search", "decision", "reliability", "model"]
+LAYERS += ["_core", "_version"]
 
 
 def test_imports_point_down():
     for path in (ROOT / "mfsn").glob("*/*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module != "_version":
+            if isinstance(node, ast.ImportFrom) and node.level == 2:
                 layer = node.module.split(".")[0]
                 assert LAYERS.index(layer) > LAYERS.index(path.parent.name), path
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
-from ..model._words import chance, money, plural
+from ..model._words import chance, money, plant_of, plural
 from ..search._result import Result
 from ..search._risk import first_reaching
 from ._terminal import say, show_table
@@ -23,13 +23,7 @@ _STOPS = {
 
 
 def show_case(case: Case) -> None:
-    levels = [units for units, _ in case._levels]
-    demand = f"{levels[0]:,}" + (f" to {levels[-1]:,}" if len(levels) > 1 else "")
-    say(
-        f"{case.name}: {plural(case.lines, 'line')} of {plural(len(case.processes), 'process')},"
-        f" {plural(len(case.repairs), 'rework loop')}, demand {demand}",
-        "bold",
-    )
+    say(f"{case.name}: {plant_of(case)}", "bold")
 
 
 def show_run(result: Result) -> None:

@@ -2,10 +2,11 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..model._errors import InputError
+from ..model._errors import InputError, InputWarning
 from ._parser import build_parser
 from ._status import BAD_INPUT, INTERRUPTED
 
@@ -16,7 +17,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = build_parser().parse_args(arguments)
         # Each command imports what it needs, so that --help stays instant.
-        status: int = import_module(f"mfsn.cli._{options.command}").run(options)
+        command = import_module(f"mfsn.cli._{options.command}")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: _tell("warning", str(message))
+            status: int = command.run(options)
         sys.stdout.flush()
     except InputError as error:
         return _fail(str(error))
@@ -32,7 +37,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str) -> int:
+    _tell("error", message)
+    return BAD_INPUT
+
+
+def _tell(kind: str, message: str) -> None:
     from ._terminal import printable
 
-    print("mfsn: error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
-    return BAD_INPUT
+    print(f"mfsn: {kind}:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

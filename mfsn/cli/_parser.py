@@ -101,6 +101,10 @@ def _solve(parser: ArgumentParser) -> None:
     _setting(group, "--stall", int, "N", "stop after so many iterations with no improvement")
     _setting(group, "--threads", int, "N", "threads to use (all cores)")
     group.add_argument("--start", metavar="FILE", help="a design or a result to start from")
+    group.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
+    group.add_argument(
+        "--checkpoint-every", type=float, default=30, metavar="S", help="seconds, with --out (30)"
+    )
     group = parser.add_argument_group("NSGA-II and SPEA2")
     _setting(group, "--population", int, "N", "designs in the population (100)")
     _setting(group, "--crossover", float, "P", "chance that two parents cross (0.6)")
@@ -125,6 +129,23 @@ def _choose(parser: ArgumentParser) -> None:
     _json(parser)
 
 
+def _batch(parser: ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", help="paper, or a study file")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="for results; finished runs are kept"
+    )
+    _setting(parser, "--jobs", int, "N", "runs at once (one for each core)")
+    _setting(parser, "--scheduler", str, "ADDRESS", "a Dask scheduler, on a trusted network")
+    _setting(parser, "--wait", float, "S", "seconds to wait for the scheduler or a worker (20)")
+    _setting(parser, "--checkpoint-every", float, "S", "seconds between checkpoints (30)")
+    parser.add_argument("--dry-run", action="store_true", help="only say what would be run")
+    _json(parser)
+
+
+def _report(parser: ArgumentParser) -> None:
+    parser.add_argument("source", type=Path, metavar="DIR", help="a batch's folder")
+
+
 def _generate(parser: ArgumentParser) -> None:
     parser.add_argument("--lines", type=int, default=4, metavar="N", help="parallel lines (4)")
     parser.add_argument("--processes", type=int, default=10, metavar="N", help="in a line (10)")
@@ -142,6 +163,8 @@ _COMMANDS = (
     ("solve", "find the front, and recommend designs", _solve),
     ("evaluate", "score one design", _evaluate),
     ("choose", "pick a design from a result", _choose),
+    ("batch", "run a study, and analyse it", _batch),
+    ("report", "write a batch's tables and figures again", _report),
     ("generate", "make a synthetic plant", _generate),
     ("info", "say how mfsn was built", _json),
 )

@@ -5,6 +5,7 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
+from ..io._checkpoint import Checkpoint
 from ..io._front_csv import save_front_csv
 from ..io._result_file import load_start, result_json, save_result
 from ..model._errors import InputError
@@ -23,8 +24,7 @@ from ._terminal import say
 def run(options: Namespace) -> int:
     case = case_of(options)
     start = load_start(case, options.start) if options.start else None
-    if options.out:
-        _require_writable(options.out)
+    checkpoint = _checkpoint(options)
     with progress_bar() as bar:
         task = bar.add_task("starting", total=1)
 
@@ -36,7 +36,9 @@ def run(options: Namespace) -> int:
                 task, completed=progress.fraction, description=f"{status}; Ctrl-C keeps them"
             )
 
-        result = solve(case, start=start, callback=report, **settings_of(options))
+        result = solve(
+            case, start=start, callback=report, checkpoint=checkpoint, **settings_of(options)
+        )
     try:
         if options.out:
             options.out.mkdir(parents=True, exist_ok=True)
@@ -54,6 +56,18 @@ def run(options: Namespace) -> int:
     if result.stopped == "interrupted":
         return INTERRUPTED
     return DONE if result.front else NOT_FOUND
+
+
+def _checkpoint(options: Namespace) -> Checkpoint | None:
+    if not options.out:
+        if options.resume:
+            raise InputError("--resume needs --out, the folder of the run that is to go on")
+        return None
+    _require_writable(options.out)
+    path = options.out / "checkpoint.npz"
+    if options.resume and not path.exists():
+        say(f"There is no checkpoint in {options.out}, so the run starts afresh", stderr=True)
+    return Checkpoint(path, every=options.checkpoint_every, resume=options.resume)
 
 
 def _require_writable(folder: Path) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model import _checks as check
 from ..model._design import ScoredDesign
@@ -33,8 +34,11 @@ def checked_weights(weights: Any) -> Weights:
 
 
 def compromise(front: Sequence[ScoredDesign], weights: Weights) -> Compromise:
-    """Of equally close designs, the cheapest."""
-    matrix = np.array([(design.reliability, design.cost) for design in front])
+    return compromise_of(np.array([(design.reliability, design.cost) for design in front]), weights)
+
+
+def compromise_of(matrix: NDArray[np.float64], weights: Weights) -> Compromise:
+    """For rows of reliability and cost. Of equally close designs, the cheapest."""
     reliability, cost = entropy_weights(matrix).tolist() if isinstance(weights, str) else weights
     closeness = topsis(matrix, [reliability, cost], [True, False])
     best = int(closeness.argmax())

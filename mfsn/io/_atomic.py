@@ -25,6 +25,16 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, data: bytes) -> None:
     with replacing(path) as file:
-        file.write(text.encode())
+        file.write(data)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def remove_drafts(folder: Path) -> None:
+    """Those that a killed process left behind. Nothing else may be writing in the folder."""
+    for draft in folder.glob(f".*.{'[0-9a-f]' * 8}.part"):
+        draft.unlink(missing_ok=True)

@@ -16,11 +16,11 @@ from ._table import COLUMNS, SUFFIXES, read_offers
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
 FORMAT = 1
-_BUNDLED = Path(__file__).parent.parent / "cases"
+BUNDLED = Path(__file__).parent.parent / "cases"
 
 
 def bundled_cases() -> list[str]:
-    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+    return sorted(path.stem for path in BUNDLED.glob("*.toml"))
 
 
 def load_case(
@@ -35,7 +35,7 @@ def load_case(
     >>> load_case("solar", demand=6000).demand
     6000
     """
-    path = _BUNDLED / f"{source}.toml" if source in bundled_cases() else Path(source)
+    path = BUNDLED / f"{source}.toml" if source in bundled_cases() else Path(source)
     given = {"lines": lines, "demand": demand, "repairs": repairs}
     with located(source):
         if not path.suffix and not os.path.lexists(path):
@@ -83,6 +83,12 @@ def case_from_document(document: object) -> Case:
     return _complete(_case_fields(document, None))
 
 
+def demand_from_document(value: Any) -> Any:
+    if isinstance(value, list):
+        return _entries("demand", value, ["units", "weight"], DemandLevel)
+    return value
+
+
 def plain(value: Any) -> Any:
     """120 for 120.0, as it was typed."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
@@ -104,8 +110,8 @@ def _case_fields(document: object, folder: Path | None) -> dict[str, Any]:
         require_format(document, FORMAT)
     keys = with_keys(document, ["machines"], ["format", "name", "lines", "demand", "repair"])
     found: dict[str, Any] = {key: keys[key] for key in ("name", "lines", "demand") if key in keys}
-    if isinstance(found.get("demand"), list):
-        found["demand"] = _entries("demand", found["demand"], ["units", "weight"], DemandLevel)
+    if "demand" in found:
+        found["demand"] = demand_from_document(found["demand"])
     found["repairs"] = _entries("repair", keys.get("repair", []), ["at", "back_to"], Repair)
     if isinstance(keys["machines"], str) and folder is not None:
         with located(keys["machines"]):

@@ -11,7 +11,7 @@ from ..model._errors import InputError, TooLargeError
 from ._text import MEGABYTE, read_text
 
 _MOST_TOML = 16 * MEGABYTE
-_MOST_JSON = 2048 * MEGABYTE
+MOST_JSON = 2048 * MEGABYTE
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -25,7 +25,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_json(path: Path) -> Any:
-    text = read_text(path, _MOST_JSON)
+    text = read_text(path, MOST_JSON)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:

@@ -12,6 +12,7 @@ from ..model import _checks as check
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
 from ..model._errors import InputError, located
+from ..search._history import Snapshot
 from ..search._result import Result
 from ._atomic import replacing
 from ._case_file import PathLike, case_document, case_from_document
@@ -35,6 +36,7 @@ class _Run(msgspec.Struct):
     compromises: tuple[Compromise, ...]
     proven_up_to: float | None
     reason: str | None
+    history: tuple[Snapshot, ...] = ()
 
 
 def save_result(result: Result, path: PathLike) -> None:
@@ -67,21 +69,24 @@ def load_result(path: PathLike) -> Result:
 def load_start(case: Case, path: PathLike) -> list[Design]:
     """The designs of a design file or a result file, matched to `case` by name."""
     with located(path):
-        document = read_json(Path(path))
-        if not (isinstance(document, dict) and "front" in document):
-            return [design_from_document(case, document)]
-        result = _result_from_document(document)
-        if result.case.processes != case.processes:
-            raise InputError("that result is for a plant with other processes")
-        entries = document["front"] or filter(None, [document["nearest"]])
-        return [design_from_document(case, entry) for entry in entries]
+        return [design_from_document(case, entry) for entry in start_entries(case, Path(path))]
+
+
+def start_entries(case: Case, path: Path) -> list[Any]:
+    document = read_json(path)
+    if not (isinstance(document, dict) and "front" in document):
+        return [document]
+    if _result_from_document(document).case.processes != case.processes:
+        raise InputError("that result is for a plant with other processes")
+    return list(document["front"] or filter(None, [document["nearest"]]))
 
 
 def _result_from_document(document: object) -> Result:
     if not isinstance(document, dict) or "front" not in document:
         raise InputError("this is not a result file; `mfsn solve --out DIR` writes one")
     require_format(document, FORMAT)
-    with_keys(document, ["format", "case", "front", "nearest", *_Run.__struct_fields__])
+    fields = [name for name in _Run.__struct_fields__ if name != "history"]
+    with_keys(document, ["format", "case", "front", "nearest", *fields], ["history"])
     try:
         run = msgspec.convert(document, _Run)
     except msgspec.ValidationError as error:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import astuple, dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
 from . import _checks as check
 from . import _limits as limits
 from ._checks import shown
+from ._digest import digest
 from ._errors import InputError, TooLargeError, located
 from ._packed import Packed, pack
 
@@ -142,6 +143,13 @@ class Case:
     @cached_property
     def _packed(self) -> Packed:
         return pack(self)
+
+    @cached_property
+    def _digest(self) -> str:
+        """Changes with anything in the case. Batches name their files by it, so it must last."""
+        demand = self.demand if isinstance(self.demand, int) else list(map(astuple, self.demand))
+        offers, repairs = list(map(astuple, self.offers)), list(map(astuple, self.repairs))
+        return digest(self.name, self.lines, demand, offers, repairs)
 
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}

@@ -1,5 +1,6 @@
-"""The errors that mfsn raises on purpose."""
+"""The errors and warnings that mfsn raises on purpose."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -10,6 +11,14 @@ class InputError(ValueError):
 
 class TooLargeError(InputError):
     """Valid input that is past a stated limit."""
+
+
+class InputWarning(UserWarning):
+    """Something that mfsn assumed or worked around, and that the user should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 import math
 
+from ._case import Case
+
 _MOST_DIGITS = 15
 
 
@@ -15,6 +17,18 @@ def chance(reliability: float, unreliability: float) -> str:
         return f"{reliability:.3e}"
     digits = 2 - math.floor(math.log10(unreliability)) if unreliability else 0
     return f"{reliability:.{min(max(6, digits), _MOST_DIGITS)}f}"
+
+
+def demand_of(case: Case) -> str:
+    levels = [units for units, _ in case._levels]
+    return f"{levels[0]:,}" + (f" to {levels[-1]:,}" if len(levels) > 1 else "")
+
+
+def plant_of(case: Case) -> str:
+    return (
+        f"{plural(case.lines, 'line')} of {plural(len(case.processes), 'process')},"
+        f" {plural(len(case.repairs), 'rework loop')}, demand {demand_of(case)}"
+    )
 
 
 def plural(count: int, noun: str) -> str:

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model._case import Case
-from ..model._design import ScoredDesign, Stations, trusted_design
+from ..model._design import ScoredDesign, Stations, checked_population, trusted_design
 from ..reliability._evaluate import figures
 from ._risk import TIE, risk_allowed
 from ._settings import Settings
+from ._state import State, give, like, take
 
 Floats = NDArray[np.float64]
+_COUNTERS = ("evaluations", "improvements")
 _FAR = 1e4  # more than any gap in log-odds
 _LEAST_RELIABILITY = 1e-300  # below it, risk would overflow; it counts as 0
 
@@ -85,6 +87,19 @@ class Archive:
         """The log-odds at which the front ends, and starts."""
         least, most = np.log(np.maximum([self.least_risk, self.most_risk], _LEAST_RELIABILITY))
         return float(least), float(most)
+
+    def state(self) -> State:
+        designs = self.front or list(filter(None, [self.nearest]))
+        arrays = np.array([(design.supplier, design.count) for design in designs], np.int32)
+        shaped = arrays.reshape(-1, 2, self.case.lines, len(self.case.processes))
+        return {"archive.designs": shaped} | take(self, "archive", _COUNTERS)
+
+    def restore(self, state: State) -> None:
+        """The designs are scored again, so no figure is taken on trust."""
+        designs = like(self.state()["archive.designs"], state, "archive.designs")
+        supplier, count, _ = checked_population(self.case, designs[:, 0], designs[:, 1])
+        self._admit(supplier, count, self._measure(supplier, count, "convolution"))
+        give(self, "archive", _COUNTERS, state)
 
     def _measure(self, supplier: Stations, count: Stations, engine: str) -> Scores:
         cost, met, missed, _, capacity = figures(

@@ -5,10 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ..model._design import Stations
+from ..model._design import Stations, checked_population
+from ..model._errors import InputError
 from ._archive import Archive, Floats, Scores
 from ._construct import construct
 from ._operators import Operators, fingerprints
+from ._state import State, give, take
 from ._survival import Indices, Points
 
 # A round breeds this many times the designs that are wanted, since many children repeat a parent.
@@ -22,6 +24,7 @@ _MEMORY = 2**16
 # Columns of a standing. A design with a lower tier always ranks first: 0 is within the range and
 # the budget, 1 is outside, 2 cannot meet demand at all. Tiers 1 and 2 rank by their penalty.
 _COST, _RISK, _TIER, _PENALTY = range(4)
+_STATE = ("supplier", "count", "_standing", "_scored")
 
 
 class Genetic:
@@ -58,6 +61,15 @@ class Genetic:
 
     def step(self, iteration: int) -> None:
         self._select(*self._distinct(self._breed, self._settings.population))
+
+    def state(self) -> State:
+        return take(self, "genetic", _STATE)
+
+    def restore(self, state: State) -> None:
+        give(self, "genetic", _STATE, state)
+        checked_population(self._archive.case, self.supplier, self.count)
+        if not 0 < len(self.supplier) == len(self._standing):
+            raise InputError("its population is incomplete")
 
     def _constructed(self, size: int, _: int) -> tuple[Stations, Stations]:
         # With no surplus, since cutting it off would leave only the lean designs.

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import anneal
-from ..model._design import Stations
+from ..model._design import Stations, checked_population
 from ._archive import Archive, Floats
 from ._construct import construct
 from ._episodes import Planner
+from ._state import State, give, take
 
 # None of these may depend on the threads or the clock, or the seed would not fix the front.
 # Stations in all running episodes. More episodes are more varied; fewer each get further.
@@ -24,6 +25,7 @@ _CELLS_OTHERWISE, _CELLS_PER_LINE = 2500, 25
 _MARGIN_PER_LINE = 2e-4
 _CHEAP_TO_SCORE = 12  # lines
 _MOST_RISK = 23.0  # the kernel cannot tell higher ones apart
+_STATE = ("episodes", "designs", "donors", "pinned", "constructed")
 
 
 class Local:
@@ -39,7 +41,8 @@ class Local:
         self._planner = Planner(archive, rng, slots)
         self.episodes = np.zeros(slots, dtype=anneal.EPISODE)
         self.designs = np.zeros((slots, *shape), dtype=np.int32)  # offers, then counts
-        self.donors = np.zeros_like(self.designs)
+        self.designs[:, 0], self.designs[:, 1] = self._packed.first_offer, 1
+        self.donors = self.designs.copy()
         self.pinned = np.zeros((slots, case.lines), dtype=bool)
         self.constructed: Stations = np.empty((0, *shape), dtype=np.int64)
 
@@ -54,6 +57,8 @@ class Local:
 
     def step(self, iteration: int) -> None:
         archive = self._archive
+        if not len(self.constructed):  # a proof that began with no search is being resumed
+            self.begin(self.constructed[:, 0].copy(), self.constructed[:, 1].copy())
         self._replan(np.flatnonzero(self.episodes["done"] == self.episodes["sweeps"]), iteration)
         self.episodes["exact_risk"] = np.log(np.clip(self._score(self.designs), 1e-300, 1e300))
         least_risk, most_risk = archive.risk_range()
@@ -77,6 +82,16 @@ class Local:
         if archive.case.lines > _CHEAP_TO_SCORE:
             found = found[self._spaced(risks, iteration)]
         self._score(found)
+
+    def state(self) -> State:
+        return take(self, "local", _STATE)
+
+    def restore(self, state: State) -> None:
+        give(self, "local", _STATE, state)
+        case = self._archive.case
+        checked_population(case, self.constructed[:, 0], self.constructed[:, 1])
+        for designs in (self.designs, self.donors):
+            checked_population(case, designs[:, 0] - self._packed.first_offer, designs[:, 1])
 
     def _replan(self, slots: NDArray[np.intp], iteration: int) -> None:
         if len(slots):

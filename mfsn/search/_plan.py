@@ -10,7 +10,7 @@ from ._settings import Settings
 GENETIC = ("nsga2", "spea2")
 _PROOF_SECONDS = 300.0
 # The most processes, by lines, at which a proof gets far enough to be worth `auto`'s time.
-_REACH = {1: 100, 2: 10, 3: 5, 4: 3}
+_REACH = {1: 40, 2: 10, 3: 5, 4: 3}
 _MOST_CHOICES = 2000  # of supplier and count, over all processes
 # Before a proof, the search runs until it has stalled for so many iterations, or has had these
 # seconds. Longer leaves a better front above the proven part.

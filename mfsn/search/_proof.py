@@ -12,9 +12,10 @@ import numpy as np
 from .._core import branch
 from .._core.passage import flow_ranges, least_loads
 from .._core.prospects import Prospects
-from ..model._errors import TooLargeError
+from ..model._errors import InputError, TooLargeError
 from ._archive import Archive, Floats
 from ._plan import hopeless
+from ._state import State, give, take
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ _ROUNDING = 1e-13  # more than a sum of costs can be off, where it is not exact
 # this; or, if the front is known to reach its end, than this share of the risk there.
 _PERFECT, _PERFECT_SHARE = 1e-18, 1e-4
 _MOST_STATIONS = 2000  # the kernel recurses once for each
+_STATE = ("_done", "_width", "_fine", "_horizon", "_order", "_perfect", "_patience", "nodes")
 
 
 class Proof:
@@ -66,8 +68,8 @@ class Proof:
         self._prices = np.column_stack([price, cheapest.repeat(packed.choices)])
         self._machine = float(np.median(price[price > 0])) if price.any() else 1.0
         self._table: Prospects | None = None
-        self._order: list[int] = []
-        self._horizon = -1.0
+        self._order = list(range(len(packed.choices)))
+        self._horizon, self._perfect = -1.0, _PERFECT
         self._fine = False
         self._width = self._machine
         self._done = math.inf if hopeless(archive.case, archive.settings) else -self._quantum
@@ -123,6 +125,15 @@ class Proof:
         self.nodes += nodes
         self._width = self._next_width(nodes, len(found))
 
+    def state(self) -> State:
+        return take(self, "proof", _STATE)
+
+    def restore(self, state: State) -> None:
+        processes = self._order
+        give(self, "proof", _STATE, state)
+        if sorted(self._order) != processes:
+            raise InputError("its proof is for another plant")
+
     def _end(self) -> float:
         """No dearer design is wanted."""
         archive = self._archive
@@ -146,6 +157,8 @@ class Proof:
             self._table, self._order = None, self._order_at(high)
             reach = _HORIZON if self._lines > 1 else _HORIZON_ONE_LINE
             self._horizon = min(self._end(), max(reach * high, 4 * self._machine))
+            if self._archive.complete:
+                self._perfect = max(_PERFECT, _PERFECT_SHARE * min(self._archive.least_risk, 1))
         if self._table is None:
             try:
                 self._table = self._tabulate()
@@ -190,16 +203,13 @@ class Proof:
             max(self._horizon, self._quantum) * 1.001 / (columns * steps)
         )
         step = math.ldexp(math.ceil(16 * fraction), exponent - 4)
-        perfect = _PERFECT
-        if self._archive.complete:
-            perfect = max(perfect, _PERFECT_SHARE * min(self._archive.least_risk, 1))
         return Prospects(
             packed.plant,
             self._prices,
             self._order,
             (step, steps, columns),
             (*self._flows(rows), rows),
-            perfect,
+            self._perfect,
             self._archive.settings.threads,
             self._archive.poll,
         )

@@ -12,6 +12,7 @@ from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
 from ..model._words import chance, money, plural
+from ._history import Snapshot
 from ._risk import first_reaching
 
 
@@ -37,6 +38,7 @@ class Result:
     proven_up_to: float | None
     reason: str | None  # why the front is empty, or why the search broke off
     nearest: ScoredDesign | None  # only if the front is empty
+    history: tuple[Snapshot, ...] = ()
 
     def choose(
         self,
@@ -83,6 +85,10 @@ class Result:
 
     def _status(self, index: int) -> str:
         return "proven" if index < self._proven else "best found"
+
+    def _recommended_for(self, index: int) -> str:
+        weights = [item.weights for item in self.compromises if item.index == index]
+        return "; ".join(f"reliability {r:.3g}, cost {c:.3g}" for r, c in weights)
 
     def _proof_in_words(self) -> str:
         rest = len(self.front) - self._proven

@@ -17,6 +17,7 @@ from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run
 from ._settings import Settings, available_cores
+from ._state import Keeper
 from ._stop import Callback
 
 METHODS = ("auto", "nsga2", "spea2", "local", "exact")
@@ -38,6 +39,7 @@ def solve(
     weights: Sequence[float] | Sequence[Sequence[float] | str] | str | None = None,
     start: Design | Iterable[Design] | Result | None = None,
     callback: Callback | None = None,
+    checkpoint: Keeper | None = None,
     population: int = 100,
     crossover: float = 0.6,
     mutation: float = 0.025,
@@ -79,10 +81,11 @@ def solve(
     plan = plan_for(case, method, settings)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {check.shown(callback)}")
-    starts = _start_arrays(case, start)
+    if checkpoint is not None and not hasattr(checkpoint, "_save"):
+        raise InputError(f"checkpoint must be a mfsn.Checkpoint, not {check.shown(checkpoint)}")
 
-    run = Run(case, method, seed, plan, callback)
-    stopped = run.drive(starts)
+    run = Run(case, method, seed, plan, start_arrays(case, start))
+    stopped = run.drive(callback, checkpoint)
 
     archive = run.archive
     front = tuple(archive.front)
@@ -102,6 +105,7 @@ def solve(
         proven_up_to=run.proven_up_to,
         reason=run.problem if front else _why_empty(run, stopped == "proven"),
         nearest=None if front else archive.nearest,
+        history=run.history.snapshots(),
     )
 
 
@@ -114,7 +118,7 @@ def _method_for(method: str, engine: str) -> str:
     raise InputError(f"the method '{method}' rests on convolution; use rsdp with nsga2 or spea2")
 
 
-def _start_arrays(
+def start_arrays(
     case: Case, start: Design | Iterable[Design] | Result | None
 ) -> tuple[Stations, Stations]:
     if isinstance(start, Result):

@@ -35,6 +35,9 @@ class Limits:
         self._settings = settings
         self._started = time.perf_counter()
 
+    def resume_at(self, elapsed: float) -> None:
+        self._started = time.perf_counter() - elapsed
+
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 

@@ -1,0 +1,65 @@
+"""What the batch runner adds to its runs."""
+
+import json
+import time
+
+import mfsn
+from bench.apart import apart, peak_megabytes
+from bench.units import duration
+from tests.support.studies import TINY
+
+RUNS = 24
+ONE_SECOND = {"cases": "solar", "methods": "nsga2", "iterations": 600}
+
+
+def timed(study, folder, jobs):
+    """Marks of time, processor time and peak memory: at the start, after each run, at the end."""
+    marks = []
+
+    def mark(tally=None):
+        if tally is None or tally.solved % 1000 == 0 or tally.total < 1000:
+            marks.append((time.perf_counter(), time.process_time(), peak_megabytes()))
+
+    mark()
+    mfsn.batch(study, folder, jobs=jobs, callback=mark)
+    mark()
+    return marks
+
+
+def test_throughput_and_overhead(report, tmp_path):
+    walls = {}
+    for jobs in (1, 2):
+        folder = tmp_path / str(jobs)
+        marks = apart(timed, ONE_SECOND | {"trials": RUNS}, folder, jobs)
+        walls[jobs] = wall = marks[-2][0] - marks[0][0]
+        solving = sum(json.loads(path.read_bytes())["time"] for path in folder.glob("runs/*"))
+        report(
+            f"{RUNS} runs of about a second, with the start of the processes",
+            {
+                "processes": jobs,
+                "a run": duration(solving / RUNS),
+                "all runs": duration(wall),
+                "throughput": f"{walls[1] / wall:.2f}",
+                "overhead": f"{wall * jobs / solving - 1:.1%}",
+                "parent's processor time for a run": duration((marks[-2][1] - marks[3][1]) / 22),
+                "tables and figures": duration(marks[-1][0] - marks[-2][0]),
+            },
+        )
+
+
+def test_many_tiny_runs(report, tmp_path):
+    study = {"cases": TINY, "methods": "nsga2", "trials": 10_000, "iterations": 1, "population": 8}
+    start, _, first, *_, last, end = apart(timed, study, tmp_path, 2)
+    again = apart(timed, study, tmp_path, 2)
+    report(
+        "10,000 tiny runs on two processes",
+        {
+            "all runs": duration(last[0] - start[0]),
+            "parent's processor time for a run": duration((last[1] - first[1]) / 9000),
+            "its memory after 1,000": f"{first[2]:.0f} MB",
+            "after 10,000": f"{last[2]:.0f} MB",
+            "with the analysis": f"{end[2]:.0f} MB",
+            "resuming": duration(again[1][0] - again[0][0]),
+            "resuming, with the analysis": duration(again[-1][0] - again[0][0]),
+        },
+    )

@@ -1,0 +1,96 @@
+"""`batch` and `analyse`, which join a study's runs to its tables and figures."""
+
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from pathlib import Path
+from typing import Any
+
+from .io._case_file import PathLike
+from .model import _checks as check
+from .report._figures import save_figures
+from .search._settings import available_cores
+from .study._analysis import Analysis, tabulate
+from .study._cluster import Cluster
+from .study._folder import Folder
+from .study._pool import Pool, Processes
+from .study._runner import Runner
+from .study._study import Job, Study
+from .study._study_file import load_study
+
+_MOST_JOBS = 100_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Of a study's `total` runs, those `kept` from before, `solved` now, and `failed` now."""
+
+    total: int
+    kept: int
+    solved: int = 0
+    failed: Mapping[str, str] = field(default_factory=dict)  # a run's name, and the cause
+    _analysis: Analysis | None = field(default=None, repr=False, compare=False)
+
+
+def batch(
+    study: PathLike | Mapping[str, Any],
+    out: PathLike,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    wait: float = 20.0,
+    checkpoint_every: float = 30.0,
+    dry_run: bool = False,
+    callback: Callable[[Batch], object] | None = None,
+) -> Batch:
+    """Do the runs of a study that the folder `out` lacks, then write its tables and figures.
+
+    `study` is "paper", a study file, or a mapping with its keys. Runs go to `jobs` local processes,
+    or to the Dask `scheduler` at an address. `callback` hears of the start, and of each run that
+    ends. With `dry_run`, the runs are only counted. docs/studies.md has the rest.
+    """
+    plan, folder = load_study(study), Folder(Path(out))
+    jobs = None if jobs is None else check.whole("jobs", jobs, 1, _MOST_JOBS)
+    wait = check.number("wait", wait)
+    seconds = check.number("checkpoint_every", checkpoint_every)
+    if dry_run:
+        return Batch(plan.size, sum(folder.finished(job, tidy=False) for job in plan.jobs()))
+    with folder.claimed(plan):
+        due = bytes(not folder.finished(job, tidy=True) for job in plan.jobs())
+        failed: dict[str, str] = {}
+        tally = Batch(plan.size, due.count(0), 0, failed)
+
+        def ended(job: Job, cause: str | None) -> None:
+            nonlocal tally
+            if cause is None:
+                tally = replace(tally, solved=tally.solved + 1)
+            else:
+                failed[job.name] = cause
+            if callback:
+                callback(tally)
+
+        if callback:
+            callback(tally)
+        if any(due):
+            with closing(_pool_for(plan, jobs, scheduler, wait)) as pool:
+                Runner(folder, pool, seconds, ended).run(compress(plan.jobs(), due))
+        return replace(tally, _analysis=write_analysis(folder, plan, again=False))
+
+
+def analyse(folder: PathLike) -> None:
+    """Write a batch's tables and figures again, from the results that its folder holds."""
+    place = Folder(Path(folder))
+    write_analysis(place, place.study(), again=True)
+
+
+def write_analysis(folder: Folder, study: Study, *, again: bool) -> Analysis:
+    analysis = tabulate(folder, study)
+    save_figures(analysis, folder.path / "figures", again=again)
+    return analysis
+
+
+def _pool_for(study: Study, jobs: int | None, scheduler: str | None, wait: float) -> Pool:
+    if scheduler is None:
+        return Processes(jobs or max(1, available_cores() // study.threads))
+    return Cluster(check.text("scheduler", scheduler), jobs, study.threads, wait)

@@ -1,0 +1,82 @@
+"""The quality of a front, against a reference set. docs/studies.md defines each indicator.
+
+A front here is an array with a row for each design, by rising cost. It begins with these columns.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..search._history import costs_to_reach, target_risks
+from ..search._risk import TIE, risk_allowed
+
+Floats = NDArray[np.float64]
+COST, UNRELIABILITY, RELIABILITY = range(3)
+INDICATORS = ("nsr", "rni", "gd", "hypervolume", "igd_plus", "excess_cost")
+_SAME = 1e-9  # the evaluator's relative precision
+_CORNER = (1.1, 1.1)  # of the hypervolume, in scaled objectives
+
+
+def _risk(front: Floats) -> Floats:
+    return front[:, UNRELIABILITY] / front[:, RELIABILITY]
+
+
+def joined(one: Floats, other: Floats, max_reliability: float) -> Floats:
+    """The rows that no other dominates, up to the first that reaches `max_reliability`."""
+    rows = np.concatenate([one, other])
+    rows = rows[np.lexsort((_risk(rows), rows[:, COST]))]
+    risk = _risk(rows)
+    best_before = np.minimum.accumulate(np.append(math.inf, risk))[:-1]
+    keep = risk * TIE < best_before
+    keep[1:] &= best_before[1:] > risk_allowed(max_reliability)
+    return rows[keep]
+
+
+class Reference:
+    """Objectives are cost and 1 - R, each scaled so that the reference set spans 0 to 1."""
+
+    def __init__(self, front: Floats, reliability_range: tuple[float, float]) -> None:
+        self.front = front
+        self._risk = _risk(front)
+        self._targets = target_risks(*reliability_range)
+        self._best = costs_to_reach(self._targets, front[:, COST], self._risk)
+        if len(front):
+            self._low, span = front[:, :2].min(axis=0), np.ptp(front[:, :2], axis=0)
+            self._span = np.where(span > 0, span, np.maximum(self._low, 1))
+            self._scaled = (front[:, :2] - self._low) / self._span
+
+    def score(self, front: Floats) -> tuple[float, ...]:
+        """In the order of INDICATORS. All are NaN if the reference set is empty."""
+        import moocore
+
+        if not len(self.front):
+            return (math.nan,) * len(INDICATORS)
+        risk = _risk(front)
+        excess = float(self.excess_cost(costs_to_reach(self._targets, front[:, COST], risk)))
+        if not len(front):  # moocore would give it a distance of 0, the best there is
+            return 0.0, 0.0, math.inf, 0.0, math.inf, excess
+        twin = np.searchsorted(self.front[:, COST], front[:, COST]).clip(max=len(self.front) - 1)
+        shared = self.front[twin, COST] == front[:, COST]
+        shared &= abs(risk - self._risk[twin]) <= _SAME * risk
+        scaled = (front[:, :2] - self._low) / self._span
+        scaled[shared] = self._scaled[twin[shared]]
+        return (
+            float(shared.sum()),
+            float(shared.mean()),
+            float(moocore.igd(self._scaled, ref=scaled)),  # GD is IGD with the roles swapped
+            float(moocore.hypervolume(scaled, ref=_CORNER)),
+            float(moocore.igd_plus(scaled, ref=self._scaled)),
+            excess,
+        )
+
+    def excess_cost(self, costs: Floats) -> Floats:
+        """For the costs at which a front reaches each target, along the last axis."""
+        reached = np.isfinite(self._best)
+        if not reached.any():
+            return np.full(costs.shape[:-1], math.nan)
+        costs, best = costs[..., reached], self._best[reached]
+        comparable = np.isfinite(costs) & (best > 0)
+        ratio = np.divide(costs, best, out=np.where(costs == best, 1.0, 2.0), where=comparable)
+        excess: Floats = ratio.mean(axis=-1) - 1
+        return excess

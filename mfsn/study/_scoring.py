@@ -1,0 +1,147 @@
+"""Scores the runs of one scenario. Files are read twice, so that only one front is held at once."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..io._outline import Outline
+from ..model._errors import InputError, warn
+from ._folder import Folder
+from ._indicators import COST, INDICATORS, Floats, Reference, joined
+from ._study import Job, Scenario, Study, Variant
+
+VARIANT, TRIAL, POSITION = 3, 4, 5  # further columns of a front: where a design came from
+EFFORT = ("time", "evaluations")
+AGAINST_PROOF = tuple(f"proven_{name}" for name in INDICATORS)
+WITHIN_METHOD = ("own_nsr", "own_rni", "own_gd")
+COLUMNS = ("designs", *INDICATORS, *EFFORT, "iterations", *WITHIN_METHOD, *AGAINST_PROOF)
+MORE_IS_BETTER = ("nsr", "rni", "hypervolume")
+_MOST_CURVES = 50  # trials in a convergence plot
+_EMPTY = np.empty((0, 6))
+
+
+@dataclass(frozen=True)
+class Trials:
+    """A variant's runs on one scenario."""
+
+    variant: Variant
+    status: list[str]  # why each stopped, or that it is failed, damaged or missing
+    scores: Floats  # a row of COLUMNS for each; NaN if it has no result
+    curves: list[Floats]  # rows of time, evaluations and excess cost
+
+    def column(self, name: str) -> Floats:
+        return self.scores[:, COLUMNS.index(name)]
+
+    def values(self, name: str) -> Floats:
+        column = self.column(name)
+        return column[~np.isnan(column)]
+
+
+@dataclass(frozen=True)
+class Scored:
+    scenario: Scenario
+    reference: Floats
+    proven: Floats | None  # the part of the front that some run has proven
+    trials: list[Trials]
+
+
+def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
+    span = scenario.reliability_range
+    own_fronts, everyone = [], _EMPTY
+    proof = study.proof_of(scenario)
+    proofs = _Proofs()
+    if proof:
+        proofs.consider(_read(folder, proof)[1])
+    for number, variant in enumerate(study.variants):
+        own = _EMPTY
+        for job in study.trials_of(scenario, variant):
+            outline = _read(folder, job)[1]
+            own = joined(own, front_of(outline, number, job.trial), span[1])
+            proofs.consider(outline)
+        own_fronts.append(own)
+        everyone = joined(everyone, own, span[1])
+    references = Reference(everyone, span), Reference(proofs.front, span)
+    trials = [
+        _score_trials(folder, study, scenario, variant, (Reference(own, span), *references))
+        for variant, own in zip(study.variants, own_fronts, strict=True)
+    ]
+    return Scored(scenario, everyone, proofs.front if len(proofs.front) else None, trials)
+
+
+class _Proofs:
+    """Keeps the proof that got furthest."""
+
+    def __init__(self) -> None:
+        self.front, self._up_to = _EMPTY, -math.inf
+
+    def consider(self, outline: Outline | None) -> None:
+        if outline and outline.proven_up_to is not None and outline.proven_up_to > self._up_to:
+            front = front_of(outline)
+            self.front = front[front[:, COST] <= outline.proven_up_to]
+            self._up_to = outline.proven_up_to
+
+
+def front_of(outline: Outline | None, variant: int = 0, trial: int = 0) -> Floats:
+    rows = [
+        (point.cost, point.unreliability, point.reliability, variant, trial, position)
+        for position, point in enumerate(outline.front if outline else [])
+    ]
+    return np.array(rows) if rows else _EMPTY
+
+
+def _read(folder: Folder, job: Job, *, tell: bool = False) -> tuple[str, Outline | None]:
+    try:
+        outline = folder.outline(job)
+    except InputError as error:
+        if tell:
+            warn(f"{error}; it is left out, until the batch is run again")
+        return "damaged", None
+    if outline:
+        return outline.stopped, outline
+    return "missing" if folder.failure(job) is None else "failed", None
+
+
+def _score_trials(
+    folder: Folder,
+    study: Study,
+    scenario: Scenario,
+    variant: Variant,
+    references: tuple[Reference, Reference, Reference],
+) -> Trials:
+    own, everyone, proven = references
+    trials = Trials(variant, [], np.full((study.trials, len(COLUMNS)), math.nan), [])
+    for job in study.trials_of(scenario, variant):
+        status, outline = _read(folder, job, tell=True)
+        trials.status.append(status)
+        if outline is None:
+            continue
+        front = front_of(outline)
+        scores = everyone.score(front)
+        trials.scores[job.trial - 1] = (
+            len(front),
+            *scores,
+            outline.time,
+            outline.evaluations,
+            outline.iterations,
+            *(scores if len(study.variants) == 1 else own.score(front))[: len(WITHIN_METHOD)],
+            *_against_proof(proven, front),
+        )
+        if outline.history and len(trials.curves) < _MOST_CURVES:
+            trials.curves.append(_curve(outline, everyone))
+    return trials
+
+
+def _against_proof(proven: Reference, front: Floats) -> tuple[float, ...]:
+    """Designs dearer than the proven part may be optimal too, so they count only as costs."""
+    whole = proven.score(front)
+    if not len(proven.front):
+        return whole
+    *part, _ = proven.score(front[front[:, COST] <= proven.front[-1, COST]])
+    return *part, whole[-1]
+
+
+def _curve(outline: Outline, reference: Reference) -> Floats:
+    costs = np.array([snapshot.costs for snapshot in outline.history], dtype=float)
+    effort = [(snapshot.time, snapshot.evaluations) for snapshot in outline.history]
+    return np.column_stack([effort, reference.excess_cost(np.nan_to_num(costs, nan=math.inf))])

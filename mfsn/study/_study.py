@@ -1,0 +1,114 @@
+"""A study: scenarios to solve, variants to solve them with, and the runs that follow."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..model._case import Case
+from ..model._digest import digest
+from ..model._words import demand_of, plural
+
+_PROVEN_TO = 0.99999  # where a reference proof ends, if the study's range does not
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One problem. Only runs of the same scenario are compared."""
+
+    case: Case
+    bounds: Mapping[str, float]  # the reliability range and budget, where not the default
+    start: tuple[Any, ...]  # design documents
+    suffix: str = ""  # tells scenarios apart that would have the same label
+
+    @cached_property
+    def label(self) -> str:
+        case = self.case
+        return f"{case.name}, {plural(case.lines, 'line')}, demand {demand_of(case)}{self.suffix}"
+
+    @cached_property
+    def stem(self) -> str:
+        """Safe in a file name on any system."""
+        case = self.case
+        name = re.sub(r"[^a-z0-9]+", "-", case.name.lower())[:40].strip("-") or "plant"
+        return f"{name}-w{case.lines}-d{case._levels[-1][0]}"
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.case._digest, dict(self.bounds), self.start)
+
+    @property
+    def reliability_range(self) -> tuple[float, float]:
+        return self.bounds.get("min_reliability", 0.5), self.bounds.get("max_reliability", 0.99999)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with its settings, where not the default."""
+
+    method: str
+    settings: Mapping[str, Any]
+    label: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. Its `name` and `seed` follow from what it is, and from nothing else."""
+
+    scenario: Scenario
+    method: str
+    options: Mapping[str, Any]  # for `solve`
+    trial: int  # from 1; 0 for a scenario's reference proof
+    seed: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    scenarios: tuple[Scenario, ...]
+    variants: tuple[Variant, ...]
+    trials: int
+    seed: int
+    weights: tuple[Any, ...] | None
+    threads: int
+    prove: float | None  # seconds for each scenario's reference proof
+    document: Mapping[str, Any]  # gives this study again, and names no other file
+
+    @property
+    def size(self) -> int:
+        return len(self.scenarios) * (len(self.variants) * self.trials + bool(self.prove))
+
+    def jobs(self) -> Iterator[Job]:
+        """Proofs come first, since they take longest."""
+        yield from filter(None, map(self.proof_of, self.scenarios))
+        for scenario in self.scenarios:
+            for variant in self.variants:
+                yield from self.trials_of(scenario, variant)
+
+    def trials_of(self, scenario: Scenario, variant: Variant) -> Iterator[Job]:
+        for trial in range(1, self.trials + 1):
+            yield self.job(scenario, variant, trial)
+
+    def proof_of(self, scenario: Scenario) -> Job | None:
+        if not self.prove:
+            return None
+        settings = {"time_limit": self.prove}
+        low, high = scenario.reliability_range
+        if high == 1:
+            settings["max_reliability"] = max(low, _PROVEN_TO)
+        return self.job(scenario, Variant("exact", settings, ""), 0)
+
+    def job(self, scenario: Scenario, variant: Variant, trial: int) -> Job:
+        search = digest(scenario.digest, variant.method, dict(variant.settings), self.seed, trial)
+        identity = digest(search, self.weights)
+        options = {**scenario.bounds, **variant.settings}
+        return Job(
+            scenario,
+            variant.method,
+            options | {"weights": self.weights, "threads": self.threads},
+            trial,
+            int(search[:13], 16),  # 52 bits, which any reader of JSON holds exactly
+            f"{scenario.stem}-{variant.method}-t{trial:02}-{identity[:16]}",
+        )

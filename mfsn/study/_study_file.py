@@ -1,0 +1,172 @@
+"""Study files."""
+
+import inspect
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ..io._case_file import (
+    BUNDLED,
+    PathLike,
+    bundled_cases,
+    case_document,
+    case_from_document,
+    demand_from_document,
+    load_case,
+)
+from ..io._design_file import design_from_document
+from ..io._documents import as_list, read_toml, require_format, with_keys
+from ..io._result_file import start_entries
+from ..model import _checks as check
+from ..model._case import Case
+from ..model._errors import InputError, located
+from ..search._plan import GENETIC
+from ..search._settings import Settings
+from ..search._solve import METHODS, solve, start_arrays
+from ._study import Scenario, Study, Variant
+
+FORMAT = 1
+_MOST_RUNS, _MOST_SCENARIOS, _MOST_VARIANTS = 1_000_000, 10_000, 10_000
+_STUDIES = BUNDLED / "studies"
+_DEFAULTS: dict[str, Any] = {
+    name: inspect.signature(solve).parameters[name].default for name in Settings.__annotations__
+} | {"threads": 1}
+_BOUNDS = ("min_reliability", "max_reliability", "budget")
+_FOR_ALL_RUNS = ("weights", "threads")
+_GENETIC_ONLY = ("engine", "population", "crossover", "mutation", "rank_failed_by", "initial")
+_KEYS = ("format", "name", "methods", "trials", "seed", "demands", "lines", "prove", "start")
+
+
+def load_study(source: PathLike | Mapping[str, Any]) -> Study:
+    """From a bundled name, a file, or a mapping with a file's keys."""
+    if isinstance(source, Mapping):
+        return study_from_document(dict(source), Path())
+    bundled = {path.stem: path for path in _STUDIES.glob("*.toml")}
+    path = bundled.get(source, Path(source)) if isinstance(source, str) else Path(source)
+    with located(source):
+        return study_from_document({"name": path.stem} | read_toml(path), path.parent)
+
+
+def study_from_document(document: Any, folder: Path) -> Study:
+    if isinstance(document, dict):
+        require_format(document, FORMAT)
+    keys = with_keys(document, ["cases"], [*_KEYS, *_DEFAULTS])
+    grid = {name: _values(keys, name) for name in _DEFAULTS if name in keys}
+    shared = {name: keys[name] for name in _FOR_ALL_RUNS if grid.pop(name, None)}
+    bounds = {name: grid.pop(name) for name in _BOUNDS if name in grid}
+    sources, methods = _values(keys, "cases"), _values(keys, "methods", "auto")
+    lines = _values(keys, "lines")
+    demands = [demand_from_document(demand) for demand in _values(keys, "demands")]
+    trials = check.whole("trials", keys.get("trials", 1), 1)
+
+    scenario_count = math.prod(map(len, [sources, lines, demands, *bounds.values()]))
+    variant_count = math.prod(map(len, [methods, *grid.values()]))
+    check.whole("the number of runs", scenario_count * variant_count * trials, 1, _MOST_RUNS)
+    check.whole("the number of scenarios", scenario_count, 1, _MOST_SCENARIOS)
+    check.whole("the number of methods times settings", variant_count, 1, _MOST_VARIANTS)
+
+    cases = [_case(source, folder, lines[0], demands[0]) for source in sources]
+    start = _start(keys.get("start", []), folder, cases[0])
+    checked = _changed(shared)
+    prove = keys.get("prove")
+    return Study(
+        check.text("name", keys.get("name", "study")),
+        _told_apart(list(_scenarios(cases, lines, demands, bounds, start)), bounds),
+        _variants(methods, grid),
+        trials,
+        check.whole("seed", keys.get("seed", 0)),
+        checked.get("weights"),
+        checked.get("threads", 1),
+        None if prove is None else check.number("prove, in seconds,", prove, above=True),
+        keys | {"format": FORMAT, "cases": list(map(case_document, cases)), "start": start},
+    )
+
+
+def _values(keys: Mapping[str, Any], name: str, default: object = None) -> list[Any]:
+    value = keys.get(name, default)
+    values = list(value) if isinstance(value, list | tuple | range) else [value]
+    if not values:
+        raise InputError(f"{name} is an empty list; give a value, or leave the key out")
+    return values
+
+
+def _changed(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The checked settings that differ from the defaults, so that spelling one out is no change."""
+    usual, settings = asdict(Settings(**_DEFAULTS)), asdict(Settings(**_DEFAULTS | dict(given)))
+    return {name: value for name, value in settings.items() if value != usual[name]}
+
+
+def _points_of(grid: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
+    for values in product(*grid.values()):
+        yield _changed(dict(zip(grid, values, strict=True)))
+
+
+def _varied(grid: Mapping[str, list[Any]], settings: Mapping[str, Any]) -> str:
+    """The settings that tell this point of the grid from the others."""
+    values = {name: settings.get(name, _DEFAULTS[name]) for name in grid if len(grid[name]) > 1}
+    return "".join(
+        f", {name} {format(value, '.12g') if isinstance(value, float) else value}"
+        for name, value in values.items()
+    )
+
+
+def _case(source: object, folder: Path, lines: Any, demand: Any) -> Case:
+    if isinstance(source, Case):
+        return source
+    with located("cases"):
+        if isinstance(source, dict):
+            return case_from_document(source)
+        if not isinstance(source, str | Path):
+            raise InputError(f"give a bundled name or a path, not {check.shown(source)}")
+        path = str(source) if source in bundled_cases() else folder / source
+        return load_case(path, lines=lines, demand=demand)
+
+
+def _start(source: object, folder: Path, case: Case) -> list[Any]:
+    if isinstance(source, str | Path):
+        with located(f"start: {source}"):
+            return start_entries(case, folder / source)
+    return as_list("start", source)
+
+
+def _scenarios(
+    cases: list[Case],
+    lines: list[Any],
+    demands: list[Any],
+    bounds: Mapping[str, list[Any]],
+    start: list[Any],
+) -> Iterator[Scenario]:
+    ranges = list(_points_of(bounds))
+    for base, width, demand in product(cases, lines, demands):
+        with located(f"case {check.shown(base.name)}"):
+            changes = {"lines": width, "demand": demand}
+            case = replace(base, **{k: v for k, v in changes.items() if v is not None})
+            with located("start"):
+                start_arrays(case, [design_from_document(case, entry) for entry in start])
+        yield from (Scenario(case, limits, tuple(start)) for limits in ranges)
+
+
+def _told_apart(scenarios: list[Scenario], bounds: Mapping[str, list[Any]]) -> tuple[Scenario, ...]:
+    seen: Counter[str] = Counter()
+    named = []
+    for scenario in {scenario.digest: scenario for scenario in scenarios}.values():
+        suffix = _varied(bounds, scenario.bounds)
+        seen[label := scenario.label + suffix] += 1
+        named.append(replace(scenario, suffix=suffix + f" ({seen[label]})" * (seen[label] > 1)))
+    return tuple(named)
+
+
+def _variants(methods: list[Any], grid: Mapping[str, list[Any]]) -> tuple[Variant, ...]:
+    variants = {}
+    for method, settings in product(methods, _points_of(grid)):
+        check.one_of("method", method, METHODS)
+        genetic = method in GENETIC or (method == "auto" and "engine" in settings)
+        applying = {name: grid[name] for name in grid if genetic or name not in _GENETIC_ONLY}
+        kept = {name: value for name, value in settings.items() if name in applying}
+        label = method + _varied(applying, kept)
+        variants[label] = Variant(method, kept, label)
+    return tuple(variants.values())

@@ -1,0 +1,102 @@
+"""What a worker does. Bytes go in and bytes come out, so it needs no file and shares no class."""
+
+import math
+import platform
+import time
+from collections.abc import Callable
+from functools import lru_cache
+
+import msgspec
+
+from .._version import __version__
+from ..io import _checkpoint as checkpoint
+from ..io._case_file import case_document, case_from_document
+from ..io._design_file import design_from_document
+from ..io._result_file import result_json
+from ..model._case import Case
+from ..model._errors import InputError
+from ..search._solve import solve
+from ..search._state import State
+from ..search._stop import Progress
+from ._study import Job
+
+# A reply is one of these, with a result file, a checkpoint, or a cause in words.
+FINISHED, PAUSED, FAILED, BAD_CHECKPOINT = "finished", "paused", "failed", "bad checkpoint"
+Reply = tuple[str, bytes]
+
+
+def order_for(job: Job, seconds: float) -> bytes:
+    """The worker pauses after `seconds`, so that the batch can store a checkpoint."""
+    return msgspec.json.encode(
+        {
+            "version": __version__,
+            "case": _text_of(job.scenario.case),
+            "start": job.scenario.start,
+            "options": {"method": job.method, "seed": job.seed, **job.options},
+            "seconds": seconds,
+        }
+    )
+
+
+def work(order: bytes, saved: bytes | None) -> Reply:
+    terms = msgspec.json.decode(order)
+    if terms["version"] != __version__:
+        return FAILED, other_version(platform.node(), __version__, terms["version"]).encode()
+    shift = _Shift(saved, terms["seconds"])
+    try:
+        case = _case_of(terms["case"])
+        start = [design_from_document(case, entry) for entry in terms["start"]]
+        result = solve(case, start=start, callback=shift.over, checkpoint=shift, **terms["options"])
+    except InputError as error:
+        return BAD_CHECKPOINT if shift.loading else FAILED, str(error).encode()
+    except Exception as error:
+        return FAILED, f"{type(error).__name__}: {error}".encode()
+    if result.stopped == "callback":
+        return PAUSED, checkpoint.encode(shift.state)
+    if result.stopped in ("interrupted", "too_large"):
+        return FAILED, (result.reason or "the worker was interrupted").encode()
+    return FINISHED, b"".join(result_json(result))
+
+
+def other_version(worker: str, theirs: str | None, ours: str) -> str:
+    has = f"mfsn {theirs}" if theirs else "no mfsn"
+    return f"the worker {worker} has {has}, and this batch has mfsn {ours}; install that one there"
+
+
+class _Shift:
+    """One spell of work on a run, whose state is kept in memory."""
+
+    every = math.inf
+
+    def __init__(self, saved: bytes | None, seconds: float) -> None:
+        self._saved, self._seconds = saved, seconds
+        self._began: float | None = None
+        self.state: State = {}
+        self.loading = False
+
+    def over(self, _: Progress) -> bool:
+        if self._began is None:  # so that every shift does at least one step
+            self._began = time.perf_counter()
+            return False
+        return time.perf_counter() - self._began >= self._seconds
+
+    def _load(self, restore: Callable[[State], None]) -> bool:
+        if self._saved is None:
+            return False
+        self.loading = True
+        restore(checkpoint.decode(self._saved))
+        self.loading = False
+        return True
+
+    def _save(self, state: State) -> None:
+        self.state = state
+
+
+@lru_cache(maxsize=8)
+def _text_of(case: Case) -> str:
+    return msgspec.json.encode(case_document(case)).decode()
+
+
+@lru_cache(maxsize=8)
+def _case_of(text: str) -> Case:
+    return case_from_document(msgspec.json.decode(text))

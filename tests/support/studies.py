@@ -1,0 +1,50 @@
+"""Small studies, and the processes that run them."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import tomli_w
+
+from mfsn.study._work import work
+
+from .data import DATA
+from .processes import PATIENCE, ROOT
+
+TINY = str(DATA / "cases" / "tiny.toml")
+QUICK = {"cases": [TINY], "methods": ["nsga2", "spea2"], "trials": 2, "iterations": 3}
+# Long enough to be killed in the middle, with every method that checkpoints.
+LONGER = {"cases": ["solar"], "methods": ["nsga2", "spea2", "local"], "trials": 3, "iterations": 6}
+
+
+def study_file(folder, study):
+    (folder / "study.toml").write_text(tomli_w.dumps(study))
+    return folder / "study.toml"
+
+
+def fronts(folder):
+    return {
+        path.name: json.loads(path.read_bytes())["front"] for path in folder.glob("runs/*.json")
+    }
+
+
+def started(*arguments):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=ROOT, **quiet)
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def deadly_work(order, saved):
+    """SPEA2 kills its worker."""
+    if b'"spea2"' in order:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return work(order, saved)
