@@ -5,14 +5,14 @@ export PATH := $(abspath $(BIN)):$(PATH)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 CORE := setup.py $(wildcard mfsn/_core/*.pyx mfsn/_core/*.pxd mfsn/_core/*.h)
 
-.PHONY: demo test lint bench build clean
+.PHONY: demo test lint bench wheel build clean
 .SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-bench $(VENV)/.with-test $(VENV)/.with-lint
 
 demo: build
 	$(BIN)/mfsn solve solar
 
 test: build $(VENV)/.with-test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
 
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -23,12 +23,21 @@ lint: build $(VENV)/.with-test $(VENV)/.with-lint
 bench: build $(VENV)/.with-test $(VENV)/.with-bench
 	$(BIN)/python -m pytest bench -q --benchmark-quiet $(if $(ONLY),-k '$(ONLY)')
 
+wheel: $(VENV)/.with-lint
+	rm -rf dist
+	$(BIN)/python -m build >/dev/null
+	place=$$(mktemp -d) && trap 'rm -rf "$$place"' EXIT && \
+	$(BIN)/python -m venv --without-pip "$$place/venv" && \
+	$(BIN)/python -m pip --python "$$place/venv" install --quiet --no-compile dist/*.whl && \
+	cd "$$place" && venv/bin/mfsn solve solar --time-limit 2 --out run && \
+	venv/bin/mfsn init plant && venv/bin/mfsn batch paper --out paper --dry-run
+
 build: $(VENV)/.compiled
 
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(PIP) "pip>=24" "setuptools>=77" "Cython>=3.1"
-	@echo "Compiling the core; the first time takes about a minute."
+	@echo "Compiling the core; the first time takes a minute or two."
 	$(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
 	PYTHONWARNINGS=ignore $(PIP) --no-build-isolation --editable .
 	touch $@

@@ -8,8 +8,8 @@ from bench.apart import apart, peak_megabytes
 from bench.units import duration
 from tests.support.studies import TINY
 
-RUNS = 24
-ONE_SECOND = {"cases": "solar", "methods": "nsga2", "iterations": 600}
+RUNS = 50
+ONE_SECOND = {"cases": "solar", "methods": "nsga2", "iterations": 400}
 
 
 def timed(study, folder, jobs):
@@ -32,6 +32,7 @@ def test_throughput_and_overhead(report, tmp_path):
         folder = tmp_path / str(jobs)
         marks = apart(timed, ONE_SECOND | {"trials": RUNS}, folder, jobs)
         walls[jobs] = wall = marks[-2][0] - marks[0][0]
+        idle = (jobs - 1) * (marks[-2][0] - marks[-3][0])  # while the last run finishes
         solving = sum(json.loads(path.read_bytes())["time"] for path in folder.glob("runs/*"))
         report(
             f"{RUNS} runs of about a second, with the start of the processes",
@@ -40,8 +41,10 @@ def test_throughput_and_overhead(report, tmp_path):
                 "a run": duration(solving / RUNS),
                 "all runs": duration(wall),
                 "throughput": f"{walls[1] / wall:.2f}",
-                "overhead": f"{wall * jobs / solving - 1:.1%}",
-                "parent's processor time for a run": duration((marks[-2][1] - marks[3][1]) / 22),
+                "overhead": f"{(wall * jobs - idle) / solving - 1:.1%}",
+                "parent's processor time for a run": duration(
+                    (marks[-2][1] - marks[3][1]) / (RUNS - 2)
+                ),
                 "tables and figures": duration(marks[-1][0] - marks[-2][0]),
             },
         )
@@ -59,7 +62,7 @@ def test_many_tiny_runs(report, tmp_path):
             "its memory after 1,000": f"{first[2]:.0f} MB",
             "after 10,000": f"{last[2]:.0f} MB",
             "with the analysis": f"{end[2]:.0f} MB",
-            "resuming": duration(again[1][0] - again[0][0]),
-            "resuming, with the analysis": duration(again[-1][0] - again[0][0]),
+            "the analysis": duration(end[0] - last[0]),
+            "resuming": duration(again[-1][0] - again[0][0]),
         },
     )

@@ -25,8 +25,11 @@ _NAMES = {
     "model._generate": ["generate_case"],
     "reliability._chain": ["MarkovChain", "markov_chain"],
     "reliability._evaluate": ["Score", "evaluate"],
+    "reliability._explain": ["Explanation", "explain"],
     "reliability._patterns": ["minimal_patterns"],
     "reliability._union": ["union_probability"],
+    "report._page": ["save_report"],
+    "report._workbook": ["save_workbook"],
     "search._result": ["NoDesignError", "Result"],
     "search._solve": ["solve"],
     "search._stop": ["Progress"],
@@ -63,8 +66,12 @@ if TYPE_CHECKING:
     from .reliability._chain import markov_chain as markov_chain
     from .reliability._evaluate import Score as Score
     from .reliability._evaluate import evaluate as evaluate
+    from .reliability._explain import Explanation as Explanation
+    from .reliability._explain import explain as explain
     from .reliability._patterns import minimal_patterns as minimal_patterns
     from .reliability._union import union_probability as union_probability
+    from .report._page import save_report as save_report
+    from .report._workbook import save_workbook as save_workbook
     from .search._result import NoDesignError as NoDesignError
     from .search._result import Result as Result
     from .search._solve import solve as solve

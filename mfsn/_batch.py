@@ -10,6 +10,7 @@ from typing import Any
 from .io._case_file import PathLike
 from .model import _checks as check
 from .report._figures import save_figures
+from .report._page import save_study_page
 from .search._settings import available_cores
 from .study._analysis import Analysis, tabulate
 from .study._cluster import Cluster
@@ -75,18 +76,23 @@ def batch(
         if any(due):
             with closing(_pool_for(plan, jobs, scheduler, wait)) as pool:
                 Runner(folder, pool, seconds, ended).run(compress(plan.jobs(), due))
+        elif folder.analysed(plan):
+            return tally
         return replace(tally, _analysis=write_analysis(folder, plan, again=False))
 
 
 def analyse(folder: PathLike) -> None:
-    """Write a batch's tables and figures again, from the results that its folder holds."""
+    """Write a batch's tables, figures and page again, from the results that its folder holds."""
     place = Folder(Path(folder))
     write_analysis(place, place.study(), again=True)
 
 
 def write_analysis(folder: Folder, study: Study, *, again: bool) -> Analysis:
+    inputs = folder.fingerprint(study)
     analysis = tabulate(folder, study)
-    save_figures(analysis, folder.path / "figures", again=again)
+    figures = save_figures(analysis, folder.path / "figures", again=again)
+    save_study_page(analysis, figures, folder.path / "report.html")
+    folder.note_analysis(inputs)
     return analysis
 
 

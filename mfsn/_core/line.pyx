@@ -174,3 +174,14 @@ def line_loads(Plant plant, const int[:, ::1] offer):
         for row in range(offer.shape[0]):
             raw_input[row] = 1.0 / follow_flow(plant, &offer[row, 0], &visits[row, 0])
     return loads * raw[:, None], raw
+
+
+def line_law(Plant plant, const int[::1] offer, const int[::1] count):
+    """One line's outputs up to the peak demand, their chances, and its stations' rates."""
+    cdef Line line = Line(plant)
+    rates = np.empty(plant.processes)
+    cdef double[::1] rate = rates
+    fill_rates(plant, &offer[0], &rate[0])
+    line.build(&offer[0], &count[0], &rate[0])
+    outputs = np.array([line.steps[step].output for step in range(line.size)])
+    return outputs, np.array([line.steps[step].mass for step in range(line.size)]), rates

@@ -42,7 +42,7 @@ def run(options: Namespace) -> int:
         show_analysis(tally._analysis)
     for name, cause in islice(tally.failed.items(), _MOST_SHOWN):
         say(f"mfsn: {name} failed: {cause}", stderr=True)
-    say(f"{_in_words(tally)}. Results, tables and figures are in {options.out}", stderr=True)
+    say(f"{_in_words(tally)}. See {options.out / 'report.html'}", stderr=True)
     return NOT_FOUND if tally.failed else DONE
 
 

@@ -11,7 +11,12 @@ from ..model._errors import InputError, located
 
 def case_of(options: Namespace) -> Case:
     case = load_case(
-        options.case, lines=options.lines, demand=options.demand, repairs=options.repair and []
+        options.case,
+        lines=options.lines,
+        demand=options.demand,
+        repairs=options.repair and [],
+        sheet=options.sheet,
+        encoding=options.encoding,
     )
     if not options.repair:
         return case
@@ -24,4 +29,18 @@ def _repair(text: str, case: Case) -> Repair:
     splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == ":"]
     if not splits:
         raise InputError(f"give two processes as AT:BACK_TO, not {shown(text)}")
-    return Repair(*max(splits, key=lambda names: sum(name in case.processes for name in names)))
+    pairs = [[_process(name, case) for name in names] for names in splits]
+    return Repair(*max(pairs, key=lambda names: sum(name in case.processes for name in names)))
+
+
+def _process(name: str, case: Case) -> str:
+    """Letter case does not matter, and whole words of a name will do if no other has them."""
+    wanted = name.casefold()
+    for fitting in (
+        [known for known in case.processes if known == name],
+        [known for known in case.processes if known.casefold() == wanted],
+        [known for known in case.processes if f" {wanted} " in f" {known.casefold()} "],
+    ):
+        if len(fitting) == 1:
+            return fitting[0]
+    return name

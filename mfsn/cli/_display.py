@@ -1,17 +1,17 @@
 """Cases, fronts and designs as a person reads them."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import groupby
 
 from ..model._case import Case
-from ..model._design import Design, ScoredDesign
+from ..model._design import Design, ScoredDesign, order_of
 from ..model._words import chance, money, plant_of, plural
 from ..search._result import Result
 from ..search._risk import first_reaching
 from ._terminal import say, show_table
 
 _MILESTONES = (0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
-_LINES_ACROSS = 4  # with more lines than this, each gets a row and not a column
+LINES_ACROSS = 4  # with more lines than this, each gets a row and not a column
 _STOPS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
@@ -86,13 +86,11 @@ def show_shopping_list(case: Case, design: Design) -> None:
         for row in zip(design.supplier.tolist(), design.count.tolist(), strict=True)
     ]
     orders, costs = [], []
-    for process, names in enumerate(case.suppliers):
-        bought: Counter[int] = Counter()
-        for index, count in zip(design.supplier[:, process], design.count[:, process], strict=True):
-            bought[int(index)] += int(count)
-        orders.append(", ".join(f"{n} x {names[index]}" for index, n in sorted(bought.items())))
-        costs.append(money(sum(n * case.offer(process, i).cost for i, n in bought.items())))
-    if case.lines <= _LINES_ACROSS:
+    for _, items in groupby(order_of(case, design), key=lambda item: item[0].process):
+        bought = list(items)
+        orders.append(", ".join(f"{count} x {offer.supplier}" for offer, count in bought))
+        costs.append(money(sum(count * offer.cost for offer, count in bought)))
+    if case.lines <= LINES_ACROSS:
         heads = ["process", *(f"line {line + 1}" for line in range(case.lines)), "cost"]
         rows = zip(case.processes, *stations, costs, strict=True)
         show_table(heads, rows, "l" * (case.lines + 1) + "r")

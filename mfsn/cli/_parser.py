@@ -65,6 +65,8 @@ def _case(parser: ArgumentParser) -> None:
         metavar="AT:BACK_TO",
         help="defects found at process AT run once more from BACK_TO (repeatable)",
     )
+    group.add_argument("--sheet", metavar="NAME", help="if several sheets hold a machine table")
+    group.add_argument("--encoding", metavar="NAME", help="of a table that is not Unicode: cp1250")
 
 
 def _json(parser: ArgumentParser) -> None:
@@ -77,7 +79,9 @@ def _engine(parser: Any) -> None:
 
 def _solve(parser: ArgumentParser) -> None:
     _case(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write result.json and front.csv")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="write the result, a page and a workbook"
+    )
     _json(parser)
     group = parser.add_argument_group("the front")
     _setting(group, "--min-reliability", float, "R", "where the front starts (0.5)")
@@ -117,6 +121,8 @@ def _evaluate(parser: ArgumentParser) -> None:
     _case(parser)
     parser.add_argument("design", metavar="DESIGN", help="a design file")
     _engine(parser)
+    _setting(parser, "--simulate", int, "N", "check R on so many random states of the machines")
+    _setting(parser, "--seed", int, "N", "seed of the simulation (0)")
     _json(parser)
 
 
@@ -143,7 +149,12 @@ def _batch(parser: ArgumentParser) -> None:
 
 
 def _report(parser: ArgumentParser) -> None:
-    parser.add_argument("source", type=Path, metavar="DIR", help="a batch's folder")
+    parser.add_argument("source", type=Path, metavar="RESULT|DIR", help="a result, or a batch")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="for a result's files (beside it)")
+
+
+def _init(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
 
 
 def _generate(parser: ArgumentParser) -> None:
@@ -161,10 +172,11 @@ def _generate(parser: ArgumentParser) -> None:
 
 _COMMANDS = (
     ("solve", "find the front, and recommend designs", _solve),
-    ("evaluate", "score one design", _evaluate),
+    ("evaluate", "score one design, and explain it", _evaluate),
     ("choose", "pick a design from a result", _choose),
     ("batch", "run a study, and analyse it", _batch),
-    ("report", "write a batch's tables and figures again", _report),
+    ("report", "write the page for a result or a batch", _report),
+    ("init", "write a case, a table and a study to edit", _init),
     ("generate", "make a synthetic plant", _generate),
     ("info", "say how mfsn was built", _json),
 )

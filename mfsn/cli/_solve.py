@@ -8,8 +8,10 @@ from pathlib import Path
 from ..io._checkpoint import Checkpoint
 from ..io._front_csv import save_front_csv
 from ..io._result_file import load_start, result_json, save_result
+from ..model._design import checked_design
 from ..model._errors import InputError
 from ..model._words import money, plural
+from ..reliability._flow import Flows
 from ..search._result import Result
 from ..search._solve import solve
 from ..search._stop import Progress
@@ -17,6 +19,7 @@ from ._case_options import case_of
 from ._display import headline, show_case, show_front, show_run, show_shopping_list
 from ._parser import settings_of
 from ._progress import progress_bar
+from ._report import save_reports
 from ._status import DONE, INTERRUPTED, NOT_FOUND
 from ._terminal import say
 
@@ -44,6 +47,7 @@ def run(options: Namespace) -> int:
             options.out.mkdir(parents=True, exist_ok=True)
             save_result(result, options.out / "result.json")
             save_front_csv(result, options.out / "front.csv")
+            save_reports(result, options.out)
     finally:  # a full disk must not cost the user the answer
         if options.json:
             sys.stdout.buffer.writelines(result_json(result))
@@ -52,7 +56,10 @@ def run(options: Namespace) -> int:
     if result.reason:
         say(f"mfsn: {result.reason}", stderr=True)
     if options.out:
-        say(f"Wrote result.json and front.csv to {options.out}", stderr=True)
+        say(
+            f"Wrote result.json, front.csv, report.html and report.xlsx to {options.out}",
+            stderr=True,
+        )
     if result.stopped == "interrupted":
         return INTERRUPTED
     return DONE if result.front else NOT_FOUND
@@ -95,4 +102,10 @@ def _show(result: Result) -> None:
         return
     say()
     say(f"{title}: {headline(design)}", "bold")
+    if not result.front and (
+        short := Flows(
+            result.case, *checked_design(result.case, design.supplier, design.count)
+        ).shortfall()
+    ):
+        say(str(short))
     show_shopping_list(result.case, design)

@@ -7,15 +7,19 @@ from typing import Any, TypeVar
 
 import tomli_w
 
+from ..model import _checks as check
 from ..model._case import Case, DemandLevel, Offer, Repair, require_case
 from ..model._errors import InputError, located
 from ._atomic import write_text
 from ._documents import as_list, read_toml, require_format, with_keys
-from ._table import COLUMNS, SUFFIXES, read_offers
+from ._headers import COLUMNS
+from ._sheets import SUFFIXES
+from ._table import read_offers
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
 FORMAT = 1
+_OPTIONAL = ("format", "name", "lines", "demand", "repair", "sheet", "encoding")
 BUNDLED = Path(__file__).parent.parent / "cases"
 
 
@@ -29,8 +33,12 @@ def load_case(
     lines: int | None = None,
     demand: int | Sequence[DemandLevel] | None = None,
     repairs: Sequence[Repair] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Case:
     """Read a bundled case, a case file or a machine table. The arguments override what it says.
+
+    A table needs `sheet` if a workbook holds several, and `encoding` if its code page is misread.
 
     >>> load_case("solar", demand=6000).demand
     6000
@@ -44,9 +52,9 @@ def load_case(
                 f"{', '.join(bundled_cases())}"
             )
         if path.suffix.lower() in SUFFIXES:
-            found: dict[str, Any] = {"offers": read_offers(path)}
+            found: dict[str, Any] = {"offers": read_offers(path, sheet, encoding)}
         else:
-            found = _case_fields(read_toml(path), path.parent)
+            found = _case_fields(read_toml(path), path.parent, sheet, encoding)
         found = {"name": path.stem} | found | {k: v for k, v in given.items() if v is not None}
         return _complete(found)
 
@@ -104,18 +112,25 @@ def _complete(found: dict[str, Any]) -> Case:
     return Case(**found)
 
 
-def _case_fields(document: object, folder: Path | None) -> dict[str, Any]:
+def _case_fields(
+    document: object, folder: Path | None, sheet: str | None = None, encoding: str | None = None
+) -> dict[str, Any]:
     """The arguments of Case that a document gives. With no `folder`, it may name no other file."""
     if isinstance(document, dict):
         require_format(document, FORMAT)
-    keys = with_keys(document, ["machines"], ["format", "name", "lines", "demand", "repair"])
+    keys = with_keys(document, ["machines"], _OPTIONAL)
     found: dict[str, Any] = {key: keys[key] for key in ("name", "lines", "demand") if key in keys}
     if "demand" in found:
         found["demand"] = demand_from_document(found["demand"])
     found["repairs"] = _entries("repair", keys.get("repair", []), ["at", "back_to"], Repair)
     if isinstance(keys["machines"], str) and folder is not None:
+        told = {key: check.text(key, keys[key]) for key in ("sheet", "encoding") if key in keys}
         with located(keys["machines"]):
-            found["offers"] = read_offers(folder / keys["machines"])
+            found["offers"] = read_offers(
+                folder / keys["machines"],
+                sheet or told.get("sheet"),
+                encoding or told.get("encoding"),
+            )
     else:
         found["offers"] = _entries("machines", keys["machines"], list(COLUMNS), Offer)
     return found

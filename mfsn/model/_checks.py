@@ -1,6 +1,7 @@
 """Checks on single values, shared by every layer so that errors read alike."""
 
 import math
+import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from difflib import get_close_matches
@@ -57,6 +58,8 @@ def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int
 def text(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{name} must be text that is not empty, not {shown(value)}")
+    if re.search("[\ud800-\udfff]", value):
+        raise InputError(f"{name} must be valid Unicode, not {shown(value)}")
     return str(value)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._core.design import first_bad_station
 from . import _checks as check
 from . import _limits as limits
-from ._case import Case, require_case
+from ._case import Case, Offer, require_case
 from ._checks import shown
 from ._errors import InputError
 
@@ -108,16 +108,20 @@ def checked_design(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[S
     return suppliers[0], counts[0]
 
 
+def order_of(case: Case, design: Design) -> list[tuple[Offer, int]]:
+    """Each offer that the design uses, with its machines over all lines."""
+    offer = (design.supplier + case._packed.first_offer).ravel()
+    bought = np.bincount(offer, design.count.ravel(), len(case.offers)).astype(int).tolist()
+    offers = (offer for group in case._by_process for offer in group)
+    return [(offer, count) for offer, count in zip(offers, bought, strict=True) if count]
+
+
 def stock_breaches(case: Case, design: Design) -> list[str]:
     """A phrase for each offer of which the design buys more than there is."""
-    packed = case._packed
-    offer = (design.supplier + packed.first_offer).ravel()
-    bought = np.bincount(offer, design.count.ravel(), len(packed.stock)).astype(int)
-    offers = [offer for group in case._by_process for offer in group]
     return [
         f"{machines} machines from {shown(o.supplier)} for {shown(o.process)},"
         f" of {o.stock} in stock"
-        for o, machines in zip(offers, bought, strict=True)
+        for o, machines in order_of(case, design)
         if machines > o.stock
     ]
 

@@ -1,10 +1,14 @@
 """What a search gives back."""
 
+from __future__ import annotations
+
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights, compromise
 from ..model import _checks as check
@@ -13,7 +17,12 @@ from ..model._design import ScoredDesign
 from ..model._errors import InputError
 from ..model._words import chance, money, plural
 from ._history import Snapshot
+from ._notebook import result_html
+from ._plot import draw_front, literal
 from ._risk import first_reaching
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class NoDesignError(LookupError):
@@ -75,6 +84,43 @@ class Result:
             chosen = checked_weights(EQUAL_WEIGHTS if weights is None else weights)
             index = compromise(self.front, chosen).index
         return self.front[index]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the front on a scale of nines, with its proven part and its compromises marked."""
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots(layout="constrained")[1]
+        figures = np.array([(d.cost, d.unreliability) for d in self.front]).reshape(-1, 2)
+        draw_front(ax, figures[:, 0], figures[:, 1], self._proven, self.compromises)
+        ax.set_title(literal(self.case.name))
+        return ax
+
+    def to_frame(self, *, stations: bool = False) -> Any:
+        """The front as a pandas DataFrame; with `stations`, each gets a column of its machines."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas; pip install pandas") from None
+        heads, *rows = self._rows(stations=stations)
+        return pandas.DataFrame(rows, columns=heads)
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
+
+    def _rows(self, *, stations: bool) -> Iterator[list[object]]:
+        """The heads of the columns, then a row for each design."""
+        case = self.case
+        places = [f"line {n + 1}: {name}" for n in range(case.lines) for name in case.processes]
+        yield ["cost", "reliability", "unreliability", "status", "compromise", *places * stations]
+        names = case.suppliers * case.lines
+        for index, design in enumerate(self.front):
+            row: list[object] = [design.cost, design.reliability, design.unreliability]
+            row += [self._status(index), self._recommended_for(index)]
+            if stations:
+                counts, chosen = design.count.ravel().tolist(), design.supplier.ravel().tolist()
+                row += [f"{n} x {of[i]}" for n, of, i in zip(counts, names, chosen, strict=True)]
+            yield row
 
     @property
     def _proven(self) -> int:

@@ -1,19 +1,24 @@
 """A batch's folder. Nothing in it is deleted but what a finished run has made needless."""
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from typing import Any
 
+from .._version import __version__
 from ..io._atomic import remove_drafts, write_bytes, write_text
 from ..io._documents import read_json
 from ..io._outline import Outline, read_outline
+from ..model._digest import digest
 from ..model._errors import InputError, located, warn
 from ._study import Job, Study
 from ._study_file import study_from_document
 
 MANIFEST = "batch.json"
+_ANALYSED = ".analysed"
 
 
 class Folder:
@@ -37,8 +42,7 @@ class Folder:
         try:
             for part in ("runs", "proofs", "checkpoints", "failed"):
                 remove_drafts(self.path / part)
-            text = json.dumps(study.document, default=lambda value: list(value), indent=1)
-            write_text(self.path / MANIFEST, text + "\n")
+            write_text(self.path / MANIFEST, _manifest(study))
             yield
         finally:
             lock.release()
@@ -98,6 +102,28 @@ class Folder:
     def store_failure(self, job: Job, cause: str) -> None:
         _store(self._failure_path(job), f"{cause}\n".encode())
 
+    def fingerprint(self, study: Study) -> str:
+        """Of all that an analysis rests on."""
+        folders = [self.path / part for part in ("runs", "proofs")]
+        stats = (entry.stat() for part in folders if part.exists() for entry in os.scandir(part))
+        files = sum(hash((stat.st_size, stat.st_mtime_ns)) for stat in stats)
+        return digest(__version__, _manifest(study), files)
+
+    def note_analysis(self, fingerprint: str) -> None:
+        write_text(self.path / _ANALYSED, self._with_outputs(fingerprint))
+
+    def analysed(self, study: Study) -> bool:
+        """Whether the tables and figures are all there, and up to date."""
+        stamp = self.path / _ANALYSED
+        return stamp.exists() and (
+            stamp.read_bytes() == self._with_outputs(self.fingerprint(study)).encode()
+        )
+
+    def _with_outputs(self, fingerprint: str) -> str:
+        patterns = ("summary.csv", "report.html", "tables/*", "figures/*")
+        names = sorted(path.name for pattern in patterns for path in self.path.glob(pattern))
+        return digest(fingerprint, names)
+
     def _checkpoint_path(self, job: Job) -> Path:
         return self.path / "checkpoints" / f"{job.name}.npz"
 
@@ -110,6 +136,15 @@ class Folder:
         place.parent.mkdir(exist_ok=True)
         path.rename(place)
         warn(f"{cause}; it was moved to {place.parent}, and the run is done again")
+
+
+def _manifest(study: Study) -> str:
+    return json.dumps(study.document, default=_plain, indent=1) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    """A study that is built in code may hold ranges, and NumPy's numbers."""
+    return value.tolist() if hasattr(value, "tolist") else list(value)
 
 
 def _store(path: Path, data: bytes) -> None:

@@ -32,8 +32,8 @@ class Table:
     rows: Sequence[Sequence[object]]
     tidy: Table | None = None  # for the CSV, if this one packs several numbers into a cell
 
-    def cells(self) -> list[list[str]]:
-        return [[in_words(value) for value in row] for row in self.rows]
+    def cells(self, most: int | None = None) -> list[list[str]]:
+        return [[in_words(value) for value in row] for row in self.rows[:most]]
 
 
 def in_words(value: object) -> str:

@@ -119,6 +119,17 @@ def test_a_second_batch_on_the_folder_is_refused(tmp_path, cli):
     assert "another batch is running" in run.err
 
 
+def test_an_analysis_is_redone_only_if_something_has_changed(tmp_path):
+    def written():
+        mfsn.batch(QUICK, tmp_path, jobs=1)
+        return (tmp_path / "summary.csv").stat().st_mtime_ns
+
+    first = written()
+    assert written() == first
+    (tmp_path / "tables" / "tests.md").unlink()
+    assert written() > first
+
+
 def test_a_dry_run_writes_nothing(tmp_path, cli):
     assert "63 runs: 0 finished" in cli("batch", "paper", "--out", tmp_path, "--dry-run").out
     run = cli("batch", "paper", "--out", tmp_path / "new", "--dry-run", "--json")

@@ -1,0 +1,91 @@
+"""An explanation as a person reads it."""
+
+from ..model._words import chance, money
+from ..reliability._explain import MOST_LINES_FOR_MARGINS, Explanation
+from ..reliability._margins import WORSE_BY
+from ._display import LINES_ACROSS
+from ._terminal import say, show_table
+
+_BEST = 3  # changes of each kind; --json has them all
+_WORST = 5
+
+
+def show_explanation(why: Explanation) -> None:
+    _heading("Lines (raw input, scrap and rework are for each good unit)")
+    _show_lines(why)
+    _heading("Stations: units handled for each good one, and utilisation at the peak demand")
+    _show_stations(why)
+    _heading(f"Output: {why.capacity:,} with every machine up, {why.expected_output:,.0f} expected")
+    curve = ([f"{p.demand:,}", chance(p.reliability, p.unreliability)] for p in why.curve)
+    show_table(["demand", "reliability"], curve, "rl")
+    if len(why.lines) > MOST_LINES_FOR_MARGINS:
+        _heading(f"Margins are left out for more than {MOST_LINES_FOR_MARGINS} lines")
+    else:
+        _show_margins(why)
+    if trial := why.simulation:
+        inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"
+        _heading(f"Simulation of {trial.samples:,} states")
+        say(
+            f"Reliability {trial.reliability:.6f}, with 95% interval {trial.low:.6f} to"
+            f" {trial.high:.6f}. The exact figure lies {inside} it"
+            + ("." if inside == "inside" else ", as it will in about one trial of 20.")
+        )
+
+
+def _heading(text: str) -> None:
+    say()
+    say(text, "bold")
+
+
+def _show_lines(why: Explanation) -> None:
+    rows = (
+        [
+            str(number),
+            *(f"{units:,.0f}" for units in (line.capacity, line.expected_output, line.share)),
+            *(f"{units:.4f}" for units in (line.raw_input, line.scrap, line.rework)),
+            line.bottleneck,
+        ]
+        for number, line in enumerate(why.lines, 1)
+    )
+    heads = ["line", "capacity", "expected", "share", "raw input", "scrap", "rework", "bottleneck"]
+    show_table(heads, rows, "rrrrrrrl")
+
+
+def _show_stations(why: Explanation) -> None:
+    processes = list(zip(*(line.stations for line in why.lines), strict=True))
+    if len(why.lines) <= LINES_ACROSS:
+        heads = [f"line {number + 1}" for number in range(len(why.lines))]
+        cells = [[f"{s.load:.3f}  {s.utilisation:4.0%}" for s in row] for row in processes]
+    else:
+        heads = ["load, over the lines", "utilisation"]
+        cells = [
+            [
+                f"{min(s.load for s in row):.3f} to {max(s.load for s in row):.3f}",
+                f"{min(s.utilisation for s in row):.0%} to {max(s.utilisation for s in row):.0%}",
+            ]
+            for row in processes
+        ]
+    rows = ([row[0].process, *rest] for row, rest in zip(processes, cells, strict=True))
+    show_table(["process", *heads], rows, "l" + "r" * len(heads))
+
+
+def _show_margins(why: Explanation) -> None:
+    for title, changes, otherwise in (
+        ("Best machine to add, for its price", why.additions, "No one machine in stock helps."),
+        ("Best machine to drop, for its saving", why.removals, "Every station has only one."),
+    ):
+        _heading(title)
+        rows = [
+            [str(c.line + 1), c.process, c.supplier, money(c.cost), f"{c.gain:+.2e}"]
+            for c in changes[:_BEST]
+        ]
+        if rows:
+            show_table(["line", "process", "supplier", "cost", "change in R"], rows, "rllrr")
+        else:
+            say(otherwise)
+    _heading(f"Quotes that matter most, if they are worse by {WORSE_BY}")
+    rows = [
+        [s.process, s.supplier, f"{s.figure} {s.quoted:.6g} to {s.worse:.6g}", f"{s.gain:+.2e}"]
+        for s in why.sensitivities[:_WORST]
+    ]
+    show_table(["process", "supplier", "quote", "change in R"], rows, "lllr")

@@ -1,0 +1,106 @@
+"""What goes through each line of a design, and what holds it back."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.line import line_law, line_loads
+from ..model import _limits as limits
+from ..model._case import Case
+from ..model._checks import shown
+from ..model._design import Stations
+
+
+@dataclass(frozen=True)
+class StationFlow:
+    process: str
+    supplier: str
+    count: int
+    load: float  # units handled for each good one
+    utilisation: float  # at the line's share of the peak demand, with every machine up
+
+
+@dataclass(frozen=True)
+class LineFlow:
+    capacity: int  # good units, with every machine up
+    expected_output: float
+    share: float  # of the peak demand, in units; lines share it in proportion to capacity
+    raw_input: float  # these three for each good unit
+    scrap: float
+    rework: float  # units sent round a loop
+    bottleneck: str
+    stations: tuple[StationFlow, ...]
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """With every machine up, the plant makes `capacity`, which is `units` below the peak demand."""
+
+    units: int
+    capacity: int
+    process: str  # whose machines, over all lines, support the least:
+    supports: int
+
+    def __str__(self) -> str:
+        return (
+            f"Even with every machine up it makes {self.capacity:,} good units, {self.units:,}"
+            f" short of the demand. The limit is {shown(self.process)}, whose machines support"
+            f" {self.supports:,}."
+        )
+
+
+class Flows:
+    def __init__(self, case: Case, supplier: Stations, count: Stations) -> None:
+        self._case, self._supplier, self._count = case, supplier, count
+        offer = (supplier + case._packed.first_offer).astype(np.int32)
+        uncapped = replace(case, demand=limits.DEMAND)._packed.plant
+        laws = [line_law(uncapped, *row) for row in zip(offer, count.astype(np.int32), strict=True)]
+        self._expected = [float(outputs @ masses) for outputs, masses, _ in laws]
+        self._load, self._raw = line_loads(uncapped, offer)
+        self._passed = case._packed.yield_rate[offer]
+        # Good units that one working machine supports, and that a whole station does.
+        self.rate: NDArray[np.float64] = np.array([rates for _, _, rates in laws])
+        self._supports = self.rate * count * (case._packed.reliability[offer] > 0)
+        self.capacity = int(np.floor(self._supports.min(axis=1)).sum())
+
+    def lines(self) -> tuple[LineFlow, ...]:
+        return tuple(map(self._line, range(self._case.lines)))
+
+    def shortfall(self) -> Shortfall | None:
+        short = self._case._levels[-1][0] - self.capacity
+        if short <= 0:
+            return None
+        totals = np.floor(self._supports).sum(axis=0)
+        process = self._case.processes[totals.argmin()]
+        return Shortfall(short, self.capacity, process, int(totals.min()))
+
+    def _line(self, line: int) -> LineFlow:
+        case, load, raw = self._case, self._load[line].tolist(), float(self._raw[line])
+        capacity, peak = int(self._supports[line].min()), case._levels[-1][0]
+        share = peak * capacity / self.capacity if self.capacity else peak / case.lines
+        stations = []
+        for process, count in enumerate(self._count[line].tolist()):
+            offer = case.offer(process, int(self._supplier[line, process]))
+            used = share * load[process] / (count * offer.capacity)
+            stations.append(StationFlow(offer.process, offer.supplier, count, load[process], used))
+        return LineFlow(
+            capacity,
+            self._expected[line],
+            share,
+            raw,
+            raw - 1,
+            raw * self._reworked(self._passed[line].tolist()),
+            case.processes[self._supports[line].argmin()],
+            tuple(stations),
+        )
+
+    def _reworked(self, yields: list[float]) -> float:
+        """For one raw unit."""
+        flow, looped = 1.0, 0.0
+        for at, (passed, back_to) in enumerate(zip(yields, self._case._back_to, strict=True)):
+            sent = flow * (1 - passed) if back_to >= 0 else 0.0
+            flow = flow * passed + sent * math.prod(yields[back_to : at + 1])
+            looped += sent
+        return looped

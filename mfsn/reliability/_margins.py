@@ -1,0 +1,97 @@
+"""How reliability moves with one machine more or less, and with a quote that is a little off."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model import _limits as limits
+from ..model._case import Case
+from ..model._design import Stations
+from ._evaluate import figures
+
+WORSE_BY = 0.01
+
+
+@dataclass(frozen=True)
+class Change:
+    """One machine more, or one less. `cost` and `gain` in reliability are negative for one less."""
+
+    line: int  # from 0; the first of those that are alike
+    process: str
+    supplier: str
+    cost: float
+    gain: float
+    reliability: float
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The `reliability` of the design if an offer's `figure` were `worse` than `quoted`."""
+
+    process: str
+    supplier: str
+    figure: str  # "reliability" or "yield"
+    quoted: float
+    worse: float
+    gain: float
+    reliability: float
+
+
+class Margins:
+    def __init__(self, case: Case, supplier: Stations, count: Stations, threads: int) -> None:
+        self._case, self._supplier, self._count, self._threads = case, supplier, count, threads
+        self._met, self._missed = figures(case, supplier[None], count[None])[1:3, 0].tolist()
+        self._offer = supplier + case._packed.first_offer
+        bought = np.bincount(self._offer.ravel(), count.ravel(), len(case._packed.stock))
+        self._left = case._packed.stock - bought
+
+    def additions(self) -> tuple[Change, ...]:
+        """Those within stock that help, with the most gain for the price first."""
+        allowed = (self._left[self._offer] > 0) & (self._count < limits.COUNT)
+        helpful = (change for change in self._changes(1, allowed) if change.gain > 0)
+        return tuple(sorted(helpful, key=lambda change: change.cost / change.gain))
+
+    def removals(self) -> tuple[Change, ...]:
+        """With the least loss for the saving first. A station keeps its last machine."""
+        changes = self._changes(-1, self._count > 1)
+        return tuple(sorted(changes, key=lambda c: c.gain / c.cost if c.cost else math.inf))
+
+    def sensitivities(self) -> tuple[Sensitivity, ...]:
+        """For every offer in use, with the greatest loss first."""
+        case, found = self._case, []
+        offers = [offer for group in case._by_process for offer in group]
+        for index in np.unique(self._offer).tolist():
+            offer = offers[index]
+            for figure, field in (("reliability", "reliability"), ("yield", "yield_rate")):
+                quoted = getattr(offer, field)
+                worse = max(round(quoted - WORSE_BY, 12), quoted / 2)
+                changed = offers.copy()
+                changed[index] = replace(offer, **{field: worse})
+                table = figures(
+                    replace(case, offers=changed), self._supplier[None], self._count[None]
+                )
+                effect = self._effect(*table[1:3, 0].tolist())
+                found.append(
+                    Sensitivity(offer.process, offer.supplier, figure, quoted, worse, *effect)
+                )
+        return tuple(sorted(found, key=lambda item: item.gain))
+
+    def _changes(self, step: int, allowed: np.typing.NDArray[np.bool_]) -> Iterator[Change]:
+        lines = np.concatenate([self._supplier, self._count], axis=1)
+        for line in sorted(np.unique(lines, axis=0, return_index=True)[1].tolist()):
+            processes = np.flatnonzero(allowed[line])
+            supplier = np.repeat(self._supplier[None], len(processes), axis=0)
+            count = np.repeat(self._count[None], len(processes), axis=0)
+            count[np.arange(len(processes)), line, processes] += step
+            table = figures(self._case, supplier, count, threads=self._threads)
+            for process, chances in zip(processes.tolist(), table[1:3].T.tolist(), strict=True):
+                offer = self._case.offer(process, int(self._supplier[line, process]))
+                effect = self._effect(*chances)
+                yield Change(line, offer.process, offer.supplier, step * offer.cost, *effect)
+
+    def _effect(self, met: float, missed: float) -> tuple[float, float]:
+        """The gain is taken from whichever chance is smaller, and so more precise."""
+        gain = self._missed - missed if self._missed < self._met else met - self._met
+        return gain if abs(gain) > 1e-12 * min(self._met, self._missed) else 0.0, met

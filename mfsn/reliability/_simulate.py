@@ -1,0 +1,45 @@
+"""A check on the exact reliability, by sampling which machines are up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model._case import Case
+from ..model._design import Stations
+
+_STATIONS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`low` and `high` are the 95% interval of Clopper and Pearson."""
+
+    samples: int
+    reliability: float
+    low: float
+    high: float
+
+
+def simulation(
+    case: Case,
+    supplier: Stations,
+    count: Stations,
+    rate: NDArray[np.float64],
+    samples: int,
+    seed: int,
+) -> Simulation:
+    from scipy.special import betaincinv
+
+    rng, met = np.random.default_rng(seed), 0
+    up = case._packed.reliability[supplier + case._packed.first_offer]
+    units, weights = zip(*case._levels, strict=True)
+    chunk = max(1, _STATIONS_AT_ONCE // count.size)
+    for start in range(0, samples, chunk):
+        size = min(chunk, samples - start)
+        working = rng.binomial(count, up, (size, *count.shape))
+        output = np.floor((working * rate).min(axis=2)).sum(axis=1)
+        met += int((output >= rng.choice(units, size, p=weights)).sum())
+    low = float(betaincinv(met, samples - met + 1, 0.025)) if met else 0.0
+    high = float(betaincinv(met + 1, samples - met, 0.975)) if met < samples else 1.0
+    return Simulation(samples, met / samples, low, high)

@@ -1,0 +1,107 @@
+"""Reports as single HTML files that need no network."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._version import __version__
+from ..decision._compromise import checked_weights, compromise_of
+from ..io._atomic import write_text
+from ..io._case_file import PathLike, plain
+from ..model._design import ScoredDesign
+from ..model._words import chance, money, plant_of
+from ..search._plot import nines, nines_ticks
+from ..search._result import Result
+from ..search._risk import TIE, risk_of
+from ..study._analysis import Analysis
+
+_SLIDER_STEPS = 100
+_MOST_ROWS, _MOST_SCENARIOS = 300, 40  # on a study's page; its files have them all
+
+
+def save_report(result: Result, path: PathLike) -> None:
+    """Write a page on which to explore the front, and each design's machines."""
+    script = files("plotly") / "package_data" / "plotly.min.js"
+    page = _render(
+        "result.html",
+        title=result.case.name,
+        result=result,
+        plant=plant_of(result.case),
+        proof=result._proof_in_words(),
+        data=_data(result),
+        plotly=script.read_text(encoding="utf-8") if result.front else "",
+    )
+    write_text(Path(path), page)
+
+
+def save_study_page(analysis: Analysis, figures: Mapping[str, list[Path]], path: Path) -> None:
+    pictures = {
+        label: [(file.stem, base64.b64encode(file.read_bytes()).decode()) for file in paths]
+        for label, paths in islice(figures.items(), _MOST_SCENARIOS)
+    }
+    statuses = [s for one in analysis.scored for trials in one.trials for s in trials.status]
+    page = _render(
+        "study.html",
+        title=analysis.study.name,
+        analysis=analysis,
+        runs=len(statuses),
+        absent=sum(status in ("failed", "damaged", "missing") for status in statuses),
+        most_rows=_MOST_ROWS,
+        pictures=pictures,
+        more_pictures=len(figures) > len(pictures),
+    )
+    write_text(path, page)
+
+
+def _render(template: str, **values: Any) -> str:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    loader = PackageLoader("mfsn.report", "page")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.get_template(template).render(version=__version__, **values)
+
+
+def _data(result: Result) -> dict[str, Any]:
+    case = result.case
+    designs = result.front or tuple(filter(None, [result.nearest]))
+    missed = np.array([design.unreliability for design in result.front])
+    # The page looks its choices up, so that TOPSIS exists once and `mfsn choose` agrees with it.
+    matrix = np.array([(design.reliability, design.cost) for design in result.front])
+    shares = [(n / _SLIDER_STEPS, (_SLIDER_STEPS - n) / _SLIDER_STEPS) for n in range(101)]
+    return {
+        "processes": case.processes,
+        "offers": [[(o.supplier, plain(o.cost)) for o in group] for group in case._by_process],
+        "loops": [(at, back_to) for at, back_to in enumerate(case._back_to) if back_to >= 0],
+        "cost": [design.cost for design in result.front],
+        "risk": [risk_of(design) for design in result.front],
+        "nines": nines(missed).round(4).tolist(),
+        "ticks": list(nines_ticks(missed).items()) if result.front else [],
+        "words": [
+            (money(d.cost), chance(d.reliability, d.unreliability), f"{d.unreliability:.2e}")
+            for d in designs
+        ],
+        "proven": result._proven,
+        "tie": TIE,
+        "compromises": [(*item.weights, item.index) for item in result.compromises],
+        "picks": [compromise_of(matrix, checked_weights(w)).index for w in shares if result.front],
+        **_shared_lines(designs),
+    }
+
+
+def _shared_lines(designs: Sequence[ScoredDesign]) -> dict[str, Any]:
+    """Designs have most lines in common, so each line is stored once: suppliers, then counts."""
+    numbers: dict[bytes, int] = {}
+    layouts = [
+        [
+            numbers.setdefault(line.tobytes(), len(numbers))
+            for line in np.concatenate([design.supplier, design.count], axis=1)
+        ]
+        for design in designs
+    ]
+    return {"designs": layouts, "lines": [np.frombuffer(key, np.int32).tolist() for key in numbers]}

@@ -1,0 +1,94 @@
+// One design: its figures, its diagram and its shopping list. Names only ever become text nodes.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const processCount = data.processes.length;
+const LOOP_GAP = 9; // pixels between two loops that overlap
+
+const money = (amount) => amount.toLocaleString("en-US", { maximumSignificantDigits: 12 });
+
+function add(parent, tag, text) {
+  const child = parent.appendChild(document.createElement(tag));
+  if (text !== undefined) child.textContent = text;
+  return child;
+}
+
+function addShape(parent, tag, attributes) {
+  const shape = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
+  return shape;
+}
+
+function drawLoops(cell) {
+  const placed = [];
+  for (const [at, backTo] of [...data.loops].sort((a, b) => a[0] - a[1] - (b[0] - b[1]))) {
+    const below = placed.filter((loop) => loop.at >= backTo && loop.backTo <= at);
+    placed.push({ at, backTo, tier: 1 + Math.max(0, ...below.map((loop) => loop.tier)) });
+  }
+  const height = 10 + LOOP_GAP * Math.max(0, ...placed.map((loop) => loop.tier));
+  const svg = addShape(cell, "svg", { height });
+  const across = (position) => `${(100 * position) / processCount}%`;
+  for (const { at, backTo, tier } of placed) {
+    const [from, to] = [across(at + 0.65), across(backTo + 0.35)];
+    const top = height - 7 - LOOP_GAP * tier;
+    const loop = addShape(svg, "g", { class: "loop" });
+    addShape(loop, "title", {}).textContent = `${data.processes[at]} back to ${data.processes[backTo]}`;
+    addShape(loop, "line", { x1: from, x2: from, y1: height, y2: top });
+    addShape(loop, "line", { x1: from, x2: to, y1: top, y2: top });
+    addShape(loop, "line", { x1: to, x2: to, y1: top, y2: height - 2 });
+    const tip = addShape(loop, "svg", { x: to, y: height - 1, overflow: "visible" });
+    addShape(tip, "path", { d: "M-3,-6 L3,-6 L0,0 Z" });
+  }
+}
+
+function drawPlantHead(table) {
+  table.style.setProperty("--processes", processCount);
+  table.classList.toggle("dense", processCount > 10);
+  const head = add(table, "thead");
+  const [loops, names] = [add(head, "tr"), add(head, "tr")];
+  add(loops, "td");
+  drawLoops(Object.assign(add(loops, "td"), { colSpan: processCount }));
+  for (const name of ["Line", ...data.processes]) add(names, "th", name);
+  add(table, "tbody");
+}
+
+// Neighbouring lines that are alike share a row.
+function drawLines(body, layout) {
+  body.replaceChildren();
+  for (let first = 0, last = 0; first < layout.length; first = ++last) {
+    while (layout[last + 1] === layout[first]) last++;
+    const [row, line] = [add(body, "tr"), data.lines[layout[first]]];
+    add(row, "th", first === last ? first + 1 : `${first + 1}–${last + 1}`);
+    data.offers.forEach((offers, process) => {
+      add(add(row, "td"), "div", `${line[processCount + process]} × ${offers[line[process]][0]}`);
+    });
+  }
+}
+
+function drawShoppingList(body, layout, total) {
+  const rows = [];
+  data.offers.forEach((offers, process) => {
+    const bought = offers.map(() => 0);
+    for (const number of layout) {
+      bought[data.lines[number][process]] += data.lines[number][processCount + process];
+    }
+    offers.forEach(([supplier, cost], index) => {
+      const count = bought[index];
+      if (count) rows.push([data.processes[process], supplier, count, money(cost), money(count * cost)]);
+    });
+  });
+  rows.push(["Total", "", rows.reduce((sum, row) => sum + row[2], 0), "", total]);
+  body.replaceChildren();
+  for (const cells of rows) {
+    const row = add(body, "tr");
+    for (const cell of cells) add(row, "td", cell);
+  }
+}
+
+function showDesign(index, status) {
+  const words = [...data.words[index], status];
+  ["cost", "reliability", "unreliability", "status"].forEach((id, i) => (byId(id).textContent = words[i]));
+  drawLines(byId("plant").tBodies[0], data.designs[index]);
+  drawShoppingList(byId("shopping").tBodies[0], data.designs[index], words[0]);
+}
+
+drawPlantHead(byId("plant"));
