@@ -73,7 +73,7 @@ class Numbers:
 
     def _time_unit(self, name: str) -> int | None:
         units = {key: re.findall(r"[^\W_]+", self._titles[key])[-1] for key in TIMES}
-        brackets = [re.findall(r"[(\[].*", self._titles[key]) for key in TIMES]
+        brackets = [re.findall(r"[(\[]\w+", self._titles[key]) for key in TIMES]
         if all(brackets) and brackets[0] != brackets[1] and units[name] not in _SECONDS:
             raise InputError(f"the unit of {name.upper()} is unknown; use s, min, h or days")
         return _SECONDS.get(units[name])

@@ -56,18 +56,23 @@ def design_from_document(case: Case, document: object) -> Design:
             if not all(type(n) is int and 1 <= n <= limits.COUNT for n in counts[line]):
                 raise ValueError
         except ValueError:
-            _check_stations(case, line, names[line], counts[line])
+            supplier[line] = _checked_line(case, line, names[line], counts[line])
         count[line] = counts[line]
     return Design(supplier, count)
 
 
-def _check_stations(case: Case, line: int, names: list[Any], counts: list[Any]) -> None:
+def _checked_line(case: Case, line: int, names: list[Any], counts: list[Any]) -> list[int]:
+    """The slow way to a line's suppliers, which can say what is wrong."""
+    indices = []
     for process, known, name, count in zip(
         case.processes, case.suppliers, names, counts, strict=True
     ):
         with located(f"line {line + 1}, {check.shown(process)}"):
-            check.one_of("supplier", name, known)
+            indices.append(
+                known.index(check.one_of("supplier", check.text("supplier", name), known))
+            )
             check.whole("count", count, 1, limits.COUNT)
+    return indices
 
 
 def _rows(case: Case, name: str, value: object) -> list[list[Any]]:

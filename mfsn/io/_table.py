@@ -13,7 +13,7 @@ from ..model._checks import shown
 from ..model._errors import InputError, TooLargeError, located, warn
 from ..model._words import plural
 from ._columns import Numbers
-from ._headers import COLUMNS, TIMES, columns_of, meanings_in, missing_from
+from ._headers import COLUMNS, TIMES, Column, columns_of, folded, meanings_in, missing_from
 from ._sheets import Sheet, find_table
 
 _MOST_REPORTED = 500
@@ -66,6 +66,12 @@ class _Reader:
             filled = {name for name, cell in row.items() if cell != ""}
             if not filled or _is_total(row) or not missing_from(meanings_in(cells)):
                 continue
+            if number == sheet.header_row + 1 and _is_units(row):
+                self._columns = {
+                    name: Column(column.index, f"{column.title} ({row[name]})")
+                    for name, column in self._columns.items()
+                }
+                continue
             row["process"] = process = _name(row["process"]) or process
             if filled == {"process"}:
                 alone[process] = number
@@ -99,7 +105,7 @@ class _Reader:
     def _process(self, name: str) -> str:
         if not name:
             raise InputError("process is empty, and no row above names one; fill it in")
-        first = self._spellings.setdefault(name.casefold(), name)
+        first = self._spellings.setdefault(folded(name).rstrip(".,:;"), name)
         if first != name:
             raise InputError(f"process {shown(name)} is {shown(first)} above; spell them alike")
         return name
@@ -152,6 +158,13 @@ def _name(cell: object) -> str:
 def _is_total(row: Row) -> bool:
     named = any(_TOTAL.fullmatch(str(row[name])) for name in ("process", "supplier"))
     return named and "" in (row["process"], row["supplier"], row["yield"])
+
+
+def _is_units(row: Row) -> bool:
+    nameless = all(
+        re.fullmatch(r"\W*(name|text)?\W*", str(row[n])) for n in ("process", "supplier")
+    )
+    return nameless and not any(re.search(r"\d", str(cell)) for cell in row.values())
 
 
 def _too_wide(number: int, separator: str) -> str:

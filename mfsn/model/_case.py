@@ -60,8 +60,8 @@ class Repair:
     back_to: str
 
     def __post_init__(self) -> None:
-        check.text("at", self.at)
-        check.text("back_to", self.back_to)
+        for name in ("at", "back_to"):
+            object.__setattr__(self, name, check.text(name, getattr(self, name)))
 
 
 @dataclass(frozen=True)

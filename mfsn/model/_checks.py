@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from difflib import get_close_matches
@@ -60,7 +61,7 @@ def text(name: str, value: object) -> str:
         raise InputError(f"{name} must be text that is not empty, not {shown(value)}")
     if re.search("[\ud800-\udfff]", value):
         raise InputError(f"{name} must be valid Unicode, not {shown(value)}")
-    return str(value)
+    return unicodedata.normalize("NFC", value)  # an accent is the same however it was typed
 
 
 def one_of(name: str, value: object, known: Collection[str]) -> str:

@@ -20,6 +20,13 @@ def test_a_design_survives_saving(tmp_path, solar, paper_design):
     assert mfsn.load_design(solar, tmp_path / "design.json") == paper_design
 
 
+def test_an_accent_matches_however_it_is_encoded(tmp_path):
+    folder = DATA / "formats" / "1"
+    case, text = mfsn.load_case(folder / "case.toml"), (folder / "design.json").read_text("utf-8")
+    (tmp_path / "design.json").write_text(text.replace("ü", "u\u0308"), "utf-8")
+    assert mfsn.load_design(case, tmp_path / "design.json").supplier[0, 0] == 1
+
+
 def test_the_samples_of_format_1_open_whole(tmp_path):
     folder = DATA / "formats" / "1"
     case, result = mfsn.load_case(folder / "case.toml"), mfsn.load_result(folder / "result.json")

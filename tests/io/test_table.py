@@ -51,7 +51,8 @@ def workbook(**sheets):
         "A;weld;;15.000;0,9;800;87,5;1.000\n;Total;;17.100,50;;;;\n",
         f'{HEAD}\ncut\n,A,"$1,200.50",98%,"2,400",.95,6\n,B,900,0.975,1.5e3,1,3\n{HEAD}\n'
         "weld,A,USD 15'000,0.9,800,0.875,1000,,\n",
-        "process\tsupplier\tcost\tMTBF (h)\tMTTR (min)\tcapacity\tyield\tstock\n"
+        "process\tsupplier\tcost\tMTBF\tMTTR\tcapacity\tyield\tstock\n"
+        "\t\t$\th\tmin\t\t-\t-\n"
         "cut\tA\t1200.5\t49\t60\t2400\t0.95\t6\ncut\tB\t900\t78\t2 h\t1500\t1\t3\n"
         "weld\tA\t15000\t4.5\t30\t800\t0.875\t1000",
     ],
@@ -84,6 +85,10 @@ def test_a_workbook_is_searched_for_its_table(read):
         ("cp1252", ["Ätzen", "Müller & Söhne", "Société Générale €"]),
         ("cp1250", ["cięcie", "Łódź Maszyny", "Świdnica"]),
         ("cp1251", ["травление", "Уралмаш завод", "Станкостроитель"]),
+        ("gbk", ["清洗制绒", "北方华创", "上海微电子装备"]),
+        ("cp950", ["網版印刷", "台灣機械", "東台精機股份有限公司"]),
+        ("cp949", ["식각", "한국기계", "주성엔지니어링"]),
+        ("cp1253", ["κοπή", "Μηχανές Αθηνών", "Ελληνική βιομηχανία"]),
         ("cp932", ["エッチング", "東京エレクトロン", "株式会社やまだ"]),
     ],
 )
@@ -108,6 +113,7 @@ def test_a_code_page_is_guessed_aloud_or_given(read, page, names):
         ("a,A,1,0,98,1,1,1", "row 2 has more cells than the header"),
         ("a,A,1,1,1,1,1\na,A,2,1,1,1,1", "cell B3: .*two offers.*row 2"),
         ("cut,A,1,1,1,1,1\nCut,B,1,1,1,1,1", "cell A3: .*spell them alike"),
+        ("cut,A,1,1,1,1,1\ncut.,B,1,1,1,1,1", "cell A3: .*spell them alike"),
         (",A,1,1,1,1,1", "cell A2: process is empty"),
         ("a,,x,1,1,1,1\nb,A,1,1,0,1", "(?s)4 faults:.*B2.*C2.*E3.*G3: stock is empty"),
     ],

@@ -43,9 +43,7 @@ function drawFront() {
 function markChoice(index) {
   const mark = { x: data.cost[index], y: data.nines[index], text: "chosen", ax: 38, ay: 30 };
   const style = { arrowhead: 2, arrowcolor: "#b8541a", font: { color: "#b8541a" }, standoff: 3 };
-  const change = plot.layout.annotations ? "annotations[0]" : "annotations";
-  const annotation = { ...mark, ...style, visible: index >= 0 };
-  Plotly.relayout(plot, { [change]: plot.layout.annotations ? annotation : [annotation] });
+  Plotly.relayout(plot, { annotations: index < 0 ? [] : [{ ...mark, ...style }] });
 }
 
 // An index of -1 means that no design fits; `rule` then says so.
