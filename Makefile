@@ -25,7 +25,7 @@ bench: build $(VENV)/.with-test $(VENV)/.with-bench
 
 wheel: $(VENV)/.with-lint
 	rm -rf dist
-	$(BIN)/python -m build >/dev/null
+	$(BIN)/python -m build --no-isolation >/dev/null
 	place=$$(mktemp -d) && trap 'rm -rf "$$place"' EXIT && \
 	$(BIN)/python -m venv --without-pip "$$place/venv" && \
 	$(BIN)/python -m pip --python "$$place/venv" install --quiet --no-compile dist/*.whl && \

@@ -3,6 +3,7 @@
 MFSN_OPENMP=0 builds without threads. MFSN_BOUNDS_CHECK=1 checks every array index.
 """
 
+import multiprocessing
 import os
 import tempfile
 from pathlib import Path
@@ -38,6 +39,7 @@ class BuildKernels(build_ext):
         self.parallel = self.parallel or os.cpu_count()
 
     def build_extensions(self) -> None:
+        self.translate()
         if self.compiler.compiler_type == "msvc":
             flags = ["/O2", "/std:c++17"]
             candidates = [(["/openmp"], [])]
@@ -55,6 +57,22 @@ class BuildKernels(build_ext):
                 extension.extra_compile_args = flags + openmp[0]
                 extension.extra_link_args = openmp[1]
         super().build_extensions()
+
+    def translate(self) -> None:
+        """To C++. Doing it here spares the commands that compile nothing, such as sdist."""
+        BUILD.mkdir(parents=True, exist_ok=True)
+        translated = cythonize(
+            [*kernels(), Extension(RUNTIME, [(BUILD / "_runtime.c").as_posix()])],
+            build_dir=BUILD.as_posix(),
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=RUNTIME,
+            nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
+        )
+        by_name = {extension.name: extension for extension in translated}
+        for extension in self.extensions:
+            twin = by_name[extension.name]
+            extension.sources, extension.depends = twin.sources, twin.depends
+            extension.include_dirs = twin.include_dirs
 
     def links(self, compile_flags: list[str], link_flags: list[str]) -> bool:
         with tempfile.TemporaryDirectory() as folder:
@@ -81,17 +99,12 @@ def kernel(source: Path) -> Extension:
     )
 
 
-BUILD.mkdir(parents=True, exist_ok=True)
+def kernels() -> list[Extension]:
+    return [kernel(source) for source in sorted(CORE.glob("*.pyx"))]
+
+
 setup(
     cmdclass={"build_ext": BuildKernels},
     options={"build": {"build_base": BUILD.as_posix()}},
-    ext_modules=cythonize(
-        [
-            *map(kernel, sorted(CORE.glob("*.pyx"))),
-            Extension(RUNTIME, [(BUILD / "_runtime.c").as_posix()]),
-        ],
-        build_dir=BUILD.as_posix(),
-        compiler_directives=DIRECTIVES,
-        shared_utility_qualified_name=RUNTIME,
-    ),
+    ext_modules=[*kernels(), Extension(RUNTIME, [])],
 )

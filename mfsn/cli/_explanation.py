@@ -20,7 +20,7 @@ def show_explanation(why: Explanation) -> None:
     show_table(["demand", "reliability"], curve, "rl")
     if len(why.lines) > MOST_LINES_FOR_MARGINS:
         _heading(f"Margins are left out for more than {MOST_LINES_FOR_MARGINS} lines")
-    else:
+    elif why.reliability or why.additions:
         _show_margins(why)
     if trial := why.simulation:
         inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"

@@ -74,6 +74,8 @@ def _checkpoint(options: Namespace) -> Checkpoint | None:
     path = options.out / "checkpoint.npz"
     if options.resume and not path.exists():
         say(f"There is no checkpoint in {options.out}, so the run starts afresh", stderr=True)
+    if not options.resume and path.exists():
+        say("With no --resume, the old checkpoint becomes checkpoint.earlier.npz", stderr=True)
     return Checkpoint(path, every=options.checkpoint_every, resume=options.resume)
 
 

@@ -107,7 +107,8 @@ def _complete(found: dict[str, Any]) -> Case:
     if missing:
         raise InputError(
             f"it does not give the {' or the '.join(missing)}; add"
-            f" {' and '.join(f'--{key} N' for key in missing)}, or state that in a case file"
+            f" {' and '.join(f'--{key} N' for key in missing)}, or state that in a case"
+            " or study file"
         )
     return Case(**found)
 

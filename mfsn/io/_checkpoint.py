@@ -27,7 +27,8 @@ _MOST_BYTES = 4096 * MEGABYTE
 class Checkpoint:
     """A file in which `solve` keeps its state: `every` so many seconds, and when it stops.
 
-    If the file exists and `resume` is true, the run goes on from it.
+    If the file exists and `resume` is true, the run goes on from it. Otherwise it is kept, with
+    ".earlier" in its name.
     """
 
     path: PathLike
@@ -39,10 +40,14 @@ class Checkpoint:
         object.__setattr__(self, "every", check.number("the time between checkpoints", self.every))
 
     def _load(self, restore: Callable[[State], None]) -> bool:
-        if not (self.resume and Path(self.path).exists()):
+        path = Path(self.path)
+        if not path.exists():
+            return False
+        if not self.resume:
+            path.replace(path.with_suffix(f".earlier{path.suffix}"))
             return False
         try:
-            restore(decode(read_bytes(Path(self.path), _MOST_BYTES)))
+            restore(decode(read_bytes(path, _MOST_BYTES)))
         except InputError as error:
             raise InputError(f"{self.path}: {error}; to start afresh, do not resume") from None
         return True

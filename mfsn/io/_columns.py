@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from ..model._checks import shown
 from ..model._errors import InputError, warn
-from ._headers import TIMES, Column, folded
+from ._headers import TIMES, Column, folded, unit_of
 from ._numbers import Number, parse_number
 
 _SHARES = ("reliability", "yield")
@@ -21,11 +21,13 @@ _SECONDS = {
         3600: "h hr hrs hour hours",
         86_400: "d day days",
         604_800: "week weeks",
+        31_557_600: "year years",
     }.items()
     for unit in units.split()
 }
 _SIGNS = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£", "jpy": "¥", "ntd": "nt$", "twd": "nt$"}
 _CODES = re.compile(r"usd|eur|gbp|jpy|cny|rmb|ntd|twd|chf|cad|aud|inr|krw|sek|nok|dkk|pln|czk|brl")
+_SHARED_SIGNS = {"cad": "$", "aud": "$", "cny": "¥", "rmb": "¥"}
 _OTHER_MONEY = ("kr", "kr.", "zł", "kč", "元", "円")
 _COUNTED = re.compile(r"(pcs|pieces|units?|machines?)?(/(h|hr|hour))?")
 
@@ -55,9 +57,9 @@ class Numbers:
             percent = number.unit or self._in_percent[name](amount)
             return float(amount / 100 if percent else amount)
         if name == "cost" and (currency := _currency(number.unit)):
-            if currency != self._currency:
+            if currency != self._currency or not self._fits_header(currency):
                 raise InputError(
-                    f"cost {shown(cell)} is in another currency than the first; convert them to one"
+                    f"cost {shown(cell)} is in another currency than the rest; convert them to one"
                 )
         elif not _COUNTED.fullmatch(number.unit) or (name in _SHARES and number.unit):
             raise InputError(f"{name} must be a number, not {shown(cell)}; write it in digits")
@@ -71,11 +73,18 @@ class Numbers:
             raise InputError(f"{name.upper()} must be a time of 0 or more, not {shown(cell)}")
         return amount, _SECONDS.get(number.unit) or self._time_unit(name)
 
+    def _fits_header(self, currency: str) -> bool:
+        """Many currencies share a sign, so only the signs are compared."""
+        stated = _currency(unit_of(self._titles["cost"]))
+        signs = {_SHARED_SIGNS.get(name, name[-1]) for name in (stated or currency, currency)}
+        return len(signs) == 1 or not signs <= set("$€£¥")
+
     def _time_unit(self, name: str) -> int | None:
-        units = {key: re.findall(r"[^\W_]+", self._titles[key])[-1] for key in TIMES}
-        brackets = [re.findall(r"[(\[]\w+", self._titles[key]) for key in TIMES]
-        if all(brackets) and brackets[0] != brackets[1] and units[name] not in _SECONDS:
-            raise InputError(f"the unit of {name.upper()} is unknown; use s, min, h or days")
+        units = {key: unit_of(self._titles[key]) for key in TIMES}
+        if units[name] and units[name] not in _SECONDS and len(set(units.values())) > 1:
+            raise InputError(
+                f"the unit {shown(units[name])} of {name.upper()} is unknown; use h, min or days"
+            )
         return _SECONDS.get(units[name])
 
     def _amount(self, name: str, number: Number, cell: object) -> Decimal:

@@ -47,6 +47,8 @@ def design_document(case: Case, design: Design) -> dict[str, Any]:
 
 
 def design_from_document(case: Case, document: object) -> Design:
+    if isinstance(document, dict) and "front" in document:
+        raise InputError("this is a whole result; `mfsn choose RESULT --json` picks a design")
     keys = with_keys(document, ["supplier", "count"], _FIGURES)
     names, counts = _rows(case, "supplier", keys["supplier"]), _rows(case, "count", keys["count"])
     supplier, count = np.empty((2, case.lines, len(case.processes)), dtype=np.int32)

@@ -44,7 +44,7 @@ _BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _TRAILING = re.compile(
     r"(?: in)?(?: (?:units?|pcs|pieces))?"
     r"(?: (?:percent|pct|usd|eur|gbp|ntd|twd|cny|jpy|chf|(?:per )?(?:h|hrs?|hours?|min|minutes?"
-    r"|days?|shift|week)))?$"
+    r"|days?|shift|weeks?|years?)))?$"
 )
 _LONGEST = 100  # letters in a header
 
@@ -62,6 +62,14 @@ def meaning(title: str) -> str | None:
     words = " ".join(re.findall(r"[^\W_]+", _BRACKETS.sub(" ", folded(title))))
     spellings = (words, _TRAILING.sub("", words, count=1))
     return next(filter(None, (_MEANINGS.get(text.replace(" ", "")) for text in spellings)), None)
+
+
+def unit_of(title: str) -> str:
+    """What stands in a header's brackets, or else after its name."""
+    if inside := [text for part in _BRACKETS.findall(title) if (text := part[1:-1].strip(" -"))]:
+        return folded(inside[-1]).removeprefix("in ").rstrip(".")
+    trailing = _TRAILING.search(" ".join(re.findall(r"[^\W_]+", folded(title))))
+    return trailing[0].split()[-1] if trailing and trailing[0] else ""
 
 
 def folded(text: str) -> str:

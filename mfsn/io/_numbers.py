@@ -34,6 +34,8 @@ def parse_number(cell: object) -> Number | None:
         return Number(dict.fromkeys(_PATTERNS, Decimal(f"{cell:.15g}")), "")
     if not isinstance(cell, str) or len(cell.strip()) > _LONGEST:
         return None
+    if any(unicodedata.category(letter) == "No" for letter in cell):
+        return None  # a raised footnote mark would pass for a digit
     text = unicodedata.normalize("NFKC", cell).casefold().strip().removeprefix("'")
     parts = _PARTS.fullmatch(text.replace("\u2019", "'").replace("\u2212", "-"))
     if not parts or not re.match(r"[^e]*\d", digits := parts[2].strip()):

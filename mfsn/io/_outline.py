@@ -29,6 +29,7 @@ class Outline(msgspec.Struct):
     iterations: int
     stopped: str
     proven_up_to: float | None
+    reason: str | None
     front: list[Point]
     history: list[Snapshot] = []
 

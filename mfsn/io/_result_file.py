@@ -73,7 +73,7 @@ def load_start(case: Case, path: PathLike) -> list[Design]:
 
 
 def start_entries(case: Case, path: Path) -> list[Any]:
-    document = read_json(path)
+    document = read_json(path / "result.json" if path.is_dir() else path)
     if not (isinstance(document, dict) and "front" in document):
         return [document]
     if _result_from_document(document).case.processes != case.processes:

@@ -75,6 +75,9 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
 
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     try:
-        yield from reader
+        for row in reader:
+            if any(cell.partition("\n")[2].count(separator) >= len(COLUMNS) - 1 for cell in row):
+                raise csv.Error("a cell that ends here holds whole rows")
+            yield row
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None

@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from ..model._checks import one_of
-from ..model._errors import InputError, TooLargeError
+from ..model._errors import InputError, TooLargeError, warn
 from ._text import MEGABYTE, read_bytes
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
@@ -26,7 +26,7 @@ def read_workbook(
 
     data = read_bytes(path, _MOST_PACKED)
     if not data.startswith(b"\xd0\xcf"):  # the old format cannot describe a huge sheet
-        _check_size(data)
+        _survey(data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [
@@ -42,7 +42,7 @@ def read_workbook(
         raise InputError(_DAMAGED) from None
 
 
-def _check_size(data: bytes) -> None:
+def _survey(data: bytes) -> None:
     """The reader fills a sheet's whole rectangle at once, so one far cell would exhaust memory."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -52,10 +52,12 @@ def _check_size(data: bytes) -> None:
                     " copy the table to a workbook of its own"
                 )
             archive.getinfo("xl/workbook.xml")
+            surveys = []
             for part in archive.infolist():
                 if part.filename.lower().endswith(".xml"):
                     parser = expat.ParserCreate()
-                    parser.StartElementHandler = _Extent().enter
+                    surveys.append(_Survey())
+                    parser.StartElementHandler = surveys[-1].enter
                     with archive.open(part) as file:
                         parser.ParseFile(file)
     except InputError:
@@ -64,10 +66,18 @@ def _check_size(data: bytes) -> None:
         raise InputError(_DAMAGED) from None
     except (EOFError, LookupError, OSError, RuntimeError, ValueError):
         raise InputError(_DAMAGED) from None
+    if len(signs := {sign for survey in surveys for sign in survey.currencies}) > 1:
+        warn(f"cells are formatted as {' and '.join(sorted(signs))}; costs must be in one currency")
+    if errors := [survey.error for survey in surveys if survey.error]:
+        warn(f"cells with errors, such as {errors[0]}, are read as empty")
 
 
-class _Extent:
+class _Survey:
+    """Of one XML part: its extent, and what the reader would pass over in silence."""
+
     def __init__(self) -> None:
+        self.currencies: set[str] = set()
+        self.error = ""
         self._row = self._column = self._rows = self._columns = 0
 
     def enter(self, tag: str, attributes: dict[str, str]) -> None:
@@ -76,12 +86,17 @@ class _Extent:
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
         elif tag == "c":
             self._column += 1
+            if attributes.get("t") == "e":
+                self.error = self.error or attributes.get("r", "one")
             if place := re.fullmatch(r"([A-Z]+)(\d+)", attributes.get("r", "").upper()):
                 self._row = int(place[2])
                 self._column = sum(26**i * (ord(c) - 64) for i, c in enumerate(place[1][:9][::-1]))
         elif tag in ("v", "is"):
             self._rows, self._columns = max(self._rows, self._row), max(self._columns, self._column)
             cells = self._rows * self._columns
+        elif tag == "numFmt":
+            code = attributes.get("formatCode", "").replace("[$", "")  # which only opens a locale
+            self.currencies.update(re.findall("[$€£¥₩₹]", code))
         elif tag == "sst":
             cells = int(attributes.get("uniqueCount", 0))
         if cells > _MOST_CELLS:

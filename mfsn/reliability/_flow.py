@@ -40,14 +40,14 @@ class Shortfall:
 
     units: int
     capacity: int
-    process: str  # whose machines, over all lines, support the least:
-    supports: int
+    process: str  # the bottleneck whose relief would gain most,
+    lines: tuple[int, ...]  # and the lines that it holds back, from 0
 
     def __str__(self) -> str:
+        held = f"{len(self.lines)} lines" if self.lines[1:] else f"line {self.lines[0] + 1}"
         return (
             f"Even with every machine up it makes {self.capacity:,} good units, {self.units:,}"
-            f" short of the demand. The limit is {shown(self.process)}, whose machines support"
-            f" {self.supports:,}."
+            f" short of the demand. The limit is {shown(self.process)}, the bottleneck of {held}."
         )
 
 
@@ -72,9 +72,12 @@ class Flows:
         short = self._case._levels[-1][0] - self.capacity
         if short <= 0:
             return None
-        totals = np.floor(self._supports).sum(axis=0)
-        process = self._case.processes[totals.argmin()]
-        return Shortfall(short, self.capacity, process, int(totals.min()))
+        bottleneck = self._supports.argmin(axis=1)
+        # Relieved of its bottleneck, a line gains up to its next one.
+        room = np.sort(self._supports, axis=1)[:, :2]
+        process = int(np.bincount(bottleneck, 1 + room[:, -1] - room[:, 0]).argmax())
+        held = tuple(np.flatnonzero(bottleneck == process).tolist())
+        return Shortfall(short, self.capacity, self._case.processes[process], held)
 
     def _line(self, line: int) -> LineFlow:
         case, load, raw = self._case, self._load[line].tolist(), float(self._raw[line])

@@ -12,6 +12,7 @@ import numpy as np
 from .._version import __version__
 from ..io._atomic import replacing, write_text
 from ..model._digest import digest
+from ..model._errors import warn
 from ..search._plot import draw_front, literal
 from ..study._analysis import Analysis
 from ..study._indicators import COST, INDICATORS, UNRELIABILITY, Floats
@@ -48,6 +49,7 @@ def save_figures(analysis: Analysis, folder: Path, *, again: bool) -> dict[str, 
         stem = f"{scored.scenario.stem}-{scored.scenario.digest[:6]}"
         figures = [(t.variant.label, t.scores.tobytes().hex()) for t in scored.trials]
         keys.append(digest(__version__, stem, scored.scenario.label, figures))
+        _check_glyphs(scored.scenario.label)
         for kind, draw in _KINDS.items():
             paths = [folder / f"{stem}-{kind}.{suffix}" for suffix in ("png", "pdf")]
             if again or keys[-1] not in drawn or not all(path.exists() for path in paths):
@@ -55,6 +57,17 @@ def save_figures(analysis: Analysis, folder: Path, *, again: bool) -> dict[str, 
             files.setdefault(scored.scenario.label, []).append(paths[0])
     write_text(stamp, "\n".join(keys))
     return files
+
+
+def _check_glyphs(title: str) -> None:
+    """One warning, in place of Matplotlib's for every letter of every figure."""
+    if title.isascii():
+        return
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    font = get_font(findfont(FontProperties()))
+    if not all(font.get_char_index(ord(letter)) for letter in literal(title)):
+        warn(f"the figures' font lacks letters of {title!r}; set font.family in your matplotlibrc")
 
 
 def _save(

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..model._case import Case
 from ..model._design import Stations
-from ..model._digest import digest
 from ..model._errors import InputError, TooLargeError
 from ._archive import Archive
 from ._genetic import Genetic
@@ -158,7 +157,6 @@ class Run:
             "case": self.archive.case._digest,
             "method": self._method,
             "seed": self._seed,
-            "start": digest(*(array.tolist() for array in self._start)),
         } | {name: value for name, value in settings.items() if name not in _FREE_ON_RESUME}
 
     def _state(self) -> State:

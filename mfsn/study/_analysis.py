@@ -24,7 +24,7 @@ def tabulate(folder: Folder, study: Study) -> Analysis:
     """Write summary.csv and tables/."""
     scored = [score_scenario(folder, study, scenario) for scenario in study.scenarios]
     names = [scenario.label for scenario in study.scenarios]
-    write_csv(folder.path / "summary.csv", _summary(folder, study, scored), names=names)
+    write_csv(folder.path / "summary.csv", _summary(study, scored), names=names)
     tables = [
         methods_table(scored),
         proven_table(scored),
@@ -42,7 +42,7 @@ def tabulate(folder: Folder, study: Study) -> Analysis:
     return Analysis(study, scored, [table for table in tables if table.rows])
 
 
-def _summary(folder: Folder, study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
+def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
     """A row for each run."""
     given = [*(s.bounds for s in study.scenarios), *(v.settings for v in study.variants)]
     settings = sorted({name for options in given for name in options})
@@ -60,5 +60,5 @@ def _summary(folder: Folder, study: Study, scored: Sequence[Scored]) -> Iterator
                     *scores.tolist(),
                     *(job.options.get(name, "") for name in settings),
                     f"runs/{job.name}.json",
-                    folder.failure(job) if status == "failed" else "",
+                    trials.causes.get(job.trial, ""),
                 ]

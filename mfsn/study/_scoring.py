@@ -27,6 +27,7 @@ class Trials:
 
     variant: Variant
     status: list[str]  # why each stopped, or that it is failed, damaged or missing
+    causes: dict[int, str]  # by trial: why it failed, or why its front is empty
     scores: Floats  # a row of COLUMNS for each; NaN if it has no result
     curves: list[Floats]  # rows of time, evaluations and excess cost
 
@@ -66,6 +67,8 @@ def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
         _score_trials(folder, study, scenario, variant, (Reference(own, span), *references))
         for variant, own in zip(study.variants, own_fronts, strict=True)
     ]
+    if not len(everyone) and (causes := [c for t in trials for c in t.causes.values()]):
+        warn(f"{scenario.label}: no run found a design: {causes[0]}")
     return Scored(scenario, everyone, proofs.front if len(proofs.front) else None, trials)
 
 
@@ -110,10 +113,12 @@ def _score_trials(
     references: tuple[Reference, Reference, Reference],
 ) -> Trials:
     own, everyone, proven = references
-    trials = Trials(variant, [], np.full((study.trials, len(COLUMNS)), math.nan), [])
+    trials = Trials(variant, [], {}, np.full((study.trials, len(COLUMNS)), math.nan), [])
     for job in study.trials_of(scenario, variant):
         status, outline = _read(folder, job, tell=True)
         trials.status.append(status)
+        if cause := outline.reason if outline else folder.failure(job):
+            trials.causes[job.trial] = cause
         if outline is None:
             continue
         front = front_of(outline)

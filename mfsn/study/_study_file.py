@@ -23,7 +23,7 @@ from ..io._documents import as_list, read_toml, require_format, with_keys
 from ..io._result_file import start_entries
 from ..model import _checks as check
 from ..model._case import Case
-from ..model._errors import InputError, located
+from ..model._errors import InputError, located, warn
 from ..search._plan import GENETIC
 from ..search._settings import Settings
 from ..search._solve import METHODS, solve, start_arrays
@@ -161,12 +161,15 @@ def _told_apart(scenarios: list[Scenario], bounds: Mapping[str, list[Any]]) -> t
 
 
 def _variants(methods: list[Any], grid: Mapping[str, list[Any]]) -> tuple[Variant, ...]:
-    variants = {}
+    variants, applied = {}, set[str]()
     for method, settings in product(methods, _points_of(grid)):
         check.one_of("method", method, METHODS)
         genetic = method in GENETIC or (method == "auto" and "engine" in settings)
         applying = {name: grid[name] for name in grid if genetic or name not in _GENETIC_ONLY}
+        applied.update(applying)
         kept = {name: value for name, value in settings.items() if name in applying}
         label = method + _varied(applying, kept)
         variants[label] = Variant(method, kept, label)
+    if idle := [name for name in grid if name not in applied]:
+        warn(f"{', '.join(idle)} would change only nsga2 and spea2, which this study does not run")
     return tuple(variants.values())

@@ -55,6 +55,8 @@ def test_a_checkpoint_of_another_run_is_refused_and_kept(path, tiny):
         with pytest.raises(InputError, match=f"checkpoint.npz: .* with another {name}"):
             mfsn.solve(**run | {name: value})
     assert path.read_bytes() == saved
+    mfsn.solve(**run | {"seed": 1, "checkpoint": Checkpoint(path, resume=False)})
+    assert path.with_name("checkpoint.earlier.npz").read_bytes() == saved
 
 
 @pytest.mark.parametrize(

@@ -47,10 +47,11 @@ def workbook(**sheets):
     "text",
     [
         "Quotes; spring\n\n Vendor ;STEP;Notes;Price (€);Availability;Capacity [pcs/h];"
-        "Yield rate %;Available\nA;cut;x;1.200,50 €;0,98;2.400;95;6\n;;;;;;;\nB; ;;900;97,5 %;1 500;100;3\n"
+        "Yield rate %;Available\nA;cut;x;1.200,50 €;0,98;2.400;95;6\n"
+        ";;;;;;;\nB; - ;;900;97,5 %;1 500;100;3\n"
         "A;weld;;15.000;0,9;800;87,5;1.000\n;Total;;17.100,50;;;;\n",
         f'{HEAD}\ncut\n,A,"$1,200.50",98%,"2,400",.95,6\n,B,900,0.975,1.5e3,1,3\n{HEAD}\n'
-        "weld,A,USD 15'000,0.9,800,0.875,1000,,\n",
+        "weld\n,A,USD 15'000,0.9,800,0.875,1000,,\n",
         "process\tsupplier\tcost\tMTBF\tMTTR\tcapacity\tyield\tstock\n"
         "\t\t$\th\tmin\t\t-\t-\n"
         "cut\tA\t1200.5\t49\t60\t2400\t0.95\t6\ncut\tB\t900\t78\t2 h\t1500\t1\t3\n"
@@ -114,6 +115,13 @@ def test_a_code_page_is_guessed_aloud_or_given(read, page, names):
         ("a,A,1,1,1,1,1\na,A,2,1,1,1,1", "cell B3: .*two offers.*row 2"),
         ("cut,A,1,1,1,1,1\nCut,B,1,1,1,1,1", "cell A3: .*spell them alike"),
         ("cut,A,1,1,1,1,1\ncut.,B,1,1,1,1,1", "cell A3: .*spell them alike"),
+        ("cut,A,1,1,1,1,1\n# cut,B,1,1,1,1,1", "cell A3: .*spell them alike"),
+        ('a,A,1,1,1,1,"1\nb,A,1,1,1,1,1', "is a quote left open"),
+        ("a,A,120¹,1,1,1,1", "cell C2: cost must be a number"),
+        (
+            "process,supplier,capacity,yield,cost,reliability,stock",
+            "row 2 is a header that differs",
+        ),
         (",A,1,1,1,1,1", "cell A2: process is empty"),
         ("a,,x,1,1,1,1\nb,A,1,1,0,1", "(?s)4 faults:.*B2.*C2.*E3.*G3: stock is empty"),
     ],
@@ -121,6 +129,21 @@ def test_a_code_page_is_guessed_aloud_or_given(read, page, names):
 def test_what_is_bad_or_ambiguous_is_named_by_its_cell(read, rows, message):
     with pytest.raises(InputError, match=message):
         read(f"{HEAD}\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEAD.replace("cost", "cost (USD)") + "\na,A,¥5,1,1,1,1", "another currency"),
+        (f"{HEAD},currency\na,A,1,1,1,1,1,USD\na,B,1,1,1,1,1,JPY", "row 3 is in another"),
+        (f"{HEAD},notes\na,A,1,1,1,1,1\na,B,1,1,1,200,1,5", "row 3 has more cells"),
+        (HEAD.replace("reliability", "MTBF (1000 h),MTTR (h)") + "\na,A,1,2,8,1,1,1", "'1000 h'"),
+        (HEAD.replace("reliability", "MTBF (years),MTTR") + "\na,A,1,2,8,1,1,1", "only one of"),
+    ],
+)
+def test_the_header_can_show_that_a_cell_is_wrong(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
 
 
 def test_what_is_assumed_is_said(read):

@@ -42,6 +42,8 @@ def test_a_line_that_can_be_checked_by_hand():
 def test_unmet_demand_names_the_process_and_the_gap():
     short = mfsn.explain(replace(TWO_STEPS, demand=130), [[0, 0]], [[2, 1]]).shortfall
     assert (short.process, short.units) == ("weld", 30)
+    lopsided = mfsn.explain(replace(TWO_STEPS, lines=2, demand=999), [[0, 0]] * 2, [[1, 9], [2, 1]])
+    assert (lopsided.shortfall.process, lopsided.shortfall.lines) == ("cut", (0,))
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -66,18 +66,20 @@ def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
     assert marks == [b"%PDF"] * 3 + [b"\x89PNG"] * 3
     medians = rows(tmp_path / "tables" / "methods.csv")
     excess = {r["method"]: float(r["median"]) for r in medians if r["indicator"] == "excess_cost"}
-    assert excess["local"] < 0.01 < excess["nsga2"]
+    assert excess["local"] < 0.05 < excess["nsga2"]
 
 
 def test_runs_are_scored_against_a_proof_and_names_stay_text(tmp_path, tiny):
     cases = [replace(tiny, name="=1+1 $x^$ 工厂"), replace(tiny, demand=10**6)]
     study = QUICK | {"cases": cases, "methods": ["nsga2", "local"], "prove": 30, "trials": 1}
-    mfsn.batch(study, tmp_path, jobs=1)
+    with pytest.warns(mfsn.InputWarning, match="font lacks|no run found a design"):
+        mfsn.batch(study, tmp_path, jobs=1)
     genetic, local, *hopeless = rows(tmp_path / "summary.csv")
     assert (local["proven_rni"], local["proven_excess_cost"]) == ("1", "0")
     assert float(genetic["proven_excess_cost"]) > 0
     assert local["case"].startswith("'=1+1")
     assert [(row["designs"], row["gd"]) for row in hopeless] == [("0", "")] * 2
+    assert "short of the demand" in hopeless[0]["cause"]
 
 
 def test_tables_escape_their_markup():

@@ -39,7 +39,7 @@ def test_a_batch_killed_twice_gives_the_same_fronts(tmp_path, unbroken):
 
 def test_a_run_is_what_solve_gives_for_its_seed(unbroken):
     result = mfsn.load_result(next(unbroken.glob("runs/*spea2*")))
-    assert mfsn.solve(result.case, "spea2", seed=result.seed, iterations=6).front == result.front
+    assert mfsn.solve(result.case, "spea2", seed=result.seed, iterations=4).front == result.front
     assert len({row["seed"] for row in summary(unbroken)}) == 9
 
 

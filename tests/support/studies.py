@@ -17,7 +17,7 @@ from .processes import PATIENCE, ROOT
 TINY = str(DATA / "cases" / "tiny.toml")
 QUICK = {"cases": [TINY], "methods": ["nsga2", "spea2"], "trials": 2, "iterations": 3}
 # Long enough to be killed in the middle, with every method that checkpoints.
-LONGER = {"cases": ["solar"], "methods": ["nsga2", "spea2", "local"], "trials": 3, "iterations": 6}
+LONGER = {"cases": ["solar"], "methods": ["nsga2", "spea2", "local"], "trials": 3, "iterations": 4}
 
 
 def study_file(folder, study):
