@@ -63,7 +63,11 @@ def test_the_controls_agree_with_choose(show, solar_result, cli, tmp_path):
     page.mouse.move(slider["x"] + slider["width"] + 20, middle, steps=4)
     page.mouse.up()
     assert chosen(page) == len(solar_result.front) - 1
-    assert page.locator(".annotation").count() == 1
+    ring, point = (
+        page.locator(mark).last.bounding_box() for mark in ("#ring", ".trace >> nth=0 >> .point")
+    )
+    for edge, size in (("x", "width"), ("y", "height")):
+        assert ring[edge] + ring[size] / 2 == pytest.approx(point[edge] + point[size] / 2, abs=2)
     page.fill("#budget", "1")
     assert "No design is within" in page.inner_text("#rule")
     assert not page.is_visible("#shopping")

@@ -26,6 +26,8 @@ function drawLoops(cell) {
   }
   const height = 10 + LOOP_GAP * Math.max(0, ...placed.map((loop) => loop.tier));
   const svg = addShape(cell, "svg", { height });
+  const tip = addShape(svg, "marker", { id: "tip", markerUnits: "userSpaceOnUse", overflow: "visible" });
+  addShape(tip, "path", { d: "M-3,-6 L3,-6 L0,0 Z" });
   const across = (position) => `${(100 * position) / processCount}%`;
   for (const { at, backTo, tier } of placed) {
     const [from, to] = [across(at + 0.65), across(backTo + 0.35)];
@@ -34,9 +36,7 @@ function drawLoops(cell) {
     addShape(loop, "title", {}).textContent = `${data.processes[at]} back to ${data.processes[backTo]}`;
     addShape(loop, "line", { x1: from, x2: from, y1: height, y2: top });
     addShape(loop, "line", { x1: from, x2: to, y1: top, y2: top });
-    addShape(loop, "line", { x1: to, x2: to, y1: top, y2: height - 2 });
-    const tip = addShape(loop, "svg", { x: to, y: height - 1, overflow: "visible" });
-    addShape(tip, "path", { d: "M-3,-6 L3,-6 L0,0 Z" });
+    addShape(loop, "line", { x1: to, x2: to, y1: top, y2: height - 2, "marker-end": "url(#tip)" });
   }
 }
 

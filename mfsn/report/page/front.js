@@ -14,6 +14,11 @@ function trace(name, indices, marker) {
   };
 }
 
+function padded(rising) {
+  const margin = 0.05 * (rising.at(-1) - rising[0] || rising[0] || 1);
+  return [rising[0] - 2 * margin, rising.at(-1) + 2 * margin];
+}
+
 function drawFront() {
   const size = data.cost.length > 200 ? 5 : 8;
   const diamond = { symbol: "diamond-open", size: 12, color: "#1d2733", line: { width: 1.5 } };
@@ -28,22 +33,32 @@ function drawFront() {
     hovermode: "closest",
     showlegend: true,
     legend: { orientation: "h", y: 1.08, itemclick: false, itemdoubleclick: false },
-    xaxis: { title: { text: "Cost" }, tickformat: ",", zeroline: false },
+    xaxis: { title: { text: "Cost" }, tickformat: ",", zeroline: false, range: padded(data.cost) },
     yaxis: {
       title: { text: "Probability of meeting demand", standoff: 10 }, automargin: true, zeroline: false,
+      range: padded(data.nines),
       tickvals: data.ticks.map((tick) => tick[0]), ticktext: data.ticks.map((tick) => tick[1]),
     },
   };
   const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
   Plotly.newPlot(plot, traces, layout, { responsive: true, displaylogo: false, modeBarButtons });
+  plot.on("plotly_afterplot", markChoice);
   plot.on("plotly_click", (event) => select(event.points[0].customdata, "Chosen on the front"));
 }
 
-// An annotation moves without redrawing the thousands of points.
-function markChoice(index) {
-  const mark = { x: data.cost[index], y: data.nines[index], text: "chosen", ax: 38, ay: 30 };
-  const style = { arrowhead: 2, arrowcolor: "#b8541a", font: { color: "#b8541a" }, standoff: 3 };
-  Plotly.relayout(plot, { annotations: index < 0 ? [] : [{ ...mark, ...style }] });
+// Drawn by hand, since any change through Plotly would redraw the thousands of points.
+function markChoice() {
+  const index = Number(byId("choice").dataset.index ?? -1);
+  byId("ring")?.remove();
+  if (index < 0) return;
+  const share = (value, { range: [low, high] }) => (value - low) / (high - low);
+  const across = share(data.cost[index], plot.layout.xaxis);
+  const up = share(data.nines[index], plot.layout.yaxis);
+  if (Math.min(across, up) < 0 || Math.max(across, up) > 1) return;
+  const area = plot.querySelector(".nsewdrag");
+  const [x, y, width, height] = ["x", "y", "width", "height"].map((name) => +area.getAttribute(name));
+  const centre = { cx: x + across * width, cy: y + (1 - up) * height };
+  addShape(area.ownerSVGElement, "circle", { id: "ring", r: 11, ...centre });
 }
 
 // An index of -1 means that no design fits; `rule` then says so.
@@ -52,7 +67,7 @@ function select(index, rule, source) {
   byId("rule").textContent = rule;
   byId("choice").dataset.index = index;
   for (const part of document.querySelectorAll(".design")) part.hidden = index < 0;
-  markChoice(index);
+  markChoice();
   if (index < 0) return;
   chosen = index;
   showDesign(index, index < data.proven ? "proven optimal" : "best found");
