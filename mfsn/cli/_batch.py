@@ -51,9 +51,7 @@ def show_analysis(analysis: Analysis) -> None:
     wanted = ("scenario", "method", "runs", "rni", "excess_cost", "time")
     places = [methods.columns.index(name) for name in wanted]
     say(methods.title, "bold")
-    show_table(
-        wanted, ([row[i] for i in places] for row in methods.cells()[:_MOST_SHOWN]), "llrlll"
-    )
+    show_table(wanted, ([row[i] for i in places] for row in methods.cells(_MOST_SHOWN)), "llrlll")
     if len(methods.rows) > _MOST_SHOWN:
         say(f"... and {len(methods.rows) - _MOST_SHOWN:,} more in tables/methods.csv")
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from ..decision._compromise import EQUAL_WEIGHTS, checked_weights, compromise
 from ..io._design_file import design_document
-from ..io._result_file import load_result
+from ..io._result_file import load_result, result_in
 from ..search._result import NoDesignError
 from ._display import headline, show_case, show_shopping_list
 from ._parser import settings_of
@@ -13,8 +13,7 @@ from ._terminal import say, show_json
 
 
 def run(options: Namespace) -> int:
-    path = options.result
-    result = load_result(path / "result.json" if path.is_dir() else path)
+    result = load_result(result_in(options.result))
     rule = settings_of(options) or {"weights": EQUAL_WEIGHTS}
     try:
         design = result.choose(**rule)

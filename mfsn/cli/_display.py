@@ -5,7 +5,7 @@ from itertools import groupby
 
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign, order_of
-from ..model._words import chance, money, plant_of, plural
+from ..model._words import figures_of, money, plant_of, plural
 from ..search._result import Result
 from ..search._risk import first_reaching
 from ._terminal import say, show_table
@@ -62,19 +62,11 @@ def show_front(result: Result) -> None:
 
 
 def _row(result: Result, index: int) -> list[str]:
-    return [*_figures(result.front[index]), result._status(index)]
+    return [*figures_of(result.front[index]), result._status(index)]
 
 
 def headline(design: ScoredDesign) -> str:
-    return "cost {}, reliability {} (1 - R = {})".format(*_figures(design))
-
-
-def _figures(design: ScoredDesign) -> list[str]:
-    return [
-        money(design.cost),
-        chance(design.reliability, design.unreliability),
-        f"{design.unreliability:.2e}",
-    ]
+    return "cost {}, reliability {} (1 - R = {})".format(*figures_of(design))
 
 
 def show_shopping_list(case: Case, design: Design) -> None:

@@ -12,6 +12,7 @@ from ..model._design import checked_design
 from ..model._errors import InputError
 from ..model._words import money, plural
 from ..reliability._flow import Flows
+from ..report._files import save_reports
 from ..search._result import Result
 from ..search._solve import solve
 from ..search._stop import Progress
@@ -19,7 +20,6 @@ from ._case_options import case_of
 from ._display import headline, show_case, show_front, show_run, show_shopping_list
 from ._parser import settings_of
 from ._progress import progress_bar
-from ._report import save_reports
 from ._status import DONE, INTERRUPTED, NOT_FOUND
 from ._terminal import say
 
@@ -104,10 +104,8 @@ def _show(result: Result) -> None:
         return
     say()
     say(f"{title}: {headline(design)}", "bold")
-    if not result.front and (
-        short := Flows(
-            result.case, *checked_design(result.case, design.supplier, design.count)
-        ).shortfall()
-    ):
-        say(str(short))
+    if not result.front:
+        arrays = checked_design(result.case, design.supplier, design.count)
+        if short := Flows(result.case, *arrays).shortfall():
+            say(str(short))
     show_shopping_list(result.case, design)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ._atomic import replacing
+from ._case_file import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -26,8 +27,4 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]], *, names: Iterable[s
 def _cell(value: object) -> object:
     if isinstance(value, str):
         return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
-    if isinstance(value, float):
-        if math.isnan(value):
-            return ""
-        return int(value) if value.is_integer() else value
-    return value
+    return "" if isinstance(value, float) and math.isnan(value) else plain(value)

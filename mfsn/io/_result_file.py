@@ -66,6 +66,11 @@ def load_result(path: PathLike) -> Result:
         return _result_from_document(read_json(Path(path)))
 
 
+def result_in(path: Path) -> Path:
+    """A run's folder stands for its result file."""
+    return path / "result.json" if path.is_dir() else path
+
+
 def load_start(case: Case, path: PathLike) -> list[Design]:
     """The designs of a design file or a result file, matched to `case` by name."""
     with located(path):
@@ -73,7 +78,7 @@ def load_start(case: Case, path: PathLike) -> list[Design]:
 
 
 def start_entries(case: Case, path: Path) -> list[Any]:
-    document = read_json(path / "result.json" if path.is_dir() else path)
+    document = read_json(result_in(path))
     if not (isinstance(document, dict) and "front" in document):
         return [document]
     if _result_from_document(document).case.processes != case.processes:

@@ -62,9 +62,16 @@ def _survey(data: bytes) -> None:
                         parser.ParseFile(file)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, expat.ExpatError):
-        raise InputError(_DAMAGED) from None
-    except (EOFError, LookupError, OSError, RuntimeError, ValueError):
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        expat.ExpatError,
+        EOFError,
+        LookupError,
+        OSError,
+        RuntimeError,
+        ValueError,
+    ):
         raise InputError(_DAMAGED) from None
     if len(signs := {sign for survey in surveys for sign in survey.currencies}) > 1:
         warn(f"cells are formatted as {' and '.join(sorted(signs))}; costs must be in one currency")

@@ -123,6 +123,11 @@ class Case:
         return tuple(map(tuple, groups.values()))
 
     @cached_property
+    def _numbered(self) -> tuple[Offer, ...]:
+        """The offers as kernels number them: by process, then supplier."""
+        return tuple(offer for group in self._by_process for offer in group)
+
+    @cached_property
     def _levels(self) -> tuple[tuple[int, float], ...]:
         """Distinct (units, probability) pairs by rising units, none with probability 0."""
         if isinstance(self.demand, int):

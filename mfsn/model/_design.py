@@ -112,8 +112,7 @@ def order_of(case: Case, design: Design) -> list[tuple[Offer, int]]:
     """Each offer that the design uses, with its machines over all lines."""
     offer = (design.supplier + case._packed.first_offer).ravel()
     bought = np.bincount(offer, design.count.ravel(), len(case.offers)).astype(int).tolist()
-    offers = (offer for group in case._by_process for offer in group)
-    return [(offer, count) for offer, count in zip(offers, bought, strict=True) if count]
+    return [(offer, count) for offer, count in zip(case._numbered, bought, strict=True) if count]
 
 
 def stock_breaches(case: Case, design: Design) -> list[str]:

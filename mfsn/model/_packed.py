@@ -40,7 +40,7 @@ class Packed:
 
 
 def pack(case: Case) -> Packed:
-    offers = [offer for group in case._by_process for offer in group]
+    offers = case._numbered
     first = [0, *accumulate(map(len, case._by_process))]
     ticks, per_unit = _in_ticks([offer.cost for offer in offers])
     # A raw unit passes a station at most once, and once more for each repair.

@@ -3,6 +3,7 @@
 import math
 
 from ._case import Case
+from ._design import ScoredDesign
 
 _MOST_DIGITS = 15
 
@@ -17,6 +18,12 @@ def chance(reliability: float, unreliability: float) -> str:
         return f"{reliability:.3e}"
     digits = 2 - math.floor(math.log10(unreliability)) if unreliability else 0
     return f"{reliability:.{min(max(6, digits), _MOST_DIGITS)}f}"
+
+
+def figures_of(design: ScoredDesign) -> tuple[str, str, str]:
+    """Its cost, R and 1 - R."""
+    missed = design.unreliability
+    return money(design.cost), chance(design.reliability, missed), f"{missed:.2e}"
 
 
 def demand_of(case: Case) -> str:

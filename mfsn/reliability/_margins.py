@@ -61,13 +61,12 @@ class Margins:
     def sensitivities(self) -> tuple[Sensitivity, ...]:
         """For every offer in use, with the greatest loss first."""
         case, found = self._case, []
-        offers = [offer for group in case._by_process for offer in group]
         for index in np.unique(self._offer).tolist():
-            offer = offers[index]
+            offer = case._numbered[index]
             for figure, field in (("reliability", "reliability"), ("yield", "yield_rate")):
                 quoted = getattr(offer, field)
                 worse = max(round(quoted - WORSE_BY, 12), quoted / 2)
-                changed = offers.copy()
+                changed = list(case._numbered)
                 changed[index] = replace(offer, **{field: worse})
                 table = figures(
                     replace(case, offers=changed), self._supplier[None], self._count[None]

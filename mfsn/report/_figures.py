@@ -17,7 +17,7 @@ from ..search._plot import draw_front, literal
 from ..study._analysis import Analysis
 from ..study._indicators import COST, INDICATORS, UNRELIABILITY, Floats
 from ..study._paper_tables import compromises_of
-from ..study._scoring import Scored
+from ..study._scoring import Scored, Trials
 from ..study._study import Study
 
 if TYPE_CHECKING:
@@ -105,18 +105,19 @@ def _draw_proven(axes: Axes, proven: Floats, in_nines: bool) -> None:
     axes.step(proven[:, COST], height, where="post", linewidth=1, label="proven front")
 
 
-def _shown(scored: Scored) -> list[int]:
+def _shown(scored: Scored) -> list[Trials]:
     def excess(number: int) -> float:
         values = scored.trials[number].values("excess_cost")
         return float(np.median(values)) if len(values) else np.inf
 
-    return sorted(sorted(range(len(scored.trials)), key=excess)[:_MOST_VARIANTS])
+    best = sorted(range(len(scored.trials)), key=excess)[:_MOST_VARIANTS]
+    return [scored.trials[number] for number in sorted(best)]
 
 
 def _convergence(figure: Figure, study: Study, scored: Scored) -> None:
     panels = figure.subplots(1, 2, sharey=True)
     for column, (axes, unit) in enumerate(zip(panels, ("seconds", "evaluations"), strict=True)):
-        for colour, trials in enumerate(scored.trials[number] for number in _shown(scored)):
+        for colour, trials in enumerate(_shown(scored)):
             if not trials.curves:
                 continue
             effort = np.concatenate([curve[:, column] for curve in trials.curves]).clip(1e-4)
@@ -141,7 +142,7 @@ def _convergence(figure: Figure, study: Study, scored: Scored) -> None:
 
 
 def _indicators(figure: Figure, study: Study, scored: Scored) -> None:
-    shown = [scored.trials[number] for number in _shown(scored)]
+    shown = _shown(scored)
     figure.set_figheight(2.2 + 0.55 * len(shown))
     for axes, name in zip(figure.subplots(2, 3, sharey=True).flat, INDICATORS, strict=True):
         columns = (trials.column(name) for trials in shown)

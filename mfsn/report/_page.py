@@ -1,11 +1,13 @@
 """Reports as single HTML files that need no network."""
 
+from __future__ import annotations
+
 import base64
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,11 +16,13 @@ from ..decision._compromise import checked_weights, compromise_of
 from ..io._atomic import write_text
 from ..io._case_file import PathLike, plain
 from ..model._design import ScoredDesign
-from ..model._words import chance, money, plant_of
+from ..model._words import figures_of, plant_of
 from ..search._plot import nines, nines_ticks
 from ..search._result import Result
 from ..search._risk import TIE, risk_of
-from ..study._analysis import Analysis
+
+if TYPE_CHECKING:
+    from ..study._analysis import Analysis
 
 _SLIDER_STEPS = 100
 _MOST_ROWS, _MOST_SCENARIOS = 300, 40  # on a study's page; its files have them all
@@ -73,7 +77,9 @@ def _data(result: Result) -> dict[str, Any]:
     missed = np.array([design.unreliability for design in result.front])
     # The page looks its choices up, so that TOPSIS exists once and `mfsn choose` agrees with it.
     matrix = np.array([(design.reliability, design.cost) for design in result.front])
-    shares = [(n / _SLIDER_STEPS, (_SLIDER_STEPS - n) / _SLIDER_STEPS) for n in range(101)]
+    shares = [
+        (n / _SLIDER_STEPS, (_SLIDER_STEPS - n) / _SLIDER_STEPS) for n in range(_SLIDER_STEPS + 1)
+    ]
     return {
         "processes": case.processes,
         "offers": [[(o.supplier, plain(o.cost)) for o in group] for group in case._by_process],
@@ -82,10 +88,7 @@ def _data(result: Result) -> dict[str, Any]:
         "risk": [risk_of(design) for design in result.front],
         "nines": nines(missed).round(4).tolist(),
         "ticks": list(nines_ticks(missed).items()) if result.front else [],
-        "words": [
-            (money(d.cost), chance(d.reliability, d.unreliability), f"{d.unreliability:.2e}")
-            for d in designs
-        ],
+        "words": list(map(figures_of, designs)),
         "proven": result._proven,
         "tie": TIE,
         "compromises": [(*item.weights, item.index) for item in result.compromises],

@@ -64,6 +64,11 @@ class Archive:
         return scores
 
     @property
+    def best(self) -> list[ScoredDesign]:
+        """The front, or else the nearest design, if there is one."""
+        return self.front or list(filter(None, [self.nearest]))
+
+    @property
     def complete(self) -> bool:
         """Whether the front reaches the highest reliability that is wanted."""
         return bool(self._risk) and self._risk[-1] <= self.least_risk
@@ -89,8 +94,7 @@ class Archive:
         return float(least), float(most)
 
     def state(self) -> State:
-        designs = self.front or list(filter(None, [self.nearest]))
-        arrays = np.array([(design.supplier, design.count) for design in designs], np.int32)
+        arrays = np.array([(design.supplier, design.count) for design in self.best], np.int32)
         shaped = arrays.reshape(-1, 2, self.case.lines, len(self.case.processes))
         return {"archive.designs": shaped} | take(self, "archive", _COUNTERS)
 

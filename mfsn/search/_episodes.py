@@ -75,7 +75,7 @@ class Planner:
 
     def _near(self, risk: Floats, wanted: Floats) -> Stations:
         """For each wanted risk, the cheapest design of the front that reaches it, or the last."""
-        designs = self._archive.front or list(filter(None, [self._archive.nearest]))
+        designs = self._archive.best
         index = np.minimum(np.searchsorted(-risk, -wanted), len(designs) - 1)
         return np.array([(designs[i].supplier, designs[i].count) for i in index], dtype=np.int64)
 

@@ -160,9 +160,9 @@ class Run:
         } | {name: value for name, value in settings.items() if name not in _FREE_ON_RESUME}
 
     def _state(self) -> State:
-        state = {"identity": self._identity(), "rng": self._rng.bit_generator.state}
         return {
-            **state,
+            "identity": self._identity(),
+            "rng": self._rng.bit_generator.state,
             "elapsed": self.limits.elapsed(),
             **take(self, "run", _STATE),
             **take(self.history, "history", ["rows"]),

@@ -13,6 +13,7 @@ from ..model._design import Design, Stations, checked_design, stock_breaches
 from ..model._errors import InputError, located
 from ..model._words import money
 from ..reliability._ceiling import output_ceiling
+from ._archive import Archive
 from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run
@@ -103,7 +104,7 @@ def solve(
         front=front,
         compromises=tuple(compromise(front, w) for w in settings.weights) if front else (),
         proven_up_to=run.proven_up_to,
-        reason=run.problem if front else _why_empty(run, stopped == "proven"),
+        reason=run.problem if front else _why_empty(archive, stopped == "proven"),
         nearest=None if front else archive.nearest,
         history=run.history.snapshots(),
     )
@@ -139,8 +140,8 @@ def start_arrays(
     return arrays[0], arrays[1]
 
 
-def _why_empty(run: Run, proven: bool) -> str:
-    case, nearest, settings = run.archive.case, run.archive.nearest, run.archive.settings
+def _why_empty(archive: Archive, proven: bool) -> str:
+    case, nearest, settings = archive.case, archive.nearest, archive.settings
     ceiling = output_ceiling(case)
     verdict = ceiling.verdict(case)
     if nearest is None and not proven and not verdict:

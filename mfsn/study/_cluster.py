@@ -28,9 +28,8 @@ class Cluster:
         self._address, self._jobs, self._threads, self._wait = address, jobs, threads, wait
         self._log = logging.getLogger("distributed")
         self._log_level = self._log.level
-        self._log.setLevel(
-            logging.CRITICAL + 1
-        )  # it would print tracebacks of what is handled here
+        # It would print tracebacks of what is handled here.
+        self._log.setLevel(logging.CRITICAL + 1)
         try:
             self._client: Any = Client(address, timeout=wait or 1, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
