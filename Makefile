@@ -3,7 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-CORE := setup.py $(wildcard mfsn/_core/*.pyx mfsn/_core/*.pxd mfsn/_core/*.h)
+KERNELS := $(wildcard mfsn/_core/*/*.pxd mfsn/_core/*/*.pyx)
+PARTS := $(wildcard mfsn/_core/*/*.pxi)
+CORE := setup.py $(KERNELS) $(PARTS) $(wildcard mfsn/_core/*/*.h)
+COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
+# Prints the requirements that pyproject.toml lists under some keys of its project.
+REQUIREMENTS = $(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']$(1), sep='\n')"
 
 .PHONY: demo test lint bench wheel build clean
 .SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-bench $(VENV)/.with-test $(VENV)/.with-lint
@@ -14,10 +20,13 @@ demo: build
 test: build $(VENV)/.with-test
 	$(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
 
-lint: build $(VENV)/.with-test $(VENV)/.with-lint
+lint: $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint mfsn/_core/*.pyx mfsn/_core/*.pxd
+	@# cython-lint checks only the layout of a .pxi file, so it gets each under the name of a .pyx.
+	@rm -rf build/parts && mkdir -p build/parts
+	@for part in $(PARTS); do cp $$part build/parts/$$(echo $${part%.pxi} | tr / -).pyx; done
+	$(BIN)/cython-lint $(KERNELS) build/parts/*.pyx
 	$(BIN)/mypy
 
 bench: build $(VENV)/.with-test $(VENV)/.with-bench
@@ -34,24 +43,25 @@ wheel: $(VENV)/.with-lint
 
 build: $(VENV)/.compiled
 
+# The dependencies download while the core compiles, and the install then finds it built.
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(PIP) "pip>=24" "setuptools>=77" "Cython>=3.1"
 	@echo "Compiling the core; the first time takes a minute or two."
-	$(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
-	PYTHONWARNINGS=ignore $(PIP) --no-build-isolation --editable .
+	$(call REQUIREMENTS,['dependencies']) >$@.txt
+	$(PIP) --no-compile --requirement $@.txt & $(COMPILE) && wait $$!
+	PYTHONWARNINGS=ignore $(PIP) --no-build-isolation --no-deps --editable .
 	touch $@
 
 $(VENV)/.compiled: $(VENV)/.installed $(CORE)
-	$(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
+	$(COMPILE)
 	touch $@
 
 # One optional group of pyproject.toml, without building the package again.
 $(VENV)/.with-%: $(VENV)/.installed
-	$(BIN)/python -c "import tomllib; \
-	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" >$@.txt
+	$(call REQUIREMENTS,['optional-dependencies']['$*']) >$@.txt
 	$(PIP) --requirement $@.txt
 	mv $@.txt $@
 
 clean:
-	rm -rf build dist *.egg-info mfsn/_core/*.so $(VENV)/.compiled
+	rm -rf build dist *.egg-info mfsn/_core/*.so mfsn/_core/*/*.so $(VENV)/.compiled

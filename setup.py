@@ -6,6 +6,7 @@ MFSN_OPENMP=0 builds without threads. MFSN_BOUNDS_CHECK=1 checks every array ind
 import multiprocessing
 import os
 import tempfile
+import tomllib
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -18,18 +19,11 @@ BOUNDS_CHECK = os.environ.get("MFSN_BOUNDS_CHECK") == "1"
 WANT_OPENMP = os.environ.get("MFSN_OPENMP") != "0"
 # Each kind of build has its own folder, so that none picks up the objects of another.
 BUILD = Path("build", f"{'checked' if BOUNDS_CHECK else 'fast'}{'' if WANT_OPENMP else '-serial'}")
-GATEWAY = "mfsn._core.parallel"  # the only module that sees OpenMP
+GATEWAY = "mfsn._core.common.kernel"  # the only module that sees OpenMP
 RUNTIME = "mfsn._core._runtime"  # Cython's support code, compiled once for all kernels
 
-DIRECTIVES = {
-    "language_level": 3,
-    "boundscheck": BOUNDS_CHECK,
-    "initializedcheck": BOUNDS_CHECK,
-    "wraparound": False,
-    "cdivision": True,
-    "cpow": True,
-    "auto_pickle": False,
-}
+DIRECTIVES = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["tool"]["mfsn"]["cython"]
+DIRECTIVES |= {"boundscheck": BOUNDS_CHECK, "initializedcheck": BOUNDS_CHECK}
 PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"
 
 
@@ -38,21 +32,26 @@ class BuildKernels(build_ext):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
 
+    def run(self) -> None:
+        if self.inplace:  # an editable install would compile afresh, in a temporary folder
+            self.build_lib, self.build_temp = (str(BUILD / part) for part in ("lib", "temp"))
+        super().run()
+
     def build_extensions(self) -> None:
         self.translate()
         if self.compiler.compiler_type == "msvc":
-            flags = ["/O2", "/std:c++17"]
+            flags, runtime_flags = ["/O2", "/std:c++17"], []
             candidates = [(["/openmp"], [])]
         else:
             # Fused multiply-add would make results depend on the processor.
             flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
+            runtime_flags = ["-O1", "-g0"]  # no inner loop runs there
             candidates = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
         openmp = next((pair for pair in candidates if WANT_OPENMP and self.links(*pair)), None)
         if WANT_OPENMP and not openmp:
             self.warn("this compiler has no OpenMP, so mfsn will run on one thread")
         for extension in self.extensions:
-            if extension.name != RUNTIME:
-                extension.extra_compile_args = flags
+            extension.extra_compile_args = runtime_flags if extension.name == RUNTIME else flags
             if extension.name == GATEWAY and openmp:
                 extension.extra_compile_args = flags + openmp[0]
                 extension.extra_link_args = openmp[1]
@@ -90,17 +89,17 @@ class BuildKernels(build_ext):
 
 def kernel(source: Path) -> Extension:
     return Extension(
-        f"mfsn._core.{source.stem}",
+        f"mfsn._core.{source.parent.name}.kernel",
         [source.as_posix()],
         language="c++",
-        include_dirs=[CORE.as_posix()],
-        depends=[header.as_posix() for header in CORE.glob("*.h")],
+        include_dirs=[(CORE / "common").as_posix()],
+        depends=[header.as_posix() for header in CORE.glob("*/*.h")],
         define_macros=[("MFSN_BOUNDS_CHECK", "1"), ("_GLIBCXX_ASSERTIONS", "1")] * BOUNDS_CHECK,
     )
 
 
 def kernels() -> list[Extension]:
-    return [kernel(source) for source in sorted(CORE.glob("*.pyx"))]
+    return [kernel(source) for source in sorted(CORE.glob("*/kernel.pyx"))]
 
 
 setup(

@@ -12,6 +12,7 @@ from bench.apart import apart, peak_megabytes
 from bench.plots import panels
 from bench.rivals import block_diagram, dense
 from bench.units import duration, significant
+from mfsn.model._numbered import numbered
 from tests.support.data import plant
 from tests.support.peers import unreliability_by_relibmss
 
@@ -44,13 +45,13 @@ def designs(name, kind):
 
 
 def even_designs(case, size):
-    packed, rng = case._packed, np.random.default_rng(0)
-    supplier = rng.integers(packed.choices, size=(size, case.lines, len(case.processes)))
+    numbers, rng = numbered(case), np.random.default_rng(0)
+    supplier = rng.integers(numbers.choices, size=(size, case.lines, len(case.processes)))
     load = mfsn.markov_chain(case, [0] * len(case.processes)).load
     share = case.demand / case.lines * rng.uniform(1.1, 1.5, (size, 1, 1))
-    return supplier, np.ceil(share * load / packed.capacity[supplier + packed.first_offer]).astype(
-        int
-    )
+    return supplier, np.ceil(
+        share * load / numbers.capacity[supplier + numbers.first_offer]
+    ).astype(int)
 
 
 @pytest.mark.parametrize("kind", ["front", "even"])

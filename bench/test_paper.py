@@ -6,7 +6,7 @@ import pytest
 import mfsn
 from bench.rivals import paper
 from bench.units import duration, significant
-from mfsn.search._operators import Operators
+from mfsn.search.genetic._operators import Operators
 
 SAMPLE = 20  # designs that the slow route scores
 

@@ -90,9 +90,10 @@ def analyse(folder: PathLike) -> None:
 def write_analysis(folder: Folder, study: Study, *, again: bool) -> Analysis:
     inputs = folder.fingerprint(study)
     analysis = tabulate(folder, study)
-    figures = save_figures(analysis, folder.path / "figures", again=again)
+    drawn = set() if again else folder.drawn()
+    figures, keys = save_figures(analysis, folder.path / "figures", drawn)
     save_study_page(analysis, figures, folder.path / "report.html")
-    folder.note_analysis(inputs)
+    folder.note_analysis(inputs, keys)
     return analysis
 
 

@@ -1,19 +1,40 @@
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import mfsn
 from tests.support.processes import ROOT
 
 LAYERS = ["cli", "_batch", "report", "study", "io", "search", "decision", "reliability", "model"]
 LAYERS += ["_core", "_version"]
+SOURCES = {
+    path.relative_to(ROOT / "mfsn").with_suffix("").parts: ast.parse(path.read_text("utf-8"))
+    for path in (ROOT / "mfsn").rglob("*.py")
+    if not path.name.startswith("__")
+}
+
+
+def imported_by(module):
+    for node in ast.walk(SOURCES[module]):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            place = module[: -node.level] + tuple(filter(None, (node.module or "").split(".")))
+            yield from [place] if place in SOURCES else ((*place, a.name) for a in node.names)
 
 
 def test_imports_point_down():
-    for path in (ROOT / "mfsn").glob("*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                layer = node.module.split(".")[0]
-                assert LAYERS.index(layer) > LAYERS.index(path.parent.name), path
+    for module in SOURCES:
+        for other in imported_by(module):
+            assert LAYERS.index(other[0]) >= LAYERS.index(module[0]), module
+
+
+def test_no_imports_go_round_in_a_circle():
+    order = list(TopologicalSorter({m: set(imported_by(m)) for m in SOURCES}).static_order())
+    assert order.index(("model", "_case")) < order.index(("model", "_numbered"))
+
+
+def test_only_a_case_reads_its_private_attributes():
+    for path in (ROOT / "mfsn").rglob("*.py"):
+        assert not re.search(r"case\._[a-z]", path.read_text("utf-8")), path
 
 
 def test_every_public_name_loads_and_is_documented():

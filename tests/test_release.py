@@ -5,12 +5,15 @@ import shutil
 import pytest
 
 import mfsn
+from mfsn.model._digest import case_digest
 from mfsn.study._study_file import load_study
 from tests.support import surface
-from tests.support.data import DATA, figures
+from tests.support.data import DATA, figures, plant
+from tests.support.plants import assert_front
 from tests.support.studies import fronts
 
 SIGNATURES, FLAGS = figures("released/signatures"), figures("released/flags")
+CHECKPOINTS = figures("formats/1/checkpoints/contents")
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
@@ -39,13 +42,33 @@ def test_runs_keep_their_names_and_seeds(pin):
 
 @pytest.mark.parametrize("pin", figures("released/generated").values())
 def test_a_seed_generates_the_same_plant(pin):
-    assert mfsn.generate_case(**pin["arguments"])._digest == pin["digest"]
+    assert case_digest(mfsn.generate_case(**pin["arguments"])) == pin["digest"]
 
 
 def test_a_stopped_batch_repeats_no_run(tmp_path):
     folder = shutil.copytree(DATA / "formats" / "1" / "stopped-batch", tmp_path / "batch")
     before = fronts(folder)
     study = figures("formats/1/stopped-batch/batch")
-    assert mfsn.batch(study, folder, jobs=1) == mfsn.Batch(total=6, kept=5, solved=1)
+    with pytest.warns(mfsn.InputWarning, match="spea2.* another version"):
+        assert mfsn.batch(study, folder, jobs=1) == mfsn.Batch(total=6, kept=5, solved=1)
     assert fronts(folder).items() > before.items()
     assert not (folder / "damaged").exists()
+
+
+@pytest.mark.parametrize("name", CHECKPOINTS)
+def test_an_old_checkpoint_goes_on_with_its_front_and_proof(name, tmp_path):
+    stored, seen = CHECKPOINTS[name], []
+    case, options = plant(stored["plant"], **stored["overrides"]), stored["options"]
+    path = shutil.copy(DATA / "formats" / "1" / "checkpoints" / f"{name}.npz", tmp_path)
+    more = {"iterations": options["iterations"] + 2, "checkpoint": mfsn.Checkpoint(path)}
+    with pytest.warns(mfsn.InputWarning, match="another version"):
+        result = mfsn.solve(case, **options | more, callback=seen.append)
+    assert [design.cost for design in seen[0].front] == stored["costs"]
+    assert (seen[0].iteration, seen[0].evaluations) == (stored["iterations"], stored["evaluations"])
+    if stored["proven_up_to"] is None:
+        assert (result.proven_up_to, result.iterations) == (None, more["iterations"])
+        return
+    # The release took a tick off for rounding, which whole costs do not need.
+    assert seen[0].proven_up_to - stored["proven_up_to"] in (0, 1)
+    assert result.stopped == "proven"
+    assert_front(result, [(d.cost, d.unreliability) for d in mfsn.solve(case, **options).front])

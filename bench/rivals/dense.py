@@ -11,6 +11,7 @@ import numpy as np
 from scipy.stats import binom
 
 import mfsn
+from mfsn.model._numbered import numbered
 
 _SIZES = ("lines", "processes", "demand", "most")
 _ARRAYS = ("first_offer", "back_to", "capacity", "yield", "at_least")
@@ -33,10 +34,15 @@ def _library():
 
 def compiled(case, supplier, count):
     """A function that gives these designs' unreliabilities. All set-up is done here."""
-    packed, most, function = case._packed, int(count.max()), _library().unreliability
+    numbers, most, function = numbered(case), int(count.max()), _library().unreliability
     side = np.arange(most + 2)
-    at_least = binom.sf(side - 1, side[:, None], packed.reliability[:, None, None])
-    arrays = (packed.first_offer, np.array(case._back_to), packed.capacity, packed.yield_rate)
+    at_least = binom.sf(side - 1, side[:, None], numbers.reliability[:, None, None])
+    arrays = (
+        numbers.first_offer,
+        np.array(numbered(case).back_to),
+        numbers.capacity,
+        numbers.yield_rate,
+    )
     arrays += (np.ascontiguousarray(at_least), supplier, count, np.empty(len(supplier)))
     pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
     plant = _Plant(case.lines, len(case.processes), case.demand, most, *pointers[:5])

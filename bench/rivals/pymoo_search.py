@@ -11,8 +11,8 @@ from pymoo.core.problem import Problem
 import mfsn
 from mfsn.search._archive import Archive
 from mfsn.search._construct import construct
-from mfsn.search._operators import Operators
 from mfsn.search._settings import Settings
+from mfsn.search.genetic._operators import Operators
 
 
 def search(case, seconds, mutation, seed, watch):

@@ -1,7 +1,10 @@
-"""Compiled kernels. They trust their input and run without the GIL."""
+"""Compiled kernels. They trust their input and run without the GIL.
+
+Each folder is one extension module, `kernel`, made of the folder's .pxi files.
+"""
 
 try:
-    from . import parallel as parallel
+    from .common import kernel as kernel
 except ImportError as error:
     raise ImportError(
         "mfsn's compiled core is not built for this Python. In the checkout, run `make build` or"

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from itertools import groupby
 
+from ..model._bill import bill_of
 from ..model._case import Case
-from ..model._design import Design, ScoredDesign, order_of
+from ..model._design import Design, ScoredDesign
 from ..model._words import figures_of, money, plant_of, plural
+from ..search._odds import first_reaching
 from ..search._result import Result
-from ..search._risk import first_reaching
 from ._terminal import say, show_table
 
 _MILESTONES = (0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
@@ -78,10 +79,9 @@ def show_shopping_list(case: Case, design: Design) -> None:
         for row in zip(design.supplier.tolist(), design.count.tolist(), strict=True)
     ]
     orders, costs = [], []
-    for _, items in groupby(order_of(case, design), key=lambda item: item[0].process):
-        bought = list(items)
-        orders.append(", ".join(f"{count} x {offer.supplier}" for offer, count in bought))
-        costs.append(money(sum(count * offer.cost for offer, count in bought)))
+    for _, items, cost in bill_of(case, design).by_process():
+        orders.append(", ".join(f"{item.machines} x {item.offer.supplier}" for item in items))
+        costs.append(money(cost))
     if case.lines <= LINES_ACROSS:
         heads = ["process", *(f"line {line + 1}" for line in range(case.lines)), "cost"]
         rows = zip(case.processes, *stations, costs, strict=True)

@@ -4,7 +4,8 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 
 from ..io._design_file import load_design
-from ..model._design import ScoredDesign, stock_breaches
+from ..model._bill import stock_breaches
+from ..model._design import ScoredDesign
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
 from ..search._settings import available_cores

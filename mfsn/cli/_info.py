@@ -5,7 +5,8 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._core import parallel, rsdp, simd
+from .._core.common import kernel
+from .._core.rsdp.kernel import VECTOR_LIMIT
 from .._version import __version__
 from ..io._case_file import bundled_cases
 from ..search._settings import available_cores
@@ -19,13 +20,13 @@ def run(options: Namespace) -> int:
         "python": platform.python_version(),
         "numpy": np.__version__,
         "platform": f"{platform.system()} {platform.machine()}",
-        "compiler": parallel.COMPILER,
-        "cython": parallel.CYTHON,
-        "openmp": parallel.OPENMP,
-        "threads": available_cores() if parallel.OPENMP else 1,
-        "simd": simd.chosen,
-        "bounds_check": parallel.BOUNDS_CHECK,
-        "pattern_limit": rsdp.VECTOR_LIMIT,
+        "compiler": kernel.COMPILER,
+        "cython": kernel.CYTHON,
+        "openmp": kernel.OPENMP,
+        "threads": available_cores() if kernel.OPENMP else 1,
+        "simd": kernel.chosen,
+        "bounds_check": kernel.BOUNDS_CHECK,
+        "pattern_limit": VECTOR_LIMIT,
         "cases": bundled_cases(),
     }
     if options.json:

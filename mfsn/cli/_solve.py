@@ -8,8 +8,8 @@ from pathlib import Path
 from ..io._checkpoint import Checkpoint
 from ..io._front_csv import save_front_csv
 from ..io._result_file import load_start, result_json, save_result
-from ..model._design import checked_design
 from ..model._errors import InputError
+from ..model._population import checked_design
 from ..model._words import money, plural
 from ..reliability._flow import Flows
 from ..report._files import save_reports

@@ -12,9 +12,9 @@ from ..model._case import Case, DemandLevel, Offer, Repair, require_case
 from ..model._errors import InputError, located
 from ._atomic import write_text
 from ._documents import as_list, read_toml, require_format, with_keys
-from ._headers import COLUMNS
-from ._sheets import SUFFIXES
-from ._table import read_offers
+from .table._headers import COLUMNS
+from .table._sheets import SUFFIXES
+from .table._table import read_offers
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]

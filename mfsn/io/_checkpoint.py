@@ -4,23 +4,42 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
+from typing import Annotated, Any
 
+import msgspec
 import numpy as np
 
 from ..model import _checks as check
+from ..model._case import Case
 from ..model._errors import InputError, TooLargeError, warn
-from ..search._state import State
+from ..search._saver import Restore
+from ..search._state import RunState, Working
+from ..search.proof._prices import Prices
 from ._atomic import write_bytes
 from ._case_file import PathLike
 from ._documents import require_format
 from ._text import MEGABYTE, read_bytes
 
-FORMAT = 1
+FORMAT = 2
 _HEADER = "header.json"
 _MOST_BYTES = 4096 * MEGABYTE
+
+
+class _Part(msgspec.Struct):
+    version: int
+    values: dict[str, Any]
+
+
+class _Header(msgspec.Struct):
+    identity: dict[str, Any]
+    elapsed: Annotated[float, msgspec.Meta(ge=0)]
+    iteration: Annotated[int, msgspec.Meta(ge=0)]
+    stalled: Annotated[int, msgspec.Meta(ge=0)]
+    evaluations: Annotated[int, msgspec.Meta(ge=0)]
+    proven_up_to: Annotated[float, msgspec.Meta(ge=0)] | None
+    working: dict[str, _Part]
 
 
 @dataclass(frozen=True)
@@ -39,7 +58,7 @@ class Checkpoint:
     def __post_init__(self) -> None:
         object.__setattr__(self, "every", check.number("the time between checkpoints", self.every))
 
-    def _load(self, restore: Callable[[State], None]) -> bool:
+    def _load(self, case: Case, restore: Restore) -> bool:
         path = Path(self.path)
         if not path.exists():
             return False
@@ -47,12 +66,14 @@ class Checkpoint:
             path.replace(path.with_suffix(f".earlier{path.suffix}"))
             return False
         try:
-            restore(decode(read_bytes(path, _MOST_BYTES)))
+            notice = restore(decode(case, read_bytes(path, _MOST_BYTES)))
         except InputError as error:
             raise InputError(f"{self.path}: {error}; to start afresh, do not resume") from None
+        if notice:
+            warn(f"{self.path}: {notice}")
         return True
 
-    def _save(self, state: State) -> None:
+    def _save(self, state: RunState) -> None:
         try:
             Path(self.path).parent.mkdir(parents=True, exist_ok=True)
             write_bytes(Path(self.path), encode(state))
@@ -60,9 +81,15 @@ class Checkpoint:
             warn(f"cannot write {self.path}: {error.strerror}; the run goes on without it")
 
 
-def encode(state: State) -> bytes:
-    arrays = {key: value for key, value in state.items() if isinstance(value, np.ndarray)}
-    header = {"format": FORMAT} | {key: state[key] for key in state if key not in arrays}
+def encode(state: RunState) -> bytes:
+    arrays: dict[str, Any] = {"front": state.front, "history": state.history}
+    working = {}
+    for name, part in state.working.items():
+        plain = {k: v for k, v in part.values.items() if not isinstance(v, np.ndarray)}
+        arrays |= {f"{name}/{k}": v for k, v in part.values.items() if k not in plain}
+        working[name] = {"version": part.version, "values": plain}
+    lasting = {name: getattr(state, name) for name in _Header.__struct_fields__}
+    header = {"format": FORMAT} | lasting | {"working": working}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_HEADER, json.dumps(header))
@@ -72,21 +99,26 @@ def encode(state: State) -> bytes:
     return buffer.getvalue()
 
 
-def decode(data: bytes) -> State:
+def decode(case: Case, data: bytes) -> RunState:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
                 raise TooLargeError(f"it unpacks to more than {_MOST_BYTES // MEGABYTE:,} MB")
-            state: State = dict(json.loads(archive.read(_HEADER)))
-            require_format(state, FORMAT)
-            for name in set(archive.namelist()) - {_HEADER}:
-                # Reading a member whole checks its CRC.
-                state[name.removesuffix(".npy")] = np.load(io.BytesIO(archive.read(name)))
+            header = dict(json.loads(archive.read(_HEADER)))
+            require_format(header, FORMAT)
+            arrays = {  # reading a member whole checks its CRC
+                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
+                for name in set(archive.namelist()) - {_HEADER}
+            }
+        if header["format"] == 1:
+            header, arrays = _from_format_1(case, header, arrays)
+        return _state_of(msgspec.convert(header, _Header), arrays)
     except InputError:
         raise
     except (
         zipfile.BadZipFile,
         zlib.error,
+        msgspec.ValidationError,
         EOFError,
         KeyError,
         RuntimeError,
@@ -94,4 +126,29 @@ def decode(data: bytes) -> State:
         ValueError,
     ):
         raise InputError("it is damaged, or is not a checkpoint") from None
-    return state
+
+
+def _state_of(header: _Header, arrays: dict[str, Any]) -> RunState:
+    working = {}
+    for name, part in header.working.items():
+        own = {key.removeprefix(f"{name}/"): array for key, array in arrays.items()}
+        working[name] = Working(part.version, part.values | own)
+    fields: dict[str, Any] = msgspec.structs.asdict(header) | {"working": working}
+    return RunState(front=arrays["front"], history=arrays["history"], **fields)
+
+
+def _from_format_1(
+    case: Case, header: dict[str, Any], arrays: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Its lasting part. It held a proof's progress as an excess over the cheapest design."""
+    done = header.get("proof.done", -1)
+    lasting = {
+        "identity": header["identity"],
+        "elapsed": header["elapsed"],
+        "iteration": header["run.iteration"],
+        "stalled": header["run.stalled"],
+        "evaluations": header["archive.evaluations"],
+        "proven_up_to": Prices(case).cost_below(done, rounding=0) if done >= 0 else None,
+        "working": {"run": {"version": 0, "values": {}}},
+    }
+    return lasting, {"front": arrays["archive.designs"], "history": arrays["history.rows"]}

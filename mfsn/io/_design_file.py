@@ -9,8 +9,9 @@ import numpy as np
 from ..model import _checks as check
 from ..model import _limits as limits
 from ..model._case import Case, require_case
-from ..model._design import Design, ScoredDesign, checked_design
+from ..model._design import Design, ScoredDesign
 from ..model._errors import InputError, located
+from ..model._population import checked_design
 from ._atomic import write_text
 from ._case_file import PathLike, plain
 from ._documents import as_list, read_json, with_keys

@@ -1,17 +1,14 @@
 """A plant: its lines, the offers for each process, its rework loops and its demand."""
 
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
 from . import _checks as check
 from . import _limits as limits
 from ._checks import shown
-from ._digest import digest
 from ._errors import InputError, TooLargeError, located
-from ._packed import Packed, pack
 
 T = TypeVar("T")
 
@@ -121,40 +118,6 @@ class Case:
         for offer in self.offers:
             groups[offer.process].append(offer)
         return tuple(map(tuple, groups.values()))
-
-    @cached_property
-    def _numbered(self) -> tuple[Offer, ...]:
-        """The offers as kernels number them: by process, then supplier."""
-        return tuple(offer for group in self._by_process for offer in group)
-
-    @cached_property
-    def _levels(self) -> tuple[tuple[int, float], ...]:
-        """Distinct (units, probability) pairs by rising units, none with probability 0."""
-        if isinstance(self.demand, int):
-            return ((self.demand, 1.0),)
-        largest = max(level.weight for level in self.demand)  # dividing by it avoids overflow
-        merged: dict[int, float] = {}
-        for level in self.demand:
-            merged[level.units] = merged.get(level.units, 0.0) + level.weight / largest
-        total = math.fsum(merged.values())
-        return tuple((units, share / total) for units, share in sorted(merged.items()) if share)
-
-    @cached_property
-    def _back_to(self) -> tuple[int, ...]:
-        """For each process, the one at which its repair starts, or -1."""
-        starts = {repair.at: self.processes.index(repair.back_to) for repair in self.repairs}
-        return tuple(starts.get(process, -1) for process in self.processes)
-
-    @cached_property
-    def _packed(self) -> Packed:
-        return pack(self)
-
-    @cached_property
-    def _digest(self) -> str:
-        """Changes with anything in the case. Batches name their files by it, so it must last."""
-        demand = self.demand if isinstance(self.demand, int) else list(map(astuple, self.demand))
-        offers, repairs = list(map(astuple, self.offers)), list(map(astuple, self.repairs))
-        return digest(self.name, self.lines, demand, offers, repairs)
 
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}

@@ -4,16 +4,12 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._core.design import first_bad_station
 from . import _checks as check
 from . import _limits as limits
-from ._case import Case, Offer, require_case
-from ._checks import shown
+from ._arrays import Stations
 from ._errors import InputError
-
-Stations = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +28,7 @@ class Design:
             stored = given.astype(np.int32)
             stored.flags.writeable = False
             object.__setattr__(self, name, stored)
-        _require_same_shape(self.supplier, self.count)
+        require_same_shape(self.supplier, self.count)
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(
@@ -68,63 +64,6 @@ def trusted_design(
     return design
 
 
-def checked_population(
-    case: Case, supplier: ArrayLike, count: ArrayLike
-) -> tuple[Stations, Stations, bool]:
-    """Arrays of shape (n, lines, processes) that a kernel can trust, and whether n was given."""
-    require_case(case)
-    suppliers = check.array("supplier", supplier, "iu", "integers")
-    counts = check.array("count", count, "iu", "integers")
-    lines, processes = shape = (case.lines, len(case.processes))
-    if suppliers.shape[-2:] != shape or suppliers.ndim > 3:
-        raise InputError(
-            f"supplier must have shape {shape} for {lines} lines of {processes} processes,"
-            f" or (n, {lines}, {processes}) for n designs, not {suppliers.shape}"
-        )
-    _require_same_shape(suppliers, counts)
-    many = suppliers.ndim == 3
-    packed = [np.ascontiguousarray(a if many else a[None], np.int64) for a in (suppliers, counts)]
-    bad = first_bad_station(case._packed.plant, packed[0], packed[1], limits.COUNT)
-    if bad is not None:
-        place, process = bad if many else bad[1:], bad[2]
-        offers = len(case.suppliers[process])
-        if not 0 <= suppliers[place] < offers:
-            raise InputError(
-                f"supplier{list(place)} is {suppliers[place]}, but the suppliers of"
-                f" {shown(case.processes[process])} are numbered 0 to {offers - 1}"
-            )
-        raise InputError(
-            f"count{list(place)} is {counts[place]}, but a station has 1 to"
-            f" {limits.COUNT:,} machines"
-        )
-    return packed[0], packed[1], many
-
-
-def checked_design(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[Stations, Stations]:
-    """One design's arrays, of shape (lines, processes)."""
-    suppliers, counts, many = checked_population(case, supplier, count)
-    if many:
-        raise InputError(f"give one design of shape {suppliers.shape[1:]}, not {suppliers.shape}")
-    return suppliers[0], counts[0]
-
-
-def order_of(case: Case, design: Design) -> list[tuple[Offer, int]]:
-    """Each offer that the design uses, with its machines over all lines."""
-    offer = (design.supplier + case._packed.first_offer).ravel()
-    bought = np.bincount(offer, design.count.ravel(), len(case.offers)).astype(int).tolist()
-    return [(offer, count) for offer, count in zip(case._numbered, bought, strict=True) if count]
-
-
-def stock_breaches(case: Case, design: Design) -> list[str]:
-    """A phrase for each offer of which the design buys more than there is."""
-    return [
-        f"{machines} machines from {shown(o.supplier)} for {shown(o.process)},"
-        f" of {o.stock} in stock"
-        for o, machines in order_of(case, design)
-        if machines > o.stock
-    ]
-
-
-def _require_same_shape(supplier: NDArray[Any], count: NDArray[Any]) -> None:
+def require_same_shape(supplier: NDArray[Any], count: NDArray[Any]) -> None:
     if supplier.shape != count.shape:
         raise InputError(f"count must have supplier's shape {supplier.shape}, not {count.shape}")

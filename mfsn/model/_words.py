@@ -4,6 +4,7 @@ import math
 
 from ._case import Case
 from ._design import ScoredDesign
+from ._numbered import numbered
 
 _MOST_DIGITS = 15
 
@@ -27,7 +28,7 @@ def figures_of(design: ScoredDesign) -> tuple[str, str, str]:
 
 
 def demand_of(case: Case) -> str:
-    levels = [units for units, _ in case._levels]
+    levels = [units for units, _ in numbered(case).levels]
     return f"{levels[0]:,}" + (f" to {levels[-1]:,}" if len(levels) > 1 else "")
 
 

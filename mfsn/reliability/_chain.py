@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.line import line_loads
+from .._core.plant.kernel import line_loads
 from ..model import _checks as check
 from ..model._case import Case, require_case
 from ..model._errors import InputError, TooLargeError
+from ..model._numbered import numbered
 
 _SCRAP, _PRODUCT = 0, 1
 _MOST_STATES = 5000  # the matrices are dense
@@ -44,13 +45,13 @@ def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
     from scipy.linalg import solve_triangular
 
     require_case(case)
-    packed = case._packed
+    numbers = numbered(case)
     chosen = check.array("supplier", supplier, "iu", "integers")
-    if chosen.shape != packed.choices.shape:
+    if chosen.shape != numbers.choices.shape:
         raise InputError(
-            f"supplier must have shape {packed.choices.shape} for one line, not {chosen.shape}"
+            f"supplier must have shape {numbers.choices.shape} for one line, not {chosen.shape}"
         )
-    known = (chosen >= 0) & (chosen < packed.choices)
+    known = (chosen >= 0) & (chosen < numbers.choices)
     check.require("supplier", chosen, known, "be the index of a supplier of its process")
 
     states = _states(case)
@@ -61,7 +62,7 @@ def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
     forward, identity = np.ix_(flow, flow), np.eye(len(states))
     visits = np.empty_like(transient)
     visits[forward] = solve_triangular(identity - transient[forward], identity)
-    load, raw = line_loads(packed.plant, (packed.first_offer + chosen).astype(np.int32)[None])
+    load, raw, _ = line_loads(numbers.plant, (numbers.first_offer + chosen).astype(np.int32)[None])
     names = case.processes
     return MarkovChain(
         tuple((names[process], names[at] if at >= 0 else None) for process, at in states),
@@ -76,7 +77,7 @@ def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
 
 def _states(case: Case) -> list[tuple[int, int]]:
     states = [(process, -1) for process in range(len(case.processes))]
-    for at, back_to in enumerate(case._back_to):
+    for at, back_to in enumerate(numbered(case).back_to):
         if back_to >= 0:
             states += [(process, at) for process in range(back_to, at + 1)]
     if len(states) > _MOST_STATES:
@@ -96,8 +97,8 @@ def _transitions(
             transient[row, index[onward]] = passed
         else:
             absorbing[row, _PRODUCT] = passed
-        if at < 0 <= case._back_to[process]:
-            transient[row, index[case._back_to[process], process]] = 1 - passed
+        if at < 0 <= numbered(case).back_to[process]:
+            transient[row, index[numbered(case).back_to[process], process]] = 1 - passed
         else:
             absorbing[row, _SCRAP] = 1 - passed
     return transient, absorbing

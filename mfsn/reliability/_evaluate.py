@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.population import score_population
-from .._core.rsdp import VECTOR_LIMIT
+from .._core.convolution.kernel import Convolution
+from .._core.plant.kernel import score_population
+from .._core.rsdp.kernel import VECTOR_LIMIT, Patterns
 from ..model import _checks as check
+from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Stations, checked_population
 from ..model._errors import TooLargeError
+from ..model._numbered import numbered
+from ..model._population import checked_population
 
-ENGINES = ("convolution", "rsdp")
+ENGINES = {"convolution": Convolution, "rsdp": Patterns}
 MOST_THREADS = 1024
 REFUSALS = {
     "rsdp": f"a design has more than {VECTOR_LIMIT:,} minimal patterns, too many for the paper's"
@@ -66,7 +69,7 @@ def figures(
 ) -> NDArray[np.float64]:
     """For trusted arrays: rows of cost, reliability, unreliability, within stock and capacity."""
     try:
-        plant = case._packed.plant
-        return score_population(plant, supplier, count, engine == "rsdp", threads, poll)
+        plant = numbered(case).plant
+        return score_population(plant, supplier, count, ENGINES[engine], threads, poll)
     except OverflowError:
         raise TooLargeError(REFUSALS[engine]) from None

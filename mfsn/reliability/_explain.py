@@ -6,8 +6,10 @@ from numpy.typing import ArrayLike
 
 from ..model import _checks as check
 from ..model import _limits as limits
+from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Stations, checked_design
+from ..model._numbered import numbered
+from ..model._population import checked_design
 from ._evaluate import MOST_THREADS, evaluate, figures
 from ._flow import Flows, LineFlow, Shortfall
 from ._margins import Change, Margins, Sensitivity
@@ -82,7 +84,7 @@ def explain(
 
 
 def _curve(case: Case, supplier: Stations, count: Stations) -> tuple[CurvePoint, ...]:
-    peak = case._levels[-1][0]
+    peak = numbered(case).peak
     demands = {min(max(1, peak * percent // 100), limits.DEMAND) for percent in _DEMAND_PERCENTS}
     points = []
     for demand in sorted(demands):

@@ -1,16 +1,16 @@
 """What goes through each line of a design, and what holds it back."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.line import line_law, line_loads
+from .._core.plant.kernel import line_law, line_loads
 from ..model import _limits as limits
+from ..model._arrays import Stations
 from ..model._case import Case
 from ..model._checks import shown
-from ..model._design import Stations
+from ..model._numbered import numbered
 
 
 @dataclass(frozen=True)
@@ -54,22 +54,21 @@ class Shortfall:
 class Flows:
     def __init__(self, case: Case, supplier: Stations, count: Stations) -> None:
         self._case, self._supplier, self._count = case, supplier, count
-        offer = (supplier + case._packed.first_offer).astype(np.int32)
-        uncapped = replace(case, demand=limits.DEMAND)._packed.plant
+        offer = (supplier + numbered(case).first_offer).astype(np.int32)
+        uncapped = numbered(replace(case, demand=limits.DEMAND)).plant
         laws = [line_law(uncapped, *row) for row in zip(offer, count.astype(np.int32), strict=True)]
         self._expected = [float(outputs @ masses) for outputs, masses, _ in laws]
-        self._load, self._raw = line_loads(uncapped, offer)
-        self._passed = case._packed.yield_rate[offer]
+        self._load, self._raw, self._rework = line_loads(uncapped, offer)
         # Good units that one working machine supports, and that a whole station does.
         self.rate: NDArray[np.float64] = np.array([rates for _, _, rates in laws])
-        self._supports = self.rate * count * (case._packed.reliability[offer] > 0)
+        self._supports = self.rate * count * (numbered(case).reliability[offer] > 0)
         self.capacity = int(np.floor(self._supports.min(axis=1)).sum())
 
     def lines(self) -> tuple[LineFlow, ...]:
         return tuple(map(self._line, range(self._case.lines)))
 
     def shortfall(self) -> Shortfall | None:
-        short = self._case._levels[-1][0] - self.capacity
+        short = numbered(self._case).peak - self.capacity
         if short <= 0:
             return None
         bottleneck = self._supports.argmin(axis=1)
@@ -81,7 +80,7 @@ class Flows:
 
     def _line(self, line: int) -> LineFlow:
         case, load, raw = self._case, self._load[line].tolist(), float(self._raw[line])
-        capacity, peak = int(self._supports[line].min()), case._levels[-1][0]
+        capacity, peak = int(self._supports[line].min()), numbered(case).peak
         share = peak * capacity / self.capacity if self.capacity else peak / case.lines
         stations = []
         for process, count in enumerate(self._count[line].tolist()):
@@ -94,16 +93,7 @@ class Flows:
             share,
             raw,
             raw - 1,
-            raw * self._reworked(self._passed[line].tolist()),
+            float(self._rework[line]),
             case.processes[self._supports[line].argmin()],
             tuple(stations),
         )
-
-    def _reworked(self, yields: list[float]) -> float:
-        """For one raw unit."""
-        flow, looped = 1.0, 0.0
-        for at, (passed, back_to) in enumerate(zip(yields, self._case._back_to, strict=True)):
-            sent = flow * (1 - passed) if back_to >= 0 else 0.0
-            flow = flow * passed + sent * math.prod(yields[back_to : at + 1])
-            looped += sent
-        return looped

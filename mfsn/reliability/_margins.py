@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._core.plant.kernel import tally
 from ..model import _limits as limits
+from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Stations
+from ..model._numbered import numbered
 from ._evaluate import figures
 
 WORSE_BY = 0.01
@@ -43,9 +45,8 @@ class Margins:
     def __init__(self, case: Case, supplier: Stations, count: Stations, threads: int) -> None:
         self._case, self._supplier, self._count, self._threads = case, supplier, count, threads
         self._met, self._missed = figures(case, supplier[None], count[None])[1:3, 0].tolist()
-        self._offer = supplier + case._packed.first_offer
-        bought = np.bincount(self._offer.ravel(), count.ravel(), len(case._packed.stock))
-        self._left = case._packed.stock - bought
+        self._offer = supplier + numbered(case).first_offer
+        self._ticks, _, (self._left,) = tally(numbered(case).plant, supplier[None], count[None])
 
     def additions(self) -> tuple[Change, ...]:
         """Those within stock that help, with the most gain for the price first."""
@@ -62,11 +63,11 @@ class Margins:
         """For every offer in use, with the greatest loss first."""
         case, found = self._case, []
         for index in np.unique(self._offer).tolist():
-            offer = case._numbered[index]
+            offer = numbered(case).offers[index]
             for figure, field in (("reliability", "reliability"), ("yield", "yield_rate")):
                 quoted = getattr(offer, field)
                 worse = max(round(quoted - WORSE_BY, 12), quoted / 2)
-                changed = list(case._numbered)
+                changed = list(numbered(case).offers)
                 changed[index] = replace(offer, **{field: worse})
                 table = figures(
                     replace(case, offers=changed), self._supplier[None], self._count[None]
@@ -78,6 +79,7 @@ class Margins:
         return tuple(sorted(found, key=lambda item: item.gain))
 
     def _changes(self, step: int, allowed: np.typing.NDArray[np.bool_]) -> Iterator[Change]:
+        numbers = numbered(self._case)
         lines = np.concatenate([self._supplier, self._count], axis=1)
         for line in sorted(np.unique(lines, axis=0, return_index=True)[1].tolist()):
             processes = np.flatnonzero(allowed[line])
@@ -85,10 +87,12 @@ class Margins:
             count = np.repeat(self._count[None], len(processes), axis=0)
             count[np.arange(len(processes)), line, processes] += step
             table = figures(self._case, supplier, count, threads=self._threads)
-            for process, chances in zip(processes.tolist(), table[1:3].T.tolist(), strict=True):
+            ticks = tally(numbers.plant, supplier, count)[0] - self._ticks
+            rows = np.column_stack([ticks / numbers.ticks_per_unit, *table[1:3]]).tolist()
+            for process, (cost, *chances) in zip(processes.tolist(), rows, strict=True):
                 offer = self._case.offer(process, int(self._supplier[line, process]))
                 effect = self._effect(*chances)
-                yield Change(line, offer.process, offer.supplier, step * offer.cost, *effect)
+                yield Change(line, offer.process, offer.supplier, cost, *effect)
 
     def _effect(self, met: float, missed: float) -> tuple[float, float]:
         """The gain is taken from whichever chance is smaller, and so more precise."""

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from .._core.patterns import list_patterns
+from .._core.rsdp.kernel import list_patterns
+from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Stations, checked_design
 from ..model._errors import InputError, TooLargeError
+from ..model._numbered import numbered
+from ..model._population import checked_design
 from ._evaluate import REFUSALS
 
 
@@ -26,9 +28,9 @@ def minimal_patterns(
     suppliers, counts = checked_design(case, supplier, count)
     if demand is not None:
         case = replace(case, demand=demand)
-    if len(case._levels) > 1:
+    if len(numbered(case).levels) > 1:
         raise InputError("each level of a load curve has its own patterns; name one with demand=")
     try:
-        return list_patterns(case._packed.plant, suppliers, counts)
+        return list_patterns(numbered(case).plant, suppliers, counts)
     except OverflowError:
         raise TooLargeError(REFUSALS["rsdp"]) from None

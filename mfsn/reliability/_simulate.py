@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Stations
+from ..model._numbered import numbered
 
 _STATIONS_AT_ONCE = 2**20
 
@@ -32,8 +33,8 @@ def simulation(
     from scipy.special import betaincinv
 
     rng, met = np.random.default_rng(seed), 0
-    up = case._packed.reliability[supplier + case._packed.first_offer]
-    units, weights = zip(*case._levels, strict=True)
+    up = numbered(case).reliability[supplier + numbered(case).first_offer]
+    units, weights = zip(*numbered(case).levels, strict=True)
     chunk = max(1, _STATIONS_AT_ONCE // count.size)
     for start in range(0, samples, chunk):
         size = min(chunk, samples - start)

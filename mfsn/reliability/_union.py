@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.ordering import Ordering
-from .._core.rsdp import VECTOR_LIMIT, union_of
+from .._core.rsdp.kernel import VECTOR_LIMIT, Ordering, union_of
 from ..model import _checks as check
 from ..model._errors import InputError, TooLargeError
 

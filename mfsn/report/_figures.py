@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._version import __version__
-from ..io._atomic import replacing, write_text
+from ..io._atomic import replacing
+from ..model._arrays import Floats
 from ..model._digest import digest
 from ..model._errors import warn
-from ..search._plot import draw_front, literal
+from ..search.views._plot import draw_front, literal
 from ..study._analysis import Analysis
-from ..study._indicators import COST, INDICATORS, UNRELIABILITY, Floats
+from ..study._indicators import COST, INDICATORS, UNRELIABILITY
 from ..study._paper_tables import compromises_of
 from ..study._scoring import Scored, Trials
 from ..study._study import Study
@@ -33,14 +34,13 @@ _TITLES = {
     "excess_cost": "excess cost",
 }
 _MOST_VARIANTS = 10  # a figure shows those with the least excess cost
-_STAMP = ".drawn"
 
 
-def save_figures(analysis: Analysis, folder: Path, *, again: bool) -> dict[str, list[Path]]:
-    """Each scenario's PNG files. Unless `again`, those that would not change are left alone."""
+def save_figures(
+    analysis: Analysis, folder: Path, drawn: set[str]
+) -> tuple[dict[str, list[Path]], list[str]]:
+    """Each scenario's PNG files, and keys of their content. Those `drawn` before are left alone."""
     folder.mkdir(exist_ok=True)
-    stamp = folder / _STAMP
-    drawn = set(stamp.read_text("ascii", "replace").split()) if stamp.exists() else set()
     files: dict[str, list[Path]] = {}
     keys = []
     for scored in analysis.scored:
@@ -52,11 +52,10 @@ def save_figures(analysis: Analysis, folder: Path, *, again: bool) -> dict[str, 
         _check_glyphs(scored.scenario.label)
         for kind, draw in _KINDS.items():
             paths = [folder / f"{stem}-{kind}.{suffix}" for suffix in ("png", "pdf")]
-            if again or keys[-1] not in drawn or not all(path.exists() for path in paths):
+            if keys[-1] not in drawn or not all(path.exists() for path in paths):
                 _save(draw, analysis.study, scored, paths)
             files.setdefault(scored.scenario.label, []).append(paths[0])
-    write_text(stamp, "\n".join(keys))
-    return files
+    return files, keys
 
 
 def _check_glyphs(title: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from itertools import islice
 from pathlib import Path
@@ -14,12 +14,14 @@ import numpy as np
 from .._version import __version__
 from ..decision._compromise import checked_weights, compromise_of
 from ..io._atomic import write_text
-from ..io._case_file import PathLike, plain
+from ..io._case_file import PathLike
+from ..model._bill import BILL_COLUMNS, Row, bill_of
 from ..model._design import ScoredDesign
-from ..model._words import figures_of, plant_of
-from ..search._plot import nines, nines_ticks
+from ..model._numbered import numbered
+from ..model._words import figures_of, money, plant_of
+from ..search._odds import EQUAL_ODDS, odds_of
 from ..search._result import Result
-from ..search._risk import TIE, risk_of
+from ..search.views._plot import nines, nines_ticks
 
 if TYPE_CHECKING:
     from ..study._analysis import Analysis
@@ -37,6 +39,7 @@ def save_report(result: Result, path: PathLike) -> None:
         result=result,
         plant=plant_of(result.case),
         proof=result._proof_in_words(),
+        columns=BILL_COLUMNS,
         data=_data(result),
         plotly=script.read_text(encoding="utf-8") if result.front else "",
     )
@@ -82,19 +85,30 @@ def _data(result: Result) -> dict[str, Any]:
     ]
     return {
         "processes": case.processes,
-        "offers": [[(o.supplier, plain(o.cost)) for o in group] for group in case._by_process],
-        "loops": [(at, back_to) for at, back_to in enumerate(case._back_to) if back_to >= 0],
+        "suppliers": case.suppliers,
+        "loops": [
+            (at, back_to) for at, back_to in enumerate(numbered(case).back_to) if back_to >= 0
+        ],
         "cost": [design.cost for design in result.front],
-        "risk": [risk_of(design) for design in result.front],
+        "odds": [odds_of(design) for design in result.front],
         "nines": nines(missed).round(4).tolist(),
         "ticks": list(nines_ticks(missed).items()) if result.front else [],
         "words": list(map(figures_of, designs)),
         "proven": result._proven,
-        "tie": TIE,
+        "tie": EQUAL_ODDS,
         "compromises": [(*item.weights, item.index) for item in result.compromises],
         "picks": [compromise_of(matrix, checked_weights(w)).index for w in shares if result.front],
         **_shared_lines(designs),
+        **_shared_rows(bill_of(case, design).rows() for design in designs),
     }
+
+
+def _shared_rows(bills: Iterable[list[Row]]) -> dict[str, Any]:
+    """Bills have most rows in common, so each row is stored once."""
+    numbers: dict[Row, int] = {}
+    listed = [[numbers.setdefault(row, len(numbers)) for row in rows] for rows in bills]
+    cells = [[cell if isinstance(cell, str) else money(cell) for cell in row] for row in numbers]
+    return {"bills": listed, "billRows": cells}
 
 
 def _shared_lines(designs: Sequence[ScoredDesign]) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..io._atomic import write_bytes
 from ..io._case_file import PathLike
-from ..model._design import ScoredDesign, order_of
+from ..model._bill import BILL_COLUMNS, bill_of, station_items
+from ..model._design import ScoredDesign
 from ..model._words import plant_of
 from ..search._result import Result
 
@@ -25,7 +26,7 @@ def save_workbook(result: Result, path: PathLike) -> None:
         chosen = [(result._recommended_for(i), result.front[i]) for i in _recommended(result)]
         if result.nearest:
             chosen = [("nearest design found", result.nearest)]
-        heads = ["recommended for", "process", "supplier", "machines", "unit cost", "cost"]
+        heads = ["recommended for", *BILL_COLUMNS]
         _sheet(book, "Shopping lists", heads, _orders(result, chosen))
         _sheet(book, "Stations", [heads[0], "line", *heads[1:]], _stations(result, chosen))
         about = {
@@ -49,20 +50,13 @@ def _front(result: Result) -> tuple[list[str], Iterable[Sequence[object]]]:
 
 def _orders(result: Result, chosen: list[tuple[str, ScoredDesign]]) -> Iterable[Sequence[object]]:
     for label, design in chosen:
-        for offer, count in order_of(result.case, design):
-            yield label, offer.process, offer.supplier, count, offer.cost, count * offer.cost
-        yield label, "total", "", int(design.count.sum()), "", design.cost
+        yield from ((label, *row) for row in bill_of(result.case, design).rows())
 
 
 def _stations(result: Result, chosen: list[tuple[str, ScoredDesign]]) -> Iterable[Sequence[object]]:
     for label, design in chosen:
-        for line, row in enumerate(
-            zip(design.supplier.tolist(), design.count.tolist(), strict=True)
-        ):
-            for process, (supplier, count) in enumerate(zip(*row, strict=True)):
-                offer = result.case.offer(process, supplier)
-                bought = count, offer.cost, count * offer.cost
-                yield label, line + 1, offer.process, offer.supplier, *bought
+        for line, item in station_items(result.case, design):
+            yield label, line + 1, *item.row()
 
 
 def _sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[object]]) -> None:

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._risk import TIE, risk_allowed
+from ..model._arrays import Floats
+from ._odds import EQUAL_ODDS, odds_allowed
+from ._settings import MAX_RELIABILITY, MIN_RELIABILITY
 
-Floats = NDArray[np.float64]
 TARGETS = 40
 _GROWTH = 1.3  # of the evaluations, from one snapshot to the next
-_USUAL_MOST, _USUAL_LEAST = risk_allowed(0.5), risk_allowed(0.99999)
+_USUAL_MOST, _USUAL_LEAST = odds_allowed(MIN_RELIABILITY), odds_allowed(MAX_RELIABILITY)
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,17 @@ class Snapshot:
     costs: tuple[float | None, ...]
 
 
-def target_risks(min_reliability: float, max_reliability: float) -> Floats:
+def target_odds(min_reliability: float, max_reliability: float) -> Floats:
     """Evenly spaced in log-odds over the range. An open end is closed as in the default range."""
-    most = risk_allowed(min_reliability) if 0 < min_reliability < 1 else None
-    least = risk_allowed(max_reliability) if 0 < max_reliability < 1 else None
+    most = odds_allowed(min_reliability) if 0 < min_reliability < 1 else None
+    least = odds_allowed(max_reliability) if 0 < max_reliability < 1 else None
     most = most or max(_USUAL_MOST, least or 0)
     return np.geomspace(most, least or min(_USUAL_LEAST, most), TARGETS)
 
 
-def costs_to_reach(targets: Floats, cost: Floats, risk: Floats) -> Floats:
+def costs_to_reach(targets: Floats, cost: Floats, odds: Floats) -> Floats:
     """On a front; infinite for a target that it misses."""
-    return np.append(cost, math.inf)[np.searchsorted(-risk, -targets * TIE)]
+    return np.append(cost, math.inf)[np.searchsorted(-odds, -targets * EQUAL_ODDS)]
 
 
 class History:

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from ..model._case import Case
-from ..reliability._ceiling import output_ceiling
+from ..model._numbered import numbered
+from ..reliability._output_limit import output_limit
 from ._settings import Settings
 
 GENETIC = ("nsga2", "spea2")
@@ -78,13 +79,13 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
 
 def hopeless(case: Case, settings: Settings) -> bool:
     """Whether the stock alone shows that the front is empty."""
-    chance = output_ceiling(case).chance_left(case)
+    chance = output_limit(case).chance_left(case)
     return chance == 0 or chance < settings.min_reliability - 1e-9
 
 
 def _within_reach(case: Case) -> bool:
-    packed = case._packed
-    useful = (3 * case._levels[-1][0] / packed.capacity + 5).clip(max=packed.ceiling)
+    numbers = numbered(case)
+    useful = (3 * numbered(case).peak / numbers.capacity + 5).clip(max=numbers.most_machines)
     return len(case.processes) <= _REACH.get(case.lines, 0) and (
         useful.sum() <= _MOST_CHOICES * (5 if case.lines == 1 else 1)
     )

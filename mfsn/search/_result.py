@@ -15,11 +15,11 @@ from ..model import _checks as check
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
-from ..model._words import chance, money, plural
+from ..model._words import chance, figures_of, money, plant_of, plural
 from ._history import Snapshot
-from ._notebook import result_html
-from ._plot import draw_front, literal
-from ._risk import first_reaching
+from ._odds import first_reaching
+from .views._notebook import summary_html
+from .views._plot import draw_front, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,7 +106,17 @@ class Result:
         return pandas.DataFrame(rows, columns=heads)
 
     def _repr_html_(self) -> str:
-        return result_html(self)
+        name, plant, front = self.case.name, plant_of(self.case), self.front
+        if not front:
+            return summary_html(name, [f"{plant}. The front is empty: {self.reason}."], [])
+        marked = [("weights {:.3g}, {:.3g}".format(*c.weights), c.index) for c in self.compromises]
+        marked = [("cheapest", 0), *marked, ("most reliable", len(front) - 1)]
+        rows = [
+            (label, *figures_of(front[index])[:2], self._status(index))
+            for label, index in sorted(marked, key=lambda row: row[1])
+        ]
+        run = f"{plant}. {plural(len(front), 'design')} by {self.method} in {self.time:.1f} s."
+        return summary_html(name, [run, self._proof_in_words()], rows)
 
     def _rows(self, *, stations: bool) -> Iterator[list[object]]:
         """The heads of the columns, then a row for each design."""

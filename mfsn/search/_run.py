@@ -1,38 +1,44 @@
 """Steps a search, and then perhaps a proof, until a limit is reached."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, Protocol
 
 import numpy as np
 
+from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Stations
+from ..model._digest import case_digest
 from ..model._errors import InputError, TooLargeError
+from ..model._population import arrays_of, checked_population
 from ._archive import Archive
-from ._genetic import Genetic
-from ._history import History, target_risks
-from ._local import Local
+from ._history import History, target_odds
 from ._plan import Plan
-from ._proof import Proof
-from ._state import Keeper, Saver, State, give, like, take
+from ._saver import Keeper, Saver
+from ._state import RunState, Working, fitting
 from ._stop import Callback, Limits, Progress, TimeIsUp
-from ._survival import nsga2_survivors, spea2_survivors
+from .genetic._genetic import Genetic
+from .genetic._survival import nsga2_survivors, spea2_survivors
+from .local._local import Local
+from .proof._proof import Proof
 
 _SURVIVORS = {"nsga2": nsga2_survivors, "spea2": spea2_survivors}
-_STATE = ("iteration", "stalled", "_searched")
+_VERSION = 1  # of the working state
 _FREE_ON_RESUME = ("time_limit", "iterations", "stall", "threads", "weights")
 
 
 class Search(Protocol):
+    version: int
+
     def begin(self, supplier: Stations, count: Stations) -> None:
         """Take the user's designs, of which there may be none."""
 
     def step(self, iteration: int) -> None:
         """Do one iteration, and hand what it finds to the archive."""
 
-    def state(self) -> State: ...
+    def state(self) -> Working: ...
 
-    def restore(self, state: State) -> None:
+    def restore(self, state: Working) -> None:
         """In place of `begin`."""
 
 
@@ -46,13 +52,14 @@ class Run:
         settings = plan.settings
         self.limits = Limits(settings)
         self.archive = archive = Archive(case, settings, self.limits.poll)
-        self.history = History(target_risks(settings.min_reliability, settings.max_reliability))
+        self.history = History(target_odds(settings.min_reliability, settings.max_reliability))
         self._rng = rng = np.random.default_rng(seed)
         self._search: Search = (
             Genetic(archive, rng, _SURVIVORS[method])
             if method in _SURVIVORS
             else Local(archive, rng)
         )
+        self._search_begun = False
         self._proof: Proof | None = None
         self._proving = False
         self._searched = 0.0  # seconds
@@ -72,7 +79,7 @@ class Run:
         """Returns why it stopped."""
         saver = Saver(keeper, self._state) if keeper else None
         try:
-            if not (keeper and keeper._load(self._restore)):
+            if not (keeper and keeper._load(self.archive.case, self._restore)):
                 self._begin()
             while True:
                 if self.history.due(self.archive.evaluations):
@@ -100,7 +107,11 @@ class Run:
         if self._method == "exact" and self._plan.settings.iterations == 0:
             self.archive.score(*self._start)
         else:
-            self._search.begin(*self._start)
+            self._begin_search(*self._start)
+
+    def _begin_search(self, supplier: Stations, count: Stations) -> None:
+        self._search.begin(supplier, count)
+        self._search_begun = True
 
     def _note_history(self) -> None:
         self.history.note(self.limits.elapsed(), self.archive.evaluations, self.archive.points())
@@ -112,6 +123,8 @@ class Run:
             self._prove(self._proof)
             return
         before = self.archive.improvements
+        if not self._search_begun:  # the checkpoint had no search that could go on
+            self._begin_search(*arrays_of(self.archive.case, self.archive.best))
         self._search.step(self.iteration)
         self._searched += self.limits.elapsed() - started
         self.iteration += 1
@@ -154,38 +167,67 @@ class Run:
         """What a resumed run must share with the one that it continues."""
         settings = asdict(self._plan.settings)
         return {
-            "case": self.archive.case._digest,
+            "case": case_digest(self.archive.case),
             "method": self._method,
             "seed": self._seed,
         } | {name: value for name, value in settings.items() if name not in _FREE_ON_RESUME}
 
-    def _state(self) -> State:
-        return {
-            "identity": self._identity(),
-            "rng": self._rng.bit_generator.state,
-            "elapsed": self.limits.elapsed(),
-            **take(self, "run", _STATE),
-            **take(self.history, "history", ["rows"]),
-            **self.archive.state(),
-            **self._search.state(),
-            **(self._proof.state() if self._proof else {}),
-        }
+    def _state(self) -> RunState:
+        archive = self.archive
+        own = {"rng": self._rng.bit_generator.state, "searched": self._searched}
+        working = {"run": Working(_VERSION, own)}
+        if self._search_begun:
+            working["search"] = self._search.state()
+        if self._proof:
+            working["proof"] = self._proof.state()
+        return RunState(
+            identity=self._identity(),
+            elapsed=self.limits.elapsed(),
+            iteration=self.iteration,
+            stalled=self.stalled,
+            evaluations=archive.evaluations,
+            proven_up_to=self.proven_up_to,
+            front=np.stack(arrays_of(archive.case, archive.best), axis=1, dtype=np.int32),
+            history=self.history.rows,
+            working=working,
+        )
 
-    def _restore(self, state: State) -> None:
-        saved = like({}, state, "identity")
+    def _restore(self, state: RunState) -> str | None:
+        self._restore_lasting(state)
+        versions = {"run": _VERSION, "search": self._search.version, "proof": Proof.version}
+        if all(versions.get(name) == part.version for name, part in state.working.items()):
+            self._restore_working(state.working)
+            return None
+        self._rng.bit_generator.state = np.random.PCG64([self._seed, self.iteration]).state
+        if state.proven_up_to is not None:
+            self._proof = Proof(self.archive, state.proven_up_to)
+        return (
+            "it is from another version of mfsn, so the run keeps its front, proof and counters,"
+            " and searches on from that front; an unbroken run might have ended differently"
+        )
+
+    def _restore_lasting(self, state: RunState) -> None:
         for name, value in self._identity().items():
-            if saved.get(name) != value:
+            if state.identity.get(name) != value:
                 raise InputError(f"it is from a run with another {name}")
+        designs = fitting("front", state.front, self._state().front)
+        supplier, count, _ = checked_population(self.archive.case, designs[:, 0], designs[:, 1])
+        self.archive.take_back(supplier, count)
+        self.archive.evaluations = state.evaluations
+        self.iteration, self.stalled = state.iteration, state.stalled
+        self.history.rows = fitting("history", state.history, self.history.rows)
+        self.limits.resume_at(state.elapsed)
+
+    def _restore_working(self, working: Mapping[str, Working]) -> None:
         try:
-            self._rng.bit_generator.state = like({}, state, "rng")
+            self._rng.bit_generator.state = working["run"].values["rng"]
         except (KeyError, OverflowError, TypeError, ValueError):
             raise InputError("its random state is damaged") from None
-        give(self, "run", _STATE, state)
-        give(self.history, "history", ["rows"], state)
-        self.archive.restore(state)
-        self._search.restore(state)
-        if "proof.done" in state:
+        self._searched = working["run"].read("searched", self._searched)
+        if "search" in working:
+            self._search.restore(working["search"])
+            self._search_begun = True
+        if "proof" in working:
             proof = Proof(self.archive)
-            proof.restore(state)
+            proof.restore(working["proof"])
             self._proof = proof
-        self.limits.resume_at(like(0.0, state, "elapsed"))

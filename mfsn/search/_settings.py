@@ -9,6 +9,7 @@ from ..model import _checks as check
 from ..model._errors import InputError
 from ..reliability._evaluate import ENGINES, MOST_THREADS
 
+MIN_RELIABILITY, MAX_RELIABILITY = 0.5, 0.99999  # the front's range, unless another is asked for
 _MOST_POPULATION = 10_000
 
 

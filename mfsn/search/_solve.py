@@ -8,17 +8,20 @@ import numpy as np
 from .._version import __version__
 from ..decision._compromise import compromise
 from ..model import _checks as check
+from ..model._arrays import Stations
+from ..model._bill import stock_breaches
 from ..model._case import Case, require_case
-from ..model._design import Design, Stations, checked_design, stock_breaches
+from ..model._design import Design
 from ..model._errors import InputError, located
+from ..model._population import checked_design
 from ..model._words import money
-from ..reliability._ceiling import output_ceiling
+from ..reliability._output_limit import output_limit
 from ._archive import Archive
 from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run
-from ._settings import Settings, available_cores
-from ._state import Keeper
+from ._saver import Keeper
+from ._settings import MAX_RELIABILITY, MIN_RELIABILITY, Settings, available_cores
 from ._stop import Callback
 
 METHODS = ("auto", "nsga2", "spea2", "local", "exact")
@@ -34,8 +37,8 @@ def solve(
     iterations: int | None = None,
     stall: int | None = None,
     threads: int | None = None,
-    min_reliability: float = 0.5,
-    max_reliability: float = 0.99999,
+    min_reliability: float = MIN_RELIABILITY,
+    max_reliability: float = MAX_RELIABILITY,
     budget: float | None = None,
     weights: Sequence[float] | Sequence[Sequence[float] | str] | str | None = None,
     start: Design | Iterable[Design] | Result | None = None,
@@ -142,8 +145,8 @@ def start_arrays(
 
 def _why_empty(archive: Archive, proven: bool) -> str:
     case, nearest, settings = archive.case, archive.nearest, archive.settings
-    ceiling = output_ceiling(case)
-    verdict = ceiling.verdict(case)
+    limit = output_limit(case)
+    verdict = limit.verdict(case)
     if nearest is None and not proven and not verdict:
         return "the search was stopped before it had scored a design"
     opening = "it is proven that there is no design" if proven else "no design was found"
@@ -153,7 +156,7 @@ def _why_empty(archive: Archive, proven: bool) -> str:
     if settings.budget is not None:
         wish += f" within the budget of {money(settings.budget)}"
     # That the nearest design found cannot make it does not prove that none can.
-    if ceiling.chance_left(case) == 0 or (not proven and nearest and nearest.reliability == 0):
+    if limit.chance_left(case) == 0 or (not proven and nearest and nearest.reliability == 0):
         wish = "can make the demand, even with every machine up"
     reason = f"{opening} that {wish}"
     if nearest and nearest.reliability:

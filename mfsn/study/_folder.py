@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -109,15 +109,21 @@ class Folder:
         files = sum(hash((stat.st_size, stat.st_mtime_ns)) for stat in stats)
         return digest(__version__, _manifest(study), files)
 
-    def note_analysis(self, fingerprint: str) -> None:
-        write_text(self.path / _ANALYSED, self._with_outputs(fingerprint))
+    def note_analysis(self, fingerprint: str, drawn: Iterable[str]) -> None:
+        """The stamp has a line for the whole analysis, then one for each scenario's figures."""
+        write_text(self.path / _ANALYSED, "\n".join([self._with_outputs(fingerprint), *drawn]))
 
     def analysed(self, study: Study) -> bool:
         """Whether the tables and figures are all there, and up to date."""
-        stamp = self.path / _ANALYSED
-        return stamp.exists() and (
-            stamp.read_bytes() == self._with_outputs(self.fingerprint(study)).encode()
-        )
+        return self._stamp()[:1] == [self._with_outputs(self.fingerprint(study))]
+
+    def drawn(self) -> set[str]:
+        """The keys of the figures that the last analysis left."""
+        return set(self._stamp()[1:])
+
+    def _stamp(self) -> list[str]:
+        path = self.path / _ANALYSED
+        return path.read_text("ascii", "replace").split() if path.exists() else []
 
     def _with_outputs(self, fingerprint: str) -> str:
         patterns = ("summary.csv", "report.html", "tables/*", "figures/*")

@@ -6,31 +6,28 @@ A front here is an array with a row for each design, by rising cost. It begins w
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..search._history import costs_to_reach, target_risks
-from ..search._risk import TIE, risk_allowed
+from .._core.common.kernel import undominated
+from ..model._arrays import Floats
+from ..search._history import costs_to_reach, target_odds
+from ..search._odds import logarithm, odds_allowed
 
-Floats = NDArray[np.float64]
 COST, UNRELIABILITY, RELIABILITY = range(3)
 INDICATORS = ("nsr", "rni", "gd", "hypervolume", "igd_plus", "excess_cost")
 _SAME = 1e-9  # the evaluator's relative precision
 _CORNER = (1.1, 1.1)  # of the hypervolume, in scaled objectives
 
 
-def _risk(front: Floats) -> Floats:
+def _odds(front: Floats) -> Floats:
     return front[:, UNRELIABILITY] / front[:, RELIABILITY]
 
 
 def joined(one: Floats, other: Floats, max_reliability: float) -> Floats:
     """The rows that no other dominates, up to the first that reaches `max_reliability`."""
     rows = np.concatenate([one, other])
-    rows = rows[np.lexsort((_risk(rows), rows[:, COST]))]
-    risk = _risk(rows)
-    best_before = np.minimum.accumulate(np.append(math.inf, risk))[:-1]
-    keep = risk * TIE < best_before
-    keep[1:] &= best_before[1:] > risk_allowed(max_reliability)
-    return rows[keep]
+    rows = rows[np.lexsort((_odds(rows), rows[:, COST]))]
+    points = np.column_stack([rows[:, COST], logarithm(_odds(rows))])
+    return rows[undominated(points, 0, float(logarithm(odds_allowed(max_reliability))))[0]]
 
 
 class Reference:
@@ -38,27 +35,32 @@ class Reference:
 
     def __init__(self, front: Floats, reliability_range: tuple[float, float]) -> None:
         self.front = front
-        self._risk = _risk(front)
-        self._targets = target_risks(*reliability_range)
-        self._best = costs_to_reach(self._targets, front[:, COST], self._risk)
+        self._odds = _odds(front)
+        self._targets = target_odds(*reliability_range)
+        self._best = costs_to_reach(self._targets, front[:, COST], self._odds)
         if len(front):
             self._low, span = front[:, :2].min(axis=0), np.ptp(front[:, :2], axis=0)
             self._span = np.where(span > 0, span, np.maximum(self._low, 1))
             self._scaled = (front[:, :2] - self._low) / self._span
 
-    def score(self, front: Floats) -> tuple[float, ...]:
-        """In the order of INDICATORS. All are NaN if the reference set is empty."""
+    def score(self, front: Floats, up_to: float = math.inf) -> tuple[float, ...]:
+        """In the order of INDICATORS. All are NaN if the reference set is empty.
+
+        Designs dearer than `up_to` count for the excess cost alone.
+        """
         import moocore
 
         if not len(self.front):
             return (math.nan,) * len(INDICATORS)
-        risk = _risk(front)
-        excess = float(self.excess_cost(costs_to_reach(self._targets, front[:, COST], risk)))
+        odds = _odds(front)
+        excess = float(self.excess_cost(costs_to_reach(self._targets, front[:, COST], odds)))
+        within = front[:, COST] <= up_to
+        front, odds = front[within], odds[within]
         if not len(front):  # moocore would give it a distance of 0, the best there is
             return 0.0, 0.0, math.inf, 0.0, math.inf, excess
         twin = np.searchsorted(self.front[:, COST], front[:, COST]).clip(max=len(self.front) - 1)
         shared = self.front[twin, COST] == front[:, COST]
-        shared &= abs(risk - self._risk[twin]) <= _SAME * risk
+        shared &= abs(odds - self._odds[twin]) <= _SAME * odds
         scaled = (front[:, :2] - self._low) / self._span
         scaled[shared] = self._scaled[twin[shared]]
         return (

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 
+from ..model._errors import warn
 from ._folder import Folder
 from ._pool import Pool
 from ._study import Job
@@ -70,18 +71,20 @@ class Runner:
         for future in wait(self._running, _WAKE, FIRST_COMPLETED).done:
             attempt = self._running.pop(future)
             if (loss := self._pool.release(future)) is None:
-                kind, data = future.result()
+                kind, data, _ = reply = future.result()
                 if kind == PAUSED:
                     self._waiting.appendleft(_Attempt(attempt.job, data))
                 elif kind == BAD_CHECKPOINT:
                     self._waiting.appendleft(_Attempt(attempt.job, None))
-                yield attempt.job, (kind, data)
+                yield attempt.job, reply
             elif attempt.lives > 1:
                 self._waiting.append(replace(attempt, lives=attempt.lives - 1))
             else:
-                yield attempt.job, (FAILED, f"{loss}, on each of {_LIVES} tries".encode())
+                yield attempt.job, (FAILED, f"{loss}, on each of {_LIVES} tries".encode(), "")
 
-    def _store(self, job: Job, kind: str, data: bytes) -> None:
+    def _store(self, job: Job, kind: str, data: bytes, notice: str) -> None:
+        if notice:
+            warn(f"the checkpoint of {job.name}: {notice}")
         if kind == FINISHED:
             self._folder.store_result(job, data)
             self._ended(job, None)

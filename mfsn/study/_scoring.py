@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..io._outline import Outline
+from ..model._arrays import Floats
 from ..model._errors import InputError, warn
 from ._folder import Folder
-from ._indicators import COST, INDICATORS, Floats, Reference, joined
+from ._indicators import COST, INDICATORS, Reference, joined
 from ._study import Job, Scenario, Study, Variant
 
 VARIANT, TRIAL, POSITION = 3, 4, 5  # further columns of a front: where a design came from
@@ -139,11 +140,7 @@ def _score_trials(
 
 def _against_proof(proven: Reference, front: Floats) -> tuple[float, ...]:
     """Designs dearer than the proven part may be optimal too, so they count only as costs."""
-    whole = proven.score(front)
-    if not len(proven.front):
-        return whole
-    *part, _ = proven.score(front[front[:, COST] <= proven.front[-1, COST]])
-    return *part, whole[-1]
+    return proven.score(front, up_to=proven.front[:, COST].max(initial=0))
 
 
 def _curve(outline: Outline, reference: Reference) -> Floats:

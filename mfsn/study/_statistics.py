@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ._indicators import Floats
+from ..model._arrays import Floats
 
 LEVEL = 0.05
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from ..model._case import Case
-from ..model._digest import digest
+from ..model._digest import case_digest, digest
+from ..model._numbered import numbered
 from ..model._words import demand_of, plural
-
-_PROVEN_TO = 0.99999  # where a reference proof ends, if the study's range does not
+from ..search._settings import MAX_RELIABILITY, MIN_RELIABILITY
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,16 @@ class Scenario:
         """Safe in a file name on any system."""
         case = self.case
         name = re.sub(r"[^a-z0-9]+", "-", case.name.lower())[:40].strip("-") or "plant"
-        return f"{name}-w{case.lines}-d{case._levels[-1][0]}"
+        return f"{name}-w{case.lines}-d{numbered(case).peak}"
 
     @cached_property
     def digest(self) -> str:
-        return digest(self.case._digest, dict(self.bounds), self.start)
+        return digest(case_digest(self.case), dict(self.bounds), self.start)
 
     @property
     def reliability_range(self) -> tuple[float, float]:
-        return self.bounds.get("min_reliability", 0.5), self.bounds.get("max_reliability", 0.99999)
+        low = self.bounds.get("min_reliability", MIN_RELIABILITY)
+        return low, self.bounds.get("max_reliability", MAX_RELIABILITY)
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Study:
         settings = {"time_limit": self.prove}
         low, high = scenario.reliability_range
         if high == 1:
-            settings["max_reliability"] = max(low, _PROVEN_TO)
+            settings["max_reliability"] = max(low, MAX_RELIABILITY)  # a proof needs an end
         return self.job(scenario, Variant("exact", settings, ""), 0)
 
     def job(self, scenario: Scenario, variant: Variant, trial: int) -> Job:

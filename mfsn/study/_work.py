@@ -3,8 +3,8 @@
 import math
 import platform
 import time
-from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import msgspec
 
@@ -15,14 +15,15 @@ from ..io._design_file import design_from_document
 from ..io._result_file import result_json
 from ..model._case import Case
 from ..model._errors import InputError
+from ..search._saver import Restore
 from ..search._solve import solve
-from ..search._state import State
+from ..search._state import RunState
 from ..search._stop import Progress
 from ._study import Job
 
-# A reply is one of these, with a result file, a checkpoint, or a cause in words.
 FINISHED, PAUSED, FAILED, BAD_CHECKPOINT = "finished", "paused", "failed", "bad checkpoint"
-Reply = tuple[str, bytes]
+# One of those; a result file, a checkpoint, or a cause in words; and a notice for the user, or "".
+Reply = tuple[str, bytes, str]
 
 
 def order_for(job: Job, seconds: float) -> bytes:
@@ -41,8 +42,12 @@ def order_for(job: Job, seconds: float) -> bytes:
 def work(order: bytes, saved: bytes | None) -> Reply:
     terms = msgspec.json.decode(order)
     if terms["version"] != __version__:
-        return FAILED, other_version(platform.node(), __version__, terms["version"]).encode()
+        return FAILED, other_version(platform.node(), __version__, terms["version"]).encode(), ""
     shift = _Shift(saved, terms["seconds"])
+    return *_outcome(terms, shift), shift.notice
+
+
+def _outcome(terms: dict[str, Any], shift: "_Shift") -> tuple[str, bytes]:
     try:
         case = _case_of(terms["case"])
         start = [design_from_document(case, entry) for entry in terms["start"]]
@@ -51,7 +56,7 @@ def work(order: bytes, saved: bytes | None) -> Reply:
         return BAD_CHECKPOINT if shift.loading else FAILED, str(error).encode()
     except Exception as error:
         return FAILED, f"{type(error).__name__}: {error}".encode()
-    if result.stopped == "callback":
+    if result.stopped == "callback" and shift.state:
         return PAUSED, checkpoint.encode(shift.state)
     if result.stopped in ("interrupted", "too_large"):
         return FAILED, (result.reason or "the worker was interrupted").encode()
@@ -71,7 +76,8 @@ class _Shift:
     def __init__(self, saved: bytes | None, seconds: float) -> None:
         self._saved, self._seconds = saved, seconds
         self._began: float | None = None
-        self.state: State = {}
+        self.state: RunState | None = None
+        self.notice = ""
         self.loading = False
 
     def over(self, _: Progress) -> bool:
@@ -80,15 +86,15 @@ class _Shift:
             return False
         return time.perf_counter() - self._began >= self._seconds
 
-    def _load(self, restore: Callable[[State], None]) -> bool:
+    def _load(self, case: Case, restore: Restore) -> bool:
         if self._saved is None:
             return False
         self.loading = True
-        restore(checkpoint.decode(self._saved))
+        self.notice = restore(checkpoint.decode(case, self._saved)) or ""
         self.loading = False
         return True
 
-    def _save(self, state: State) -> None:
+    def _save(self, state: RunState) -> None:
         self.state = state
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from mfsn._core import simd
+from mfsn._core.common import kernel as simd
 from tests.support.plants import press
 from tests.support.processes import python
 
@@ -25,7 +25,9 @@ def test_wide_instructions_give_the_same_bits_as_the_portable_path(name):
 
 def test_the_portable_path_can_be_asked_for(monkeypatch):
     monkeypatch.setenv("MFSN_SIMD", "portable")
-    assert python("from mfsn._core import simd; print(simd.chosen)").stdout == "portable\n"
+    assert (
+        python("from mfsn._core.common import kernel; print(kernel.chosen)").stdout == "portable\n"
+    )
 
 
 def test_a_demand_of_a_billion_needs_no_array_of_that_length():

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import mfsn
-from mfsn._core.passage import least_loads
-from mfsn.reliability._ceiling import output_ceiling
-from mfsn.search import _proof
+from mfsn._core.proof.kernel import least_loads
+from mfsn.model._numbered import numbered
+from mfsn.reliability._output_limit import output_limit
+from mfsn.search.proof import _proof
 from tests.support.data import figures, plant
 from tests.support.plants import (
     all_designs,
@@ -106,22 +107,22 @@ def test_costs_that_are_no_decimals_are_proven_too(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_optimistic_loads_are_never_above_the_true_ones(seed):
     case = awkward_case(seed, lines=1, processes=5)
-    packed = case._packed
-    least = least_loads(packed.plant)
-    for supplier in product(*map(range, packed.choices)):
-        offer = packed.first_offer + supplier
-        if packed.stock[offer].all():
+    numbers = numbered(case)
+    least = least_loads(numbers.plant)
+    for supplier in product(*map(range, numbers.choices)):
+        offer = numbers.first_offer + supplier
+        if numbers.stock[offer].all():
             assert (least[offer] <= mfsn.markov_chain(case, supplier).load * (1 + 1e-12)).all()
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_no_design_makes_more_than_the_ceiling(seed):
+def test_no_design_makes_more_than_the_output_limit(seed):
     case = awkward_case(seed, lines=1 + seed % 2, processes=2)
     case = replace(case, offers=[replace(offer, reliability=0.9) for offer in case.offers])
     most = max(
         capacity(case, s.tolist(), c.tolist()) for s, c in zip(*all_designs(case), strict=True)
     )
-    assert most <= output_ceiling(case).units
+    assert most <= output_limit(case).units
 
 
 @pytest.mark.parametrize("seed", range(30))

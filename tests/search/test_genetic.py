@@ -5,7 +5,7 @@ import pytest
 
 import mfsn
 from mfsn.search import _archive
-from mfsn.search._genetic import Genetic
+from mfsn.search.genetic._genetic import Genetic
 from tests.support.data import excess_cost
 from tests.support.plants import assert_front, enumerated_front, press
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from mfsn.search._operators import Operators, fingerprints
+from mfsn.search.genetic._operators import Operators, fingerprints
 from tests.support.plants import awkward_case
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from mfsn._core import pareto
-from mfsn.search._survival import crowding_distance, nsga2_survivors, spea2_survivors
+from mfsn._core.genetic import kernel
+from mfsn.search.genetic._survival import crowding_distance, nsga2_survivors, spea2_survivors
 
 
 def grid_points(seed, size=40):
@@ -30,16 +30,16 @@ def test_fronts_are_those_that_peeling_gives(seed):
     while left.any():
         left &= beats[left].any(axis=0)
         expected += left
-    assert pareto.front_numbers(points).tolist() == expected.tolist()
+    assert kernel.front_numbers(points).tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_spea2_fitness_follows_its_definition(seed):
     points = grid_points(seed)
     beats = dominance(points)
-    assert pareto.raw_fitness(points).tolist() == (beats.sum(axis=1) @ beats).tolist()
+    assert kernel.raw_fitness(points).tolist() == (beats.sum(axis=1) @ beats).tolist()
     for k in (0, 1, 6, 39):
-        assert pareto.kth_distance(points, k) == pytest.approx(distances(points)[:, k])
+        assert kernel.kth_distance(points, k) == pytest.approx(distances(points)[:, k])
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -49,12 +49,12 @@ def test_truncation_looks_past_the_nearest_neighbour(seed):
     while len(left) > 6:
         rows = distances(points[left]).tolist()
         del left[rows.index(min(rows))]
-    assert np.flatnonzero(pareto.truncate(points, 6)).tolist() == left
+    assert np.flatnonzero(kernel.truncate(points, 6)).tolist() == left
 
 
 def test_crowding_distance_by_hand():
     points = np.array([[0, 10], [1, 6], [2, 11], [3, 5], [4, 0.0]])
-    found = crowding_distance(points, pareto.front_numbers(points))
+    found = crowding_distance(points, kernel.front_numbers(points))
     assert found.tolist() == [math.inf, 3 / 4 + 5 / 10, math.inf, 3 / 4 + 6 / 10, math.inf]
 
 

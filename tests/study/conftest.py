@@ -8,7 +8,7 @@ from tests.support.studies import LONGER, fronts
 @pytest.fixture
 def no_figures(monkeypatch):
     """They take longer than the runs."""
-    monkeypatch.setattr(_batch, "save_figures", lambda *_, **__: {})
+    monkeypatch.setattr(_batch, "save_figures", lambda *_: ({}, []))
 
 
 @pytest.fixture(scope="session")

@@ -58,29 +58,17 @@ function drawLines(body, layout) {
     while (layout[last + 1] === layout[first]) last++;
     const [row, line] = [add(body, "tr"), data.lines[layout[first]]];
     add(row, "th", first === last ? first + 1 : `${first + 1}–${last + 1}`);
-    data.offers.forEach((offers, process) => {
-      add(add(row, "td"), "div", `${line[processCount + process]} × ${offers[line[process]][0]}`);
+    data.suppliers.forEach((names, process) => {
+      add(add(row, "td"), "div", `${line[processCount + process]} × ${names[line[process]]}`);
     });
   }
 }
 
-function drawShoppingList(body, layout, total) {
-  const rows = [];
-  data.offers.forEach((offers, process) => {
-    const bought = offers.map(() => 0);
-    for (const number of layout) {
-      bought[data.lines[number][process]] += data.lines[number][processCount + process];
-    }
-    offers.forEach(([supplier, cost], index) => {
-      const count = bought[index];
-      if (count) rows.push([data.processes[process], supplier, count, money(cost), money(count * cost)]);
-    });
-  });
-  rows.push(["Total", "", rows.reduce((sum, row) => sum + row[2], 0), "", total]);
+function drawShoppingList(body, bill) {
   body.replaceChildren();
-  for (const cells of rows) {
+  for (const number of bill) {
     const row = add(body, "tr");
-    for (const cell of cells) add(row, "td", cell);
+    for (const cell of data.billRows[number]) add(row, "td", cell);
   }
 }
 
@@ -88,7 +76,7 @@ function showDesign(index, status) {
   const words = [...data.words[index], status];
   ["cost", "reliability", "unreliability", "status"].forEach((id, i) => (byId(id).textContent = words[i]));
   drawLines(byId("plant").tBodies[0], data.designs[index]);
-  drawShoppingList(byId("shopping").tBodies[0], data.designs[index], words[0]);
+  drawShoppingList(byId("shopping").tBodies[0], data.bills[index]);
 }
 
 drawPlantHead(byId("plant"));

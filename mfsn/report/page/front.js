@@ -89,7 +89,7 @@ function complement(chance) {
 function byTarget({ target: box }) {
   const target = box.valueAsNumber;
   if (!(target >= 0 && target <= 1)) return select(-1, "Give a target from 0 to 1, such as 0.99", box);
-  const index = data.risk.findIndex((risk) => risk <= (complement(target) / target) * data.tie);
+  const index = data.odds.findIndex((odds) => odds <= (complement(target) / target) * data.tie);
   const none = `No design reaches ${target}; the most reliable has ${data.words.at(-1)[1]}`;
   select(index, index < 0 ? none : `Cheapest to reach ${target}`, box);
 }

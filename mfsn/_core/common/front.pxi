@@ -1,0 +1,124 @@
+# Dominance: which designs are on a front. Every search, the proof and the studies ask here.
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+import numpy as np
+
+# Log-odds closer than this are equal. Rounding differs with the order of the lines, and must not
+# put two designs on the front that are equally reliable.
+EQUAL_LOG_ODDS = 1e-12
+
+
+@cython.final
+cdef class Front:
+    def __init__(self, size_t design_size, bounds):
+        """`bounds` are the budget, the most and the least log-odds, and the margin."""
+        self.design_size = design_size
+        self.budget, self.most_log_odds, self.least_log_odds, self.margin = bounds
+
+    cdef int reset(self, const vector[Point]& known) except -1 nogil:
+        self.points.assign(known.const_begin(), known.const_end())
+        self.designs.clear()
+        self._free.clear()
+        return 0
+
+    cdef double to_beat(self, double cost) noexcept nogil:
+        """A design at this cost is wanted if its log-odds is lower than this."""
+        cdef size_t after = self._after(cost)
+        if cost > self.budget:
+            return -INFINITY
+        if after == 0:
+            return self.most_log_odds
+        cdef Point cheaper = self.points[after - 1]
+        if cheaper.log_odds <= self.least_log_odds and cheaper.cost < cost:
+            return -INFINITY
+        return cheaper.log_odds - self.margin
+
+    cdef int* add(self, double cost, double log_odds) except NULL nogil:
+        """Enter a wanted point, and give the place to write its design to."""
+        cdef size_t index, first = self._after(cost), end = first
+        cdef int slot
+        if first > 0 and self.points[first - 1].cost == cost:
+            first -= 1
+        while end < self.points.size() and (
+            log_odds <= self.least_log_odds or self.points[end].log_odds >= log_odds - self.margin
+        ):
+            end += 1
+        for index in range(first, end):
+            if self.points[index].slot >= 0:
+                self._free.push_back(self.points[index].slot)
+        if self._free.empty():
+            self._free.push_back(self.designs.size() // self.design_size)
+            self.designs.resize(self.designs.size() + self.design_size)
+        slot = self._free.back()
+        self._free.pop_back()
+        self.points.erase(self.points.begin() + first, self.points.begin() + end)
+        self.points.insert(self.points.begin() + first, Point(cost, log_odds, slot))
+        return &self.designs[slot * self.design_size]
+
+    cdef int merge(self, const vector[Point]& points, const vector[int]& designs) except -1 nogil:
+        """Take what is wanted of another front."""
+        cdef size_t index, size = self.design_size
+        cdef Point point
+        cdef int* place
+        for index in range(points.size()):
+            point = points[index]
+            if point.slot >= 0 and point.log_odds < self.to_beat(point.cost):
+                place = self.add(point.cost, point.log_odds)
+                memcpy(place, &designs[point.slot * size], size * sizeof(int))
+        return 0
+
+    cdef object new_designs(self):
+        """The designs and the log-odds of the points that were not known before."""
+        cdef size_t row, size = self.design_size
+        cdef Point point
+        cdef vector[int] slots = [point.slot for point in self.points if point.slot >= 0]
+        table = np.empty((slots.size(), size), dtype=np.int32)
+        cdef int[:, ::1] rows = table
+        for row in range(slots.size()):
+            memcpy(&rows[row, 0], &self.designs[slots[row] * size], size * sizeof(int))
+        return table, np.array([point.log_odds for point in self.points if point.slot >= 0])
+
+    cdef size_t _after(self, double cost) noexcept nogil:
+        """The number of points that cost this or less."""
+        cdef size_t first = 0, half, left = self.points.size()
+        if left == 0:
+            return 0
+        while left > 1:
+            half = left // 2
+            first += half if self.points[first + half - 1].cost <= cost else 0
+            left -= half
+        return first + (self.points[first].cost <= cost)
+
+
+cdef vector[Point] known_points(const double[:, ::1] rows):
+    """Rows of cost and log-odds, as the points of a front whose designs are kept elsewhere."""
+    cdef vector[Point] points
+    for row in range(rows.shape[0]):
+        points.push_back(Point(rows[row, 0], rows[row, 1], -1))
+    return points
+
+
+def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_log_odds):
+    """Offer rows of cost and log-odds, in their order, to a front that is the first `settled`.
+
+    Returns the rows of the front that results, and how many got onto it, if only for a while.
+    """
+    cdef Front front = Front(1, (INFINITY, INFINITY, least_log_odds, EQUAL_LOG_ODDS))
+    cdef int row, entered = 0
+    cdef size_t place
+    for row in range(settled):
+        front.points.push_back(Point(points[row, 0], points[row, 1], row))
+        front.designs.push_back(row)
+    for row in range(settled, points.shape[0]):
+        if points[row, 1] < front.to_beat(points[row, 0]):
+            front.add(points[row, 0], points[row, 1])[0] = row
+            entered += 1
+    kept = np.empty(front.points.size(), dtype=np.intp)
+    cdef Py_ssize_t[::1] rows = kept
+    for place in range(front.points.size()):
+        rows[place] = front.designs[front.points[place].slot]
+    return kept, entered

@@ -1,0 +1,85 @@
+cimport cython
+from libc.stdint cimport int64_t
+from libcpp.atomic cimport atomic
+from libcpp.vector cimport vector
+
+
+cdef class Team:
+    # What the threads of one `run_items` call share.
+    cdef Py_ssize_t items
+    cdef Py_ssize_t batch               # items that a thread claims at once
+    cdef atomic[Py_ssize_t] unclaimed   # the first item that no thread has taken
+    cdef atomic[int] busy               # threads that may still hold items
+    cdef atomic[int] failed
+    cdef object error                   # the first exception of any thread
+    cdef object poll                    # called now and then by the leader; it may raise
+
+
+cdef class Watch:
+    # Lets a long kernel be stopped. Kernels report their work, in units of about a nanosecond.
+    cdef Team team
+    cdef bint leads                     # on the caller's thread, the one that can hear signals
+    cdef int64_t work                   # since the last check
+
+    cdef int tick(self, int64_t work) except -1 nogil
+    cdef int check(self) except -1
+
+
+cdef class Worker:
+    # One thread's buffers. An item's outcome must not depend on which worker runs it.
+    cdef Watch watch
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil
+
+
+cdef int team_size(int threads, Py_ssize_t items) noexcept
+cdef int run_items(list workers, Py_ssize_t items, object poll) except -1
+
+
+cdef extern from "simd.h" namespace "mfsn" nogil:
+    const int BLOCK
+
+    cdef struct Tap:
+        int64_t offset
+        double weight
+
+
+# out[x] = sum of weight * source[x + offset], over taps with rising offsets. The source is zero
+# outside first .. end-1, and must hold BLOCK such zeros on each side. Up to BLOCK cells past
+# `size` are written.
+cdef void mix(
+    double* out, int64_t size, const double* source, int64_t first, int64_t end,
+    const Tap* taps, int count,
+) noexcept nogil
+
+# The keys must be distinct.
+cdef void sort_keys(int64_t* keys, int64_t size) noexcept nogil
+
+
+cdef struct Point:
+    double cost     # in ticks
+    double log_odds     # the logarithm of the odds against meeting the demand
+    int slot        # of its design in `Front.designs`, or -1 for a point that was known before
+
+
+@cython.final
+cdef class Front:
+    # A front: points by rising cost and falling log-odds.
+    cdef vector[Point] points
+    cdef vector[int] designs    # a search's slot holds all offers, then all counts
+    cdef size_t design_size     # of a slot
+    cdef double budget
+    cdef double most_log_odds
+    cdef double least_log_odds      # nothing dearer than the first point that reaches it is wanted
+    cdef double margin          # the least gain in log-odds that counts
+    cdef vector[int] _free
+
+    cdef int reset(self, const vector[Point]& known) except -1 nogil
+    cdef double to_beat(self, double cost) noexcept nogil
+    cdef int* add(self, double cost, double log_odds) except NULL nogil
+    cdef int merge(self, const vector[Point]& points, const vector[int]& designs) except -1 nogil
+    cdef object new_designs(self)
+    cdef size_t _after(self, double cost) noexcept nogil
+
+
+cdef vector[Point] known_points(const double[:, ::1] rows)

@@ -1,0 +1,155 @@
+# Reliability as the chance that the lines' outputs add up to the demand.
+#
+# The lines are summed in two halves, which are then joined. Nothing is subtracted.
+
+cimport cython
+from libc.stdint cimport int64_t
+
+from ..common.kernel cimport sort_keys
+from ..plant.kernel cimport Chances, Design, Engine, Level, Step, Tail, chances_of
+
+cdef enum:
+    FEW_AMOUNTS = 24  # past this, a line's whole distribution is quicker than each amount's chance
+
+cdef Step NO_LINE = Step(0, 1.0, 1.0)
+# Mass that is shed can only be missing from the two sums, so it bounds their error. It may be
+cdef double TOLERANCE = 1e-13  # this share of the smaller sum.
+# The first pass sheds what a smaller sum of this size allows. If it is less, a second pass follows.
+cdef double FIRST_GUESS = 1e-7
+cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out of the arrays
+
+
+@cython.final
+cdef class Convolution(Engine):
+    quick = True
+
+    def __init__(self, Design design):
+        Engine.__init__(self, design)
+        self._first = OutputSum(design.watch)
+        self._second = OutputSum(design.watch)
+        self._order.resize(design.plant.lines)
+
+    cdef int measure(self, Chances* chances) except -1 nogil:
+        if self._order.size() != 2 or not self._pair_up(chances):
+            self._convolve(chances)
+        # The smaller sum is the more precise one, and the two must agree.
+        if chances.met < chances.missed:
+            chances.missed = 1.0 - chances.met
+        else:
+            chances.met = 1.0 - chances.missed
+        return 0
+
+    cdef bint _pair_up(self, Chances* chances) except -1 nogil:
+        """Two lines need no sums: each step of the smaller leaves one amount to the larger.
+
+        False if that makes too many amounts.
+        """
+        cdef int64_t wanted[FEW_AMOUNTS]
+        cdef double weight[FEW_AMOUNTS]
+        cdef Tail tails[FEW_AMOUNTS]
+        cdef int k, size = 0, large = self.design.top[1] > self.design.top[0]
+        cdef int start = large * self.design.plant.processes
+        cdef const Step* steps = self.design.build_line(1 - large)
+        cdef double met = 0.0, missed = 0.0
+        cdef Level level
+        if self.design.line.size * self.design.plant.levels.size() > FEW_AMOUNTS:
+            return False
+        for level in self.design.plant.levels:
+            for k in range(self.design.line.size):
+                wanted[size] = level.units - steps[k].output
+                weight[size] = level.weight * steps[k].mass
+                met += weight[size] * (wanted[size] <= 0)
+                missed += weight[size] * (wanted[size] > self.design.top[large])
+                size += (wanted[size] > 0) & (wanted[size] <= self.design.top[large])
+        if not chances_of(
+            self.design.plant, &self.design.offer[start], &self.design.count[start],
+            &self.design.rate[start], wanted, tails, size,
+        ):
+            return False
+        for k in range(size):
+            met += weight[k] * tails[k].reach
+            missed += weight[k] * tails[k].fail
+        chances[0] = Chances(met, missed)
+        return True
+
+    cdef int _convolve(self, Chances* chances) except -1 nogil:
+        cdef int64_t line, steps, lines = self._order.size()
+        self.design.build_steps()
+        for line in range(lines):
+            steps = self.design.first_step[line + 1] - self.design.first_step[line]
+            self._order[line] = steps << 32 | line
+        sort_keys(self._order.data(), lines)
+        self._sum_all(FIRST_GUESS, chances)
+        cdef double smaller = min(chances.met, chances.missed)  # a lower bound
+        if self._first.dropped + self._second.dropped > TOLERANCE * smaller:
+            self._sum_all(smaller, chances)
+        return 0
+
+    cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil:
+        cdef int lines = self.design.plant.lines
+        self._first.negligible = max(TOLERANCE * smaller / (3 * lines), LEAST_SHED)
+        self._second.negligible = self._first.negligible
+        self._sum_lines(self._first, 1)
+        self._sum_lines(self._second, 0)
+        if self._first.dense and not self._second.dense:
+            return self._join(self._second, self._first, chances)
+        return self._join(self._first, self._second, chances)
+
+    cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil:
+        """Every other line, those with most steps first: they cost least while the sum is short."""
+        cdef int64_t low = self.design.plant.base - self.design.capacity
+        cdef int place, line, size, first = self._order.size() - 1 - half
+        cdef const Step* steps
+        if first < 0:
+            return total.begin(&NO_LINE, 1)
+        for place in range(first, -1, -2):
+            line, size = <int>self._order[place], self._order[place] >> 32
+            steps = &self.design.steps[self.design.first_step[line]]
+            low += self.design.top[line]  # below it, all other lines together cannot help
+            if place == first:
+                total.begin(steps, size)
+            else:
+                total.add(steps, size, low, self.design.plant.peak)
+        return 0
+
+    cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil:
+        cdef int64_t entry
+        cdef size_t level
+        cdef double met = inner.safe, missed = inner.lost, weight
+        cdef Chances here
+        if <int64_t>self._beyond.size() <= inner.size:
+            self._beyond.resize(inner.size + 1)
+        for entry in range(inner.size):
+            self._beyond[entry].missed = missed
+            self._beyond[inner.size - entry].met = met
+            missed += mass_at(inner, entry)
+            met += mass_at(inner, inner.size - 1 - entry)
+        self._beyond[inner.size].missed = missed
+        self._beyond[0].met = met
+
+        chances[0] = Chances(0.0, 0.0)
+        for level in range(self.design.plant.levels.size()):
+            here = self._at_level(outer, inner, self.design.plant.levels[level].units)
+            weight = self.design.plant.levels[level].weight
+            chances.met += weight * here.met
+            chances.missed += weight * here.missed
+            self.design.watch.tick(2 * (outer.size + inner.size))
+        return 0
+
+    cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil:
+        cdef Chances chances = Chances(outer.safe, outer.lost)
+        cdef int64_t entry, wanted, enough = inner.size
+        for entry in range(outer.size):
+            wanted = units - (outer.start + entry if outer.dense else outer.atoms[entry].output)
+            if inner.dense:
+                enough = min(max(wanted - inner.start, 0), inner.size)
+            else:
+                while enough > 0 and inner.atoms[enough - 1].output >= wanted:
+                    enough -= 1
+            chances.met += mass_at(outer, entry) * self._beyond[enough].met
+            chances.missed += mass_at(outer, entry) * self._beyond[enough].missed
+        return chances
+
+
+cdef inline double mass_at(OutputSum total, int64_t entry) noexcept nogil:
+    return total.cells[entry] if total.dense else total.atoms[entry].mass

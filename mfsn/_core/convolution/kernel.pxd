@@ -1,0 +1,68 @@
+cimport cython
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Tap, Watch
+from ..plant.kernel cimport Chances, Engine, Step
+
+
+cdef struct Atom:
+    int64_t output
+    double mass
+
+
+cdef struct Shift:
+    # One step of the line that is being added, and the entries that it keeps inside the window.
+    int64_t output
+    double mass
+    int64_t first
+    int64_t end
+
+
+@cython.final
+cdef class OutputSum:
+    # The distribution of the summed output of some lines, kept only for the window of sums that
+    # can still decide the outcome. It is a sorted list of atoms while those are few, and an array
+    # with a cell for each sum after that.
+    cdef Watch watch
+    cdef double lost                # mass below the window: sure to miss the demand
+    cdef double safe                # mass above it: sure to meet the demand
+    cdef double negligible          # mass that each line, and each end of the array, may shed
+    cdef double dropped             # all that was shed
+    cdef bint dense
+    cdef int64_t size               # valid atoms or cells
+    cdef vector[Atom] atoms
+    cdef double* cells              # inside `_cells`, with BLOCK zeros on each side
+    cdef int64_t start              # the output of the first cell
+    cdef vector[double] _cells
+    cdef vector[double] _next_cells
+    cdef vector[Atom] _next_atoms
+    cdef vector[Shift] _shifts
+    cdef vector[int64_t] _run_ends
+    cdef vector[Tap] _taps
+
+    cdef int begin(self, const Step* steps, int size) except -1 nogil
+    cdef int add(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
+    cdef int64_t output_at(self, int64_t entry) noexcept nogil
+    cdef int64_t entries_below(self, int64_t output) noexcept nogil
+    cdef double mass_between(self, int64_t first, int64_t end) noexcept nogil
+    cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
+    cdef int _merge(self, int64_t pairs) except -1 nogil
+    cdef int _spread(self, int64_t start, int64_t size) except -1 nogil
+    cdef int _scatter(self, double* cells, int64_t start, int64_t size) except -1 nogil
+    cdef int _mix(self, double* cells, int64_t start, int64_t size) except -1 nogil
+    cdef void _trim(self) noexcept nogil
+
+
+cdef class Convolution(Engine):
+    cdef OutputSum _first
+    cdef OutputSum _second
+    cdef vector[int64_t] _order     # the lines by rising steps, as steps << 32 | line
+    cdef vector[Chances] _beyond    # for each entry of one half: its mass from there on, and below
+
+    cdef bint _pair_up(self, Chances* chances) except -1 nogil
+    cdef int _convolve(self, Chances* chances) except -1 nogil
+    cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil
+    cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil
+    cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
+    cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil

@@ -1,0 +1,3 @@
+from ..plant.kernel import Engine
+
+class Convolution(Engine): ...

@@ -1,0 +1,4 @@
+"""The default engine: reliability by adding up the lines' outputs."""
+
+include "output_sum.pxi"
+include "convolution.pxi"

@@ -1,0 +1,3 @@
+"""The inner loops of NSGA-II and SPEA2."""
+
+include "ranking.pxi"

@@ -1,0 +1,140 @@
+# Advances annealing episodes, whose whole state lies in arrays that Python owns.
+
+from libc.math cimport M_PI, exp, sin
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..plant.kernel cimport Plant
+
+import numpy as np
+
+# The parts of an episode, as shares of its sweeps. A pinned line stays until the others have
+# adapted to it. Once cool, the target swings both ways, which spreads a gain along the front.
+cdef double PINNED_UNTIL = 0.2
+cdef double COOLED_AT = 0.7
+# How fast the slope follows the design's distance from the target. Faster overshoots.
+cdef double ADAPTATION = 0.3
+
+
+cdef struct Episode:
+    double target       # as in Goal
+    double slope
+    double softness
+    double hot          # the first temperature, and the last
+    double cold
+    double swing        # in log-odds
+    double least_slope
+    double most_slope
+    double exact_log_odds   # of the design as it stands
+    int64_t sweeps
+    int64_t done
+    uint64_t seed
+
+
+EPISODE = np.dtype(
+    [(name, "f8") for name in ("target", "slope", "softness", "hot", "cold", "swing")]
+    + [(name, "f8") for name in ("least_slope", "most_slope", "exact_log_odds")]
+    + [("sweeps", "i8"), ("done", "i8"), ("seed", "u8")]
+)
+
+
+cdef class Iteration:
+    # One call's arguments and results. Each episode's rows are touched by one thread.
+    cdef Episode[::1] episodes
+    cdef int[:, :, :, ::1] designs
+    cdef const int[:, :, :, ::1] donors
+    cdef const unsigned char[:, ::1] pinned
+    cdef int64_t quota
+    cdef vector[Point] known
+    cdef vector[vector[Point]] points
+    cdef vector[vector[int]] found
+
+
+cdef class Annealer(Worker):
+    cdef Iteration iteration
+    cdef Sweep sweep
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        cdef Episode* episode = &self.iteration.episodes[item]
+        cdef int64_t end = min(episode.sweeps, episode.done + self.iteration.quota)
+        cdef const unsigned char* pinned = &self.iteration.pinned[item, 0]
+        cdef double part
+        self.sweep.offer = &self.iteration.designs[item, 0, 0, 0]
+        self.sweep.count = &self.iteration.designs[item, 1, 0, 0]
+        self.sweep.donor_offer = &self.iteration.donors[item, 0, 0, 0]
+        self.sweep.donor_count = &self.iteration.donors[item, 1, 0, 0]
+        self.sweep.rng = episode.seed
+        self.sweep.front.reset(self.iteration.known)
+        self.sweep.begin(episode.exact_log_odds, episode.target - abs(episode.swing) - 2)
+        while episode.done < end:
+            part = <double>episode.done / episode.sweeps
+            self.sweep.goal = goal_at(episode, part)
+            self.sweep.pinned = NULL
+            if part < PINNED_UNTIL and any_set(pinned, self.sweep.plant.lines):
+                self.sweep.pinned = pinned
+            self.sweep.run()
+            adapt_slope(episode, self.sweep.state.log_odds - self.sweep.goal.target)
+            episode.done += 1
+        episode.seed = self.sweep.rng
+        self.iteration.points[item].swap(self.sweep.front.points)
+        self.iteration.found[item].swap(self.sweep.front.designs)
+        return 0
+
+
+cdef bint any_set(const unsigned char* flags, int size) noexcept nogil:
+    cdef int index
+    for index in range(size):
+        if flags[index]:
+            return True
+    return False
+
+
+cdef Goal goal_at(const Episode* episode, double part) noexcept nogil:
+    cdef double swing = sin(2 * M_PI * max(0.0, part - COOLED_AT) / (1 - COOLED_AT))
+    return Goal(
+        episode.target + episode.swing * swing,
+        episode.slope,
+        episode.softness,
+        episode.hot * (episode.cold / episode.hot) ** min(1.0, part / COOLED_AT),
+    )
+
+
+cdef void adapt_slope(Episode* episode, double excess) noexcept nogil:
+    episode.slope *= exp(ADAPTATION * min(1.0, max(-1.0, excess / episode.softness)))
+    episode.slope = min(episode.most_slope, max(episode.least_slope, episode.slope))
+
+
+def advance(
+    Plant plant, episodes, designs, donors, pinned, int64_t quota, int64_t grid,
+    const double[:, ::1] front, bounds, int threads, poll,
+):
+    """Run up to `quota` more sweeps of each episode, changing its rows in place.
+
+    Designs have shape (episodes, 2, lines, processes): offers, then counts. `front` has rows of
+    cost in ticks and log-odds, and `bounds` are those of a Front.
+    Returns the designs that seem to beat the front, their log-odds, and the evaluations.
+    """
+    cdef Iteration iteration = Iteration()
+    cdef Annealer annealer
+    cdef Py_ssize_t index
+    cdef int64_t evaluations = 0
+    iteration.episodes, iteration.designs, iteration.donors = episodes, designs, donors
+    iteration.pinned, iteration.quota = pinned, quota
+    iteration.points.resize(len(episodes))
+    iteration.found.resize(len(episodes))
+    iteration.known = known_points(front)
+    cdef size_t design_size = 2 * plant.lines * plant.processes
+    workers = [Annealer() for _ in range(team_size(threads, len(episodes)))]
+    for annealer in workers:
+        annealer.iteration, annealer.sweep = iteration, Sweep(plant, annealer.watch, grid)
+        annealer.sweep.front = Front(design_size, bounds)
+    run_items(workers, len(episodes), poll)
+    for annealer in workers:
+        evaluations += annealer.sweep.evaluations
+    cdef Front best = Front(design_size, bounds)
+    best.reset(iteration.known)
+    for index in range(len(episodes)):
+        best.merge(iteration.points[index], iteration.found[index])
+    found, log_odds = best.new_designs()
+    return found.reshape(-1, 2, plant.lines, plant.processes), log_odds, evaluations

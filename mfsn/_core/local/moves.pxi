@@ -1,0 +1,232 @@
+# The Metropolis moves of the local search: on one line, and between two.
+
+from libc.math cimport INFINITY, exp
+from libc.stdint cimport int64_t
+
+from ..common.kernel cimport Watch
+from ..common.rng cimport Rng, below, exponential, uniform
+from ..plant.kernel cimport Plant, stock_left
+
+# How the time of a visit is shared out. More of any leaves less for the others.
+cdef enum:
+    WALK = 5        # small moves, for each process
+    REDESIGNS = 2       # whole new lines tried,
+    PROPOSALS = 2   # each the best of so many,
+    SETTLING = 2    # and then given so many small moves for each process
+    TRADES = 1      # moves of two lines at once, for each process
+    # With more pairs of steps than this, a trade is scored only if a cheap guess favours it.
+    MANY_PAIRS = 400
+
+# A new line that is worse by more than this share of the old one's cost gets no time to settle.
+cdef double SETTLING_GAP = 0.1
+# Lines get moves in proportion to their cost, but within this factor of the average.
+cdef double MOST_EFFORT = 2.5
+
+
+cdef class Moves(WorkingDesign):
+    # Each move takes the curve for its lines, and leaves the design whole and `state` current.
+    cdef const int* donor_offer     # a second design, whose lines may be copied
+    cdef const int* donor_count
+    cdef Rng rng
+    cdef State state
+    cdef WorkingLine _trial
+    cdef WorkingLine _partner
+    cdef WorkingLine _redesign
+    cdef WorkingLine _old_giver
+    cdef WorkingLine _old_taker
+    cdef MissCurve _for_one           # of a pair of lines, given the other
+    cdef MissCurve _for_other
+
+    def __init__(self, Plant plant, Watch watch, int64_t grid):
+        WorkingDesign.__init__(self, plant, watch)
+        self._trial, self._partner = self.new_line(), self.new_line()
+        self._redesign = self.new_line()
+        self._old_giver, self._old_taker = self.new_line(), self.new_line()
+        self._for_one, self._for_other = MissCurve(grid), MissCurve(grid)
+
+    cdef double effort(self, int index) noexcept nogil:
+        cdef double share = ((<WorkingLine>self.lines[index]).cost() + 1) / (self.ledger.cost + 1)
+        return max(1 / MOST_EFFORT, min(MOST_EFFORT, share * self.plant.lines))
+
+    cdef double _bar(self, double energy) noexcept nogil:
+        """A move from `energy` is taken if it ends below this."""
+        return energy + self.goal.temperature * exponential(&self.rng)
+
+    cdef int improve_line(
+        self, MissCurve curve, int index, bint redesigns, int64_t wanted
+    ) except -1 nogil:
+        """If `wanted` is not 0, begin with a redesign to that size."""
+        cdef double effort = self.effort(index)
+        cdef int _
+        self.lift(index, index)
+        self.measure(curve, <WorkingLine>self.lines[index], INFINITY, &self.state)
+        if wanted:
+            self._try_redesign(curve, <WorkingLine>self.lines[index], wanted)
+        for _ in range(<int>(redesigns * REDESIGNS * effort + uniform(&self.rng))):
+            self._try_redesign(curve, <WorkingLine>self.lines[index], 0)
+        self._walk(curve, <WorkingLine>self.lines[index], &self.state, WALK * effort)
+        return self.place()
+
+    cdef int _walk(
+        self, MissCurve curve, WorkingLine line, State* state, double moves
+    ) except -1 nogil:
+        """Moves of one to three stations."""
+        cdef int _, changes, processes = self.plant.processes
+        cdef State tried
+        for _ in range(<int>(moves * processes) + 1):
+            self._trial.copy(line)
+            changes = 1 + (below(&self.rng, 4) == 0) + (below(&self.rng, 16) == 0)
+            while changes and self._trial.nudge(
+                below(&self.rng, processes), self.ledger, &self.rng
+            ):
+                changes -= 1
+            if changes == 0 and self.measure(curve, self._trial, self._bar(state.energy), &tried):
+                line.copy(self._trial)
+                state[0] = tried
+        return 0
+
+    cdef int _try_redesign(self, MissCurve curve, WorkingLine line, int64_t wanted) except -1 nogil:
+        """Take the best of a few whole new lines, let it settle, and compare it with the old."""
+        cdef State tried, best = State(INFINITY, 0.0, 0.0)
+        cdef int _
+        for _ in range(PROPOSALS):
+            self._propose_redesign(curve, line, wanted)
+            if not self._trial.same_as(line):
+                if self.measure(curve, self._trial, best.energy, &tried):
+                    self._redesign.copy(self._trial)
+                    best = tried
+        if best.energy < self.state.energy + SETTLING_GAP * line.cost():
+            self._walk(curve, self._redesign, &best, SETTLING)
+            if best.energy < self._bar(self.state.energy):
+                line.copy(self._redesign)
+                self.state = best
+        return 0
+
+    cdef int _propose_redesign(
+        self, MissCurve curve, WorkingLine line, int64_t wanted
+    ) except -1 nogil:
+        """A copy of a line of this design or of the donor, or a line fitted to some size."""
+        cdef int kind = below(&self.rng, 8), source = below(&self.rng, self.plant.lines)
+        cdef int start = source * self.plant.processes
+        cdef bint copied = kind < 3 and not wanted
+        cdef double size, draw = uniform(&self.rng)
+        if not copied:
+            self._trial.copy(line)
+        elif kind == 0 and self.plant.lines > 2:
+            self._trial.copy(<WorkingLine>self.lines[source])
+        else:
+            self._trial.read(self.donor_offer + start, self.donor_count + start)
+        if wanted:
+            size = wanted * (0.94 + 0.1 * draw)
+        elif kind < 4:
+            size = self._trial.top()
+        elif kind < 6:
+            size = line.top() * exp(draw - 0.5)
+        else:
+            size = curve.span * 1.1 * draw
+        return self._trial.refit(
+            self._sizing(curve, <int64_t>size), not copied, curve, self.ledger, &self.rng
+        )
+
+    cdef Sizing _sizing(self, MissCurve curve, int64_t output) noexcept nogil:
+        """Stations' losses overlap and yields pay in lumps, so the prices are guesses, and vary."""
+        cdef double miss = min(self.state.miss, 1 / (1 + exp(-self.goal.target)))
+        miss = min(max(miss, miss_at(curve, output)), 0.8)
+        return Sizing(
+            curve.least_output_like(output),
+            self.goal.slope / (miss * (1 - miss)) * exp(0.7 - 2.3 * uniform(&self.rng)),
+            1.2 * uniform(&self.rng),
+            0.2 * uniform(&self.rng),
+        )
+
+    cdef int trade(self, MissCurve curve, int first, int second) except -1 nogil:
+        """Moves that change one process in two lines, which is how scarce stock changes hands."""
+        cdef double moves = TRADES * min(self.effort(first), self.effort(second))
+        self.lift(first, second)
+        self._trade(curve, <WorkingLine>self.lines[first], <WorkingLine>self.lines[second], moves)
+        return self.place()
+
+    cdef int _trade(
+        self, MissCurve curve, WorkingLine one, WorkingLine other, double moves
+    ) except -1 nogil:
+        cdef State tried
+        cdef int _
+        self.measure_pair(curve, one, other, &self.state)
+        cdef double bar, old_miss = self.state.miss
+        cdef bint screened = <int64_t>one.output.size * other.output.size > MANY_PAIRS
+        if screened:
+            self._for_one.beside(curve, other.output)
+            self._for_other.beside(curve, one.output)
+        for _ in range(<int>(moves * self.plant.processes) + 1):
+            self._trial.copy(one)
+            self._partner.copy(other)
+            if not self._propose_trade(self._trial, self._partner):
+                continue
+            self._trial.build()
+            self._partner.build()
+            bar = self._bar(self.state.energy)
+            if screened and self._guess_energy(old_miss) >= bar:
+                continue
+            self.measure_pair(curve, self._trial, self._partner, &tried)
+            if tried.energy < bar:
+                one.copy(self._trial)
+                other.copy(self._partner)
+                self.state = tried
+        return 0
+
+    cdef bint _propose_trade(self, WorkingLine one, WorkingLine other) noexcept nogil:
+        """Each line either takes the other's supplier or makes a small move of its own."""
+        cdef int process = below(&self.rng, self.plant.processes)
+        cdef int mine = one.offer[process], theirs = other.offer[process]
+        if mine != theirs and below(&self.rng, 2):
+            one.switch(process, theirs, &self.rng)
+        elif not one.nudge(process, self.ledger, &self.rng):
+            return False
+        if mine != theirs and below(&self.rng, 2):
+            other.switch(process, mine, &self.rng)
+        elif not other.nudge(process, self.ledger, &self.rng):
+            return False
+        mine, theirs = one.offer[process], other.offer[process]
+        if mine == theirs:
+            return one.count[process] + other.count[process] <= stock_left(self.ledger, mine)
+        one.count[process] = min(one.count[process], stock_left(self.ledger, mine))
+        other.count[process] = min(other.count[process], stock_left(self.ledger, theirs))
+        return True
+
+    cdef double _guess_energy(self, double old_miss) except? -1 nogil:
+        """Of a trade, as if its two changes did not interact."""
+        cdef double miss = expected_miss(self._for_one, self._trial.output) / old_miss
+        miss *= expected_miss(self._for_other, self._partner.output)
+        self.watch.tick(50 * (self._trial.output.size + self._partner.output.size))
+        cdef double cost = self.ledger.cost + self._trial.cost() + self._partner.cost()
+        return self.energy(cost, self.log_odds(miss, self.plant.peak))
+
+    cdef int shift(self, MissCurve curve, int giver, int taker) except -1 nogil:
+        """Move some or all of one line's output to another, let both adapt, and undo it if that is
+        worse. Spares go further in large lines, so good designs are often lopsided.
+        """
+        cdef State before = self.state
+        cdef int64_t size = (<WorkingLine>self.lines[giver]).top()
+        size += (<WorkingLine>self.lines[taker]).top()
+        self._old_giver.copy(<WorkingLine>self.lines[giver])
+        self._old_taker.copy(<WorkingLine>self.lines[taker])
+        self.lift(giver, giver)
+        if below(&self.rng, 2):
+            (<WorkingLine>self.lines[giver]).shrink(uniform(&self.rng))
+        else:
+            (<WorkingLine>self.lines[giver]).refit(
+                Sizing(0, 0.0, 0.0, 0.0), True, curve, self.ledger, &self.rng
+            )
+        self.place()
+        self._for_one.beside(curve, (<WorkingLine>self.lines[giver]).output)
+        size -= (<WorkingLine>self.lines[giver]).top()
+        self.improve_line(self._for_one, taker, True, max(0, size))
+        self._for_one.beside(curve, (<WorkingLine>self.lines[taker]).output)
+        self.improve_line(self._for_one, giver, True, 0)
+        if self.state.energy >= self._bar(before.energy):
+            self.lift(giver, taker)
+            (<WorkingLine>self.lines[giver]).copy(self._old_giver)
+            (<WorkingLine>self.lines[taker]).copy(self._old_taker)
+            self.place()
+            self.state = before
+        return 0

@@ -1,0 +1,187 @@
+# A design under local search: its stock, its energy, and the scoring of changes to it.
+
+from cpython.ref cimport PyObject
+from libc.math cimport NAN, exp, fabs, isnan, log
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Front, Watch
+from ..plant.kernel cimport Ledger, Plant, Step
+
+# Past these log-odds, 1 - miss has no digits left, and the lines' output leads the search instead.
+cdef double HOPELESS = 25.0
+# A larger error of the grid is no bias, but a step of the curve that the grid has blurred.
+cdef double MOST_BIAS = 0.1
+# Rare events may add up to this share of the least odds of interest. Skipping them speeds up
+# large lines several times over.
+cdef double NEGLIGIBLE = 1e-5
+# This many times `softness` above the target, the energy goes on as a straight line.
+cdef double BEND = 4.0
+
+
+cdef struct Goal:
+    # A design's energy is its cost + slope * softness * exp((log_odds - target) / softness).
+    # At the target, a unit of log-odds is then worth `slope`.
+    double target
+    double slope
+    double softness
+    double temperature
+
+
+cdef struct State:
+    double energy
+    double log_odds
+    double miss
+
+
+cdef class WorkingDesign:
+    # The design that a search is changing. One or two of its lines are in focus: they are lifted,
+    # which hands their machines back, and trial lines are scored in their place.
+
+    # Set by the owner before `begin`. The arrays are the owner's, and run line by line.
+    cdef int* offer
+    cdef int* count
+    cdef Goal goal
+    cdef Front front            # is offered every design that is scored
+
+    cdef Plant plant
+    cdef Watch watch
+    cdef vector[PyObject*] lines    # a built WorkingLine for each line
+    cdef Ledger ledger              # of the lines that are not lifted
+    cdef int64_t evaluations
+    cdef int _focus[2]
+    cdef double _exact_log_odds         # of the design at `begin`, until `_bias` is taken from it
+    cdef double _bias               # corrects log-odds for the curve's grid
+    cdef list _made               # all that `new_line` has made
+
+    def __init__(self, Plant plant, Watch watch):
+        self.plant, self.watch, self._made = plant, watch, []
+        self.ledger = Ledger(plant)
+        for _ in range(plant.lines):
+            line = self.new_line()
+            self.lines.push_back(<PyObject*>line)
+
+    cdef WorkingLine new_line(self):
+        self._made.append(WorkingLine(self.plant))
+        return self._made[len(self._made) - 1]
+
+    cdef int begin(self, double exact_log_odds, double least_log_odds) except -1 nogil:
+        cdef int index, start
+        cdef double negligible = NEGLIGIBLE * exp(min(0.0, least_log_odds))
+        negligible /= self.plant.lines * self.plant.processes
+        with gil:
+            for line in self._made:
+                (<WorkingLine>line).output.negligible = negligible
+        self.ledger.clear()
+        self._bias, self._exact_log_odds = 0.0, exact_log_odds
+        for index in range(self.plant.lines):
+            start = index * self.plant.processes
+            (<WorkingLine>self.lines[index]).read(self.offer + start, self.count + start)
+            (<WorkingLine>self.lines[index]).build()
+            self._book(<WorkingLine>self.lines[index], 1)
+        return 0
+
+    cdef void lift(self, int one, int other) noexcept nogil:
+        """Put two lines in focus, or one if they are the same."""
+        self._focus[0], self._focus[1] = one, other
+        self._book(<WorkingLine>self.lines[one], -1)
+        if other != one:
+            self._book(<WorkingLine>self.lines[other], -1)
+
+    cdef int place(self) except -1 nogil:
+        """Put the lifted lines back, as they now are."""
+        cdef int k, start
+        cdef PyObject* line
+        for k in range(1 + (self._focus[0] != self._focus[1])):
+            line, start = self.lines[self._focus[k]], self._focus[k] * self.plant.processes
+            write_line(<WorkingLine>line, self.offer + start, self.count + start)
+            (<WorkingLine>line).build()
+            self._book(<WorkingLine>line, 1)
+        return 0
+
+    cdef int measure(
+        self, MissCurve curve, WorkingLine line, double bar, State* state
+    ) except -1 nogil:
+        """Whether the design with this line has an energy below `bar`. If so, `state` is valid."""
+        cdef double cost = self.ledger.cost + line.cost(), mean = 0.0
+        cdef int64_t top = line.top()
+        cdef int k
+        # The line can do no better than with every machine up.
+        cdef double log_odds = self.log_odds(miss_at(curve, top), curve.others_supply + top)
+        if self.energy(cost, log_odds) >= bar and log_odds >= self.front.to_beat(cost):
+            return self.watch.tick(200)
+        line.build()
+        state.miss = expected_miss(curve, line.output)
+        for k in range(line.output.size):
+            mean += line.output.steps[k].mass * line.output.steps[k].output
+        self._settle(curve, line, line, cost, (top + mean) / 2, state)
+        self.watch.tick(500 + 50 * line.output.size)
+        return state.energy < bar
+
+    cdef int measure_pair(
+        self, MissCurve curve, WorkingLine one, WorkingLine other, State* state
+    ) except -1 nogil:
+        """The state of the design with two built lines."""
+        cdef double given, supply = (one.top() + other.top()) / 2.0
+        cdef Step step
+        cdef int k, j
+        state.miss = 0.0
+        for k in range(one.output.size):
+            step, given = one.output.steps[k], 0.0
+            for j in range(other.output.size):
+                given += other.output.steps[j].mass * miss_at(
+                    curve, step.output + other.output.steps[j].output
+                )
+            state.miss += step.mass * given
+            supply += step.mass * step.output / 2
+            self.watch.tick(50 + 4 * other.output.size)
+        for j in range(other.output.size):
+            supply += other.output.steps[j].mass * other.output.steps[j].output / 2
+        cdef double cost = self.ledger.cost + one.cost() + other.cost()
+        return self._settle(curve, one, other, cost, supply, state)
+
+    cdef int _settle(
+        self, MissCurve curve, WorkingLine one, WorkingLine other, double cost, double supply,
+        State* state,
+    ) except -1 nogil:
+        """Complete a state from its `miss`, and offer the design to the front."""
+        cdef size_t processes = self.plant.processes, stations = self.plant.lines * processes
+        cdef int* offer
+        cdef int* count
+        cdef size_t first = self._focus[0] * processes, second = self._focus[1] * processes
+        state.log_odds = self.log_odds(state.miss, curve.others_supply + supply)
+        if not isnan(self._exact_log_odds):  # the first design scored is the one that `begin` read
+            if curve.grid > 1 and fabs(self._exact_log_odds - state.log_odds) < MOST_BIAS:
+                self._bias = self._exact_log_odds - state.log_odds
+                state.log_odds = self._exact_log_odds
+            self._exact_log_odds = NAN
+        state.energy = self.energy(cost, state.log_odds)
+        self.evaluations += 1
+        if state.log_odds < self.front.to_beat(cost):
+            offer = self.front.add(cost, state.log_odds)
+            count = offer + stations
+            memcpy(offer, self.offer, stations * sizeof(int))
+            memcpy(count, self.count, stations * sizeof(int))
+            write_line(one, offer + first, count + first)
+            write_line(other, offer + second, count + second)
+        return 0
+
+    cdef double log_odds(self, double miss, double supply) noexcept nogil:
+        """`supply` lies halfway between the plant's full output and its mean output."""
+        if miss < 1 - 1e-10:
+            return log(miss / (1 - miss)) + self._bias
+        return HOPELESS + 100.0 * self.plant.lines * max(0.0, 1 - supply / self.plant.peak)
+
+    cdef double energy(self, double cost, double log_odds) noexcept nogil:
+        cdef double excess = (log_odds - self.goal.target) / self.goal.softness
+        cdef double bent = min(excess, BEND)
+        return cost + self.goal.slope * self.goal.softness * exp(bent) * (1 + excess - bent)
+
+    cdef void _book(self, WorkingLine line, int sign) noexcept nogil:
+        self.ledger.book_line(line.offer.data(), line.count.data(), sign)
+
+
+cdef inline void write_line(WorkingLine line, int* offer, int* count) noexcept nogil:
+    memcpy(offer, line.offer.data(), line.offer.size() * sizeof(int))
+    memcpy(count, line.count.data(), line.count.size() * sizeof(int))

@@ -1,0 +1,170 @@
+# The moves of the local search on one line.
+
+cimport cython
+from libc.math cimport INFINITY, ceil
+from libc.stdint cimport int64_t
+from libc.string cimport memcmp, memcpy
+from libcpp.vector cimport vector
+
+from ..common.rng cimport Rng, below, uniform
+from ..plant.kernel cimport (
+    Hazard, Ledger, Line, Offer, Plant, fill_rates, output_of, station_cost, stock_left, top_output,
+)
+
+# A nudge keeps the supplier this often.
+cdef double SAME_SUPPLIER = 0.3
+
+
+cdef struct Sizing:
+    # What `WorkingLine.refit` optimises.
+    int64_t output      # the line's size
+    double miss_price   # money for a unit of the chance of missing the demand
+    double yield_price  # the share of the upstream machines' cost that a better yield saves
+    double noise        # relative, on prices
+
+
+@cython.final
+cdef class WorkingLine:
+    # One line that a search is changing. `rate` always fits `offer`. The moves take a `ledger`,
+    # in which the rest of the design is booked.
+    cdef Plant plant
+    cdef vector[int] offer
+    cdef vector[int] count
+    cdef vector[double] rate
+    cdef Line output            # valid after `build`
+
+    def __init__(self, Plant plant):
+        self.plant = plant
+        self.offer.resize(plant.processes)
+        self.count.resize(plant.processes)
+        self.rate.resize(plant.processes)
+        self.output = Line(plant)
+
+    cdef void read(self, const int* offer, const int* count) noexcept nogil:
+        memcpy(self.offer.data(), offer, self.offer.size() * sizeof(int))
+        memcpy(self.count.data(), count, self.count.size() * sizeof(int))
+        fill_rates(self.plant, offer, self.rate.data())
+
+    cdef void copy(self, WorkingLine other) noexcept nogil:
+        memcpy(self.offer.data(), other.offer.data(), self.offer.size() * sizeof(int))
+        memcpy(self.count.data(), other.count.data(), self.count.size() * sizeof(int))
+        memcpy(self.rate.data(), other.rate.data(), self.rate.size() * sizeof(double))
+
+    cdef bint same_as(self, WorkingLine other) noexcept nogil:
+        cdef size_t size = self.offer.size() * sizeof(int)
+        return not (
+            memcmp(self.offer.data(), other.offer.data(), size)
+            or memcmp(self.count.data(), other.count.data(), size)
+        )
+
+    cdef int build(self) except -1 nogil:
+        return self.output.build(self.offer.data(), self.count.data(), self.rate.data())
+
+    cdef int64_t top(self) noexcept nogil:
+        return top_output(self.plant, self.count.data(), self.rate.data(), self.plant.processes)
+
+    cdef double cost(self) noexcept nogil:
+        """In ticks."""
+        cdef double total = 0.0
+        cdef int process
+        for process in range(self.plant.processes):
+            total += station_cost(self.plant, self.offer[process], self.count[process])
+        return total
+
+    cdef void switch(self, int process, int offer, Rng* rng) noexcept nogil:
+        """Take another offer, with about the same capacity or about the same spares."""
+        cdef double machines, before = self.rate[process], top = self.top()
+        self.offer[process] = offer
+        fill_rates(self.plant, self.offer.data(), self.rate.data())
+        if below(rng, 2):
+            machines = self.count[process] * before / self.rate[process] + uniform(rng)
+        else:
+            machines = self.count[process] - <int>(top / before * 0.9999) + top / self.rate[process]
+        self.count[process] = <int>max(1.0, min(machines, self.plant.offers[offer].most_machines))
+
+    cdef void shrink(self, double share) noexcept nogil:
+        cdef int process
+        for process in range(self.plant.processes):
+            self.count[process] = <int>max(1.0, ceil(self.count[process] * share))
+
+    cdef bint nudge(self, int process, Ledger ledger, Rng* rng) noexcept nogil:
+        """One machine more or less, or another supplier. False if the stock forbids it."""
+        cdef int first = self.plant.first_offer[process], offer = self.offer[process]
+        cdef int choices = self.plant.first_offer[process + 1] - first
+        if choices > 1 and uniform(rng) > SAME_SUPPLIER:
+            offer = first + (offer - first + 1 + below(rng, choices - 1)) % choices
+            if stock_left(ledger, offer) < 1:
+                return False
+            self.switch(process, offer, rng)
+            self.count[process] = min(self.count[process], stock_left(ledger, offer))
+            return True
+        self.count[process] += 1 if self.count[process] == 1 or below(rng, 2) else -1
+        return self.count[process] <= min(
+            stock_left(ledger, offer), self.plant.offers[offer].most_machines
+        )
+
+    cdef int refit(
+        self, Sizing sizing, bint everywhere, MissCurve curve, Ledger ledger, Rng* rng
+    ) except -1 nogil:
+        """Choose each station afresh, or only those that are over stock.
+
+        It goes from the last process to the first, since loads depend mostly on later yields.
+        """
+        cdef double upstream = self.cost(), scale = 1.0
+        cdef int process
+        if everywhere:
+            scale = min(3.0, sizing.output / (self.top() + 1.0))
+        for process in range(self.plant.processes - 1, -1, -1):
+            upstream -= station_cost(self.plant, self.offer[process], self.count[process])
+            if everywhere or self.count[process] > stock_left(ledger, self.offer[process]):
+                self._refit_station(process, sizing, upstream * scale, curve, ledger, rng)
+        return 0
+
+    cdef int _refit_station(
+        self, int process, Sizing sizing, double upstream, MissCurve curve, Ledger ledger, Rng* rng
+    ) except -1 nogil:
+        """The best offer and count, if this were the only station that could fail."""
+        cdef const Offer* held = &self.plant.offers[self.offer[process]]
+        cdef const Offer* terms
+        cdef double rate, price, value, last, best = INFINITY
+        cdef double per_unit = self.rate[process] / (held.capacity * held.passed)
+        cdef int offer, count, most, chosen = self.offer[process]
+        if self.plant.back_to[process] >= 0:
+            upstream *= 0.5  # rework wins back part of what a poor yield loses
+        for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
+            terms = &self.plant.offers[offer]
+            rate = per_unit * terms.capacity * terms.passed
+            price = terms.cost * (1 + sizing.noise * (uniform(rng) - 0.5))
+            most, last = min(stock_left(ledger, offer), terms.most_machines), INFINITY
+            count = <int>max(1.0, min(sizing.output / rate, most))
+            while count <= most:
+                value = count * price + sizing.yield_price * upstream * (1 - terms.passed)
+                if value >= best:
+                    break
+                value += sizing.miss_price * self._loss(offer, count, rate, sizing.output, curve)
+                if value < best:
+                    best, chosen, self.count[process] = value, offer, count
+                elif value > last and (count - 1) * rate * terms.up >= sizing.output:
+                    break
+                last = value
+                count += 1 + count // 64
+        if chosen != self.offer[process]:
+            self.offer[process] = chosen
+            fill_rates(self.plant, self.offer.data(), self.rate.data())
+        return 0
+
+    cdef double _loss(
+        self, int offer, int count, double rate, int64_t size, MissCurve curve
+    ) except -1 nogil:
+        """What a station adds to the chance of a miss, by holding its line below `size`."""
+        cdef const Hazard* hazards = self.output.hazards(offer, count)
+        cdef double loss = 0.0, reach = 1.0, at_size = miss_at(curve, size)
+        cdef int64_t output
+        cdef int k
+        for k in range(count):
+            output = output_of(k, rate, size)
+            if output == size:
+                return max(loss, 0.0)
+            loss += reach * hazards[k].stop * (miss_at(curve, output) - at_size)
+            reach *= hazards[k].onward
+        return max(loss + reach * (miss_at(curve, output_of(count, rate, size)) - at_size), 0.0)

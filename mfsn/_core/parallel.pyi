@@ -1,4 +1,0 @@
-OPENMP: bool
-BOUNDS_CHECK: bool
-COMPILER: str
-CYTHON: str

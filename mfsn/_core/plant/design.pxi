@@ -1,0 +1,100 @@
+# What both engines need to know of a design.
+
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Watch
+
+
+@cython.final
+cdef class Design:
+    def __init__(self, Plant plant, Watch watch):
+        self.plant = plant
+        self.watch = watch
+        self.offer.resize(plant.lines * plant.processes)
+        self.count.resize(self.offer.size())
+        self.rate.resize(self.offer.size())
+        self.top.resize(plant.lines)
+        self.first_step.resize(plant.lines + 1)
+        self.ledger = Ledger(plant)
+        self.line = Line(plant)
+
+    cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
+        cdef int line, process, processes = self.plant.processes
+        cdef int* offer = self.offer.data()
+        cdef int* machines = self.count.data()
+        cdef size_t station = 0
+        while station < self.offer.size():
+            for process in range(processes):
+                offer[station] = self.plant.first_offer[process] + supplier[station]
+                machines[station] = count[station]
+                station += 1
+        self.ledger.clear()
+        self.capacity = 0
+        for line in range(self.plant.lines):
+            station = line * processes
+            self.ledger.book_line(offer + station, machines + station, 1)
+            fill_rates(self.plant, offer + station, &self.rate[station])
+            self.top[line] = top_output(
+                self.plant, machines + station, &self.rate[station], processes
+            )
+            self.capacity += self.top[line]
+        return self.watch.tick(20 * self.offer.size())
+
+    cdef const Step* build_line(self, int line) except NULL nogil:
+        cdef int start = line * self.plant.processes
+        self.line.build(&self.offer[start], &self.count[start], &self.rate[start])
+        return self.line.steps.data()
+
+    cdef int build_steps(self) except -1 nogil:
+        cdef int line, used = 0
+        for line in range(self.plant.lines):
+            self.build_line(line)
+            if used + self.line.size > <int>self.steps.size():
+                self.steps.resize(2 * (used + self.line.size))
+            memcpy(&self.steps[used], self.line.steps.data(), self.line.size * sizeof(Step))
+            used += self.line.size
+            self.first_step[line + 1] = used
+            self.watch.tick(50 * self.line.size + 10 * self.line._untabled.size())
+        return 0
+
+
+cdef class Engine:
+    quick = False  # whether a design of one or two lines takes less time than waking a thread
+
+    def __init__(self, Design design):
+        self.design = design
+
+    cdef int measure(self, Chances* chances) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+
+def first_bad_station(
+    Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, int64_t most
+):
+    """(design, line, process) of the first unknown supplier or count outside 1 .. most, or None."""
+    cdef Py_ssize_t design, process, station, stations = plant.lines * plant.processes
+    cdef vector[int64_t] last
+    cdef const int64_t* chosen
+    cdef const int64_t* machines
+    cdef int64_t faults
+    for station in range(stations):
+        process = station % plant.processes
+        last.push_back(plant.first_offer[process + 1] - plant.first_offer[process] - 1)
+    for design in range(supplier.shape[0]):
+        chosen, machines, faults = &supplier[design, 0, 0], &count[design, 0, 0], 0
+        for station in range(stations):  # with no branch, so that it is vectorised
+            faults |= fault(chosen[station], last[station], machines[station], most)
+        if faults < 0:
+            for station in range(stations):
+                if fault(chosen[station], last[station], machines[station], most) < 0:
+                    return design, station // plant.processes, station % plant.processes
+    return None
+
+
+cdef inline int64_t fault(uint64_t chosen, uint64_t last, uint64_t count, uint64_t most) noexcept:
+    """Negative if a bound is broken."""
+    return chosen | (last - chosen) | count | (count - 1) | (most - count)

@@ -1,0 +1,55 @@
+# The plant's data in flat arrays.
+
+from libc.math cimport sqrt
+
+cdef enum:
+    # Counts that do not fit in the table get their hazards afresh each time, which is slower.
+    TABLED_HAZARDS = 1 << 19
+
+
+cdef class Plant:
+    def __init__(self, int lines, offers, first_offer, back_to, levels, double ticks_per_unit):
+        """`offers` holds (cost, up, down, capacity, yield, stock, most machines) for each."""
+        cdef Offer offer
+        cdef int count, tabled = <int>sqrt(2.0 * TABLED_HAZARDS / len(offers))
+        cdef size_t start
+        self.lines = lines
+        self.processes = len(back_to)
+        self.first_offer = first_offer
+        self.back_to = back_to
+        self.ticks_per_unit = ticks_per_unit
+        for units, weight in levels:
+            self.levels.push_back(Level(units, weight))
+        self.base = self.levels.front().units
+        self.peak = self.levels.back().units
+        for row in offers:
+            offer.cost, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
+            offer.stock, offer.most_machines = row[5:]
+            offer.tabled = min(offer.most_machines, tabled)
+            offer.table = self.hazards.size()
+            for count in range(1, offer.tabled + 1):
+                start = self.hazards.size()
+                self.hazards.resize(start + count)
+                fill_hazards(&offer, count, &self.hazards[start])
+                self.tails.resize(start + count)
+                fill_tails(&self.hazards[start], count, &self.tails[start])
+            self.offers.push_back(offer)
+
+
+cdef void fill_hazards(const Offer* offer, int count, Hazard* hazards) noexcept nogil:
+    """A station's binomial law as hazards 0 .. count-1, by a recurrence that cannot overflow."""
+    cdef double stop = 1.0, here, above
+    cdef int k
+    for k in range(count - 1, -1, -1):
+        here = stop * offer.down * (k + 1)
+        above = offer.up * (count - k)
+        stop = here / (here + above)
+        hazards[k] = Hazard(stop, above / (here + above))
+
+
+cdef void fill_tails(const Hazard* hazards, int count, Tail* tails) noexcept nogil:
+    cdef Tail tail = Tail(0.0, 1.0)
+    cdef int k
+    for k in range(count):
+        tail = Tail(tail.fail + tail.reach * hazards[k].stop, tail.reach * hazards[k].onward)
+        tails[k] = tail

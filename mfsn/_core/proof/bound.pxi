@@ -1,0 +1,288 @@
+# Whether a partial design can still beat the front, and on which budgets for its lines.
+
+cimport cython
+from libc.math cimport exp
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+from libcpp.algorithm cimport fill
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Front, Watch
+from ..plant.kernel cimport Level, Plant, Tail
+
+cdef enum:
+    LIMITS = 4096   # more steps follow the front more closely, and take longer to renew
+    HULL_PARTS = 4  # more make a hull tighter, and take more bounds to find it
+
+# More than rounding can add to a bound, and less than the margin by which a design must win.
+cdef double ROUNDING = 1 + 1e-13
+# Terms are joined until they weigh this share of the least limit. More is quicker, and looser.
+cdef double NEGLIGIBLE = 0.02
+cdef double NO_CHANCE = 2.0  # a miss that no limit allows
+cdef double UNKNOWN = -2.0
+
+
+cdef enum:
+    VIEWS = 1 << 16  # the table's columns, to the power of the other lines, may not exceed it
+
+
+cdef struct Range:
+    # Of a line's final excess, in columns of the table. A box is a Range for each line.
+    int low
+    int high
+
+
+cdef struct View:
+    # The demand that is left for the branching line, if the others have some budgets.
+    int64_t stamp
+    double least_wanted         # below this output, there is no chance at all
+    size_t first                # of its terms
+    size_t end
+
+
+@cython.final
+cdef class Bound:
+    cdef Plant _plant
+    cdef BoundTable _table
+    cdef Watch _watch
+    cdef vector[void*] _lines       # each a PartialLine, which the owner keeps alive
+    cdef double _floor              # the cost of a design with no excess
+    cdef double _low                # the band of total excess that is being proven
+    cdef double _high
+    cdef double _per_limit
+    cdef vector[double] _limits     # by total excess: a design must miss less often than this
+    # The choice that is being tried:
+    cdef int _line
+    cdef int _count
+    cdef bint _ideal                # the station is taken never to fail
+    cdef double _excess             # of that line, with it
+    cdef const Tail* _tails
+    cdef Range* _hull               # of the budgets at which it may still win
+    cdef bint _alive                # whether there are any
+    cdef int _enough                # boxes this small join the hull unsplit, once there is one
+    cdef vector[Range] _boxes       # a stack
+    # Views are kept while the other lines stay as they are:
+    cdef int64_t _stamp
+    cdef vector[View] _views
+    cdef vector[Term] _terms
+    # Scratch:
+    cdef vector[Range] _unused_hull
+    cdef vector[Term] _wanted
+    cdef vector[Term] _scratch
+    cdef vector[TailStep] _open
+    cdef vector[TailStep] _whole
+
+    def __init__(self, BoundTable table, list lines, Watch watch, costs):
+        self._plant, self._table, self._watch = table.plant, table, watch
+        self._floor, self._low, self._high = costs
+        self._per_limit = LIMITS / (self._high - self._low)
+        self._limits.resize(LIMITS + 2)
+        for line in lines:
+            self._lines.push_back(<void*>line)
+        self._views.resize(int(table.columns) ** (len(lines) - 1))
+        self._unused_hull.resize(len(lines))
+        halvings = len(lines) * (int(table.columns) - 1).bit_length()
+        self._boxes.resize((halvings + 2) * len(lines))
+
+    cdef int set_limits(self, Front front) except -1 nogil:
+        self._fill_limits(front, 0, LIMITS + 1)
+        return self._watch.tick(2 * LIMITS)
+
+    cdef void _fill_limits(self, Front front, int first, int last) noexcept nogil:
+        """The log-odds to beat never rises with cost, so it is level between two equal ends."""
+        cdef double cheapest = self._floor + self._low
+        cdef double log_odds = front.to_beat((cheapest + first / self._per_limit) / ROUNDING)
+        if log_odds == front.to_beat((cheapest + last / self._per_limit) / ROUNDING):
+            fill(
+                self._limits.begin() + first,
+                self._limits.begin() + last + 1,
+                ROUNDING / (1 + exp(-log_odds)) if log_odds > -690 else 0.0,
+            )
+        else:
+            self._fill_limits(front, first, (first + last) // 2)
+            self._fill_limits(front, (first + last) // 2 + 1, last)
+
+    cdef void turn_to(self, int line) noexcept nogil:
+        """Call this whenever a line has changed."""
+        self._line = line
+        self._stamp += 1
+        self._terms.clear()
+
+    cdef bint may_win(self, int offer, int count, const Range* box, Range* hull) except -1 nogil:
+        """With so many machines of the offer that the branching line is considering."""
+        cdef int line
+        self._count, self._hull, self._alive, self._enough = count, hull, False, 0
+        self._excess = fixed_part_of(self._lines[self._line]).excess
+        self._excess += self._table.excess(offer, count)
+        self._tails = self._table.tails(offer, count)
+        for line in range(self._plant.lines):
+            self._boxes[line] = box[line]
+            self._enough = max(self._enough, (box[line].high - box[line].low) // HULL_PARTS)
+        self._boxes[self._line].low = max(
+            box[self._line].low, <int>(self._excess / self._table.width)
+        )
+        self._explore(self._boxes.data(), UNKNOWN)
+        return self._alive
+
+    cdef bint more_may_win(self, int offer, int count, const Range* box) except -1 nogil:
+        """False if even a station that cannot fail is too dear at the price of so many."""
+        self._ideal = True
+        cdef bint alive = self.may_win(offer, count, box, self._unused_hull.data())
+        self._ideal = False
+        return alive
+
+    cdef int _explore(self, Range* box, double miss) except -1 nogil:
+        """No design in a box is safer than its dearest corner, or cheaper than its cheapest."""
+        cdef int line, widest = 0, corner = 0, lines = self._plant.lines
+        cdef bint inside = self._alive
+        if self._alive and self._ideal:
+            return 0
+        for line in range(lines):
+            corner += box[line].high
+        if not self._tighten(box):
+            return 0
+        for line in range(lines):
+            corner -= box[line].high
+            inside = inside and self._hull[line].low <= box[line].low
+            inside = inside and box[line].high <= self._hull[line].high
+            if box[line].high - box[line].low > box[widest].high - box[widest].low:
+                widest = line
+        cdef double limit = self._limit(box)
+        if inside or miss >= limit:
+            return 0
+        if miss == UNKNOWN or corner != 0:
+            miss = self._least_miss(box, limit)
+            if miss >= limit:
+                return 0
+        cdef int width = box[widest].high - box[widest].low
+        if width == 0 or (self._alive and width <= self._enough):
+            self._join_hull(box)
+            return 0
+        cdef Range* half = box + lines
+        memcpy(half, box, lines * sizeof(Range))
+        half[widest].high = box[widest].low + width // 2
+        self._explore(half, UNKNOWN)
+        memcpy(half, box, lines * sizeof(Range))
+        half[widest].low = box[widest].low + width // 2 + 1
+        return self._explore(half, miss)
+
+    cdef inline void _join_hull(self, const Range* box) noexcept nogil:
+        cdef int line
+        cdef Range old
+        for line in range(self._plant.lines):
+            old = self._hull[line] if self._alive else box[line]
+            self._hull[line] = Range(min(old.low, box[line].low), max(old.high, box[line].high))
+        self._alive = True
+
+    cdef inline bint _tighten(self, Range* box) noexcept nogil:
+        """Keep to the band, and to lines in order of cost. False if nothing is left."""
+        cdef int line, lows = 0, highs = 0, lines = self._plant.lines
+        for line in range(1, lines):
+            box[line].low = max(box[line].low, box[line - 1].low)
+            box[lines - 1 - line].high = min(box[lines - 1 - line].high, box[lines - line].high)
+        for line in range(lines):
+            lows += box[line].low
+            highs += box[line].high
+        cdef int room = <int>(self._high / self._table.width) - lows
+        cdef int slack = highs + lines - 1 - <int>(max(0.0, self._low) / self._table.width)
+        for line in range(lines):
+            box[line] = Range(
+                max(box[line].low, box[line].high - slack),
+                min(box[line].high, box[line].low + room),
+            )
+            if box[line].low > box[line].high:
+                return False
+        return True
+
+    cdef inline double _limit(self, const Range* box) noexcept nogil:
+        """At the least that a design in the box can cost."""
+        cdef double fixed, total = 0.0
+        cdef int line
+        for line in range(self._plant.lines):
+            fixed = self._excess if line == self._line else fixed_part_of(self._lines[line]).excess
+            total += max(fixed, box[line].low * self._table.width)
+        if total > self._high:
+            return 0.0
+        return self._limits[<int>(max(0.0, total - self._low) * self._per_limit)]
+
+    cdef double _least_miss(self, const Range* box, double limit) except -1 nogil:
+        """At the box's dearest corner. The sum breaks off once it has reached `limit`."""
+        cdef const View* view = self._view(box)
+        cdef void* line = self._lines[self._line]
+        cdef const FixedPart* trial = &(<PartialLine>line).trial
+        cdef int column = box[self._line].high - <int>(self._excess / self._table.width)
+        cdef double flow = safely_less(trial.flow)
+        cdef double machines = 0.0 if self._ideal else (<PartialLine>line).machines
+        cdef size_t rows = <size_t>((<PartialLine>line).level - 1) * self._table.rows
+        cdef Scale scale = self._table.scales[(<PartialLine>line).level - 1]
+        cdef size_t index, steps = trial.law.size(), step = steps
+        cdef const TailStep* law = trial.law.data()
+        cdef double least = view.least_wanted
+        if least > 0 and (
+            least * machines > self._count
+            or steps == 0
+            or least > law[steps - 1].output
+            or column < self._table.least_column[rows + row_of(self._table, scale, least * flow)]
+        ):
+            return NO_CHANCE
+        cdef size_t columns = self._table.columns
+        cdef const double* fail = &self._table.fail[rows * columns + column]
+        cdef double needed, lacks, miss = 0.0
+        cdef Term term
+        cdef Tail tail
+        for index in range(view.first, view.end):
+            term = self._terms[index]
+            while step > 0 and law[step - 1].output >= term.wanted:
+                step -= 1
+            lacks = 1.0
+            if step < steps:  # the open stations fail, or the new one, or those fixed before
+                needed = min(term.wanted * machines, self._count + 0.5)
+                tail = self._tails[<int>needed + (<int>needed < needed)]
+                lacks = fail[row_of(self._table, scale, term.wanted * flow) * columns]
+                lacks = law[step].fail + law[step].reach * (tail.fail + tail.reach * lacks)
+            miss += term.weight * lacks
+            if miss >= limit:
+                break
+        self._watch.tick(50 + 5 * (view.end - view.first))
+        return miss
+
+    cdef const View* _view(self, const Range* box) except NULL nogil:
+        cdef int line
+        cdef int64_t key = 0, others_top = 0
+        for line in range(self._plant.lines):
+            if line != self._line:
+                key = key * self._table.columns + box[line].high
+        cdef View* view = &self._views[key]
+        if view.stamp == self._stamp:
+            return view
+        cdef size_t index, first = self._terms.size()
+        cdef Level level
+        self._wanted.clear()
+        for index in range(self._plant.levels.size(), 0, -1):
+            level = self._plant.levels[index - 1]
+            if level.units > 0:
+                self._wanted.push_back(Term(level.units, level.weight))
+        for line in range(self._plant.lines):
+            if line != self._line:
+                others_top += self._add_line(line, box[line].high)
+        self._terms.insert(self._terms.end(), self._wanted.begin(), self._wanted.end())
+        view[0] = View(self._stamp, self._plant.base - others_top, first, self._terms.size())
+        return view
+
+    cdef int64_t _add_line(self, int line, int column) except -1 nogil:
+        """Take a line's optimistic output off what is wanted. Returns the most that it makes."""
+        cdef const FixedPart* known = fixed_part_of(self._lines[line])
+        cdef int level = (<PartialLine>self._lines[line]).level
+        column -= <int>(known.excess / self._table.width)
+        if level:
+            self._table.law(level, column, known.flow, self._open)
+            in_series(known.law, self._open, self._whole)
+        else:
+            self._whole = known.law
+        self._watch.tick(100 + 20 * self._wanted.size() * self._whole.size())
+        add_output(self._wanted, self._whole, NEGLIGIBLE * self._limits[LIMITS - 1], self._scratch)
+        return 0 if self._whole.empty() else self._whole.back().output
+
+
+cdef inline const FixedPart* fixed_part_of(void* line) noexcept nogil:
+    return &(<PartialLine>line).known[(<PartialLine>line).level]

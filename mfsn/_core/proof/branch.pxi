@@ -1,0 +1,254 @@
+# Branch and bound over the designs whose cost lies in one band.
+#
+# Each process in turn is fixed on every line, from the dearest line to the cheapest.
+
+from libc.math cimport log
+from libc.stdint cimport int64_t
+from libcpp.atomic cimport atomic
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..convolution.kernel cimport Convolution
+from ..plant.kernel cimport Chances, Design, Ledger, Plant, stock_left
+
+cdef enum:
+    # The tree is cut into at least so many pieces. More share out better, and learn less from
+    # each other's finds.
+    PIECES = 200
+    # One line's pieces are small, so they run in waves, each of which knows the last one's finds.
+    WAVE = 12
+    WORTH_A_TEST = 5  # so many larger counts are first tested all at once
+
+MOST_VIEWS = VIEWS
+
+
+cdef struct Choice:
+    int offer
+    int count
+
+
+cdef struct Node:
+    vector[Choice] path
+    vector[Range] box
+
+
+class OutOfNodes(Exception):
+    """The band needs more nodes than it was allowed."""
+
+
+cdef class Band:
+    # One call's arguments and results. Each piece's entries are touched by one thread.
+    cdef BoundTable table
+    cdef vector[Point] known
+    cdef vector[Node] pieces
+    cdef size_t first_piece             # of the wave that is running
+    cdef bint splitting                 # pieces are only cut into their children
+    cdef vector[vector[Node]] children
+    cdef vector[vector[Point]] points
+    cdef vector[vector[int]] found
+    cdef atomic[int64_t] nodes
+    cdef int64_t most_nodes
+
+
+cdef class Brancher(Worker):
+    cdef Band band
+    cdef Plant plant
+    cdef BoundTable table
+    cdef Bound bound
+    cdef Front front
+    cdef Convolution engine
+    cdef bint stale                     # the bound's limits are not those of the known front
+    cdef readonly int64_t leaves
+    cdef Ledger ledger                  # of the stations that are fixed
+    cdef list partials                  # one for each line,
+    cdef vector[void*] lines            # and the same without reference counts
+    cdef vector[int64_t] supplier       # of the design, as far as it is fixed
+    cdef vector[int64_t] count
+    cdef vector[vector[Choice]] choices  # for each depth,
+    cdef vector[vector[Range]] boxes    # with a box for each
+
+    def __init__(self, Band band, costs, Front front):
+        self.band, self.table, self.plant = band, band.table, band.table.plant
+        self.partials = [PartialLine(band.table) for _ in range(self.plant.lines)]
+        for line in self.partials:
+            self.lines.push_back(<void*>line)
+        self.bound, self.front = Bound(band.table, self.partials, self.watch, costs), front
+        self.engine = Convolution(Design(self.plant, self.watch))
+        self.stale = True
+        self.ledger = Ledger(self.plant)
+        cdef size_t stations = self.plant.lines * self.plant.processes
+        self.supplier.resize(stations)
+        self.count.resize(stations)
+        self.choices.resize(stations)
+        self.boxes.resize(stations)
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        cdef Node* node = &self.band.pieces[self.band.first_piece + item]
+        cdef size_t index, depth = node.path.size(), lines = self.plant.lines
+        cdef Node child
+        self.front.reset(self.band.known)
+        if self.stale:
+            self.bound.set_limits(self.front)
+            self.stale = False
+        self.ledger.clear()
+        for index in range(lines):
+            (<PartialLine>self.lines[index]).reopen(self.plant.processes)
+        for index in range(depth):
+            self.fix(index, node.path[index])
+        if not self.band.splitting:
+            self.descend(depth, node.box.data())
+            self.band.points[item].swap(self.front.points)
+            self.band.found[item].swap(self.front.designs)
+            return 0
+        self.list_choices(depth, node.box.data())
+        cdef Range* boxes = self.boxes[depth].data()
+        for index in range(self.choices[depth].size()):
+            child.path = node.path
+            child.path.push_back(self.choices[depth][index])
+            child.box.assign(boxes + index * lines, boxes + (index + 1) * lines)
+            self.band.children[item].push_back(child)
+        return 0
+
+    cdef inline int line_at(self, size_t depth) noexcept nogil:
+        return self.plant.lines - 1 - depth % self.plant.lines
+
+    cdef int descend(self, size_t depth, const Range* box) except -1 nogil:
+        if depth == self.count.size():
+            return self.score()
+        cdef void* line = self.lines[self.line_at(depth)]
+        cdef size_t index
+        cdef Choice choice
+        self.list_choices(depth, box)
+        for index in range(self.choices[depth].size()):
+            choice = self.choices[depth][index]
+            self.fix(depth, choice)
+            self.descend(depth + 1, &self.boxes[depth][index * self.plant.lines])
+            self.ledger.book(choice.offer, -choice.count)
+            (<PartialLine>line).reopen((<PartialLine>line).level + 1)
+        return 0
+
+    cdef int list_choices(self, size_t depth, const Range* box) except -1 nogil:
+        """The ways to fix the next station that the bound does not rule out."""
+        cdef int offer, count, fewest, most, line = self.line_at(depth)
+        cdef int process = self.table.order[depth // self.plant.lines]
+        cdef int level = (<PartialLine>self.lines[line]).level
+        cdef double spent = (<PartialLine>self.lines[line]).known[level].excess
+        cdef double beyond = (box[line].high + 1) * self.table.width
+        cdef size_t used = 0
+        if self.band.nodes.fetch_add(1) >= self.band.most_nodes:
+            give_up()
+        self.bound.turn_to(line)
+        self.choices[depth].clear()
+        for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
+            fewest = self.table.fewest[offer]
+            most = min(stock_left(self.ledger, offer), self.table.most[offer])
+            for count in range(fewest, most + 1):
+                if spent + self.table.excess(offer, count) >= beyond:
+                    break
+                if count == fewest:
+                    (<PartialLine>self.lines[line]).consider(offer)
+                self.boxes[depth].resize(used + self.plant.lines)
+                if self.bound.may_win(offer, count, box, &self.boxes[depth][used]):
+                    self.choices[depth].push_back(Choice(offer, count))
+                    used += self.plant.lines
+                elif (count - fewest) % 2 and count + WORTH_A_TEST <= most:
+                    if not self.bound.more_may_win(offer, count + 1, box):
+                        break
+        (<PartialLine>self.lines[line]).reopen(level)
+        return self.watch.tick(1000 * self.plant.processes)
+
+    cdef int fix(self, size_t depth, Choice choice) except -1 nogil:
+        cdef int line = self.line_at(depth), process = self.table.order[depth // self.plant.lines]
+        cdef size_t station = line * self.plant.processes + process
+        self.ledger.book(choice.offer, choice.count)
+        self.supplier[station] = choice.offer - self.plant.first_offer[process]
+        self.count[station] = choice.count
+        return (<PartialLine>self.lines[line]).fix(choice.offer, choice.count)
+
+    cdef int score(self) except -1 nogil:
+        """A whole design goes to the exact evaluator."""
+        cdef Chances chances = Chances(0.0, 1.0)
+        cdef size_t station, stations = self.count.size()
+        self.leaves += 1
+        self.engine.design.read(self.supplier.data(), self.count.data())
+        if self.engine.design.capacity >= self.plant.base:
+            self.engine.measure(&chances)
+        if chances.met == 0:
+            return 0
+        cdef double log_odds = log(max(chances.missed / chances.met, 1e-300))
+        if log_odds >= self.front.to_beat(self.engine.design.ledger.cost):
+            return 0
+        cdef int* found = self.front.add(self.engine.design.ledger.cost, log_odds)
+        for station in range(stations):
+            found[station] = self.engine.design.offer[station]
+            found[stations + station] = self.count[station]
+        self.stale = True
+        return self.bound.set_limits(self.front)
+
+
+cdef int give_up() except -1 with gil:
+    raise OutOfNodes
+
+
+cdef int split(Band band, list workers, size_t stations, poll) except -1:
+    """Cut the tree into pieces, a level at a time."""
+    cdef Node root
+    cdef vector[Node] children
+    root.box.assign(band.table.plant.lines, Range(0, band.table.columns - 1))
+    band.pieces.push_back(root)
+    band.splitting = True
+    while 0 < band.pieces.size() < PIECES and band.pieces[0].path.size() + 1 < stations:
+        band.children.clear()
+        band.children.resize(band.pieces.size())
+        run_items(workers, band.pieces.size(), poll)
+        band.pieces.clear()
+        for children in band.children:
+            band.pieces.insert(band.pieces.end(), children.begin(), children.end())
+    band.splitting = False
+    return 0
+
+
+cdef int run_wave(Band band, list workers, Front best, poll) except -1:
+    cdef size_t index, size = band.pieces.size() - band.first_piece
+    cdef Brancher worker
+    if band.table.plant.lines == 1:
+        size = min(size, <size_t>WAVE)
+    band.points.resize(size)
+    band.found.resize(size)
+    run_items(workers, size, poll)
+    for index in range(size):
+        best.merge(band.points[index], band.found[index])
+    band.known = best.points
+    for index in range(band.known.size()):
+        band.known[index].slot = -1
+    for worker in workers:
+        worker.stale = True
+    band.first_piece += size
+    return 0
+
+
+def prove(
+    BoundTable table, costs, const double[:, ::1] front, bounds, int64_t most_nodes, int threads,
+    poll,
+):
+    """Find every design of the band that beats the front.
+
+    `costs` are that of a design with no excess, and the excess above which, and up to which, the
+    band runs. `front` and `bounds` are as for the local search. Returns the designs, the nodes
+    visited and the designs scored. Raises OutOfNodes past `most_nodes`.
+    """
+    cdef Band band = Band()
+    cdef size_t stations = table.plant.lines * table.plant.processes
+    band.table, band.most_nodes = table, most_nodes
+    band.known = known_points(front)
+    workers = [
+        Brancher(band, costs, Front(2 * stations, bounds))
+        for _ in range(team_size(threads, PIECES))
+    ]
+    split(band, workers, stations, poll)
+    cdef Front best = Front(2 * stations, bounds)
+    best.reset(band.known)
+    while band.first_piece < band.pieces.size():
+        run_wave(band, workers, best, poll)
+    designs = best.new_designs()[0].reshape(-1, 2, table.plant.lines, table.plant.processes)
+    return designs, band.nodes.load(), sum([worker.leaves for worker in workers])

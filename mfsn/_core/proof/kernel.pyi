@@ -1,0 +1,36 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..plant.kernel import Plant
+
+def least_loads(plant: Plant) -> NDArray[np.float64]: ...
+def flow_ranges(plant: Plant) -> NDArray[np.float64]: ...
+
+class BoundTable:
+    def __init__(
+        self,
+        plant: Plant,
+        prices: NDArray[np.float64],
+        order: list[int],
+        budgets: tuple[float, int, int],
+        flows: tuple[NDArray[np.float64], NDArray[np.float64], int],
+        perfect: float,
+        threads: int,
+        poll: Callable[[], None] | None,
+    ) -> None: ...
+
+MOST_VIEWS: int
+
+class OutOfNodes(Exception): ...
+
+def prove(
+    table: BoundTable,
+    costs: tuple[float, float, float],
+    front: NDArray[np.float64],
+    bounds: tuple[float, float, float, float],
+    most_nodes: int,
+    threads: int,
+    poll: Callable[[], None] | None,
+) -> tuple[NDArray[np.int32], int, int]: ...

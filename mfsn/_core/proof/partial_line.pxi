@@ -1,0 +1,104 @@
+# A line that a proof has fixed in part.
+
+cimport cython
+from libcpp.vector cimport vector
+
+from ..plant.kernel cimport Line, Step
+
+
+cdef struct FixedPart:
+    # What a line's fixed stations tell.
+    double excess       # their cost, over one cheapest machine at each
+    double flow         # out of the last open process for each good unit, at least
+    vector[TailStep] law   # of their output, at the least loads that they can have
+
+
+@cython.final
+cdef class PartialLine:
+    # A line whose stations are fixed one by one, in the table's order.
+    cdef int level              # processes still open
+    cdef vector[FixedPart] known    # for each level, down to the present one
+    # Set by `consider`, for the next station:
+    cdef FixedPart trial            # as if it had that supplier, but could not fail and were free
+    cdef double machines        # that it must have up for each good unit, at least
+
+    cdef BoundTable _table
+    cdef Line _line
+    cdef vector[Interval] _yields
+    cdef vector[int] _offer     # these three in the order of fixing
+    cdef vector[int] _count
+    cdef vector[double] _rate
+
+    def __init__(self, BoundTable table):
+        cdef int processes = table.plant.processes
+        self._table, self._line, self._yields = table, Line(table.plant), table.yields
+        self._offer.resize(processes)
+        self._count.resize(processes)
+        self._rate.resize(processes)
+        self.known.resize(processes + 1)
+        self.level = processes
+        self.known[processes].excess = 0.0
+        self.known[processes].flow = 1.0
+        self._build(0, self.known[processes].law)
+
+    cdef int consider(self, int offer) except -1 nogil:
+        cdef int fixed = self._table.plant.processes - self.level
+        self.trial.flow = self._follow_flow(offer)
+        self.machines = 1 / self._rate[fixed]
+        return self._build(fixed, self.trial.law)
+
+    cdef int fix(self, int offer, int count) except -1 nogil:
+        cdef int fixed = self._table.plant.processes - self.level
+        cdef FixedPart* known = &self.known[self.level - 1]
+        known.flow = self._follow_flow(offer)
+        known.excess = self.known[self.level].excess + self._table.excess(offer, count)
+        self._offer[fixed], self._count[fixed] = offer, count
+        self.level -= 1
+        return self._build(fixed + 1, known.law)
+
+    cdef void reopen(self, int level) noexcept nogil:
+        cdef int place, process
+        self.level = level
+        for place in range(self._table.plant.processes - level, self._table.plant.processes):
+            process = self._table.order[place]
+            self._yields[process] = self._table.yields[process]
+
+    cdef double _follow_flow(self, int offer) noexcept nogil:
+        """Give the next station this offer, and renew the rates of those that have one.
+
+        Returns the flow out of the last process that remains open.
+        """
+        cdef int process, place, fixed = self._table.plant.processes - self.level
+        cdef double flow = 1.0, leaving = 0.0, passed = self._table.plant.offers[offer].passed
+        cdef int unrated = fixed + 1
+        cdef LoadBound bounds
+        self._offer[fixed] = offer
+        self._yields[self._table.order[fixed]] = Interval(passed, passed)
+        for process in range(self._table.plant.processes - 1, -1, -1):
+            place, passed = self._table.place[process], self._yields[process].high
+            bounds = load_bound(self._table.plant, process, passed, self._yields.data())
+            if place <= fixed:
+                self._rate[place] = (
+                    self._table.plant.offers[self._offer[place]].capacity
+                    / safely_less(flow * bounds.load)
+                )
+                unrated -= 1
+            elif leaving == 0:
+                leaving = flow
+            if unrated == 0 and leaving > 0:
+                break
+            flow *= bounds.enters
+        return leaving or 1.0
+
+    cdef int _build(self, int stations, vector[TailStep]& law) except -1 nogil:
+        cdef const Step* steps
+        cdef double fail = 0.0
+        cdef int step
+        self._line.stations = stations
+        self._line.build(self._offer.data(), self._count.data(), self._rate.data())
+        steps = self._line.steps.data()
+        law.resize(self._line.size - 1)
+        for step in range(1, self._line.size):
+            fail += steps[step - 1].mass
+            law[step - 1] = TailStep(steps[step].output, fail, steps[step].reach)
+        return 0

@@ -1,4 +1,0 @@
-AVAILABLE: tuple[str, ...]
-chosen: str
-
-def use(name: str) -> None: ...

@@ -1,0 +1,1 @@
+"""Machine tables, as people save them."""

@@ -1,0 +1,1 @@
+"""NSGA-II and SPEA2, as in the paper."""

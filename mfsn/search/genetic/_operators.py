@@ -1,0 +1,107 @@
+"""The paper's genetic operators (section 4), on whole populations at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model._arrays import Stations
+from ...model._bill import stock_left
+from ...model._case import Case
+from ...model._numbered import numbered
+
+_UNDRAWN = 2**40  # a count that no stock allows, so that the repair draws it
+
+
+class Operators:
+    """A population is two arrays, `supplier` and `count`, of shape (n, lines, processes)."""
+
+    def __init__(self, case: Case, rng: np.random.Generator) -> None:
+        self._case, self._numbers = case, numbered(case)
+        self._shape = (case.lines, len(case.processes))
+        self._rng = rng
+
+    def random(self, size: int) -> tuple[Stations, Stations]:
+        """Eqs. 26 and 27."""
+        supplier = self._rng.integers(self._numbers.choices, size=(size, *self._shape))
+        count = np.full_like(supplier, _UNDRAWN)
+        self._redraw(supplier, count, np.ones((size, self._shape[1]), dtype=bool))
+        return supplier, count
+
+    def crossover(
+        self, supplier: Stations, count: Stations, parents: NDArray[np.int64], chance: float
+    ) -> tuple[Stations, Stations]:
+        """Two children for each column of `parents`, which swap whole stations if they cross."""
+        pairs = parents.shape[1]
+        crossing = self._rng.random((pairs, 1, 1)) < chance
+        swap = self._rng.integers(2, size=(pairs, *self._shape), dtype=bool) & crossing
+        children = []
+        for genes in (supplier[parents], count[parents]):
+            children.append(np.where(swap, genes[::-1], genes).reshape(-1, *self._shape))
+        return children[0], children[1]
+
+    def mutate(self, supplier: Stations, count: Stations, chance: float) -> None:
+        """A mutated station gets another supplier, and any count that this one has left."""
+        stations = self._rng.binomial(supplier.size, chance)
+        hit = self._rng.choice(supplier.size, stations, replace=False, shuffle=False)
+        choices = self._numbers.choices[hit % self._shape[1]]
+        supplier.flat[hit] = (supplier.flat[hit] + self._up_to(choices - 1)) % choices
+        count.flat[hit] = 0
+        design, _, process = np.unravel_index(hit, supplier.shape)
+        offer = supplier.flat[hit] + self._numbers.first_offer[process]
+        left = stock_left(self._case, supplier, count)[design, offer]
+        count.flat[hit] = self._up_to(np.minimum(left, self._numbers.most_machines[offer]))
+
+    def repair(self, supplier: Stations, count: Stations) -> None:
+        """Bring designs within stock, changing only the processes that are over it."""
+        over = stock_left(self._case, supplier, count) < 0
+        self._redraw(supplier, count, np.logical_or.reduceat(over, self._numbers.first_offer, 1))
+
+    def _redraw(self, supplier: Stations, count: Stations, over: NDArray[np.bool_]) -> None:
+        """`over` marks processes of designs."""
+        design, process = np.nonzero(over)
+        if len(design):
+            offers = supplier[design, :, process] + self._numbers.first_offer[process, None]
+            counts = count[design, :, process]
+            self._repair_rows(offers, counts, process)
+            supplier[design, :, process] = offers - self._numbers.first_offer[process, None]
+            count[design, :, process] = counts
+
+    def _repair_rows(self, offer: Stations, count: Stations, process: NDArray[np.intp]) -> None:
+        """Each row holds one process of one design. Earlier lines are served first."""
+        numbers, rows = self._numbers, np.arange(len(offer))
+        first = numbers.first_offer[process, None]
+        suppliers = np.arange(numbers.choices.max())
+        exists = suppliers < numbers.choices[process, None]
+        # Stock that is left once every line has its first machine.
+        spare = numbers.stock[np.where(exists, first + suppliers, 0)] * exists
+        for line in range(self._shape[0]):
+            out = spare[rows, offer[:, line] - first[:, 0]] == 0
+            if out.any():
+                ticket = self._rng.random(spare[out].shape) + (spare[out] > 0)
+                offer[out, line] = first[out, 0] + ticket.argmax(axis=1)
+            spare[rows, offer[:, line] - first[:, 0]] -= 1
+        for line in range(self._shape[0]):
+            own = (rows, offer[:, line] - first[:, 0])
+            room = spare[own] + 1
+            redrawn = self._up_to(np.minimum(room, numbers.most_machines[offer[:, line]]))
+            count[:, line] = np.where(count[:, line] > room, redrawn, count[:, line])
+            spare[own] = room - count[:, line]
+
+    def _up_to(self, most: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Uniform draws from 1 .. most, or 1 where most is below that."""
+        return 1 + (self._rng.random(len(most)) * np.maximum(most, 0)).astype(np.int64)
+
+
+def fingerprints(supplier: Stations, count: Stations) -> NDArray[np.uint64]:
+    """A 64-bit hash of each design. Designs that differ only in the order of lines are the same."""
+    process = np.arange(supplier.shape[2]) << 40
+    stations = _scrambled((supplier << 20 | count | process).view(np.uint64))
+    keys: NDArray[np.uint64] = _scrambled(stations.sum(axis=2)).sum(axis=1)
+    return keys
+
+
+def _scrambled(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Two rounds of multiply and shift, with the constants of SplitMix64."""
+    for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        keys = keys * np.uint64(factor)
+        keys ^= keys >> np.uint64(31)
+    return keys

@@ -1,0 +1,1 @@
+"""A result as a plot, and as a notebook shows it."""
