@@ -19,10 +19,11 @@ _NAMES = {
     "io._checkpoint": ["Checkpoint"],
     "io._design_file": ["load_design", "save_design"],
     "io._result_file": ["load_result", "save_result"],
-    "model._case": ["Case", "DemandLevel", "Offer", "Repair"],
+    "model._case": ["Case"],
     "model._design": ["Design", "ScoredDesign"],
     "model._errors": ["InputError", "InputWarning", "TooLargeError"],
     "model._generate": ["generate_case"],
+    "model._parts": ["DemandLevel", "Discount", "Offer", "Repair"],
     "reliability._chain": ["MarkovChain", "markov_chain"],
     "reliability._evaluate": ["Score", "evaluate"],
     "reliability._explain": ["Explanation", "explain"],
@@ -53,15 +54,16 @@ if TYPE_CHECKING:
     from .io._result_file import load_result as load_result
     from .io._result_file import save_result as save_result
     from .model._case import Case as Case
-    from .model._case import DemandLevel as DemandLevel
-    from .model._case import Offer as Offer
-    from .model._case import Repair as Repair
     from .model._design import Design as Design
     from .model._design import ScoredDesign as ScoredDesign
     from .model._errors import InputError as InputError
     from .model._errors import InputWarning as InputWarning
     from .model._errors import TooLargeError as TooLargeError
     from .model._generate import generate_case as generate_case
+    from .model._parts import DemandLevel as DemandLevel
+    from .model._parts import Discount as Discount
+    from .model._parts import Offer as Offer
+    from .model._parts import Repair as Repair
     from .reliability._chain import MarkovChain as MarkovChain
     from .reliability._chain import markov_chain as markov_chain
     from .reliability._evaluate import Score as Score

@@ -7,7 +7,7 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from .io._case_file import PathLike
+from .io._documents import PathLike
 from .model import _checks as check
 from .report._figures import save_figures
 from .report._page import save_study_page

@@ -1,12 +1,18 @@
-"""The case that CASE, --lines, --demand and --repair describe."""
+"""The case that CASE and the options beside it describe."""
 
+import re
 from argparse import Namespace
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..io._case_file import load_case
-from ..model._case import Case, Repair
+from ..model._case import Case
 from ..model._checks import shown
 from ..model._errors import InputError, located
+from ..model._parts import Repair
+
+_SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability")
 
 
 def case_of(options: Namespace) -> Case:
@@ -17,29 +23,62 @@ def case_of(options: Namespace) -> Case:
         repairs=options.repair and [],
         sheet=options.sheet,
         encoding=options.encoding,
+        installed=options.installed,
+        **rules_of(options),
     )
-    if not options.repair:
-        return case
-    with located("--repair"):
-        return replace(case, repairs=[_repair(text, case) for text in options.repair])
+    if options.room:
+        with located("--room"):
+            case = replace(case, room=room_of(options.room, case.processes, case.room))
+    if options.repair:
+        with located("--repair"):
+            case = replace(case, repairs=[_repair(text, case) for text in options.repair])
+    return case
+
+
+def rules_of(options: Namespace) -> dict[str, Any]:
+    """The site rules that were given and that name no process."""
+    rules = {name: getattr(options, name) for name in _SIMPLE_RULES}
+    rules["limits"] = options.limit and dict(options.limit)
+    return {name: value for name, value in rules.items() if value is not None}
+
+
+def room_of(
+    given: list[tuple[str, int]], processes: Sequence[str], before: int | Mapping[str, int] | None
+) -> Any:
+    """A number alone holds for every process that is not named."""
+    named = {_process(name, processes): room for name, room in given}
+    usual = named.pop("", before)
+    if not named:
+        return usual
+    if isinstance(usual, int):
+        usual = dict.fromkeys(processes, usual)
+    return {**(usual or {}), **named}
 
 
 def _repair(text: str, case: Case) -> Repair:
     """A process may have a colon in its name, so try each."""
-    splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == ":"]
-    if not splits:
+    readings: list[tuple[str, Any]] = [(text, 1)]
+    if last := re.fullmatch(r"(.*:.*):\s*(\d+|inf)\s*", text):
+        readings.append((last[1], float(last[2])))
+    repairs = [
+        ([_process(name.strip(), case.processes) for name in (pair[:i], pair[i + 1 :])], passes)
+        for pair, passes in readings
+        for i, letter in enumerate(pair)
+        if letter == ":"
+    ]
+    if not repairs:
         raise InputError(f"give two processes as AT:BACK_TO, not {shown(text)}")
-    pairs = [[_process(name, case) for name in names] for names in splits]
-    return Repair(*max(pairs, key=lambda names: sum(name in case.processes for name in names)))
+    (at, back_to), passes = max(repairs, key=lambda r: sum(name in case.processes for name in r[0]))
+    return Repair(at, back_to, passes)
 
 
-def _process(name: str, case: Case) -> str:
+def _process(name: str, processes: Sequence[str]) -> str:
     """Letter case does not matter, and whole words of a name will do if no other has them."""
     wanted = name.casefold()
     for fitting in (
-        [known for known in case.processes if known == name],
-        [known for known in case.processes if known.casefold() == wanted],
-        [known for known in case.processes if f" {wanted} " in f" {known.casefold()} "],
+        [known for known in processes if known == name],
+        [known for known in processes if known.casefold() == wanted],
+        [known for known in processes if wanted and f" {wanted} " in f" {known.casefold()} "],
     ):
         if len(fitting) == 1:
             return fitting[0]

@@ -5,6 +5,8 @@ from argparse import Namespace
 from ..decision._compromise import EQUAL_WEIGHTS, checked_weights, compromise
 from ..io._design_file import design_document
 from ..io._result_file import load_result, result_in
+from ..io._site_figures import installed_figures, purchase_figures
+from ..reliability._remarks import today_in_words, token_lines_in_words
 from ..search._result import NoDesignError
 from ._display import headline, show_case, show_shopping_list
 from ._parser import settings_of
@@ -30,11 +32,17 @@ def run(options: Namespace) -> int:
         title = f"Cheapest to reach {rule['target']}"
     else:
         title = f"Most reliable within {rule['budget']:,.15g}"
+    case = result.case
     if options.json:
-        show_json(document | design_document(result.case, design))
-    else:
-        show_case(result.case)
-        say(f"{title}: {headline(design)}; {result._status(index)}")
-        say()
-        show_shopping_list(result.case, design)
+        site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
+        show_json(document | design_document(case, design) | site)
+        return DONE
+    show_case(case)
+    for sentence in today_in_words(case):
+        say(sentence)
+    say(f"{title}: {headline(design)}; {result._status(index)}")
+    say()
+    show_shopping_list(case, design, whole=True)
+    for sentence in token_lines_in_words(case, [design]):
+        say(sentence, "yellow")
     return DONE

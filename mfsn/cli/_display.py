@@ -1,18 +1,21 @@
 """Cases, fronts and designs as a person reads them."""
 
 from collections import defaultdict
-from itertools import groupby
+from collections.abc import Sequence
 
-from ..model._bill import bill_of
+from ..model._bill import Bill, bill_columns, bill_of
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
-from ..model._words import figures_of, money, plant_of, plural
+from ..model._layout import Kind, kinds_of, stations_of
+from ..model._numbered import numbered
+from ..model._words import bill_in_words, figures_of, money, plant_of, plural, site_of
 from ..search._odds import first_reaching
 from ..search._result import Result
 from ._terminal import say, show_table
 
 _MILESTONES = (0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
-LINES_ACROSS = 4  # with more lines than this, each gets a row and not a column
+LINES_ACROSS = 4  # with more kinds of line than this, each gets a row and not a column
+_MOST_KINDS, _MOST_ITEMS, _LONGEST_LABEL = 8, 30, 16  # in a summary
 _STOPS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
@@ -25,6 +28,8 @@ _STOPS = {
 
 def show_case(case: Case) -> None:
     say(f"{case.name}: {plant_of(case)}", "bold")
+    if rules := site_of(case):
+        say(f"Site: {rules}")
 
 
 def show_run(result: Result) -> None:
@@ -44,55 +49,79 @@ def show_front(result: Result) -> None:
     notes[len(front) - 1].append("most reliable")
     say()
     say(f"Front: {plural(len(front), 'design')}", "bold")
-    show_table(
-        ["cost", "reliability", "1 - R", "status", ""],
-        ([*_row(result, index), ", ".join(notes[index])] for index in sorted(notes)),
-        "rlrll",
-    )
+    _show_designs(result, "", [(index, ", ".join(notes[index])) for index in sorted(notes)])
     say(result._proof_in_words())
     say()
     say("Recommended by TOPSIS", "bold")
-    show_table(
-        ["cost", "reliability", "1 - R", "status", "weights (reliability, cost)"],
-        (
-            [*_row(result, item.index), "{:.3g}, {:.3g}".format(*item.weights)]
-            for item in result.compromises
-        ),
-        "rlrll",
-    )
+    weights = [(item.index, "{:.3g}, {:.3g}".format(*item.weights)) for item in result.compromises]
+    _show_designs(result, "weights (reliability, cost)", weights)
 
 
-def _row(result: Result, index: int) -> list[str]:
-    return [*figures_of(result.front[index]), result._status(index)]
+def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> None:
+    case = result.case
+    counted = ["lines"] * (numbered(case).min_lines < case.lines)
+    counted += ["kept", "retired", "bought"] * bool(case.installed)
+    rows = []
+    for index, note in notes:
+        bill = bill_of(case, design := result.front[index])
+        counts = [f"{({'lines': bill.lines} | bill.machines)[name]:,}" for name in counted]
+        rows.append([*figures_of(design), *counts, result._status(index), note])
+    heads = ["cost", "reliability", "1 - R", *counted, "status", head]
+    show_table(heads, rows, f"rlr{'r' * len(counted)}ll")
 
 
 def headline(design: ScoredDesign) -> str:
     return "cost {}, reliability {} (1 - R = {})".format(*figures_of(design))
 
 
-def show_shopping_list(case: Case, design: Design) -> None:
-    stations = [
-        [
-            f"{count} x {names[index]}"
-            for names, index, count in zip(case.suppliers, *row, strict=True)
+def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> None:
+    """Unless it must be `whole`, a large plant's list is cut down to about a screen."""
+    bill, kinds = bill_of(case, design), kinds_of(case, design)
+    if words := bill_in_words(case, bill):
+        say(words)
+    itemised = bill.extends or bool(case.discounts or case.line_cost)
+    across = len(kinds) <= LINES_ACROSS
+    if across:
+        heads = [f"line{'s' * (len(k.lines) > 1)} {k.label}" for k in kinds]
+        heads = [
+            head if len(kind.lines) <= LINES_ACROSS else plural(len(kind.lines), "line")
+            for head, kind in zip(heads, kinds, strict=True)
         ]
-        for row in zip(design.supplier.tolist(), design.count.tolist(), strict=True)
-    ]
-    orders, costs = [], []
-    for _, items, cost in bill_of(case, design).by_process():
-        orders.append(", ".join(f"{item.machines} x {item.offer.supplier}" for item in items))
-        costs.append(money(cost))
-    if case.lines <= LINES_ACROSS:
-        heads = ["process", *(f"line {line + 1}" for line in range(case.lines)), "cost"]
-        rows = zip(case.processes, *stations, costs, strict=True)
-        show_table(heads, rows, "l" * (case.lines + 1) + "r")
-        return
-    show_table(
-        ["process", "in all", "cost"], zip(case.processes, orders, costs, strict=True), "llr"
-    )
-    say()
-    alike = []
-    for row, group in groupby(enumerate(stations, 1), key=lambda item: item[1]):
-        lines = [line for line, _ in group]
-        alike.append([f"{lines[0]}-{lines[-1]}" if lines[1:] else f"{lines[0]}", ", ".join(row)])
-    show_table(["line", "machines at each process, in flow order"], alike, "rl")
+        columns = [list(map(str, stations_of(case, design, kind.lines[0]))) for kind in kinds]
+        costs = {process: money(cost) for process, _, cost in bill.by_process()}
+        if not itemised:
+            heads, columns = (
+                [*heads, "cost"],
+                [*columns, [costs.get(p, "") for p in case.processes]],
+            )
+        align = "l" * (len(kinds) + 1) + "r" * (not itemised)
+        show_table(["process", *heads], zip(case.processes, *columns, strict=True), align)
+    else:
+        _show_kinds(case, design, kinds, whole)
+    if itemised or not across:
+        say()
+        _show_bill(bill_columns(case), bill, whole)
+
+
+def _show_kinds(case: Case, design: Design, kinds: list[Kind], whole: bool) -> None:
+    shown = kinds if whole else kinds[:_MOST_KINDS]
+    rows = []
+    for kind in shown:
+        stations = ", ".join(str(s) or "-" for s in stations_of(case, design, kind.lines[0]))
+        which = (
+            kind.label if whole or len(kind.label) < _LONGEST_LABEL else f"{kind.lines[0] + 1}, ..."
+        )
+        rows.append([str(len(kind.lines)), which, stations])
+    show_table(["lines", "which", "machines at each process, in flow order"], rows, "rll")
+    if rest := kinds[len(shown) :]:
+        lines = sum(len(kind.lines) for kind in rest)
+        say(
+            f"... and {plural(lines, 'line')} of {plural(len(rest), 'more kind')}. With --out,"
+            " report.html and report.xlsx have them all, and so does `mfsn choose`."
+        )
+
+
+def _show_bill(columns: Sequence[str], bill: Bill, whole: bool) -> None:
+    rows = bill.rows() if whole or len(bill.items) <= _MOST_ITEMS else bill.short_rows()
+    cells = ([cell if isinstance(cell, str) else money(cell) for cell in row] for row in rows)
+    show_table(columns, cells, "ll" + "r" * (len(columns) - 2))

@@ -4,10 +4,12 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 
 from ..io._design_file import load_design
-from ..model._bill import stock_breaches
+from ..io._site_figures import installed_figures, purchase_figures
 from ..model._design import ScoredDesign
+from ..model._numbered import numbered
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
+from ..reliability._remarks import today_in_words
 from ..search._settings import available_cores
 from ._case_options import case_of
 from ._display import headline, show_case, show_shopping_list
@@ -24,17 +26,20 @@ def run(options: Namespace) -> int:
     score = evaluate(case, *arrays, settings.pop("engine", "convolution"))
     why = replace(explain(case, *arrays, threads=available_cores(), **settings), **vars(score))
     if options.json:
-        show_json(asdict(why))
+        site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
+        show_json(site | asdict(why))
         return DONE
     show_case(case)
+    for sentence in today_in_words(case):
+        say(sentence)
     say(headline(ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)))
-    for breach in stock_breaches(case, design):
-        say(f"Over stock: {breach}", "red")
-    if score.within_stock:
-        say("Within stock")
+    for breach in why.breaches:
+        say(f"Not feasible: {breach}", "red")
+    if why.feasible:
+        say("Within stock" + " and the site rules" * numbered(case).has_rules)
     if why.shortfall:
         say(str(why.shortfall), "red")
     say()
-    show_shopping_list(case, design)
+    show_shopping_list(case, design, whole=True)
     show_explanation(why)
     return DONE

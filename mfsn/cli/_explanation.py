@@ -46,15 +46,17 @@ def _show_lines(why: Explanation) -> None:
             line.bottleneck,
         ]
         for number, line in enumerate(why.lines, 1)
+        if line.stations
     )
     heads = ["line", "capacity", "expected", "share", "raw input", "scrap", "rework", "bottleneck"]
     show_table(heads, rows, "rrrrrrrl")
 
 
 def _show_stations(why: Explanation) -> None:
-    processes = list(zip(*(line.stations for line in why.lines), strict=True))
-    if len(why.lines) <= LINES_ACROSS:
-        heads = [f"line {number + 1}" for number in range(len(why.lines))]
+    built = {number: line.stations for number, line in enumerate(why.lines, 1) if line.stations}
+    processes = list(zip(*built.values(), strict=True))
+    if len(built) <= LINES_ACROSS:
+        heads = [f"line {number}" for number in built]
         cells = [[f"{s.load:.3f}  {s.utilisation:4.0%}" for s in row] for row in processes]
     else:
         heads = ["load, over the lines", "utilisation"]
@@ -71,7 +73,11 @@ def _show_stations(why: Explanation) -> None:
 
 def _show_margins(why: Explanation) -> None:
     for title, changes, otherwise in (
-        ("Best machine to add, for its price", why.additions, "No one machine in stock helps."),
+        (
+            "Best machine to add, for its price",
+            why.additions,
+            "No one machine that is allowed helps.",
+        ),
         ("Best machine to drop, for its saving", why.removals, "Every station has only one."),
     ):
         _heading(title)

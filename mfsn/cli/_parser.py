@@ -2,6 +2,7 @@
 
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -55,7 +56,9 @@ def _weights(text: str) -> str | tuple[float, float]:
 
 
 def _case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="solar, a case file, or a machine table")
+    parser.add_argument(
+        "case", metavar="CASE", help="a case file, a machine table, or a name such as solar"
+    )
     group = parser.add_argument_group("supply or override the case")
     group.add_argument("--lines", type=int, metavar="N", help="number of parallel lines")
     group.add_argument("--demand", type=int, metavar="D", help="good units to be made")
@@ -63,10 +66,53 @@ def _case(parser: ArgumentParser) -> None:
         "--repair",
         action="append",
         metavar="AT:BACK_TO",
-        help="defects found at process AT run once more from BACK_TO (repeatable)",
+        help="defects found at process AT run once more from BACK_TO;"
+        " add :N or :inf for more passes (repeatable)",
     )
     group.add_argument("--sheet", metavar="NAME", help="if several sheets hold a machine table")
     group.add_argument("--encoding", metavar="NAME", help="of a table that is not Unicode: cp1250")
+    group = _site(parser)
+    group.add_argument(
+        "--installed", type=Path, metavar="FILE", help="the design that stands today"
+    )
+
+
+def _site(parser: ArgumentParser) -> Any:
+    group = parser.add_argument_group("site rules")
+    for flag, kind, value, text in (
+        (
+            "--room",
+            _named(int, "3 or diffusion=3", bare=True),
+            "[PROCESS=]N",
+            "most machines on a station (repeatable)",
+        ),
+        (
+            "--limit",
+            _named(float, "area=900", bare=False),
+            "COLUMN=X",
+            "the most that all machines may use of it (repeatable)",
+        ),
+    ):
+        group.add_argument(flag, type=kind, action="append", metavar=value, help=text)
+    group.add_argument("--min-lines", type=int, metavar="N", help="fewest lines to build (all)")
+    group.add_argument("--line-cost", type=float, metavar="C", help="paid for each new line (0)")
+    group.add_argument(
+        "--line-reliability", type=float, metavar="R", help="chance that a line is up (1)"
+    )
+    return group
+
+
+def _named(kind: type, example: str, *, bare: bool) -> Callable[[str], tuple[str, Any]]:
+    """Reads NAME=NUMBER. If it may be `bare`, the name is "" for a number alone."""
+
+    def read(text: str) -> tuple[str, Any]:
+        name, _, number = text.rpartition("=")
+        with suppress(ValueError):
+            if bare or name.strip():
+                return name.strip(), kind(number)
+        raise ArgumentTypeError(f"write it as in {example}, not {text!r}")
+
+    return read
 
 
 def _json(parser: ArgumentParser) -> None:
@@ -168,6 +214,10 @@ def _generate(parser: ArgumentParser) -> None:
     _setting(parser, "--cost-decimals", int, "N", "decimals in the costs (0)")
     _setting(parser, "--seed", int, "N", "seed of the random numbers (0)")
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new case file (else printed)")
+    group = _site(parser)
+    _setting(group, "--installed", int, "N", "lines that stand already (0)")
+    _setting(group, "--discounts", int, "N", "offers with a price break (0)")
+    _setting(group, "--passes", float, "N", "of each repair, or inf (1)")
 
 
 _COMMANDS = (

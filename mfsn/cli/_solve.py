@@ -12,6 +12,7 @@ from ..model._errors import InputError
 from ..model._population import checked_design
 from ..model._words import money, plural
 from ..reliability._flow import Flows
+from ..reliability._remarks import today_in_words, token_lines_in_words
 from ..report._files import save_reports
 from ..search._result import Result
 from ..search._solve import solve
@@ -92,6 +93,8 @@ def _require_writable(folder: Path) -> None:
 
 def _show(result: Result) -> None:
     show_case(result.case)
+    for sentence in today_in_words(result.case):
+        say(sentence)
     show_run(result)
     if result.front:
         show_front(result)
@@ -109,3 +112,6 @@ def _show(result: Result) -> None:
         if short := Flows(result.case, *arrays).shortfall():
             say(str(short))
     show_shopping_list(result.case, design)
+    for sentence in token_lines_in_words(result.case, result._recommended()):
+        say()
+        say(sentence, "yellow")

@@ -1,25 +1,30 @@
 """Case files."""
 
+import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import tomli_w
 
 from ..model import _checks as check
-from ..model._case import Case, DemandLevel, Offer, Repair, require_case
+from ..model._case import SITE_RULES, Case, require_case, rules_given, rules_in_force
+from ..model._design import Design
 from ..model._errors import InputError, located
+from ..model._parts import COLUMNS, DemandLevel, Discount, Offer, Repair
 from ._atomic import write_text
-from ._documents import as_list, read_toml, require_format, with_keys
-from .table._headers import COLUMNS
+from ._design_file import named_design
+from ._documents import PathLike, as_list, plain, read_json, read_toml, require_format, with_keys
 from .table._sheets import SUFFIXES
 from .table._table import read_offers
 
 T = TypeVar("T")
-PathLike = str | os.PathLike[str]
-FORMAT = 1
-_OPTIONAL = ("format", "name", "lines", "demand", "repair", "sheet", "encoding")
+FORMAT = 2  # a case with no site rule is still written as format 1
+SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")  # the same in a file
+_AS_GIVEN = ("name", "lines", *SITE_KEYS)
+_OPTIONAL = ("format", "demand", "repair", "discount", "sheet", "encoding", *_AS_GIVEN)
+_DISCOUNT_KEYS = ("process", "supplier", "quantity", "cost")
 BUNDLED = Path(__file__).parent.parent / "cases"
 
 
@@ -35,6 +40,13 @@ def load_case(
     repairs: Sequence[Repair] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    room: int | Mapping[str, int] | None = None,
+    min_lines: int | None = None,
+    line_cost: float | None = None,
+    line_reliability: float | None = None,
+    installed: Design | PathLike | None = None,
+    limits: Mapping[str, float] | None = None,
+    discounts: Sequence[Discount] | None = None,
 ) -> Case:
     """Read a bundled case, a case file or a machine table. The arguments override what it says.
 
@@ -43,20 +55,35 @@ def load_case(
     >>> load_case("solar", demand=6000).demand
     6000
     """
+    given: dict[str, Any] = {"lines": lines, "demand": demand, "repairs": repairs, "room": room}
+    given |= {"min_lines": min_lines, "line_cost": line_cost, "line_reliability": line_reliability}
+    given |= {"installed": installed, "limits": limits, "discounts": discounts}
+    return read_case(source, given, sheet, encoding)
+
+
+def read_case(
+    source: PathLike,
+    given: Mapping[str, Any],
+    sheet: str | None = None,
+    encoding: str | None = None,
+    uses: Iterable[str] = (),
+) -> Case:
+    """`given` overrides the file, unless None. `uses` are columns to read besides its limits."""
     path = BUNDLED / f"{source}.toml" if source in bundled_cases() else Path(source)
-    given = {"lines": lines, "demand": demand, "repairs": repairs}
+    given = {key: value for key, value in given.items() if value is not None}
     with located(source):
         if not path.suffix and not os.path.lexists(path):
             raise InputError(
                 f"there is no such file or bundled case; give a path, or one of: "
                 f"{', '.join(bundled_cases())}"
             )
+        uses = [*uses, *limit_names(given.get("limits"))]
         if path.suffix.lower() in SUFFIXES:
-            found: dict[str, Any] = {"offers": read_offers(path, sheet, encoding)}
+            found: dict[str, Any] = {"offers": read_offers(path, sheet, encoding, uses)}
         else:
-            found = _case_fields(read_toml(path), path.parent, sheet, encoding)
-        found = {"name": path.stem} | found | {k: v for k, v in given.items() if v is not None}
-        return _complete(found)
+            found = _case_fields(read_toml(path), path.parent, sheet, encoding, uses)
+        folder = Path() if "installed" in given else path.parent
+        return _complete({"name": path.stem} | found | given, folder)
 
 
 def save_case(case: Case, path: PathLike) -> None:
@@ -66,29 +93,56 @@ def save_case(case: Case, path: PathLike) -> None:
 
 
 def case_toml(case: Case) -> str:
-    return tomli_w.dumps(case_document(case))
+    document = case_document(case)
+    for repair in document["repair"]:
+        if repair.get("passes") == "inf":
+            repair["passes"] = math.inf
+    return tomli_w.dumps(document)
 
 
 def case_document(case: Case) -> dict[str, Any]:
-    """A case in the shape of its file."""
+    """A case in the shape of its file. Both TOML and JSON can hold it."""
     demand: Any = case.demand
     if not isinstance(case.demand, int):
         demand = [{"units": level.units, "weight": level.weight} for level in case.demand]
+    rules = {name: rule_document(case, value) for name, value in rules_given(case).items()}
+    if "discounts" in rules:
+        rules["discount"] = rules.pop("discounts")
+    newer = rules or rules_in_force(case) or any(offer.uses for offer in case.offers)
     return {
-        "format": FORMAT,
+        "format": FORMAT if newer else 1,
         "name": case.name,
         "lines": case.lines,
         "demand": demand,
-        "repair": [{"at": repair.at, "back_to": repair.back_to} for repair in case.repairs],
+        **rules,
+        "repair": list(map(_repair_document, case.repairs)),
         "machines": [
             {name: plain(getattr(offer, field)) for name, field in COLUMNS.items()}
+            | rule_document(case, offer.uses)
             for offer in case.offers
         ],
     }
 
 
+def rule_document(case: Case, value: Any) -> Any:
+    if isinstance(value, Design):  # TOML has no null, so an empty station names any supplier
+        rows = value.supplier.tolist()
+        names = [list(map(tuple.__getitem__, case.suppliers, row)) for row in rows]
+        return {"supplier": names, "count": value.count.tolist()}
+    if isinstance(value, Mapping):
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return [{key: plain(getattr(item, key)) for key in _DISCOUNT_KEYS} for item in value]
+    return plain(value)
+
+
+def _repair_document(repair: Repair) -> dict[str, Any]:
+    passes = {"passes": "inf" if repair.passes == math.inf else repair.passes}
+    return {"at": repair.at, "back_to": repair.back_to} | (passes if repair.passes > 1 else {})
+
+
 def case_from_document(document: object) -> Case:
-    return _complete(_case_fields(document, None))
+    return _complete(_case_fields(document, None), None)
 
 
 def demand_from_document(value: Any) -> Any:
@@ -97,12 +151,28 @@ def demand_from_document(value: Any) -> Any:
     return value
 
 
-def plain(value: Any) -> Any:
-    """120 for 120.0, as it was typed."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+def limit_names(limits: object) -> list[str]:
+    """Of limits that have not been checked yet."""
+    return (
+        [check.text("a name in limits", n) for n in limits] if isinstance(limits, Mapping) else []
+    )
 
 
-def _complete(found: dict[str, Any]) -> Case:
+def installed_from(value: object, offers: Sequence[Offer], folder: Path | None) -> object:
+    """A design, from a file's name or a document. With no `folder`, it may name no file."""
+    suppliers: dict[str, tuple[str, ...]] = {}
+    for offer in offers:
+        suppliers[offer.process] = (*suppliers.get(offer.process, ()), offer.supplier)
+    if isinstance(value, str | os.PathLike) and folder is not None:
+        with located(f"installed: {value}"):
+            return named_design(suppliers, read_json(folder / value), 0)
+    if value is None or isinstance(value, Design):
+        return value
+    with located("installed"):
+        return named_design(suppliers, value, 0)
+
+
+def _complete(found: dict[str, Any], folder: Path | None) -> Case:
     missing = [key for key in ("lines", "demand") if key not in found]
     if missing:
         raise InputError(
@@ -110,37 +180,58 @@ def _complete(found: dict[str, Any]) -> Case:
             f" {' and '.join(f'--{key} N' for key in missing)}, or state that in a case"
             " or study file"
         )
+    found["installed"] = installed_from(found.get("installed"), found["offers"], folder)
     return Case(**found)
 
 
 def _case_fields(
-    document: object, folder: Path | None, sheet: str | None = None, encoding: str | None = None
+    document: object,
+    folder: Path | None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    uses: Sequence[str] = (),
 ) -> dict[str, Any]:
     """The arguments of Case that a document gives. With no `folder`, it may name no other file."""
     if isinstance(document, dict):
         require_format(document, FORMAT)
     keys = with_keys(document, ["machines"], _OPTIONAL)
-    found: dict[str, Any] = {key: keys[key] for key in ("name", "lines", "demand") if key in keys}
-    if "demand" in found:
-        found["demand"] = demand_from_document(found["demand"])
-    found["repairs"] = _entries("repair", keys.get("repair", []), ["at", "back_to"], Repair)
-    if isinstance(keys["machines"], str) and folder is not None:
+    found: dict[str, Any] = {key: keys[key] for key in _AS_GIVEN if key in keys}
+    if "demand" in keys:
+        found["demand"] = demand_from_document(keys["demand"])
+    repairs, discounts = keys.get("repair", []), keys.get("discount", [])
+    found["repairs"] = _entries("repair", repairs, ["at", "back_to"], Repair, ["passes"])
+    found["discounts"] = _entries("discount", discounts, _DISCOUNT_KEYS, Discount)
+    uses = [*uses, *limit_names(keys.get("limits"))]
+    machines = keys["machines"]
+    if isinstance(machines, str) and folder is not None:
         told = {key: check.text(key, keys[key]) for key in ("sheet", "encoding") if key in keys}
-        with located(keys["machines"]):
-            found["offers"] = read_offers(
-                folder / keys["machines"],
-                sheet or told.get("sheet"),
-                encoding or told.get("encoding"),
-            )
-    else:
-        found["offers"] = _entries("machines", keys["machines"], list(COLUMNS), Offer)
+        sheet, encoding = sheet or told.get("sheet"), encoding or told.get("encoding")
+        with located(machines):
+            found["offers"] = read_offers(folder / machines, sheet, encoding, uses)
+        return found
+    if keys.get("format") == FORMAT:  # then any further key of a machine is something that it uses
+        rows = (row for row in as_list("machines", machines) if isinstance(row, dict))
+        uses = list(dict.fromkeys(key for row in rows for key in row))
+    further = [name for name in uses if name not in COLUMNS]
+    found["offers"] = _entries("machines", machines, list(COLUMNS), _offer, further)
     return found
 
 
-def _entries(name: str, entries: object, keys: list[str], kind: Callable[..., T]) -> list[T]:
+def _offer(*columns: Any, **uses: float) -> Offer:
+    return Offer(*columns, uses=uses)  # type: ignore[misc]
+
+
+def _entries(
+    name: str,
+    entries: object,
+    keys: Sequence[str],
+    kind: Callable[..., T],
+    optional: Sequence[str] = (),
+) -> list[T]:
     result = []
     for number, entry in enumerate(as_list(name, entries), 1):
         with located(f"{name}, entry {number}"):
-            values = with_keys(entry, keys)
-            result.append(kind(*(values[key] for key in keys)))
+            values = with_keys(entry, keys, optional)
+            further = {key: values[key] for key in optional if key in values}
+            result.append(kind(*(values[key] for key in keys), **further))
     return result

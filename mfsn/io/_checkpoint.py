@@ -18,8 +18,7 @@ from ..search._saver import Restore
 from ..search._state import RunState, Working
 from ..search.proof._prices import Prices
 from ._atomic import write_bytes
-from ._case_file import PathLike
-from ._documents import require_format
+from ._documents import PathLike, require_format
 from ._text import MEGABYTE, read_bytes
 
 FORMAT = 2

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ._atomic import replacing
-from ._case_file import plain
+from ._documents import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -1,6 +1,7 @@
 """TOML and JSON documents, and the checks on their keys."""
 
 import json
+import os
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
@@ -10,6 +11,7 @@ from ..model._checks import one_of, shown
 from ..model._errors import InputError, TooLargeError
 from ._text import MEGABYTE, read_text
 
+PathLike = str | os.PathLike[str]
 _MOST_TOML = 16 * MEGABYTE
 MOST_JSON = 2048 * MEGABYTE
 
@@ -70,3 +72,8 @@ def require_format(document: dict[str, Any], newest: int) -> None:
         raise InputError(f"format must be {newest}, not {shown(found)}")
     if found > newest:
         raise InputError(f"it has format {found}, and this mfsn reads up to {newest}; upgrade mfsn")
+
+
+def plain(value: Any) -> Any:
+    """120 for 120.0, as it was typed."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value

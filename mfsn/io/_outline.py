@@ -21,7 +21,7 @@ class Point(msgspec.Struct, gc=False):
 
 
 class Outline(msgspec.Struct):
-    format: Literal[1]
+    format: Literal[1, 2]
     case: msgspec.Raw
     seed: int
     time: float

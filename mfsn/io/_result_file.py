@@ -15,11 +15,12 @@ from ..model._errors import InputError, located
 from ..search._history import Snapshot
 from ..search._result import Result
 from ._atomic import replacing
-from ._case_file import PathLike, case_document, case_from_document
+from ._case_file import case_document, case_from_document
 from ._design_file import design_document, design_from_document
-from ._documents import read_json, require_format, with_keys
+from ._documents import PathLike, read_json, require_format, with_keys
+from ._site_figures import installed_figures, purchase_figures
 
-FORMAT = 1
+FORMAT = 2  # that of its case, so that a result with no site rule is still format 1
 
 
 class _Run(msgspec.Struct):
@@ -48,15 +49,21 @@ def save_result(result: Result, path: PathLike) -> None:
 def result_json(result: Result) -> Iterator[bytes]:
     """In pieces, a design to a line, since a large plant's front runs to many megabytes."""
     case = result.case
-    head = {"format": FORMAT} | {name: getattr(result, name) for name in _Run.__struct_fields__}
-    head["nearest"] = result.nearest and design_document(case, result.nearest)
-    head["case"] = case_document(case)
+    stored = case_document(case)
+
+    def document(design: Design) -> dict[str, Any]:
+        return design_document(case, design) | purchase_figures(case, design)
+
+    head = {"format": stored["format"]}
+    head |= {name: getattr(result, name) for name in _Run.__struct_fields__}
+    head |= installed_figures(case)
+    head |= {"nearest": result.nearest and document(result.nearest), "case": stored}
     yield b"{\n"
     for key, value in head.items():
         yield b' "%s": %s,\n' % (key.encode(), msgspec.json.encode(value))
     yield b' "front": ['
     for index, design in enumerate(result.front):
-        yield (b",\n  " if index else b"\n  ") + msgspec.json.encode(design_document(case, design))
+        yield (b",\n  " if index else b"\n  ") + msgspec.json.encode(document(design))
     yield b"\n ]\n}\n"
 
 
@@ -91,7 +98,9 @@ def _result_from_document(document: object) -> Result:
         raise InputError("this is not a result file; `mfsn solve --out DIR` writes one")
     require_format(document, FORMAT)
     fields = [name for name in _Run.__struct_fields__ if name != "history"]
-    with_keys(document, ["format", "case", "front", "nearest", *fields], ["history"])
+    with_keys(
+        document, ["format", "case", "front", "nearest", *fields], ["history", "as_installed"]
+    )
     try:
         run = msgspec.convert(document, _Run)
     except msgspec.ValidationError as error:

@@ -1,84 +1,143 @@
-"""What a design buys. The terminal, the page and the workbook all draw this one bill."""
+"""What a design keeps, buys and retires. Terminal, page and workbook all draw this one bill."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from .._core.plant.kernel import tally
-from ._arrays import Integers, Stations
-from ._case import Case, Offer
-from ._checks import shown
+from ._case import Case
 from ._design import Design
+from ._layout import kinds_of, stations_of
 from ._numbered import numbered
-from ._population import arrays_of
+from ._parts import Offer
+from ._tally import Use, tally_of, uses_of
 
 Row = tuple[str | float, ...]
-BILL_COLUMNS = ("process", "supplier", "machines", "unit cost", "cost")
 
 
 class Item(NamedTuple):
-    """Some machines of one offer."""
+    """The machines of one offer, over all lines."""
 
     offer: Offer
-    machines: int
-    unit_cost: float
+    kept: int
+    retired: int
+    bought: int
+    list_cost: float
+    unit_cost: float  # after any discount
     cost: float
 
-    def row(self) -> Row:
-        return self.offer.process, self.offer.supplier, self.machines, self.unit_cost, self.cost
+    @property
+    def discounted(self) -> bool:
+        return self.bought > 0 and self.unit_cost != self.offer.cost
 
 
 @dataclass(frozen=True)
 class Bill:
-    items: tuple[Item, ...]  # over all lines, in flow order
-    machines: int
+    items: tuple[Item, ...]  # in flow order
+    lines: int  # that are built
+    new_lines: int
+    line_cost: float  # of each new one
     total: float
+    uses: tuple[Use, ...]
+    extends: bool  # whether the plant has installed machines
+
+    @property
+    def machines(self) -> dict[str, int]:
+        return _machines(self.items)
 
     def rows(self) -> list[Row]:
-        """Under BILL_COLUMNS, with the total last."""
-        return [*map(Item.row, self.items), ("total", "", self.machines, "", self.total)]
+        """Under `bill_columns`. The costs add up to the last row, the total."""
+        return self._closed([row for item in self.items for row in self._item_rows(item)])
+
+    def short_rows(self) -> list[Row]:
+        """The same, with one row for each process."""
+        rows = []
+        for process, items, cost in self.by_process():
+            bought = ", ".join(
+                f"{item.bought} x {item.offer.supplier}" + " (discount)" * item.discounted
+                for item in items
+                if item.bought
+            )
+            rows.append(self._row(process, bought, tuple(_machines(items).values()), "", cost))
+        return self._closed(rows)
+
+    def _closed(self, rows: list[Row]) -> list[Row]:
+        if self.new_lines and self.line_cost:
+            cost = _tidy(self.new_lines * self.line_cost)
+            rows.append(self._row("new lines", "", ("", "", self.new_lines), self.line_cost, cost))
+        return [*rows, self._row("total", "", tuple(self.machines.values()), "", self.total)]
 
     def by_process(self) -> Iterator[tuple[str, list[Item], float]]:
         """Each process with its items and their cost."""
         for process, group in groupby(self.items, key=lambda item: item.offer.process):
             items = list(group)
-            yield process, items, sum(item.cost for item in items)
+            yield process, items, _tidy(sum(item.cost for item in items))
+
+    def _item_rows(self, item: Item) -> Iterator[Row]:
+        process, supplier, price = item.offer.process, item.offer.supplier, item.offer.cost
+        machines = item.kept, item.retired, item.bought
+        yield self._row(process, supplier, machines, price, item.list_cost)
+        if item.discounted:
+            change = _tidy(item.unit_cost - price), _tidy(item.cost - item.list_cost)
+            yield self._row(
+                process, f"{supplier}: discount on {item.bought}", ("", "", ""), *change
+            )
+
+    def _row(self, process: str, supplier: str, machines: Row, *money: str | float) -> Row:
+        return process, supplier, *(machines if self.extends else machines[2:]), *money
+
+
+def bill_columns(case: Case) -> tuple[str, ...]:
+    machines = ("kept", "retired", "bought") if case.installed else ("machines",)
+    return "process", "supplier", *machines, "unit cost", "cost"
+
+
+def station_columns(case: Case) -> tuple[str, ...]:
+    process, supplier, *figures = bill_columns(case)
+    return "line", process, supplier, "lines alike", *figures
 
 
 def bill_of(case: Case, design: Design) -> Bill:
-    numbers = numbered(case)
-    ticks, bought, _ = tally(numbers.plant, *arrays_of(case, [design]))
-    items = (_item(case, offer, n) for offer, n in enumerate(bought[0].tolist()) if n)
-    return Bill(tuple(items), int(bought.sum()), float(ticks[0]) / numbers.ticks_per_unit)
+    numbers, account = numbered(case), tally_of(case, design)
+    offer, ticks = design.supplier + numbers.first_offer, numbers.ticks_per_unit
+    kept = np.bincount(offer.ravel(), design.count.ravel(), len(numbers.offers)) - account.bought
+    retired = numbers.installed.sum(axis=0) - kept
+    machines = np.column_stack([kept, retired, account.bought]).astype(int)
+    prices = [account.bought * numbers.cost, account.unit_cost, account.bought * account.unit_cost]
+    rows = zip(
+        numbers.offers, machines.tolist(), (np.transpose(prices) / ticks).tolist(), strict=True
+    )
+    built = design._built
+    standing = built[: len(numbers.installed)] & numbers.installed.any(axis=1)
+    return Bill(
+        items=tuple(Item(offer, *counts, *money) for offer, counts, money in rows if any(counts)),
+        lines=int(built.sum()),
+        new_lines=int(built.sum() - standing.sum()),
+        line_cost=case.line_cost,
+        total=float(account.cost) / ticks,
+        uses=uses_of(case, account),
+        extends=case.installed is not None,
+    )
 
 
-def station_items(case: Case, design: Design) -> Iterator[tuple[int, Item]]:
-    """The same machines station by station, each with its line, from 0."""
-    offers = design.supplier + numbered(case).first_offer
-    for (line, process), offer in np.ndenumerate(offers):
-        yield line, _item(case, int(offer), int(design.count[line, process]))
+def station_rows(case: Case, design: Design, bill: Bill) -> Iterator[Row]:
+    """The machines of one line of each kind, under `station_columns`."""
+    unit_cost = {item.offer: item.unit_cost for item in bill.items}
+    for kind in kinds_of(case, design):
+        for station in stations_of(case, design, kind.lines[0]):
+            for offer, machines in station.changes().items():
+                money = unit_cost[offer], _tidy(machines[-1] * unit_cost[offer])
+                row = bill._row(offer.process, offer.supplier, machines, *money)
+                yield kind.label, *row[:2], len(kind.lines), *row[2:]
 
 
-def stock_left(case: Case, supplier: Stations, count: Stations) -> Integers:
-    """For each of n designs, and each offer. It is negative where too many are bought."""
-    return tally(numbered(case).plant, supplier, count)[2]
+def _machines(items: Sequence[Item]) -> dict[str, int]:
+    names = ("kept", "retired", "bought")
+    return {name: sum(getattr(item, name) for item in items) for name in names}
 
 
-def stock_breaches(case: Case, design: Design) -> list[str]:
-    """A phrase for each offer of which the design buys more than there is."""
-    left = stock_left(case, *arrays_of(case, [design]))[0].tolist()
-    return [
-        f"{o.stock - spare} machines from {shown(o.supplier)} for {shown(o.process)},"
-        f" of {o.stock} in stock"
-        for o, spare in zip(numbered(case).offers, left, strict=True)
-        if spare < 0
-    ]
-
-
-def _item(case: Case, offer: int, machines: int) -> Item:
-    numbers = numbered(case)
-    ticks, per_unit = float(numbers.cost[offer]), numbers.ticks_per_unit
-    return Item(numbers.offers[offer], machines, ticks / per_unit, machines * ticks / per_unit)
+def _tidy(amount: float) -> float:
+    """Without the rounding that floats add to decimals."""
+    return float(f"{amount:.15g}")

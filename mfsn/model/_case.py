@@ -1,81 +1,35 @@
 """A plant: its lines, the offers for each process, its rework loops and its demand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from . import _checks as check
 from . import _limits as limits
 from ._checks import shown
+from ._design import Design
 from ._errors import InputError, TooLargeError, located
+from ._parts import DemandLevel, Discount, Offer, Repair
+from ._site import checked_rules
 
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Offer:
-    """One supplier's machine for one process.
-
-    In the paper, `cost`, `reliability`, `capacity`, `yield_rate` and `stock` are c, r, h, p and M.
-    """
-
-    process: str
-    supplier: str
-    cost: float
-    reliability: float
-    capacity: float
-    yield_rate: float
-    stock: int
-
-    def __post_init__(self) -> None:
-        for item in fields(self):
-            object.__setattr__(self, item.name, offer_value(item.name, getattr(self, item.name)))
-
-
-def offer_value(name: str, value: object) -> Any:
-    """Check one field of an Offer."""
-    match name:
-        case "cost":
-            return check.number(name, value, 0, limits.AMOUNT)
-        case "reliability":
-            return check.number(name, value, 0, 1)
-        case "capacity":
-            return check.number(name, value, 0, limits.AMOUNT, above=True)
-        case "yield_rate":
-            return check.number("yield", value, 0, 1, above=True)
-        case "stock":
-            return check.whole(name, value, 0, limits.STOCK)
-    return check.text(name, value)
-
-
-@dataclass(frozen=True)
-class Repair:
-    """A defect found at the process `at` runs once more from the process `back_to`."""
-
-    at: str
-    back_to: str
-
-    def __post_init__(self) -> None:
-        for name in ("at", "back_to"):
-            object.__setattr__(self, name, check.text(name, getattr(self, name)))
-
-
-@dataclass(frozen=True)
-class DemandLevel:
-    """One level of a load curve. A weight counts relative to those of the other levels."""
-
-    units: int
-    weight: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "units", check.whole("units", self.units, 0, limits.DEMAND))
-        object.__setattr__(self, "weight", check.number("weight", self.weight))
+# The site rules that are fields of a Case, each with the value that means no rule.
+SITE_RULES: dict[str, Any] = {
+    "room": None,
+    "min_lines": None,
+    "line_cost": 0.0,
+    "line_reliability": 1.0,
+    "installed": None,
+    "limits": None,
+    "discounts": (),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
     """A plant to be equipped. Processes, and the suppliers of each, count in order of appearance.
+
+    The fields from `room` on are the site rules of docs/site.md.
 
     >>> offers = [Offer("press", "A", 10, 0.9, 100, 0.95, 4), Offer("press", "B", 7, 0.8, 60, 1, 9)]
     >>> Case(offers=offers, lines=2, demand=150).suppliers
@@ -87,16 +41,24 @@ class Case:
     demand: int | Sequence[DemandLevel]
     repairs: Sequence[Repair] = ()
     name: str = "plant"
+    room: int | Mapping[str, int] | None = None
+    min_lines: int | None = None
+    line_cost: float = 0.0
+    line_reliability: float = 1.0
+    installed: Design | None = field(default=None, repr=False)
+    limits: Mapping[str, float] | None = None
+    discounts: Sequence[Discount] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", check.text("name", self.name))
         object.__setattr__(self, "lines", check.whole("lines", self.lines, 1, limits.LINES))
-        object.__setattr__(self, "offers", _all_of(Offer, "offers", self.offers))
-        object.__setattr__(self, "repairs", _all_of(Repair, "repairs", self.repairs))
+        object.__setattr__(self, "offers", check.all_of(Offer, "offers", self.offers))
+        object.__setattr__(self, "repairs", check.all_of(Repair, "repairs", self.repairs))
         object.__setattr__(self, "demand", _checked_demand(self.demand))
         self._check_size()
         self._check_offers()
         self._check_repairs()
+        vars(self).update(checked_rules(self._by_process, self.lines, rules_given(self)))
 
     @cached_property
     def processes(self) -> tuple[str, ...]:
@@ -140,12 +102,6 @@ class Case:
                         " remove one, or give it another name"
                     )
                 seen.add(offer.supplier)
-            stock = sum(offer.stock for offer in offers)
-            if stock < self.lines:
-                raise InputError(
-                    f"the stock for {shown(process)} is {stock} in all, but each of the"
-                    f" {self.lines} lines needs a machine; add stock or use fewer lines"
-                )
             line_yield *= min(offer.yield_rate for offer in offers)
         if line_yield < limits.LEAST_LINE_YIELD:
             raise TooLargeError(
@@ -173,20 +129,28 @@ def require_case(case: object) -> None:
         raise InputError(f"case must be a Case, not {shown(case)}; mfsn.load_case reads one")
 
 
-def _all_of(kind: type[T], name: str, items: object) -> tuple[T, ...]:
-    if not isinstance(items, Iterable) or isinstance(items, str):
-        raise InputError(f"{name} must be a list of {kind.__name__}, not {shown(items)}")
-    result = tuple(items)
-    for index, item in enumerate(result):
-        if not isinstance(item, kind):
-            raise InputError(f"{name}[{index}] must be of type {kind.__name__}, not {shown(item)}")
-    return result
+def rules_given(case: Case) -> dict[str, Any]:
+    """The fields of SITE_RULES that the case sets."""
+    values = {name: getattr(case, name) for name in SITE_RULES}
+    return {
+        name: value
+        for name, value in values.items()
+        if type(value) is not type(SITE_RULES[name]) or value != SITE_RULES[name]
+    }
+
+
+def rules_in_force(case: Case) -> list[str]:
+    """The names of the site rules that make this case differ from the paper's model."""
+    names = [
+        name for name in rules_given(case) if (name, case.min_lines) != ("min_lines", case.lines)
+    ]
+    return names + ["passes"] * any(repair.passes > 1 for repair in case.repairs)
 
 
 def _checked_demand(demand: object) -> int | tuple[DemandLevel, ...]:
     if not isinstance(demand, list | tuple):
         return check.whole("demand", demand, 1, limits.DEMAND)
-    levels = _all_of(DemandLevel, "demand", demand)
+    levels = check.all_of(DemandLevel, "demand", demand)
     check.whole("the number of demand levels", len(levels), 1, limits.DEMAND_LEVELS)
     if not any(level.units and level.weight for level in levels):
         raise InputError("demand needs a level with both units and weight above 0")

@@ -3,17 +3,19 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError, TooLargeError
+from ._frozen import FrozenDict
 
+T = TypeVar("T")
 _LONGEST_SHOWN = 60
 _MOST_LISTED = 12
 
@@ -54,6 +56,32 @@ def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int
     if value > limit:
         raise TooLargeError(f"{name} is {shown(value)}, past the limit of {limit:,}")
     return int(value)
+
+
+def whole_or_endless(name: str, value: object, limit: int) -> int | float:
+    """A whole number of 1 or more, or infinity, which JSON spells "inf"."""
+    if isinstance(value, str | float) and value in ("inf", math.inf):
+        return math.inf
+    return whole(name, value, 1, limit)
+
+
+def table(name: str, value: object, entry: Callable[[str, object], T]) -> FrozenDict[T]:
+    """Names with a value each."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must give a number for each name, not {shown(value)}")
+    keys = (text(f"a name in {name}", key) for key in value)
+    pairs = zip(keys, value.values(), strict=True)
+    return FrozenDict({key: entry(f"{name} {shown(key)}", item) for key, item in pairs})
+
+
+def all_of(kind: type[T], name: str, items: object) -> tuple[T, ...]:
+    if not isinstance(items, Iterable) or isinstance(items, str):
+        raise InputError(f"{name} must be a list of {kind.__name__}, not {shown(items)}")
+    result = tuple(items)
+    for index, item in enumerate(result):
+        if not isinstance(item, kind):
+            raise InputError(f"{name}[{index}] must be of type {kind.__name__}, not {shown(item)}")
+    return result
 
 
 def text(name: str, value: object) -> str:

@@ -1,10 +1,10 @@
 """Designs: a supplier and a number of machines for every station."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _checks as check
 from . import _limits as limits
@@ -14,27 +14,39 @@ from ._errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Two read-only arrays of shape (lines, processes). Suppliers are 0-based indices."""
+    """Two read-only arrays of shape (lines, processes). Suppliers are 0-based indices.
+
+    A line that is left out has count 0 at every station.
+    """
 
     supplier: NDArray[np.int32]
     count: NDArray[np.int32]
 
+    if TYPE_CHECKING:
+
+        def __init__(self, supplier: ArrayLike, count: ArrayLike) -> None: ...
+
     def __post_init__(self) -> None:
-        for name, low, high in (("supplier", 0, limits.OFFERS), ("count", 1, limits.COUNT)):
+        arrays = []
+        for name, high in (("supplier", limits.OFFERS), ("count", limits.COUNT)):
             given = check.array(name, getattr(self, name), "iu", "integers")
             if given.ndim != 2:
                 raise InputError(f"{name} must have shape (lines, processes), not {given.shape}")
-            check.require(name, given, (given >= low) & (given <= high), f"be {low} to {high:,}")
-            stored = given.astype(np.int32)
-            stored.flags.writeable = False
-            object.__setattr__(self, name, stored)
-        require_same_shape(self.supplier, self.count)
+            check.require(name, given, (given >= 0) & (given <= high), f"be 0 to {high:,}")
+            arrays.append(given)
+        require_same_shape(*arrays)
+        vars(self).update(_stored(*arrays))
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(
             np.array_equal(getattr(self, item.name), getattr(other, item.name))
             for item in fields(self)
         )
+
+    @property
+    def _built(self) -> NDArray[np.bool_]:
+        """For each line."""
+        return np.asarray(self.count.any(axis=1))
 
     def __hash__(self) -> int:
         return hash((self.supplier.tobytes(), self.count.tobytes()))
@@ -56,12 +68,17 @@ def trusted_design(
     supplier: Stations, count: Stations, cost: float, reliability: float, unreliability: float
 ) -> ScoredDesign:
     """Skips the checks, which would take longer than a search does to find the design."""
-    arrays = np.array((supplier, count), dtype=np.int32)
-    arrays.flags.writeable = False
     design = object.__new__(ScoredDesign)
-    vars(design).update(supplier=arrays[0], count=arrays[1], cost=cost)
+    vars(design).update(_stored(supplier, count), cost=cost)
     vars(design).update(reliability=reliability, unreliability=unreliability)
     return design
+
+
+def _stored(supplier: NDArray[Any], count: NDArray[Any]) -> dict[str, NDArray[np.int32]]:
+    """An empty station has supplier 0, so that equal designs have equal arrays."""
+    arrays = np.array((supplier * (count > 0), count), dtype=np.int32)
+    arrays.flags.writeable = False
+    return {"supplier": arrays[0], "count": arrays[1]}
 
 
 def require_same_shape(supplier: NDArray[Any], count: NDArray[Any]) -> None:

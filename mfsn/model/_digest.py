@@ -3,7 +3,8 @@
 import hashlib
 import json
 
-from ._case import Case
+from ._case import Case, rules_given, rules_in_force
+from ._parts import use_of
 
 
 def digest(*values: object) -> str:
@@ -24,4 +25,18 @@ def case_digest(case: Case) -> str:
         for o in case.offers
     ]
     repairs = [(repair.at, repair.back_to) for repair in case.repairs]
-    return digest(case.name, case.lines, demand, offers, repairs)
+    rules = _site_rules(case)
+    return digest(case.name, case.lines, demand, offers, repairs, *[rules] * bool(rules))
+
+
+def _site_rules(case: Case) -> dict[str, object]:
+    rules = rules_given(case)
+    if case.installed:
+        rules["installed"] = case.installed.supplier.tolist(), case.installed.count.tolist()
+    if case.limits:
+        rules["uses"] = {name: [use_of(o, name) for o in case.offers] for name in case.limits}
+    if case.discounts:
+        rules["discounts"] = [(d.process, d.supplier, d.quantity, d.cost) for d in case.discounts]
+    if "passes" in rules_in_force(case):
+        rules["passes"] = [repair.passes for repair in case.repairs]
+    return rules

@@ -1,15 +1,20 @@
 """Synthetic plants."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from . import _checks as check
-from . import _limits as limits
-from ._case import Case, DemandLevel, Offer, Repair
+from . import _limits as sizes
+from ._case import Case
+from ._generate_site import furnished
+from ._parts import DemandLevel, Offer, Repair
+from ._site import checked_room
 
 _DEMAND_PER_LINE = 2500
 _LONGEST_LOOP = 4  # processes
+_ROOM_TO_SPARE = 1.8  # a full station of average machines has at least this multiple of the need
 
 
 def generate_case(
@@ -23,6 +28,14 @@ def generate_case(
     stock: float = 3.0,
     cost_decimals: int = 0,
     seed: int = 0,
+    room: int | Mapping[str, int] | None = None,
+    min_lines: int | None = None,
+    line_cost: float = 0.0,
+    line_reliability: float = 1.0,
+    installed: int = 0,
+    limits: Mapping[str, float] | None = None,
+    discounts: int = 0,
+    passes: int | float = 1,
 ) -> Case:
     """A random plant in which bigger and better machines cost more, and demand can be met.
 
@@ -30,26 +43,32 @@ def generate_case(
     near 1.5 it binds hard, and at 10 hardly at all. `demand` is the peak, by default 2,500 a line;
     further `demand_levels` go down to 60% of it. By default a quarter of the processes repair.
 
+    Site rules are as in a Case, but `installed` is a number of lines, and `discounts` one of
+    offers. Machines are sized to fit the `room`, and use each of the `limits` so that it binds.
+
     >>> len(generate_case(3, 8, seed=1).offers)
     32
     """
-    lines = check.whole("lines", lines, 1, limits.LINES)
-    processes = check.whole("processes", processes, 1, limits.PROCESSES)
-    suppliers = check.whole("suppliers", suppliers, 1, limits.OFFERS // processes)
+    lines = check.whole("lines", lines, 1, sizes.LINES)
+    processes = check.whole("processes", processes, 1, sizes.PROCESSES)
+    suppliers = check.whole("suppliers", suppliers, 1, sizes.OFFERS // processes)
     repairs = check.whole("repairs", processes // 4 if repairs is None else repairs, 0, processes)
     peak = _DEMAND_PER_LINE * lines if demand is None else demand
-    peak = check.whole("demand", peak, 1, limits.DEMAND)
-    demand_levels = check.whole("demand_levels", demand_levels, 1, limits.DEMAND_LEVELS)
+    peak = check.whole("demand", peak, 1, sizes.DEMAND)
+    demand_levels = check.whole("demand_levels", demand_levels, 1, sizes.DEMAND_LEVELS)
     stock = check.number("stock", stock, 1, 1000)
     cost_decimals = check.whole("cost_decimals", cost_decimals, 0, 6)
     rng = np.random.default_rng(check.whole("seed", seed))
 
-    names = [f"P{index + 1:02}" for index in range(processes)]
+    names = process_names(processes)
+    room = checked_room(names, room)
     loss = min(0.05, 1 / processes)  # the worst yield loss; long lines would otherwise make nothing
     offers = []
     for index, name in enumerate(names):
         units = peak / lines / (1 - loss / 2) ** (processes - index)  # about what a line handles
         capacity = units * rng.uniform(0.3, 0.9) * rng.uniform(0.7, 1.4, suppliers)
+        if most := room.get(name) if isinstance(room, Mapping) else room:
+            capacity *= max(1, _ROOM_TO_SPARE * units / (most * capacity.mean()))
         quality = rng.random(suppliers)
         cost = rng.uniform(60, 180) * (capacity / capacity.mean()) ** 0.8 * (0.8 + 0.4 * quality)
         cost *= rng.uniform(0.92, 1.08, suppliers)
@@ -69,17 +88,26 @@ def generate_case(
             for supplier in range(suppliers)
         ]
     loops = [
-        Repair(names[at], names[max(0, at - int(rng.integers(_LONGEST_LOOP)))])
+        Repair(names[at], names[max(0, at - int(rng.integers(_LONGEST_LOOP)))], passes)
         for at in sorted(rng.choice(processes, repairs, replace=False))
     ]
     curve = [
         DemandLevel(math.ceil(peak * share), round(rng.uniform(0.2, 1), 2))
         for share in np.linspace(1, 0.6, demand_levels)
     ]
-    return Case(
+    case = Case(
         offers=offers,
         lines=lines,
         demand=peak if demand_levels == 1 else curve,
         repairs=loops,
         name=f"plant-{lines}x{processes}-seed{seed}",
+        room=room,
+        min_lines=min_lines,
+        line_cost=line_cost,
+        line_reliability=line_reliability,
     )
+    return furnished(case, installed, limits, discounts, rng)
+
+
+def process_names(processes: int) -> list[str]:
+    return [f"P{index + 1:02}" for index in range(min(processes, sizes.PROCESSES))]

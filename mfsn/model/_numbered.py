@@ -1,6 +1,8 @@
 """A case with numbers in place of names, for the kernels and for array code."""
 
 import math
+from bisect import insort
+from collections.abc import Mapping
 from decimal import Decimal
 from functools import cached_property
 
@@ -9,13 +11,16 @@ import numpy as np
 from .._core.plant.kernel import Plant
 from . import _limits as limits
 from ._arrays import Floats, Integers
-from ._case import Case, Offer
+from ._case import Case, rules_in_force
 from ._checks import complement
+from ._parts import Offer, use_of
 
 # Costs with more decimals than this were not typed by anyone, and are added as plain floats.
 _MOST_DECIMALS = 9
 # A station that alone carries the whole demand, but for this chance, needs no further machine.
 _NEGLIGIBLE = 1e-40
+# Where uses cannot be added exactly, a limit is raised by this share, so that a tie stays within.
+_LIMIT_SLACK = 1e-12
 
 
 class NumberedCase:
@@ -38,21 +43,55 @@ class NumberedCase:
         self.reliability: Floats = np.array([offer.reliability for offer in offers])
         self.stock: Integers = np.array([offer.stock for offer in offers])
         # Money is counted in ticks, which make every quoted price a whole number.
-        self.cost, self.ticks_per_unit = _in_ticks([offer.cost for offer in offers])
+        prices = [o.cost for o in offers] + [d.cost for d in case.discounts] + [case.line_cost]
+        ticks, self.ticks_per_unit = _in_ticks(prices)
+        self.cost = ticks[: len(offers)]
         self.levels = _levels(case)
         self.base, self.peak = self.levels[0][0], self.levels[-1][0]
         # For each process, the one at which its repair starts, or -1.
         starts = {repair.at: case.processes.index(repair.back_to) for repair in case.repairs}
         self.back_to = tuple(starts.get(process, -1) for process in case.processes)
+        passes = {repair.at: repair.passes for repair in case.repairs}
+        self.passes = tuple(passes.get(process, 1) for process in case.processes)
+        self._number_site(case, ticks[len(offers) :].tolist())
+
+    def _number_site(self, case: Case, prices: list[float]) -> None:
+        """`prices` are the discounts' and then a line's, in ticks."""
+        self.has_rules = bool(rules_in_force(case))
+        self.min_lines, self.line_cost = case.min_lines or case.lines, prices.pop()
+        self.line_up, self.line_down = case.line_reliability, complement(case.line_reliability)
+        self.room: Integers = np.array([room_for(case, offer.process) for offer in self.offers])
+        number = {(offer.process, offer.supplier): n for n, offer in enumerate(self.offers)}
+        self.discounts: list[list[tuple[int, float]]] = [[] for _ in self.offers]
+        for item, price in zip(case.discounts, prices, strict=True):
+            insort(self.discounts[number[item.process, item.supplier]], (item.quantity, price))
+        # Each limit is counted in ticks of its own. `uses` has a row for each offer.
+        table = np.empty((2 + len(self.offers), len(case.limits or ())))
+        for column, (name, most) in zip(table.T, (case.limits or {}).items(), strict=True):
+            column[1:], column[0] = _in_ticks([most, *(use_of(o, name) for o in self.offers)])
+            column[1] *= 1 + _LIMIT_SLACK * (column[1:] % 1).any()
+        self.limit_ticks, self.limits, self.uses = table[0], table[1], table[2:]
+        # A row for each installed line, with the machines of each offer that stand in it.
+        lines = len(case.installed.count) if case.installed else 0
+        self.installed: Integers = np.zeros((lines, len(self.offers)), dtype=np.int64)
+        if case.installed:
+            offer = case.installed.supplier + self.first_offer
+            np.put_along_axis(self.installed, offer, case.installed.count, axis=1)
 
     @cached_property
     def most_machines(self) -> Integers:
         """That a search puts on one station."""
-        # A raw unit passes a station at most once, and once more for each repair.
-        passes = 1 + sum(start >= 0 for start in self.back_to)
-        worst_yield = math.prod(min(o.yield_rate for o in group) for group in self.by_process)
-        most_units = self.peak * passes / worst_yield
-        return np.array([min(offer.stock, _enough(offer, most_units)) for offer in self.offers])
+        worst = [min(offer.yield_rate for offer in group) for group in self.by_process]
+        # A raw unit passes a station at most once, and again for each round of each repair.
+        loops = zip(self.back_to, self.passes, worst, strict=True)
+        visits = 1 + sum(min(passes, 1 / passed) for start, passes, passed in loops if start >= 0)
+        most_units = self.peak * visits / math.prod(worst)
+        standing = self.installed.max(axis=0, initial=0)
+        # Machines that add nothing can still reach a discount.
+        wanted = standing + [steps[-1][0] if steps else 0 for steps in self.discounts]
+        useful = np.maximum([_enough(offer, most_units) for offer in self.offers], wanted)
+        most: Integers = np.minimum(useful, np.minimum(self.stock + standing, self.room))
+        return most
 
     @cached_property
     def plant(self) -> Plant:
@@ -62,7 +101,8 @@ class NumberedCase:
             for o, cost, n in zip(self.offers, self.cost, self.most_machines, strict=True)
         ]
         first = [*self.first_offer.tolist(), len(rows)]
-        return Plant(self.lines, rows, first, self.back_to, self.levels, self.ticks_per_unit)
+        repairs = list(zip(self.back_to, self.passes, strict=True))
+        return Plant(self.lines, rows, first, repairs, self.levels, self.ticks_per_unit, self)
 
 
 def numbered(case: Case) -> NumberedCase:
@@ -71,6 +111,11 @@ def numbered(case: Case) -> NumberedCase:
     if "_numbered" not in kept:
         kept["_numbered"] = NumberedCase(case)
     return kept["_numbered"]
+
+
+def room_for(case: Case, process: str) -> int:
+    room = case.room.get(process) if isinstance(case.room, Mapping) else case.room
+    return room or limits.COUNT
 
 
 def _levels(case: Case) -> tuple[tuple[int, float], ...]:
@@ -86,7 +131,7 @@ def _levels(case: Case) -> tuple[tuple[int, float], ...]:
 
 
 def _in_ticks(costs: list[float]) -> tuple[Floats, float]:
-    """Costs as whole numbers of their last decimal, so that 0.1 + 0.2 ties with 0.3."""
+    """Amounts as whole numbers of their last decimal, so that 0.1 + 0.2 ties with 0.3."""
     typed = [Decimal(repr(cost)).normalize() for cost in costs]
     decimals = max(0, *(-int(cost.as_tuple().exponent) for cost in typed))
     if decimals > _MOST_DECIMALS:

@@ -16,6 +16,11 @@ from ._errors import InputError
 from ._numbered import numbered
 
 
+def least_count(case: Case) -> int:
+    """The paper's model knows no empty station. With site rules, one is at worst not feasible."""
+    return 0 if numbered(case).has_rules else 1
+
+
 def checked_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
 ) -> tuple[Stations, Stations, bool]:
@@ -32,7 +37,8 @@ def checked_population(
     require_same_shape(suppliers, counts)
     many = suppliers.ndim == 3
     arrays = [np.ascontiguousarray(a if many else a[None], np.int64) for a in (suppliers, counts)]
-    bad = first_bad_station(numbered(case).plant, arrays[0], arrays[1], limits.COUNT)
+    least = least_count(case)
+    bad = first_bad_station(numbered(case).plant, arrays[0], arrays[1], least, limits.COUNT)
     if bad is not None:
         place, process = bad if many else bad[1:], bad[2]
         offers = len(case.suppliers[process])
@@ -42,7 +48,7 @@ def checked_population(
                 f" {shown(case.processes[process])} are numbered 0 to {offers - 1}"
             )
         raise InputError(
-            f"count{list(place)} is {counts[place]}, but a station has 1 to"
+            f"count{list(place)} is {counts[place]}, but a station has {least} to"
             f" {limits.COUNT:,} machines"
         )
     return arrays[0], arrays[1], many

@@ -1,9 +1,12 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
-from ._case import Case
-from ._design import ScoredDesign
+from ._bill import Bill
+from ._case import Case, rules_given
+from ._design import Design, ScoredDesign
 from ._numbered import numbered
 
 _MOST_DIGITS = 15
@@ -33,10 +36,46 @@ def demand_of(case: Case) -> str:
 
 
 def plant_of(case: Case) -> str:
+    fewest = numbered(case).min_lines
+    lines = f"{fewest:,} to " * (fewest < case.lines) + plural(case.lines, "line")
     return (
-        f"{plural(case.lines, 'line')} of {plural(len(case.processes), 'process')},"
+        f"{lines} of {plural(len(case.processes), 'process')},"
         f" {plural(len(case.repairs), 'rework loop')}, demand {demand_of(case)}"
     )
+
+
+def site_of(case: Case) -> str:
+    """The site rules that `plant_of` does not tell, if there are any."""
+    rules = rules_given(case)
+    rules.pop("min_lines", None)
+    return "; ".join(rule_in_words(name, value) for name, value in rules.items())
+
+
+def rule_in_words(name: str, value: Any) -> str:
+    if isinstance(value, Design):
+        return f"{plural(int(value.count.sum()), 'machine')} installed"
+    if name == "discounts":
+        return plural(len(value), "discount")
+    if isinstance(value, Mapping):
+        return f"{name} " + ", ".join(f"{key} {money(most)}" for key, most in value.items())
+    return f"no {name}" if value is None else f"{name} {money(value)}"
+
+
+def bill_in_words(case: Case, bill: Bill) -> str:
+    """What the rows of a bill do not show at a glance. It is empty if no site rule bears on it."""
+    parts = []
+    if numbered(case).min_lines < case.lines or bill.extends:
+        new = f", {bill.new_lines:,} of them new" * bill.extends
+        parts.append(f"Builds {bill.lines:,} of {plural(case.lines, 'line')}{new}.")
+    if bill.extends:
+        parts.append(
+            "Keeps {kept:,} machines, buys {bought:,} and retires {retired:,}.".format(
+                **bill.machines
+            )
+        )
+    if bill.uses:
+        parts.append(f"Uses {', '.join(map(str, bill.uses))}.")
+    return " ".join(parts)
 
 
 def plural(count: int, noun: str) -> str:

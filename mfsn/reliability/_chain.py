@@ -1,5 +1,6 @@
 """The absorbing Markov chain of one line (Eqs. 9 to 14 of the paper)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._core.plant.kernel import line_loads
 from ..model import _checks as check
+from ..model._arrays import Floats
 from ..model._case import Case, require_case
 from ..model._errors import InputError, TooLargeError
 from ..model._numbered import numbered
 
 _SCRAP, _PRODUCT = 0, 1
+_State = tuple[int, int, int]  # a process; the repair that it is in, or -1; and the pass, or 0
 _MOST_STATES = 5000  # the matrices are dense
 
 
@@ -20,6 +23,7 @@ class MarkovChain:
     """The transient states are the processes, then the stations of each repair loop in flow order.
 
     `states` holds (process, None) for normal flow, and (process, at) inside the repair at `at`.
+    A repair of several passes has its stations once for each; an endless one has them once.
     The columns of V and E are scrap and good product.
     """
 
@@ -42,8 +46,6 @@ def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
     >>> chain.E[0].tolist(), chain.load.tolist()
     ([0.25, 0.75], [2.0])
     """
-    from scipy.linalg import solve_triangular
-
     require_case(case)
     numbers = numbered(case)
     chosen = check.array("supplier", supplier, "iu", "integers")
@@ -57,15 +59,11 @@ def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
     states = _states(case)
     yields = [case.offer(process, int(index)).yield_rate for process, index in enumerate(chosen)]
     transient, absorbing = _transitions(case, states, yields)
-    # With each repair loop right after the process that feeds it, all flow runs forward.
-    flow = sorted(range(len(states)), key=lambda s: (max(states[s]), s))
-    forward, identity = np.ix_(flow, flow), np.eye(len(states))
-    visits = np.empty_like(transient)
-    visits[forward] = solve_triangular(identity - transient[forward], identity)
+    visits = _visits(states, transient)
     load, raw, _ = line_loads(numbers.plant, (numbers.first_offer + chosen).astype(np.int32)[None])
     names = case.processes
     return MarkovChain(
-        tuple((names[process], names[at] if at >= 0 else None) for process, at in states),
+        tuple((names[process], names[at] if at >= 0 else None) for process, at, _ in states),
         transient,
         absorbing,
         visits,
@@ -75,30 +73,53 @@ def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
     )
 
 
-def _states(case: Case) -> list[tuple[int, int]]:
-    states = [(process, -1) for process in range(len(case.processes))]
-    for at, back_to in enumerate(numbered(case).back_to):
-        if back_to >= 0:
-            states += [(process, at) for process in range(back_to, at + 1)]
-    if len(states) > _MOST_STATES:
-        raise TooLargeError(f"the chain has {len(states):,} states; the limit is {_MOST_STATES:,}")
-    return states
+def _states(case: Case) -> list[_State]:
+    numbers = numbered(case)
+    loops = [
+        (at, back_to, 1 if passes == math.inf else int(passes))
+        for at, (back_to, passes) in enumerate(zip(numbers.back_to, numbers.passes, strict=True))
+        if back_to >= 0
+    ]
+    size = numbers.processes + sum((at + 1 - back_to) * copies for at, back_to, copies in loops)
+    if size > _MOST_STATES:
+        raise TooLargeError(f"the chain has {size:,} states; the limit is {_MOST_STATES:,}")
+    return [(process, -1, 0) for process in range(numbers.processes)] + [
+        (process, at, lap)
+        for at, back_to, copies in loops
+        for lap in range(1, copies + 1)
+        for process in range(back_to, at + 1)
+    ]
+
+
+def _visits(states: list[_State], transient: Floats) -> Floats:
+    from scipy.linalg import solve, solve_triangular
+
+    # With each repair loop right after the process that feeds it, only an endless one runs back.
+    flow = sorted(range(len(states)), key=lambda s: (max(states[s][:2]), s))
+    forward, identity = np.ix_(flow, flow), np.eye(len(states))
+    invert = solve if np.tril(transient[forward]).any() else solve_triangular
+    visits = np.empty_like(transient)
+    visits[forward] = invert(identity - transient[forward], identity)
+    return visits
 
 
 def _transitions(
-    case: Case, states: list[tuple[int, int]], yields: list[float]
+    case: Case, states: list[_State], yields: list[float]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     index = {state: position for position, state in enumerate(states)}
     transient, absorbing = np.zeros((len(states), len(states))), np.zeros((len(states), 2))
-    for row, (process, at) in enumerate(states):
+    numbers = numbered(case)
+    for row, (process, at, lap) in enumerate(states):
         passed = yields[process]
-        onward = (process + 1, at if process < at else -1)
+        onward = (process + 1, at, lap) if process < at else (process + 1, -1, 0)
         if onward in index:
             transient[row, index[onward]] = passed
         else:
             absorbing[row, _PRODUCT] = passed
-        if at < 0 <= numbered(case).back_to[process]:
-            transient[row, index[numbered(case).back_to[process], process]] = 1 - passed
+        endless = numbers.passes[process] == math.inf
+        again = (numbers.back_to[process], process, 1 if endless else lap + 1)
+        if at in (-1, process) and again in index:
+            transient[row, index[again]] = 1 - passed
         else:
             absorbing[row, _SCRAP] = 1 - passed
     return transient, absorbing

@@ -35,6 +35,11 @@ class Score:
     reliability: Any
     unreliability: Any
     within_stock: Any
+    feasible: Any = None  # within stock and every site rule
+
+    def __post_init__(self) -> None:
+        if self.feasible is None:
+            object.__setattr__(self, "feasible", self.within_stock)
 
 
 def evaluate(
@@ -42,21 +47,21 @@ def evaluate(
 ) -> Score:
     """Score designs given as 0-based integer arrays of shape (w, m) or (n, w, m).
 
-    A design that is over stock is scored all the same, and flagged.
+    A design that is not feasible is scored all the same, and flagged.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
     >>> evaluate(case, [[0], [0]], [[1], [2]])
-    Score(cost=30.0, reliability=0.5, unreliability=0.5, within_stock=True)
+    Score(cost=30.0, reliability=0.5, unreliability=0.5, within_stock=True, feasible=True)
     """
     suppliers, counts, many = checked_population(case, supplier, count)
     check.one_of("engine", engine, ENGINES)
     threads = check.whole("threads", threads, 1, MOST_THREADS)
     table = figures(case, suppliers, counts, engine, threads)
     if many:
-        return Score(table[0], table[1], table[2], table[3] > 0)
-    cost, reliability, unreliability, within_stock, _ = table[:, 0].tolist()
-    return Score(cost, reliability, unreliability, within_stock > 0)
+        return Score(table[0], table[1], table[2], table[3] > 0, table[5] == 0)
+    cost, reliability, unreliability, within_stock, _, overrun = table[:, 0].tolist()
+    return Score(cost, reliability, unreliability, within_stock > 0, overrun == 0)
 
 
 def figures(
@@ -67,7 +72,7 @@ def figures(
     threads: int = 1,
     poll: Callable[[], None] | None = None,
 ) -> NDArray[np.float64]:
-    """For trusted arrays: rows of cost, reliability, unreliability, within stock and capacity."""
+    """For trusted arrays: rows of cost, R, 1 - R, within stock, capacity, and overrun."""
     try:
         plant = numbered(case).plant
         return score_population(plant, supplier, count, ENGINES[engine], threads, poll)

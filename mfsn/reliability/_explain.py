@@ -8,8 +8,10 @@ from ..model import _checks as check
 from ..model import _limits as limits
 from ..model._arrays import Stations
 from ..model._case import Case
+from ..model._design import Design
 from ..model._numbered import numbered
 from ..model._population import checked_design
+from ..model._tally import breaches
 from ._evaluate import MOST_THREADS, evaluate, figures
 from ._flow import Flows, LineFlow, Shortfall
 from ._margins import Change, Margins, Sensitivity
@@ -44,6 +46,8 @@ class Explanation:
     removals: tuple[Change, ...]
     sensitivities: tuple[Sensitivity, ...]
     simulation: Simulation | None
+    feasible: bool = True
+    breaches: tuple[str, ...] = ()
 
 
 def explain(
@@ -71,6 +75,7 @@ def explain(
     margins = Margins(case, *design, threads) if case.lines <= MOST_LINES_FOR_MARGINS else None
     return Explanation(
         **vars(score),
+        breaches=tuple(breaches(case, Design(*design))),
         capacity=flows.capacity,
         expected_output=sum(line.expected_output for line in lines),
         shortfall=flows.shortfall(),

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._core.plant.kernel import line_law, line_loads
 from ..model import _limits as limits
-from ..model._arrays import Stations
+from ..model._arrays import Integers, Stations
 from ..model._case import Case
 from ..model._checks import shown
 from ..model._numbered import numbered
@@ -31,7 +31,7 @@ class LineFlow:
     scrap: float
     rework: float  # units sent round a loop
     bottleneck: str
-    stations: tuple[StationFlow, ...]
+    stations: tuple[StationFlow, ...]  # none if the line is left out
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Flows:
         # Good units that one working machine supports, and that a whole station does.
         self.rate: NDArray[np.float64] = np.array([rates for _, _, rates in laws])
         self._supports = self.rate * count * (numbered(case).reliability[offer] > 0)
+        self.capacities: Integers = self._supports.min(axis=1).clip(max=limits.DEMAND).astype(int)
         self.capacity = int(np.floor(self._supports.min(axis=1)).sum())
 
     def lines(self) -> tuple[LineFlow, ...]:
@@ -69,23 +70,29 @@ class Flows:
 
     def shortfall(self) -> Shortfall | None:
         short = numbered(self._case).peak - self.capacity
-        if short <= 0:
+        built = self._count.any(axis=1)
+        if short <= 0 or not built.any():
             return None
         bottleneck = self._supports.argmin(axis=1)
         # Relieved of its bottleneck, a line gains up to its next one.
-        room = np.sort(self._supports, axis=1)[:, :2]
-        process = int(np.bincount(bottleneck, 1 + room[:, -1] - room[:, 0]).argmax())
-        held = tuple(np.flatnonzero(bottleneck == process).tolist())
+        next_two = np.sort(self._supports, axis=1)[:, :2]
+        process = int(
+            np.bincount(bottleneck, built * (1 + next_two[:, -1] - next_two[:, 0])).argmax()
+        )
+        held = tuple(np.flatnonzero(built & (bottleneck == process)).tolist())
         return Shortfall(short, self.capacity, self._case.processes[process], held)
 
     def _line(self, line: int) -> LineFlow:
+        if not self._count[line].any():
+            return LineFlow(0, 0.0, 0.0, 0.0, 0.0, 0.0, "", ())
         case, load, raw = self._case, self._load[line].tolist(), float(self._raw[line])
         capacity, peak = int(self._supports[line].min()), numbered(case).peak
-        share = peak * capacity / self.capacity if self.capacity else peak / case.lines
+        built = int(self._count.any(axis=1).sum()) if not self.capacity else 0
+        share = peak / built if built else peak * capacity / self.capacity
         stations = []
         for process, count in enumerate(self._count[line].tolist()):
             offer = case.offer(process, int(self._supplier[line, process]))
-            used = share * load[process] / (count * offer.capacity)
+            used = share * load[process] / (count * offer.capacity) if count else 0.0
             stations.append(StationFlow(offer.process, offer.supplier, count, load[process], used))
         return LineFlow(
             capacity,

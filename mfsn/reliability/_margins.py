@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._core.plant.kernel import tally
 from ..model import _limits as limits
 from ..model._arrays import Stations
 from ..model._case import Case
+from ..model._design import Design
+from ..model._layout import kinds_of
 from ..model._numbered import numbered
+from ..model._tally import tally
 from ._evaluate import figures
 
 WORSE_BY = 0.01
@@ -46,23 +48,23 @@ class Margins:
         self._case, self._supplier, self._count, self._threads = case, supplier, count, threads
         self._met, self._missed = figures(case, supplier[None], count[None])[1:3, 0].tolist()
         self._offer = supplier + numbered(case).first_offer
-        self._ticks, _, (self._left,) = tally(numbered(case).plant, supplier[None], count[None])
+        self._account = tally(case, supplier[None], count[None])
 
     def additions(self) -> tuple[Change, ...]:
-        """Those within stock that help, with the most gain for the price first."""
-        allowed = (self._left[self._offer] > 0) & (self._count < limits.COUNT)
+        """Those that help and break no further rule, with the most gain for the price first."""
+        allowed = (self._count > 0) & (self._count < limits.COUNT)
         helpful = (change for change in self._changes(1, allowed) if change.gain > 0)
         return tuple(sorted(helpful, key=lambda change: change.cost / change.gain))
 
     def removals(self) -> tuple[Change, ...]:
         """With the least loss for the saving first. A station keeps its last machine."""
         changes = self._changes(-1, self._count > 1)
-        return tuple(sorted(changes, key=lambda c: c.gain / c.cost if c.cost else math.inf))
+        return tuple(sorted(changes, key=lambda c: c.gain / c.cost if c.cost < 0 else math.inf))
 
     def sensitivities(self) -> tuple[Sensitivity, ...]:
         """For every offer in use, with the greatest loss first."""
         case, found = self._case, []
-        for index in np.unique(self._offer).tolist():
+        for index in np.unique(self._offer[self._count > 0]).tolist():
             offer = numbered(case).offers[index]
             for figure, field in (("reliability", "reliability"), ("yield", "yield_rate")):
                 quoted = getattr(offer, field)
@@ -80,14 +82,17 @@ class Margins:
 
     def _changes(self, step: int, allowed: np.typing.NDArray[np.bool_]) -> Iterator[Change]:
         numbers = numbered(self._case)
-        lines = np.concatenate([self._supplier, self._count], axis=1)
-        for line in sorted(np.unique(lines, axis=0, return_index=True)[1].tolist()):
+        design = Design(self._supplier, self._count)
+        for line in sorted(kind.lines[0] for kind in kinds_of(self._case, design)):
             processes = np.flatnonzero(allowed[line])
             supplier = np.repeat(self._supplier[None], len(processes), axis=0)
             count = np.repeat(self._count[None], len(processes), axis=0)
             count[np.arange(len(processes)), line, processes] += step
+            account = tally(self._case, supplier, count)
+            lawful = account.overrun <= self._account.overrun
+            processes, supplier, count = processes[lawful], supplier[lawful], count[lawful]
             table = figures(self._case, supplier, count, threads=self._threads)
-            ticks = tally(numbers.plant, supplier, count)[0] - self._ticks
+            ticks = account.cost[lawful] - self._account.cost
             rows = np.column_stack([ticks / numbers.ticks_per_unit, *table[1:3]]).tolist()
             for process, (cost, *chances) in zip(processes.tolist(), rows, strict=True):
                 offer = self._case.offer(process, int(self._supplier[line, process]))

@@ -1,45 +1,88 @@
-"""The most that any design can make, from the stock alone."""
+"""The most that any design can make, from the stock and the site rules alone."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._core.plant.kernel import BOUND_SLACK
 from .._core.proof.kernel import least_loads
+from ..model import _limits as limits
+from ..model._arrays import Floats
 from ..model._case import Case
 from ..model._checks import shown
-from ..model._numbered import numbered
+from ..model._numbered import numbered, room_for
+from ..model._words import money, plural
 
 
 @dataclass(frozen=True)
 class OutputLimit:
-    """No design makes more than `units`, because of this process."""
+    """No design makes more than `units`, and no line more than `line_units`."""
 
-    process: str
+    cause: str
     units: int
+    line_units: float
 
     def chance_left(self, case: Case) -> float:
         """The highest reliability that it leaves possible."""
-        return sum(weight for units, weight in numbered(case).levels if units <= self.units)
-
-    def verdict(self, case: Case) -> str | None:
-        """In words, if it is below some level of the demand."""
-        peak = numbered(case).peak
-        if self.units >= peak:
-            return None
-        return (
-            f"the stock for {shown(self.process)} supports at most {self.units:,} good units,"
-            f" {peak - self.units:,} short of the demand of {peak:,}"
+        return sum(
+            weight * self._enough_lines_up(case, units)
+            for units, weight in numbered(case).levels
+            if units <= self.units
         )
+
+    def verdict(self, case: Case, wanted: float) -> str | None:
+        """In words, if it is below some level of the demand, or the `wanted` reliability."""
+        peak = numbered(case).peak
+        if self.units < peak:
+            return (
+                f"{self.cause} supports at most {self.units:,} good units,"
+                f" {peak - self.units:,} short of the demand of {peak:,}"
+            )
+        if (left := self.chance_left(case)) < wanted - 1e-9 or left == 0:
+            return (
+                f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')} allows a"
+                f" reliability of {left:.9g} at most"
+            )
+        return None
+
+    def _enough_lines_up(self, case: Case, units: int) -> float:
+        if case.line_reliability == 1 or units == 0:
+            return 1.0
+        from scipy.special import bdtrc
+
+        needed = min(max(1, math.ceil(units / self.line_units)), case.lines)
+        return float(bdtrc(needed - 1, case.lines, case.line_reliability))
 
 
 def output_limit(case: Case) -> OutputLimit:
-    """Each line takes one supplier's whole stock, all of it is up, and yields are at their best."""
+    """Every machine is up, and yields are at their best."""
     numbers = numbered(case)
-    supply = (
-        numbers.stock * numbers.capacity * (numbers.reliability > 0) / least_loads(numbers.plant)
-    )
-    offers = np.split(np.floor(supply * (1 + BOUND_SLACK)), numbers.first_offer[1:])
-    totals = [np.sort(outputs)[-case.lines :].sum() for outputs in offers]
-    process = int(np.argmin(totals))
-    return OutputLimit(case.processes[process], int(totals[process]))
+    rate = numbers.capacity * (numbers.reliability > 0) / least_loads(numbers.plant)
+    rate *= 1 + BOUND_SLACK
+    standing = numbers.installed.max(axis=0, initial=0)
+    station = np.floor(np.minimum(numbers.stock + standing, numbers.room) * rate)
+    line_units = float(np.maximum.reduceat(station, numbers.first_offer).min())
+    units, cause = min(_bounds(case, rate), key=lambda bound: bound[0])
+    return OutputLimit(cause, int(units), line_units)
+
+
+def _bounds(case: Case, rate: Floats) -> Iterator[tuple[float, str]]:
+    numbers = numbered(case)
+    # Each line takes one supplier's whole stock.
+    supply = np.floor((numbers.stock + numbers.installed.sum(axis=0)) * rate)
+    for name, outputs in zip(
+        case.processes, np.split(supply, numbers.first_offer[1:]), strict=True
+    ):
+        yield np.sort(outputs)[-case.lines :].sum(), f"the stock for {shown(name)}"
+    usable = rate * (numbers.most_machines > 0)
+    station = np.maximum.reduceat(np.floor(numbers.room * usable), numbers.first_offer)
+    for name, output in zip(case.processes, station.tolist(), strict=True):
+        if (room := room_for(case, name)) < limits.COUNT:
+            lines = plural(case.lines, "line")
+            yield output * case.lines, f"room {room} for {shown(name)}, on {lines},"
+    for column, (name, most) in enumerate((case.limits or {}).items()):
+        each = np.divide(numbers.uses[:, column], usable, out=usable + math.inf, where=usable > 0)
+        if least := np.minimum.reduceat(each, numbers.first_offer).sum():
+            yield numbers.limits[column] // least, f"the limit of {money(most)} on {shown(name)}"

@@ -39,7 +39,10 @@ def simulation(
     for start in range(0, samples, chunk):
         size = min(chunk, samples - start)
         working = rng.binomial(count, up, (size, *count.shape))
-        output = np.floor((working * rate).min(axis=2)).sum(axis=1)
+        outputs = np.floor((working * rate).min(axis=2))
+        if case.line_reliability < 1:
+            outputs *= rng.random(outputs.shape) < case.line_reliability
+        output = outputs.sum(axis=1)
         met += int((output >= rng.choice(units, size, p=weights)).sum())
     low = float(betaincinv(met, samples - met + 1, 0.025)) if met else 0.0
     high = float(betaincinv(met + 1, samples - met, 0.975)) if met < samples else 1.0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from itertools import islice
 from pathlib import Path
@@ -14,11 +14,13 @@ import numpy as np
 from .._version import __version__
 from ..decision._compromise import checked_weights, compromise_of
 from ..io._atomic import write_text
-from ..io._case_file import PathLike
-from ..model._bill import BILL_COLUMNS, Row, bill_of
+from ..io._documents import PathLike
+from ..model._bill import Row, bill_columns, bill_of
+from ..model._case import Case
 from ..model._design import ScoredDesign
+from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
-from ..model._words import figures_of, money, plant_of
+from ..model._words import bill_in_words, figures_of, money, plant_of, site_of
 from ..search._odds import EQUAL_ODDS, odds_of
 from ..search._result import Result
 from ..search.views._plot import nines, nines_ticks
@@ -39,7 +41,9 @@ def save_report(result: Result, path: PathLike) -> None:
         result=result,
         plant=plant_of(result.case),
         proof=result._proof_in_words(),
-        columns=BILL_COLUMNS,
+        site=site_of(result.case),
+        remarks=result._remarks(),
+        columns=bill_columns(result.case),
         data=_data(result),
         plotly=script.read_text(encoding="utf-8") if result.front else "",
     )
@@ -85,7 +89,6 @@ def _data(result: Result) -> dict[str, Any]:
     ]
     return {
         "processes": case.processes,
-        "suppliers": case.suppliers,
         "loops": [
             (at, back_to) for at, back_to in enumerate(numbered(case).back_to) if back_to >= 0
         ],
@@ -98,27 +101,33 @@ def _data(result: Result) -> dict[str, Any]:
         "tie": EQUAL_ODDS,
         "compromises": [(*item.weights, item.index) for item in result.compromises],
         "picks": [compromise_of(matrix, checked_weights(w)).index for w in shares if result.front],
-        **_shared_lines(designs),
-        **_shared_rows(bill_of(case, design).rows() for design in designs),
+        **_shared_kinds(case, designs),
+        **_shared_bills(case, designs),
     }
 
 
-def _shared_rows(bills: Iterable[list[Row]]) -> dict[str, Any]:
+def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]:
     """Bills have most rows in common, so each row is stored once."""
     numbers: dict[Row, int] = {}
-    listed = [[numbers.setdefault(row, len(numbers)) for row in rows] for rows in bills]
+    bills, summaries = [], []
+    for bill in (bill_of(case, design) for design in designs):
+        bills.append([numbers.setdefault(row, len(numbers)) for row in bill.rows()])
+        summaries.append(bill_in_words(case, bill))
     cells = [[cell if isinstance(cell, str) else money(cell) for cell in row] for row in numbers]
-    return {"bills": listed, "billRows": cells}
+    return {"bills": bills, "billRows": cells, "summaries": summaries}
 
 
-def _shared_lines(designs: Sequence[ScoredDesign]) -> dict[str, Any]:
-    """Designs have most lines in common, so each line is stored once: suppliers, then counts."""
-    numbers: dict[bytes, int] = {}
-    layouts = [
-        [
-            numbers.setdefault(line.tobytes(), len(numbers))
-            for line in np.concatenate([design.supplier, design.count], axis=1)
-        ]
-        for design in designs
-    ]
-    return {"designs": layouts, "lines": [np.frombuffer(key, np.int32).tolist() for key in numbers]}
+def _shared_kinds(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]:
+    """Likewise each kind of line, and each station. A design is rows of a kind and its lines."""
+    kinds: dict[bytes, tuple[int, list[int]]] = {}
+    stations: dict[tuple[str, str], int] = {}
+    layouts = []
+    for design in designs:
+        rows = []
+        for kind in kinds_of(case, design):
+            if kind.key not in kinds:
+                words = (s.words("\u00d7") for s in stations_of(case, design, kind.lines[0]))
+                kinds[kind.key] = len(kinds), [stations.setdefault(w, len(stations)) for w in words]
+            rows.append((kinds[kind.key][0], len(kind.lines), kind.label))
+        layouts.append(rows)
+    return {"designs": layouts, "kinds": [k for _, k in kinds.values()], "stations": list(stations)}

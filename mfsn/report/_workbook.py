@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..io._atomic import write_bytes
-from ..io._case_file import PathLike
-from ..model._bill import BILL_COLUMNS, bill_of, station_items
-from ..model._design import ScoredDesign
-from ..model._words import plant_of
+from ..io._documents import PathLike
+from ..model._bill import bill_columns, bill_of, station_columns, station_rows
+from ..model._words import bill_in_words, plant_of, site_of
 from ..search._result import Result
 
 _MOST_STATIONS_ACROSS = 200  # with more, the front's sheet has only the figures
@@ -26,15 +25,23 @@ def save_workbook(result: Result, path: PathLike) -> None:
         chosen = [(result._recommended_for(i), result.front[i]) for i in _recommended(result)]
         if result.nearest:
             chosen = [("nearest design found", result.nearest)]
-        heads = ["recommended for", *BILL_COLUMNS]
-        _sheet(book, "Shopping lists", heads, _orders(result, chosen))
-        _sheet(book, "Stations", [heads[0], "line", *heads[1:]], _stations(result, chosen))
-        about = {
-            "plant": f"{result.case.name}: {plant_of(result.case)}",
-            "search": f"{result.method}, seed {result.seed}, mfsn {result.version}",
-            "status": result.reason or result._proof_in_words(),
-        }
-        _sheet(book, "About", ["item", "value"], about.items())
+        case = result.case
+        bills = [(label, design, bill_of(case, design)) for label, design in chosen]
+        orders = ((label, *row) for label, _, bill in bills for row in bill.rows())
+        stations = (
+            (label, *row) for label, d, bill in bills for row in station_rows(case, d, bill)
+        )
+        _sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
+        _sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
+        about = [
+            ("plant", f"{case.name}: {plant_of(case)}"),
+            ("site", site_of(case)),
+            ("search", f"{result.method}, seed {result.seed}, mfsn {result.version}"),
+            ("status", result.reason or result._proof_in_words()),
+            *(("note", sentence) for sentence in result._remarks()),
+            *((label, bill_in_words(case, bill)) for label, _, bill in bills),
+        ]
+        _sheet(book, "About", ["item", "value"], (row for row in about if row[1]))
     write_bytes(Path(path), buffer.getvalue())
 
 
@@ -46,17 +53,6 @@ def _front(result: Result) -> tuple[list[str], Iterable[Sequence[object]]]:
     case = result.case
     rows = result._rows(stations=case.lines * len(case.processes) <= _MOST_STATIONS_ACROSS)
     return list(map(str, next(rows))), rows
-
-
-def _orders(result: Result, chosen: list[tuple[str, ScoredDesign]]) -> Iterable[Sequence[object]]:
-    for label, design in chosen:
-        yield from ((label, *row) for row in bill_of(result.case, design).rows())
-
-
-def _stations(result: Result, chosen: list[tuple[str, ScoredDesign]]) -> Iterable[Sequence[object]]:
-    for label, design in chosen:
-        for line, item in station_items(result.case, design):
-            yield label, line + 1, *item.row()
 
 
 def _sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[object]]) -> None:

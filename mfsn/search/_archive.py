@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.common.kernel import undominated
+from .._core.plant.kernel import in_line_order
 from ..model._arrays import Floats, Stations
 from ..model._case import Case
 from ..model._design import ScoredDesign, trusted_design
@@ -16,6 +18,7 @@ from ._odds import logarithm, odds_allowed
 from ._settings import Settings
 
 _FAR = 1e4  # more than any gap in log-odds
+_NOT_FEASIBLE = 100 * _FAR
 _LEAST_CHANCE = 1e-300  # keeps odds and their logarithms finite; a lower reliability counts as 0
 
 
@@ -28,7 +31,11 @@ class Scores:
     unreliability: Floats
     odds: Floats
     shortfall: Floats  # the share of the lowest demand that full capacity cannot make
-    violation: Floats  # 0 within the budget and the least reliability; else how far outside
+    violation: Floats  # 0 if feasible and within the budget and range; else how far from that
+
+    @property
+    def feasible(self) -> NDArray[np.bool_]:
+        return self.violation < _NOT_FEASIBLE
 
 
 class Archive:
@@ -48,10 +55,12 @@ class Archive:
         self.least_odds = odds_allowed(settings.max_reliability)
         self.budget = math.inf if settings.budget is None else settings.budget
         self._least_log_odds = float(logarithm(self.least_odds))
-        self._nearest_violation = math.inf
+        self._nearest_violation = _NOT_FEASIBLE
 
     def score(self, supplier: Stations, count: Stations) -> Scores:
-        """Evaluate designs that are within stock, and keep those that improve the front."""
+        """Evaluate designs, and keep the feasible ones that improve the front."""
+        if (numbers := numbered(self.case)).has_rules:
+            supplier, count = in_line_order(numbers.plant, supplier, count)
         scores = self._measure(supplier, count, self.settings.engine)
         self.evaluations += len(supplier)
         if self.settings.engine == "convolution":
@@ -100,7 +109,7 @@ class Archive:
         return float(least), float(most)
 
     def _measure(self, supplier: Stations, count: Stations, engine: str) -> Scores:
-        cost, met, missed, _, capacity = figures(
+        cost, met, missed, _, capacity, overrun = figures(
             self.case, supplier, count, engine, self.settings.threads, self.poll
         )
         working = met > _LEAST_CHANCE
@@ -111,6 +120,7 @@ class Archive:
         violation = np.where(working, gap, _FAR * (1 + shortfall))
         if self.budget < math.inf:
             violation += np.maximum(0, cost - self.budget) / np.maximum(cost, 1e-300) * 100
+        violation += (overrun > 0) * _NOT_FEASIBLE * (1 + overrun)
         return Scores(cost, met, missed, odds, shortfall, violation)
 
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.plant.kernel import line_loads
-from ..model._arrays import Stations
+from .._core.plant.kernel import line_loads, make_feasible
+from ..model._arrays import Floats, Integers, Stations
 from ..model._case import Case
-from ..model._numbered import numbered
+from ..model._numbered import NumberedCase, numbered
+from ..reliability._output_limit import output_limit
 
 # Lines are sized for the peak demand times a margin in this range, so that the designs run from
 # barely working to very reliable.
@@ -18,12 +19,15 @@ _MARGINS = (1.0, 2.2)
 def construct(
     case: Case, rng: np.random.Generator, poll: Callable[[], None], size: int
 ) -> tuple[Stations, Stations]:
-    """Designs within stock, from lean to lavish, with equal or lopsided lines."""
+    """Feasible designs, from lean to lavish, with equal or lopsided lines."""
     numbers, lines = numbered(case), case.lines
     margin = np.geomspace(*_MARGINS, size)
     # Some designs share the demand among all lines; the others leave some lines minimal.
     large = np.where(np.arange(size) % 4 < 3, (lines + 1) ** rng.random(size), lines).astype(int)
+    if numbers.has_rules:
+        large = _lines_to_build(case, rng, margin)
     large[-1] = lines
+    built = np.arange(lines) < np.maximum(large, numbers.min_lines)[:, None]
     in_use = np.arange(lines) < large[:, None]
     spares = in_use * ((margin - 1) * rng.uniform(0, 3, size) / np.sqrt(large))[:, None]
     # The last design is after capacity at any price, for plants that can barely meet the demand.
@@ -35,6 +39,7 @@ def construct(
     onward = typical * numbers.yield_rate[numbers.first_offer] / np.append(typical[1:], 1)
 
     handled = in_use * (numbered(case).peak * margin / large)[:, None]
+    worth = _worth(numbers, size)
     supplier, count = np.empty((2, size, lines, len(case.processes)), dtype=np.int64)
     for process in reversed(range(len(case.processes))):
         offers = numbers.first_offer[process] + np.arange(numbers.choices[process])
@@ -43,22 +48,47 @@ def construct(
         good = handled * onward[process]
         wanted = np.maximum(1, np.ceil(good[..., None] / rate + spares[..., None]))
         # A poor yield calls for more machines at every process before this one.
-        price = np.where(thrifty[:, None], numbers.cost[offers] + 1e-9, 1) / passed ** min(
-            process, 20
-        )
+        price = np.where(thrifty[:, None], worth[:, offers] + 1e-9, 1) / passed ** min(process, 20)
         price *= rng.uniform(0.95, 1.05, price.shape)
         supplier[..., process], count[..., process] = _buy(
-            wanted, price, numbers.stock[offers], numbers.most_machines[offers], poll
+            numbers, offers, wanted, price, built, poll
         )
         handled = good / passed[supplier[..., process]]
+    if numbers.has_rules:
+        if case.installed:  # one design is the plant as it stands
+            count[0], standing = 0, slice(len(case.installed.count))
+            supplier[0, standing], count[0, standing] = (
+                case.installed.supplier,
+                case.installed.count,
+            )
+        make_feasible(numbers.plant, supplier, count, int(rng.integers(2**63)))
     return supplier, count
 
 
+def _lines_to_build(case: Case, rng: np.random.Generator, margin: Floats) -> Integers:
+    """From as few as the room allows up to all, but more often few."""
+    needed = numbered(case).peak * margin / max(1.0, output_limit(case).line_units)
+    fewest = np.clip(needed, 1, case.lines)
+    large = fewest * ((case.lines + 1) / fewest) ** (rng.random(len(margin)) ** 2)
+    return np.minimum(np.ceil(large - 0.5), case.lines).astype(np.int64)
+
+
+def _worth(numbers: NumberedCase, size: int) -> Floats:
+    """For each design, what each offer counts as. Some count its use of the limits, too."""
+    share = (numbers.uses / np.maximum(numbers.limits, 1e-300)).sum(axis=1)
+    if not share.any():
+        return np.tile(numbers.cost, (size, 1))
+    weight = np.resize([0, 1, 10], (size, 1)) * (numbers.cost.mean() or 1) / share.mean()
+    worth: Floats = numbers.cost + weight * share
+    return worth
+
+
 def _buy(
-    wanted: NDArray[np.float64],
-    price: NDArray[np.float64],
-    stock: NDArray[np.int64],
-    most_machines: NDArray[np.int64],
+    numbers: NumberedCase,
+    offers: Integers,
+    wanted: Floats,
+    price: Floats,
+    built: NDArray[np.bool_],
     poll: Callable[[], None],
 ) -> tuple[Stations, Stations]:
     """Line by line, the cheapest offer that suffices, or else the one that falls least short.
@@ -66,16 +96,18 @@ def _buy(
     `wanted` has shape (designs, lines, offers).
     """
     size, lines, _ = wanted.shape
-    left, designs = np.tile(stock, (size, 1)), np.arange(size)
+    left, designs = np.tile(numbers.stock[offers], (size, 1)), np.arange(size)
+    later = built.sum(axis=1, keepdims=True) - built.cumsum(axis=1)
     supplier, count = np.empty((2, size, lines), dtype=np.int64)
     for line in range(lines):
         poll()
+        free = numbers.installed[line, offers] if line < len(numbers.installed) else 0
         # Each later line needs one machine, from any supplier.
-        room = np.minimum(left, left.sum(axis=1, keepdims=True) - (lines - 1 - line))
-        bought = np.minimum(wanted[:, line], np.minimum(room, most_machines))
-        share = bought / wanted[:, line]
+        spare = np.minimum(left, left.sum(axis=1, keepdims=True) - later[:, line, None]).clip(0)
+        taken = np.minimum(wanted[:, line], np.minimum(spare + free, numbers.most_machines[offers]))
+        bought, share = np.maximum(taken - free, 0), taken / wanted[:, line]
         enough = share == share.max(axis=1, keepdims=True)
         supplier[:, line] = chosen = np.where(enough, bought * price, np.inf).argmin(axis=1)
-        count[:, line] = bought[designs, chosen]
-        left[designs, chosen] -= count[:, line]
+        count[:, line] = np.maximum(1, taken[designs, chosen]) * built[:, line]
+        left[designs, chosen] -= bought[designs, chosen].astype(np.int64) * built[:, line]
     return supplier, count

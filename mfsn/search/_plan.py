@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from ..model._case import Case
+from ..model._case import Case, rules_in_force
+from ..model._errors import InputError
 from ..model._numbered import numbered
 from ..reliability._output_limit import output_limit
 from ._settings import Settings
@@ -57,6 +58,10 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
         settings = replace(settings, time_limit=seconds, stall=stall)
     if method not in ("auto", "exact"):
         return Plan(settings)
+    if unknown := rules_beyond_proof(case):
+        if method == "exact":
+            raise InputError(f"a proof cannot take {', '.join(unknown)}; use the method 'local'")
+        return Plan(settings)
     if hopeless(case, settings):
         return Plan(settings, True, warm_iterations=_HOPELESS_ITERATIONS)
     near = _within_reach(case)
@@ -77,8 +82,12 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
     return replace(plan, warm_stall=_WARM_STALL, warm_seconds=seconds)
 
 
+def rules_beyond_proof(case: Case) -> list[str]:
+    return rules_in_force(case)
+
+
 def hopeless(case: Case, settings: Settings) -> bool:
-    """Whether the stock alone shows that the front is empty."""
+    """Whether the stock and the site rules alone show that the front is empty."""
     chance = output_limit(case).chance_left(case)
     return chance == 0 or chance < settings.min_reliability - 1e-9
 

@@ -12,10 +12,14 @@ import numpy as np
 
 from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights, compromise
 from ..model import _checks as check
+from ..model._bill import bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
-from ..model._words import chance, figures_of, money, plant_of, plural
+from ..model._layout import kinds_of, stations_of
+from ..model._numbered import numbered
+from ..model._words import bill_in_words, chance, figures_of, money, plant_of, plural
+from ..reliability._remarks import as_installed, today_in_words, token_lines_in_words
 from ._history import Snapshot
 from ._odds import first_reaching
 from .views._notebook import summary_html
@@ -112,25 +116,52 @@ class Result:
         marked = [("weights {:.3g}, {:.3g}".format(*c.weights), c.index) for c in self.compromises]
         marked = [("cheapest", 0), *marked, ("most reliable", len(front) - 1)]
         rows = [
-            (label, *figures_of(front[index])[:2], self._status(index))
+            (
+                label,
+                *figures_of(front[index])[:2],
+                self._status(index),
+                bill_in_words(self.case, bill_of(self.case, front[index])),
+            )
             for label, index in sorted(marked, key=lambda row: row[1])
         ]
         run = f"{plant}. {plural(len(front), 'design')} by {self.method} in {self.time:.1f} s."
-        return summary_html(name, [run, self._proof_in_words()], rows)
+        return summary_html(name, [run, self._proof_in_words(), *self._remarks()], rows)
 
     def _rows(self, *, stations: bool) -> Iterator[list[object]]:
         """The heads of the columns, then a row for each design."""
-        case = self.case
+        case, today = self.case, as_installed(self.case)
         places = [f"line {n + 1}: {name}" for n in range(case.lines) for name in case.processes]
-        yield ["cost", "reliability", "unreliability", "status", "compromise", *places * stations]
-        names = case.suppliers * case.lines
+        site = ["lines"] * numbered(case).has_rules
+        site += ["kept", "retired", "bought", "reliability as installed"] * bool(today)
+        site += [f"{name} used" for name in case.limits or ()]
+        heads = ["cost", "reliability", "unreliability", "status", "compromise", *site]
+        yield [*heads, *places * stations]
+        cells: dict[bytes, list[str]] = {}
         for index, design in enumerate(self.front):
             row: list[object] = [design.cost, design.reliability, design.unreliability]
             row += [self._status(index), self._recommended_for(index)]
+            if site:
+                bill = bill_of(case, design)
+                row += [
+                    bill.lines,
+                    *([*bill.machines.values(), today.reliability] if today else []),
+                ]
+                row += [use.used for use in bill.uses]
             if stations:
-                counts, chosen = design.count.ravel().tolist(), design.supplier.ravel().tolist()
-                row += [f"{n} x {of[i]}" for n, of, i in zip(counts, names, chosen, strict=True)]
+                lines = [[""] * len(case.processes)] * case.lines
+                for kind in kinds_of(case, design):
+                    if kind.key not in cells:
+                        cells[kind.key] = list(map(str, stations_of(case, design, kind.lines[0])))
+                    for line in kind.lines:
+                        lines[line] = cells[kind.key]
+                row += [cell for line in lines for cell in line]
             yield row
+
+    def _recommended(self) -> list[ScoredDesign]:
+        return [self.front[item.index] for item in self.compromises]
+
+    def _remarks(self) -> list[str]:
+        return today_in_words(self.case) + token_lines_in_words(self.case, self._recommended())
 
     @property
     def _proven(self) -> int:

@@ -9,14 +9,12 @@ from .._version import __version__
 from ..decision._compromise import compromise
 from ..model import _checks as check
 from ..model._arrays import Stations
-from ..model._bill import stock_breaches
 from ..model._case import Case, require_case
 from ..model._design import Design
 from ..model._errors import InputError, located
 from ..model._population import checked_design
-from ..model._words import money
-from ..reliability._output_limit import output_limit
-from ._archive import Archive
+from ..model._tally import breaches
+from ._empty import why_empty
 from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run
@@ -107,7 +105,7 @@ def solve(
         front=front,
         compromises=tuple(compromise(front, w) for w in settings.weights) if front else (),
         proven_up_to=run.proven_up_to,
-        reason=run.problem if front else _why_empty(archive, stopped == "proven"),
+        reason=run.problem if front else why_empty(archive, stopped == "proven"),
         nearest=None if front else archive.nearest,
         history=run.history.snapshots(),
     )
@@ -138,30 +136,6 @@ def start_arrays(
             if not isinstance(design, Design):
                 raise InputError(f"give a mfsn.Design, not {check.shown(design)}")
             arrays[:, index] = checked_design(case, design.supplier, design.count)
-            for breach in stock_breaches(case, design):
-                raise InputError(f"it buys {breach}; a search stays within stock")
+            for breach in breaches(case, design):
+                raise InputError(f"{breach}; a search keeps to the stock and the site rules")
     return arrays[0], arrays[1]
-
-
-def _why_empty(archive: Archive, proven: bool) -> str:
-    case, nearest, settings = archive.case, archive.nearest, archive.settings
-    limit = output_limit(case)
-    verdict = limit.verdict(case)
-    if nearest is None and not proven and not verdict:
-        return "the search was stopped before it had scored a design"
-    opening = "it is proven that there is no design" if proven else "no design was found"
-    wish = f"reaches reliability {settings.min_reliability}"
-    if settings.min_reliability == 0:
-        wish = "can make the demand"
-    if settings.budget is not None:
-        wish += f" within the budget of {money(settings.budget)}"
-    # That the nearest design found cannot make it does not prove that none can.
-    if limit.chance_left(case) == 0 or (not proven and nearest and nearest.reliability == 0):
-        wish = "can make the demand, even with every machine up"
-    reason = f"{opening} that {wish}"
-    if nearest and nearest.reliability:
-        reason += (
-            f"; the nearest found costs {money(nearest.cost)}"
-            f" and has reliability {nearest.reliability:.9g}"
-        )
-    return f"{reason}; {verdict}" if verdict else reason

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..io._csv import write_csv
-from ..model._words import demand_of
+from ..model._case import Case, rules_given
+from ..model._words import demand_of, rule_in_words
 from ._comparisons import methods_table, proven_table, tests_table
 from ._folder import Folder
 from ._paper_tables import best_trials_table, compromises_table, trials_table
@@ -42,12 +43,18 @@ def tabulate(folder: Folder, study: Study) -> Analysis:
     return Analysis(study, scored, [table for table in tables if table.rows])
 
 
+def _rule_cell(case: Case, name: str) -> object:
+    value = getattr(case, name)
+    return value if isinstance(value, int | float) else rule_in_words(name, value) if value else ""
+
+
 def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
     """A row for each run."""
     given = [*(s.bounds for s in study.scenarios), *(v.settings for v in study.variants)]
     settings = sorted({name for options in given for name in options})
     heads = ["scenario", "case", "lines", "demand", "variant", "method", "trial", "seed", "status"]
-    yield [*heads, *COLUMNS, *(f"set_{name}" for name in settings), "file", "cause"]
+    rules = list(dict.fromkeys(name for s in study.scenarios for name in rules_given(s.case)))
+    yield [*heads, *COLUMNS, *(f"set_{name}" for name in settings + rules), "file", "cause"]
     for one in scored:
         case = one.scenario.case
         demand = case.demand if isinstance(case.demand, int) else demand_of(case)
@@ -59,6 +66,7 @@ def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
                     *(trials.variant.label, job.method, job.trial, job.seed, status),
                     *scores.tolist(),
                     *(job.options.get(name, "") for name in settings),
+                    *(_rule_cell(case, name) for name in rules),
                     f"runs/{job.name}.json",
                     trials.causes.get(job.trial, ""),
                 ]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..decision._compromise import PAPER_WEIGHTS, Compromise, compromise_of
-from ..io._design_file import design_document
 from ..io._result_file import load_result
+from ..model._layout import stations_of
 from ..model._words import chance
 from ._folder import Folder
 from ._indicators import COST, RELIABILITY, Reference, joined
@@ -54,12 +54,11 @@ def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
             variant, trial, position = one.reference[item.index, [VARIANT, TRIAL, POSITION]]
             job = study.job(one.scenario, study.variants[int(variant)], int(trial))
             design = load_result(folder.result_path(job)).front[int(position)]
-            lines = design_document(one.scenario.case, design)
-            machines = "; ".join(
-                ", ".join(f"{n} x {name}" for n, name in zip(*line, strict=True))
-                for line in zip(lines["count"], lines["supplier"], strict=True)
-            )
-            if one.scenario.case.lines > _LINES_SPELT_OUT:
+            case = one.scenario.case
+            built = np.flatnonzero(design._built).tolist()
+            lines = (stations_of(case, design, line) for line in built)
+            machines = "; ".join(", ".join(map(str, line)) for line in lines)
+            if len(built) > _LINES_SPELT_OUT:
                 machines = f"front[{position:.0f}] of {job.name}.json"
             figures = f"{design.cost:.15g}", chance(design.reliability, design.unreliability)
             rows.append([one.scenario.label, *item.weights, *figures, machines])

@@ -11,25 +11,29 @@ from typing import Any
 
 from ..io._case_file import (
     BUNDLED,
-    PathLike,
+    SITE_KEYS,
     bundled_cases,
     case_document,
     case_from_document,
     demand_from_document,
-    load_case,
+    installed_from,
+    limit_names,
+    read_case,
 )
 from ..io._design_file import design_from_document
-from ..io._documents import as_list, read_toml, require_format, with_keys
+from ..io._documents import PathLike, as_list, read_json, read_toml, require_format, with_keys
 from ..io._result_file import start_entries
 from ..model import _checks as check
 from ..model._case import Case
+from ..model._design import Design
 from ..model._errors import InputError, located, warn
+from ..model._words import rule_in_words
 from ..search._plan import GENETIC
 from ..search._settings import Settings
 from ..search._solve import METHODS, solve, start_arrays
 from ._study import Scenario, Study, Variant
 
-FORMAT = 1
+FORMAT = 2  # a study with no site rule is still written as format 1
 _MOST_RUNS, _MOST_SCENARIOS, _MOST_VARIANTS = 1_000_000, 10_000, 10_000
 _STUDIES = BUNDLED / "studies"
 _DEFAULTS: dict[str, Any] = {
@@ -54,35 +58,41 @@ def load_study(source: PathLike | Mapping[str, Any]) -> Study:
 def study_from_document(document: Any, folder: Path) -> Study:
     if isinstance(document, dict):
         require_format(document, FORMAT)
-    keys = with_keys(document, ["cases"], [*_KEYS, *_DEFAULTS])
+    keys = with_keys(document, ["cases"], [*_KEYS, *SITE_KEYS, *_DEFAULTS])
     grid = {name: _values(keys, name) for name in _DEFAULTS if name in keys}
     shared = {name: keys[name] for name in _FOR_ALL_RUNS if grid.pop(name, None)}
     bounds = {name: grid.pop(name) for name in _BOUNDS if name in grid}
     sources, methods = _values(keys, "cases"), _values(keys, "methods", "auto")
-    lines = _values(keys, "lines")
     demands = [demand_from_document(demand) for demand in _values(keys, "demands")]
+    site = {name: _values(keys, name) for name in SITE_KEYS if name in keys}
+    if "installed" in site:
+        site["installed"] = [_inline(source, folder) for source in site["installed"]]
+    site = {name: ["inf" if v == math.inf else v for v in values] for name, values in site.items()}
+    axes = {"lines": _values(keys, "lines"), "demand": demands, **site}
     trials = check.whole("trials", keys.get("trials", 1), 1)
 
-    scenario_count = math.prod(map(len, [sources, lines, demands, *bounds.values()]))
+    scenario_count = math.prod(map(len, [sources, *axes.values(), *bounds.values()]))
     variant_count = math.prod(map(len, [methods, *grid.values()]))
     check.whole("the number of runs", scenario_count * variant_count * trials, 1, _MOST_RUNS)
     check.whole("the number of scenarios", scenario_count, 1, _MOST_SCENARIOS)
     check.whole("the number of methods times settings", variant_count, 1, _MOST_VARIANTS)
 
-    cases = [_case(source, folder, lines[0], demands[0]) for source in sources]
+    cases = [_case(source, folder, axes) for source in sources]
     start = _start(keys.get("start", []), folder, cases[0])
     checked = _changed(shared)
     prove = keys.get("prove")
+    stored = list(map(case_document, cases))
+    newest = FORMAT if site else max(case["format"] for case in stored)
     return Study(
         check.text("name", keys.get("name", "study")),
-        _told_apart(list(_scenarios(cases, lines, demands, bounds, start)), bounds),
+        _told_apart(list(_scenarios(cases, axes, bounds, start))),
         _variants(methods, grid),
         trials,
         check.whole("seed", keys.get("seed", 0)),
         checked.get("weights"),
         checked.get("threads", 1),
         None if prove is None else check.number("prove, in seconds,", prove, above=True),
-        keys | {"format": FORMAT, "cases": list(map(case_document, cases)), "start": start},
+        keys | site | {"format": newest, "cases": stored, "start": start},
     )
 
 
@@ -114,7 +124,19 @@ def _varied(grid: Mapping[str, list[Any]], settings: Mapping[str, Any]) -> str:
     )
 
 
-def _case(source: object, folder: Path, lines: Any, demand: Any) -> Case:
+def _inline(installed: object, folder: Path) -> object:
+    """A design file's content, so that the stored study names no other file."""
+    if isinstance(installed, Design):
+        raise InputError(
+            "installed: give a design file's name or content; a Case can hold a Design"
+        )
+    if not isinstance(installed, str | Path):
+        return installed
+    with located(f"installed: {installed}"):
+        return read_json(folder / installed)
+
+
+def _case(source: object, folder: Path, axes: Mapping[str, list[Any]]) -> Case:
     if isinstance(source, Case):
         return source
     with located("cases"):
@@ -123,7 +145,8 @@ def _case(source: object, folder: Path, lines: Any, demand: Any) -> Case:
         if not isinstance(source, str | Path):
             raise InputError(f"give a bundled name or a path, not {check.shown(source)}")
         path = str(source) if source in bundled_cases() else folder / source
-        return load_case(path, lines=lines, demand=demand)
+        uses = [name for limits in axes.get("limits", []) for name in limit_names(limits)]
+        return read_case(path, {name: values[0] for name, values in axes.items()}, uses=uses)
 
 
 def _start(source: object, folder: Path, case: Case) -> list[Any]:
@@ -135,28 +158,31 @@ def _start(source: object, folder: Path, case: Case) -> list[Any]:
 
 def _scenarios(
     cases: list[Case],
-    lines: list[Any],
-    demands: list[Any],
+    axes: Mapping[str, list[Any]],
     bounds: Mapping[str, list[Any]],
     start: list[Any],
 ) -> Iterator[Scenario]:
     ranges = list(_points_of(bounds))
-    for base, width, demand in product(cases, lines, demands):
+    varied = [name for name in axes if name in SITE_KEYS and len(axes[name]) > 1]
+    for base, values in product(cases, product(*axes.values())):
         with located(f"case {check.shown(base.name)}"):
-            changes = {"lines": width, "demand": demand}
+            changes = dict(zip(axes, values, strict=True))
+            changes["installed"] = installed_from(changes.get("installed"), base.offers, None)
             case = replace(base, **{k: v for k, v in changes.items() if v is not None})
             with located("start"):
                 start_arrays(case, [design_from_document(case, entry) for entry in start])
-        yield from (Scenario(case, limits, tuple(start)) for limits in ranges)
+        rules = "".join(f", {rule_in_words(name, getattr(case, name))}" for name in varied)
+        for limits in ranges:
+            yield Scenario(case, limits, tuple(start), rules + _varied(bounds, limits))
 
 
-def _told_apart(scenarios: list[Scenario], bounds: Mapping[str, list[Any]]) -> tuple[Scenario, ...]:
+def _told_apart(scenarios: list[Scenario]) -> tuple[Scenario, ...]:
     seen: Counter[str] = Counter()
     named = []
     for scenario in {scenario.digest: scenario for scenario in scenarios}.values():
-        suffix = _varied(bounds, scenario.bounds)
-        seen[label := scenario.label + suffix] += 1
-        named.append(replace(scenario, suffix=suffix + f" ({seen[label]})" * (seen[label] > 1)))
+        seen[scenario.label] += 1
+        number = f" ({seen[scenario.label]})" * (seen[scenario.label] > 1)
+        named.append(replace(scenario, suffix=scenario.suffix + number))
     return tuple(named)
 
 

@@ -41,7 +41,7 @@ def test_the_samples_of_format_1_open_whole(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda d: d.update(format=2), "upgrade mfsn"),
+        (lambda d: d.update(format=3), "upgrade mfsn"),
         (lambda d: d.pop("front"), "not a result file"),
         (lambda d: d.update(seed="one"), "seed"),
         (lambda d: d["front"].reverse(), r"front\[1\] must cost more"),

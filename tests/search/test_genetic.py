@@ -49,7 +49,7 @@ def test_the_front_holds_every_non_dominated_design_seen(solar, method, monkeypa
 
     monkeypatch.setattr(_archive, "figures", recorded)
     result = mfsn.solve(solar, method, iterations=100, population=20, max_reliability=1)
-    cost, met, missed, within_stock, _ = np.hstack(seen)
+    cost, met, missed, within_stock, *_ = np.hstack(seen)
     assert within_stock.all()
     assert len(result.front) > 20
     for price, risk in zip(cost[met >= 0.5], missed[met >= 0.5], strict=True):

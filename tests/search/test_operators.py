@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from mfsn.search.genetic._operators import Operators, fingerprints
+from mfsn.search.genetic._operators import Operators
 from tests.support.plants import awkward_case
 
 
@@ -36,8 +36,8 @@ def test_a_mutated_station_gets_another_supplier(solar):
     assert (count[supplier == 0] == 1).all()
 
 
-def test_the_order_of_lines_does_not_make_another_design():
+def test_the_order_of_lines_does_not_make_another_design(tiny):
     count = np.array([[[1, 2], [3, 4]], [[3, 4], [1, 2]], [[1, 4], [3, 2]], [[2, 1], [4, 3]]])
-    keys = fingerprints(0 * count, count).tolist()
+    keys = Operators(tiny, np.random.default_rng(0)).fingerprints(0 * count, count).tolist()
     assert keys[0] == keys[1]
     assert len(set(keys)) == 3

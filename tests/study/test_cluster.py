@@ -74,6 +74,6 @@ def test_an_unreachable_scheduler_gives_a_message(tmp_path):
 
 
 def test_a_worker_refuses_an_order_of_another_version():
-    kind, cause = _work.work(b'{"version": "9.9"}', None)
+    kind, cause, _ = _work.work(b'{"version": "9.9"}', None)
     assert kind == _work.FAILED
     assert b"this batch has mfsn 9.9" in cause

@@ -15,7 +15,9 @@ def figures(name):
 
 
 def plant(name, **overrides):
-    return mfsn.load_case(name if name == "solar" else DATA / "cases" / f"{name}.toml", **overrides)
+    return mfsn.load_case(
+        name if name.startswith("solar") else DATA / "cases" / f"{name}.toml", **overrides
+    )
 
 
 def indices(case, names):

@@ -104,10 +104,11 @@ def all_designs(case):
     return designs[..., 0], designs[..., 1]
 
 
-def enumerated_front(case, low=0.0, high=1.0, budget=np.inf):
+def enumerated_front(case, low=0.0, high=1.0, budget=np.inf, designs=all_designs):
     """(cost, unreliability) of every Pareto point in the range."""
-    score = mfsn.evaluate(case, *all_designs(case))
+    score = mfsn.evaluate(case, *designs(case))
     usable = (score.reliability > 0) & (score.reliability >= low - 1e-14) & (score.cost <= budget)
+    usable &= score.feasible
     cost, missed = score.cost[usable], score.unreliability[usable]
     odds = missed / score.reliability[usable]
     front, best = [], np.inf
@@ -127,10 +128,10 @@ def assert_front(result, expected):
 
 
 def assert_sound(result):
-    """The front is ordered and within stock, and its figures are those of its designs."""
+    """The front is ordered and feasible, and its figures are those of its designs."""
     front = result.front
     score = mfsn.evaluate(result.case, [d.supplier for d in front], [d.count for d in front])
-    assert score.within_stock.all()
+    assert score.feasible.all()
     assert score.cost.tolist() == [design.cost for design in front]
     assert score.reliability.tolist() == [design.reliability for design in front]
     assert (np.diff(score.cost) > 0).all()

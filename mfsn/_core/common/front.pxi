@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-import numpy as np
+# NumPy is imported where it is used, since the command line loads this module before it needs it.
 
 # Log-odds closer than this are equal. Rounding differs with the order of the lines, and must not
 # put two designs on the front that are equally reliable.
@@ -73,6 +73,8 @@ cdef class Front:
 
     cdef object new_designs(self):
         """The designs and the log-odds of the points that were not known before."""
+        import numpy as np
+
         cdef size_t row, size = self.design_size
         cdef Point point
         cdef vector[int] slots = [point.slot for point in self.points if point.slot >= 0]
@@ -107,6 +109,8 @@ def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_lo
 
     Returns the rows of the front that results, and how many got onto it, if only for a while.
     """
+    import numpy as np
+
     cdef Front front = Front(1, (INFINITY, INFINITY, least_log_odds, EQUAL_LOG_ODDS))
     cdef int row, entered = 0
     cdef size_t place

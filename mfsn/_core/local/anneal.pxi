@@ -26,6 +26,7 @@ cdef struct Episode:
     double swing        # in log-odds
     double least_slope
     double most_slope
+    double price_step   # of the shadow prices in one sweep, as a logarithm
     double exact_log_odds   # of the design as it stands
     int64_t sweeps
     int64_t done
@@ -34,7 +35,7 @@ cdef struct Episode:
 
 EPISODE = np.dtype(
     [(name, "f8") for name in ("target", "slope", "softness", "hot", "cold", "swing")]
-    + [(name, "f8") for name in ("least_slope", "most_slope", "exact_log_odds")]
+    + [(name, "f8") for name in ("least_slope", "most_slope", "price_step", "exact_log_odds")]
     + [("sweeps", "i8"), ("done", "i8"), ("seed", "u8")]
 )
 
@@ -45,6 +46,7 @@ cdef class Iteration:
     cdef int[:, :, :, ::1] designs
     cdef const int[:, :, :, ::1] donors
     cdef const unsigned char[:, ::1] pinned
+    cdef double[:, ::1] prices
     cdef int64_t quota
     cdef vector[Point] known
     cdef vector[vector[Point]] points
@@ -64,6 +66,7 @@ cdef class Annealer(Worker):
         self.sweep.count = &self.iteration.designs[item, 1, 0, 0]
         self.sweep.donor_offer = &self.iteration.donors[item, 0, 0, 0]
         self.sweep.donor_count = &self.iteration.donors[item, 1, 0, 0]
+        self.sweep.prices.shares = &self.iteration.prices[item, 0]
         self.sweep.rng = episode.seed
         self.sweep.front.reset(self.iteration.known)
         self.sweep.begin(episode.exact_log_odds, episode.target - abs(episode.swing) - 2)
@@ -73,7 +76,9 @@ cdef class Annealer(Worker):
             self.sweep.pinned = NULL
             if part < PINNED_UNTIL and any_set(pinned, self.sweep.plant.lines):
                 self.sweep.pinned = pinned
+            self.sweep.prices.charge(1.0 if episode.price_step else 0.0)
             self.sweep.run()
+            self.sweep.prices.adapt(episode.price_step, self.sweep.machines_per_station())
             adapt_slope(episode, self.sweep.state.log_odds - self.sweep.goal.target)
             episode.done += 1
         episode.seed = self.sweep.rng
@@ -106,7 +111,7 @@ cdef void adapt_slope(Episode* episode, double excess) noexcept nogil:
 
 
 def advance(
-    Plant plant, episodes, designs, donors, pinned, int64_t quota, int64_t grid,
+    Plant plant, episodes, designs, donors, pinned, prices, int64_t quota, int64_t grid,
     const double[:, ::1] front, bounds, int threads, poll,
 ):
     """Run up to `quota` more sweeps of each episode, changing its rows in place.
@@ -120,7 +125,7 @@ def advance(
     cdef Py_ssize_t index
     cdef int64_t evaluations = 0
     iteration.episodes, iteration.designs, iteration.donors = episodes, designs, donors
-    iteration.pinned, iteration.quota = pinned, quota
+    iteration.pinned, iteration.prices, iteration.quota = pinned, prices, quota
     iteration.points.resize(len(episodes))
     iteration.found.resize(len(episodes))
     iteration.known = known_points(front)

@@ -13,6 +13,7 @@ def advance(
     designs: NDArray[np.int32],
     donors: NDArray[np.int32],
     pinned: NDArray[np.bool_],
+    prices: NDArray[np.float64],
     quota: int,
     grid: int,
     front: NDArray[np.float64],

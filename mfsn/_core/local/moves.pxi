@@ -1,11 +1,12 @@
 # The Metropolis moves of the local search: on one line, and between two.
 
+from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, exp
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below, exponential, uniform
-from ..plant.kernel cimport Plant, stock_left
+from ..plant.kernel cimport Offer, Plant, is_new, stock_left, to_buy
 
 # How the time of a visit is shared out. More of any leaves less for the others.
 cdef enum:
@@ -28,6 +29,8 @@ cdef class Moves(WorkingDesign):
     cdef const int* donor_offer     # a second design, whose lines may be copied
     cdef const int* donor_count
     cdef Rng rng
+    cdef bint keep_lines            # no line may open or close
+    cdef double _largest_line       # about the most that the room lets one make
     cdef State state
     cdef WorkingLine _trial
     cdef WorkingLine _partner
@@ -43,10 +46,15 @@ cdef class Moves(WorkingDesign):
         self._redesign = self.new_line()
         self._old_giver, self._old_taker = self.new_line(), self.new_line()
         self._for_one, self._for_other = MissCurve(grid), MissCurve(grid)
+        self._largest_line = largest_line(plant)
 
     cdef double effort(self, int index) noexcept nogil:
-        cdef double share = ((<WorkingLine>self.lines[index]).cost() + 1) / (self.ledger.cost + 1)
-        return max(1 / MOST_EFFORT, min(MOST_EFFORT, share * self.plant.lines))
+        cdef double share = ((<WorkingLine>self.lines[index]).cost() + 1) / (self.worth + 1)
+        return max(1 / MOST_EFFORT, min(MOST_EFFORT, share * self.ledger.built))
+
+    cdef inline bint may_close(self) noexcept nogil:
+        """A line that is lifted."""
+        return not self.keep_lines and self.ledger.built >= self.plant.min_lines
 
     cdef double _bar(self, double energy) noexcept nogil:
         """A move from `energy` is taken if it ends below this."""
@@ -57,15 +65,30 @@ cdef class Moves(WorkingDesign):
     ) except -1 nogil:
         """If `wanted` is not 0, begin with a redesign to that size."""
         cdef double effort = self.effort(index)
+        cdef PyObject* line = self.lines[index]
         cdef int _
         self.lift(index, index)
-        self.measure(curve, <WorkingLine>self.lines[index], INFINITY, &self.state)
+        self.measure(curve, <WorkingLine>line, INFINITY, &self.state)
+        if self.keep_lines and not (<WorkingLine>line).is_built():
+            return self.place()
         if wanted:
-            self._try_redesign(curve, <WorkingLine>self.lines[index], wanted)
+            self._try_redesign(curve, <WorkingLine>line, wanted)
         for _ in range(<int>(redesigns * REDESIGNS * effort + uniform(&self.rng))):
-            self._try_redesign(curve, <WorkingLine>self.lines[index], 0)
-        self._walk(curve, <WorkingLine>self.lines[index], &self.state, WALK * effort)
+            self._try_redesign(curve, <WorkingLine>line, 0)
+        if (<WorkingLine>line).is_built():
+            self._walk(curve, <WorkingLine>line, &self.state, WALK * effort)
+            if self.may_close():
+                self._try_closing(curve, <WorkingLine>line)
         return self.place()
+
+    cdef int _try_closing(self, MissCurve curve, WorkingLine line) except -1 nogil:
+        cdef State tried
+        self._trial.copy(line)
+        self._trial.close()
+        if self.measure(curve, self._trial, self._bar(self.state.energy), &tried):
+            line.copy(self._trial)
+            self.state = tried
+        return 0
 
     cdef int _walk(
         self, MissCurve curve, WorkingLine line, State* state, double moves
@@ -77,7 +100,7 @@ cdef class Moves(WorkingDesign):
             self._trial.copy(line)
             changes = 1 + (below(&self.rng, 4) == 0) + (below(&self.rng, 16) == 0)
             while changes and self._trial.nudge(
-                below(&self.rng, processes), self.ledger, &self.rng
+                below(&self.rng, processes), &self.rng
             ):
                 changes -= 1
             if changes == 0 and self.measure(curve, self._trial, self._bar(state.energy), &tried):
@@ -95,7 +118,8 @@ cdef class Moves(WorkingDesign):
                 if self.measure(curve, self._trial, best.energy, &tried):
                     self._redesign.copy(self._trial)
                     best = tried
-        if best.energy < self.state.energy + SETTLING_GAP * line.cost():
+        cdef double worth = line.cost() if line.is_built() else self._redesign.cost()
+        if best.energy < self.state.energy + SETTLING_GAP * worth:
             self._walk(curve, self._redesign, &best, SETTLING)
             if best.energy < self._bar(self.state.energy):
                 line.copy(self._redesign)
@@ -106,26 +130,32 @@ cdef class Moves(WorkingDesign):
         self, MissCurve curve, WorkingLine line, int64_t wanted
     ) except -1 nogil:
         """A copy of a line of this design or of the donor, or a line fitted to some size."""
-        cdef int kind = below(&self.rng, 8), source = below(&self.rng, self.plant.lines)
+        cdef int way = below(&self.rng, 8), source = below(&self.rng, self.plant.lines)
         cdef int start = source * self.plant.processes
-        cdef bint copied = kind < 3 and not wanted
+        cdef bint copied = way < 3 and not wanted
         cdef double size, draw = uniform(&self.rng)
-        if not copied:
+        if not copied and line.is_built():
             self._trial.copy(line)
-        elif kind == 0 and self.plant.lines > 2:
+        elif way % 3 == 0 and self.plant.lines > 2:
             self._trial.copy(<WorkingLine>self.lines[source])
         else:
             self._trial.read(self.donor_offer + start, self.donor_count + start)
+        self._trial.position = line.position
+        if not self._trial.is_built():
+            self._trial.open()
+            copied, way = False, 7
+        if not is_new(self.plant, line.position) and below(&self.rng, 2):
+            self._trial.restore_installed(2 * uniform(&self.rng), &self.rng)
         if wanted:
-            size = wanted * (0.94 + 0.1 * draw)
-        elif kind < 4:
+            size = min(<double>wanted, self._largest_line) * (0.94 + 0.1 * draw)
+        elif way < 4:
             size = self._trial.top()
-        elif kind < 6:
-            size = line.top() * exp(draw - 0.5)
+        elif way < 6:
+            size = self._trial.top() * exp(draw - 0.5)
         else:
-            size = curve.span * 1.1 * draw
+            size = min(<double>curve.span, self._largest_line) * 1.1 * draw
         return self._trial.refit(
-            self._sizing(curve, <int64_t>size), not copied, curve, self.ledger, &self.rng
+            self._sizing(curve, <int64_t>size), not copied, curve, &self.rng
         )
 
     cdef Sizing _sizing(self, MissCurve curve, int64_t output) noexcept nogil:
@@ -152,6 +182,8 @@ cdef class Moves(WorkingDesign):
         cdef State tried
         cdef int _
         self.measure_pair(curve, one, other, &self.state)
+        if not (one.is_built() and other.is_built()):
+            return 0
         cdef double bar, old_miss = self.state.miss
         cdef bint screened = <int64_t>one.output.size * other.output.size > MANY_PAIRS
         if screened:
@@ -180,26 +212,29 @@ cdef class Moves(WorkingDesign):
         cdef int mine = one.offer[process], theirs = other.offer[process]
         if mine != theirs and below(&self.rng, 2):
             one.switch(process, theirs, &self.rng)
-        elif not one.nudge(process, self.ledger, &self.rng):
+        elif not one.nudge(process, &self.rng):
             return False
         if mine != theirs and below(&self.rng, 2):
             other.switch(process, mine, &self.rng)
-        elif not other.nudge(process, self.ledger, &self.rng):
+        elif not other.nudge(process, &self.rng):
             return False
         mine, theirs = one.offer[process], other.offer[process]
         if mine == theirs:
-            return one.count[process] + other.count[process] <= stock_left(self.ledger, mine)
-        one.count[process] = min(one.count[process], stock_left(self.ledger, mine))
-        other.count[process] = min(other.count[process], stock_left(self.ledger, theirs))
-        return True
+            return stock_left(self.ledger, mine) >= (
+                to_buy(self.plant, one.position, mine, one.count[process])
+                + to_buy(self.plant, other.position, mine, other.count[process])
+            )
+        one.count[process] = min(one.count[process], one.supply(mine))
+        other.count[process] = min(other.count[process], other.supply(theirs))
+        return one.count[process] > 0 and other.count[process] > 0
 
     cdef double _guess_energy(self, double old_miss) except? -1 nogil:
         """Of a trade, as if its two changes did not interact."""
         cdef double miss = expected_miss(self._for_one, self._trial.output) / old_miss
         miss *= expected_miss(self._for_other, self._partner.output)
         self.watch.tick(50 * (self._trial.output.size + self._partner.output.size))
-        cdef double cost = self.ledger.cost + self._trial.cost() + self._partner.cost()
-        return self.energy(cost, self.log_odds(miss, self.plant.peak))
+        cdef double priced = self.quote(self._trial, self._partner).priced
+        return self.energy(priced, self.log_odds(miss, self.plant.peak))
 
     cdef int shift(self, MissCurve curve, int giver, int taker) except -1 nogil:
         """Move some or all of one line's output to another, let both adapt, and undo it if that is
@@ -213,9 +248,11 @@ cdef class Moves(WorkingDesign):
         self.lift(giver, giver)
         if below(&self.rng, 2):
             (<WorkingLine>self.lines[giver]).shrink(uniform(&self.rng))
+        elif self.may_close():
+            (<WorkingLine>self.lines[giver]).close()
         else:
             (<WorkingLine>self.lines[giver]).refit(
-                Sizing(0, 0.0, 0.0, 0.0), True, curve, self.ledger, &self.rng
+                Sizing(0, 0.0, 0.0, 0.0), True, curve, &self.rng
             )
         self.place()
         self._for_one.beside(curve, (<WorkingLine>self.lines[giver]).output)
@@ -230,3 +267,17 @@ cdef class Moves(WorkingDesign):
             self.place()
             self.state = before
         return 0
+
+
+cdef double largest_line(Plant plant) noexcept:
+    cdef double largest = INFINITY, station
+    cdef const Offer* terms
+    cdef int process, offer
+    for process in range(plant.processes):
+        station = 0.0
+        for offer in range(plant.first_offer[process], plant.first_offer[process + 1]):
+            terms = &plant.offers[offer]
+            station = max(station, terms.capacity * terms.passed * terms.room)
+        if plant.has_rules:
+            largest = min(largest, station)
+    return largest

@@ -39,7 +39,8 @@ cdef class Sweep(Moves):
         cdef bint by_size = below(&self.rng, 2)
         cdef int64_t top
         cdef int index
-        self._headroom = 2 * self.plant.peak // self.plant.lines
+        self.keep_lines = self.pinned != NULL
+        self._headroom = 2 * self.plant.peak // self.ledger.built
         for index in range(self.plant.lines):
             top = (<WorkingLine>self.lines[index]).top()
             self._headroom = max(self._headroom, top)
@@ -70,6 +71,8 @@ cdef class Sweep(Moves):
             return False
         if uniform(&self.rng) * (mine + theirs) > mine:
             one, other = other, one
+        if not (<WorkingLine>self.lines[one]).is_built():
+            return False
         self.shift(<MissCurve>self._curves[depth], one, other)
         return True
 

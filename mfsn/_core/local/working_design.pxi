@@ -18,6 +18,8 @@ cdef double MOST_BIAS = 0.1
 cdef double NEGLIGIBLE = 1e-5
 # This many times `softness` above the target, the energy goes on as a straight line.
 cdef double BEND = 4.0
+# The energy of breaking a rule, in slopes for each line. It is more than any miss can add.
+cdef double BREACH = 1e5
 
 
 cdef struct Goal:
@@ -27,6 +29,12 @@ cdef struct Goal:
     double slope
     double softness
     double temperature
+
+
+cdef struct Quote:
+    double cost
+    double priced       # the same with shadow prices, and with a penalty if it is not feasible
+    bint feasible
 
 
 cdef struct State:
@@ -49,21 +57,28 @@ cdef class WorkingDesign:
     cdef Watch watch
     cdef vector[PyObject*] lines    # a built WorkingLine for each line
     cdef Ledger ledger              # of the lines that are not lifted
+    cdef ShadowPrices prices
+    cdef double worth               # of those lines at list prices, and
+    cdef int machines               # their machines
     cdef int64_t evaluations
+    cdef double _charges            # of those lines, at the shadow prices
     cdef int _focus[2]
     cdef double _exact_log_odds         # of the design at `begin`, until `_bias` is taken from it
     cdef double _bias               # corrects log-odds for the curve's grid
     cdef list _made               # all that `new_line` has made
 
     def __init__(self, Plant plant, Watch watch):
+        cdef WorkingLine line
         self.plant, self.watch, self._made = plant, watch, []
         self.ledger = Ledger(plant)
-        for _ in range(plant.lines):
+        self.prices = ShadowPrices(self.ledger)
+        for position in range(plant.lines):
             line = self.new_line()
+            line.position = position
             self.lines.push_back(<PyObject*>line)
 
     cdef WorkingLine new_line(self):
-        self._made.append(WorkingLine(self.plant))
+        self._made.append(WorkingLine(self.prices))
         return self._made[len(self._made) - 1]
 
     cdef int begin(self, double exact_log_odds, double least_log_odds) except -1 nogil:
@@ -74,6 +89,7 @@ cdef class WorkingDesign:
             for line in self._made:
                 (<WorkingLine>line).output.negligible = negligible
         self.ledger.clear()
+        self.worth, self.machines = 0.0, 0
         self._bias, self._exact_log_odds = 0.0, exact_log_odds
         for index in range(self.plant.lines):
             start = index * self.plant.processes
@@ -88,6 +104,39 @@ cdef class WorkingDesign:
         self._book(<WorkingLine>self.lines[one], -1)
         if other != one:
             self._book(<WorkingLine>self.lines[other], -1)
+        if self.plant.has_rules:
+            self._charges = self.prices.of_ledger()
+
+    cdef double machines_per_station(self) noexcept nogil:
+        return self.machines / <double>(self.ledger.built * self.plant.processes)
+
+    cdef Quote quote(self, WorkingLine one, WorkingLine other) noexcept nogil:
+        """For the design with two lines in place of those lifted, or one if they are the same."""
+        cdef double cost = self.ledger.cost
+        if not self.plant.has_rules:  # then the moves keep to the stock themselves
+            cost += one.cost() + (0.0 if other is one else other.cost())
+            return Quote(cost, cost, True)
+        cdef double priced = self._charges + self._try(one)
+        if other is not one:
+            priced += self._try(other)
+        cdef double overrun = self.ledger.overrun()
+        if overrun > 0:
+            priced += BREACH * self.goal.slope * self.plant.lines * (1 + overrun)
+        cdef Quote quote = Quote(self.ledger.cost, self.ledger.cost + priced, overrun == 0)
+        self._enter(one, -1)
+        if other is not one:
+            self._enter(other, -1)
+        self.ledger.cost = cost  # so that no rounding adds up
+        return quote
+
+    cdef double _try(self, WorkingLine line) noexcept nogil:
+        """Book a line, and return its shadow price."""
+        cdef double total = 0.0
+        cdef int process
+        self._enter(line, 1)
+        for process in range(self.plant.processes):
+            total += self.prices.of_station(line.position, line.offer[process], line.count[process])
+        return total
 
     cdef int place(self) except -1 nogil:
         """Put the lifted lines back, as they now are."""
@@ -104,18 +153,19 @@ cdef class WorkingDesign:
         self, MissCurve curve, WorkingLine line, double bar, State* state
     ) except -1 nogil:
         """Whether the design with this line has an energy below `bar`. If so, `state` is valid."""
-        cdef double cost = self.ledger.cost + line.cost(), mean = 0.0
+        cdef Quote quote = self.quote(line, line)
+        cdef double mean = 0.0
         cdef int64_t top = line.top()
         cdef int k
         # The line can do no better than with every machine up.
         cdef double log_odds = self.log_odds(miss_at(curve, top), curve.others_supply + top)
-        if self.energy(cost, log_odds) >= bar and log_odds >= self.front.to_beat(cost):
+        if self.energy(quote.priced, log_odds) >= bar and not self._is_wanted(quote, log_odds):
             return self.watch.tick(200)
         line.build()
         state.miss = expected_miss(curve, line.output)
         for k in range(line.output.size):
             mean += line.output.steps[k].mass * line.output.steps[k].output
-        self._settle(curve, line, line, cost, (top + mean) / 2, state)
+        self._settle(curve, line, line, quote, (top + mean) / 2, state)
         self.watch.tick(500 + 50 * line.output.size)
         return state.energy < bar
 
@@ -138,11 +188,13 @@ cdef class WorkingDesign:
             self.watch.tick(50 + 4 * other.output.size)
         for j in range(other.output.size):
             supply += other.output.steps[j].mass * other.output.steps[j].output / 2
-        cdef double cost = self.ledger.cost + one.cost() + other.cost()
-        return self._settle(curve, one, other, cost, supply, state)
+        return self._settle(curve, one, other, self.quote(one, other), supply, state)
+
+    cdef inline bint _is_wanted(self, Quote quote, double log_odds) noexcept nogil:
+        return quote.feasible and log_odds < self.front.to_beat(quote.cost)
 
     cdef int _settle(
-        self, MissCurve curve, WorkingLine one, WorkingLine other, double cost, double supply,
+        self, MissCurve curve, WorkingLine one, WorkingLine other, Quote quote, double supply,
         State* state,
     ) except -1 nogil:
         """Complete a state from its `miss`, and offer the design to the front."""
@@ -156,10 +208,10 @@ cdef class WorkingDesign:
                 self._bias = self._exact_log_odds - state.log_odds
                 state.log_odds = self._exact_log_odds
             self._exact_log_odds = NAN
-        state.energy = self.energy(cost, state.log_odds)
+        state.energy = self.energy(quote.priced, state.log_odds)
         self.evaluations += 1
-        if state.log_odds < self.front.to_beat(cost):
-            offer = self.front.add(cost, state.log_odds)
+        if self._is_wanted(quote, state.log_odds):
+            offer = self.front.add(quote.cost, state.log_odds)
             count = offer + stations
             memcpy(offer, self.offer, stations * sizeof(int))
             memcpy(count, self.count, stations * sizeof(int))
@@ -179,7 +231,14 @@ cdef class WorkingDesign:
         return cost + self.goal.slope * self.goal.softness * exp(bent) * (1 + excess - bent)
 
     cdef void _book(self, WorkingLine line, int sign) noexcept nogil:
-        self.ledger.book_line(line.offer.data(), line.count.data(), sign)
+        cdef int machines
+        self._enter(line, sign)
+        self.worth += sign * line.cost()
+        for machines in line.count:
+            self.machines += sign * machines
+
+    cdef inline void _enter(self, WorkingLine line, int sign) noexcept nogil:
+        self.ledger.book_line(line.position, line.offer.data(), line.count.data(), sign)
 
 
 cdef inline void write_line(WorkingLine line, int* offer, int* count) noexcept nogil:

@@ -8,7 +8,7 @@ from libcpp.vector cimport vector
 
 from ..common.rng cimport Rng, below, uniform
 from ..plant.kernel cimport (
-    Hazard, Ledger, Line, Offer, Plant, fill_rates, output_of, station_cost, stock_left, top_output,
+    Hazard, Line, Offer, Plant, fill_rates, installed_at, list_cost, output_of, supply, top_output,
 )
 
 # A nudge keeps the supplier this often.
@@ -25,16 +25,19 @@ cdef struct Sizing:
 
 @cython.final
 cdef class WorkingLine:
-    # One line that a search is changing. `rate` always fits `offer`. The moves take a `ledger`,
-    # in which the rest of the design is booked.
+    # One line that a search is changing. `rate` always fits `offer`. Its moves expect the rest of
+    # the design, and not this line, to be booked in the ledger of `prices`.
+    cdef ShadowPrices prices
+    cdef int position           # among the plant's lines, which says what is installed for it
     cdef Plant plant
     cdef vector[int] offer
     cdef vector[int] count
     cdef vector[double] rate
     cdef Line output            # valid after `build`
 
-    def __init__(self, Plant plant):
-        self.plant = plant
+    def __init__(self, ShadowPrices prices):
+        cdef Plant plant = prices.plant
+        self.plant, self.prices = plant, prices
         self.offer.resize(plant.processes)
         self.count.resize(plant.processes)
         self.rate.resize(plant.processes)
@@ -46,6 +49,7 @@ cdef class WorkingLine:
         fill_rates(self.plant, offer, self.rate.data())
 
     cdef void copy(self, WorkingLine other) noexcept nogil:
+        self.position = other.position
         memcpy(self.offer.data(), other.offer.data(), self.offer.size() * sizeof(int))
         memcpy(self.count.data(), other.count.data(), self.count.size() * sizeof(int))
         memcpy(self.rate.data(), other.rate.data(), self.rate.size() * sizeof(double))
@@ -57,6 +61,41 @@ cdef class WorkingLine:
             or memcmp(self.count.data(), other.count.data(), size)
         )
 
+    cdef inline bint is_built(self) noexcept nogil:
+        return self.count[0] > 0
+
+    cdef inline int supply(self, int offer) noexcept nogil:
+        return supply(self.prices.ledger, self.position, offer)
+
+    cdef void close(self) noexcept nogil:
+        cdef int process
+        for process in range(self.plant.processes):
+            self.offer[process], self.count[process] = self.plant.first_offer[process], 0
+        fill_rates(self.plant, self.offer.data(), self.rate.data())
+
+    cdef void open(self) noexcept nogil:
+        """Give a machine to each station that has none."""
+        cdef int process
+        for process in range(self.plant.processes):
+            self.count[process] = max(1, self.count[process])
+
+    cdef void keep_installed(self, int process) noexcept nogil:
+        """Use what stands at a station, if anything does. The caller renews the rates."""
+        cdef int offer, standing
+        for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
+            standing = installed_at(self.plant, self.position, offer)
+            if standing:
+                self.offer[process] = offer
+                self.count[process] = min(standing, self.plant.offers[offer].most_machines)
+
+    cdef void restore_installed(self, double share, Rng* rng) noexcept nogil:
+        """At about this share of the stations."""
+        cdef int process
+        for process in range(self.plant.processes):
+            if uniform(rng) < share:
+                self.keep_installed(process)
+        fill_rates(self.plant, self.offer.data(), self.rate.data())
+
     cdef int build(self) except -1 nogil:
         return self.output.build(self.offer.data(), self.count.data(), self.rate.data())
 
@@ -64,11 +103,11 @@ cdef class WorkingLine:
         return top_output(self.plant, self.count.data(), self.rate.data(), self.plant.processes)
 
     cdef double cost(self) noexcept nogil:
-        """In ticks."""
+        """In ticks, as if no site rule changed it."""
         cdef double total = 0.0
         cdef int process
         for process in range(self.plant.processes):
-            total += station_cost(self.plant, self.offer[process], self.count[process])
+            total += list_cost(self.plant, self.offer[process], self.count[process])
         return total
 
     cdef void switch(self, int process, int offer, Rng* rng) noexcept nogil:
@@ -87,24 +126,24 @@ cdef class WorkingLine:
         for process in range(self.plant.processes):
             self.count[process] = <int>max(1.0, ceil(self.count[process] * share))
 
-    cdef bint nudge(self, int process, Ledger ledger, Rng* rng) noexcept nogil:
+    cdef bint nudge(self, int process, Rng* rng) noexcept nogil:
         """One machine more or less, or another supplier. False if the stock forbids it."""
         cdef int first = self.plant.first_offer[process], offer = self.offer[process]
         cdef int choices = self.plant.first_offer[process + 1] - first
         if choices > 1 and uniform(rng) > SAME_SUPPLIER:
             offer = first + (offer - first + 1 + below(rng, choices - 1)) % choices
-            if stock_left(ledger, offer) < 1:
+            if self.supply(offer) < 1:
                 return False
             self.switch(process, offer, rng)
-            self.count[process] = min(self.count[process], stock_left(ledger, offer))
+            self.count[process] = min(self.count[process], self.supply(offer))
             return True
         self.count[process] += 1 if self.count[process] == 1 or below(rng, 2) else -1
         return self.count[process] <= min(
-            stock_left(ledger, offer), self.plant.offers[offer].most_machines
+            self.supply(offer), self.plant.offers[offer].most_machines
         )
 
     cdef int refit(
-        self, Sizing sizing, bint everywhere, MissCurve curve, Ledger ledger, Rng* rng
+        self, Sizing sizing, bint everywhere, MissCurve curve, Rng* rng
     ) except -1 nogil:
         """Choose each station afresh, or only those that are over stock.
 
@@ -115,13 +154,13 @@ cdef class WorkingLine:
         if everywhere:
             scale = min(3.0, sizing.output / (self.top() + 1.0))
         for process in range(self.plant.processes - 1, -1, -1):
-            upstream -= station_cost(self.plant, self.offer[process], self.count[process])
-            if everywhere or self.count[process] > stock_left(ledger, self.offer[process]):
-                self._refit_station(process, sizing, upstream * scale, curve, ledger, rng)
+            upstream -= list_cost(self.plant, self.offer[process], self.count[process])
+            if everywhere or self.count[process] > self.supply(self.offer[process]):
+                self._refit_station(process, sizing, upstream * scale, curve, rng)
         return 0
 
     cdef int _refit_station(
-        self, int process, Sizing sizing, double upstream, MissCurve curve, Ledger ledger, Rng* rng
+        self, int process, Sizing sizing, double upstream, MissCurve curve, Rng* rng
     ) except -1 nogil:
         """The best offer and count, if this were the only station that could fail."""
         cdef const Offer* held = &self.plant.offers[self.offer[process]]
@@ -135,10 +174,11 @@ cdef class WorkingLine:
             terms = &self.plant.offers[offer]
             rate = per_unit * terms.capacity * terms.passed
             price = terms.cost * (1 + sizing.noise * (uniform(rng) - 0.5))
-            most, last = min(stock_left(ledger, offer), terms.most_machines), INFINITY
+            most, last = min(self.supply(offer), terms.most_machines), INFINITY
             count = <int>max(1.0, min(sizing.output / rate, most))
             while count <= most:
                 value = count * price + sizing.yield_price * upstream * (1 - terms.passed)
+                value += self.prices.over_list(self.position, offer, count)
                 if value >= best:
                     break
                 value += sizing.miss_price * self._loss(offer, count, rate, sizing.output, curve)

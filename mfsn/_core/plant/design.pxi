@@ -31,17 +31,23 @@ cdef class Design:
                 offer[station] = self.plant.first_offer[process] + supplier[station]
                 machines[station] = count[station]
                 station += 1
-        self.ledger.clear()
+        self.book()
         self.capacity = 0
         for line in range(self.plant.lines):
             station = line * processes
-            self.ledger.book_line(offer + station, machines + station, 1)
             fill_rates(self.plant, offer + station, &self.rate[station])
             self.top[line] = top_output(
                 self.plant, machines + station, &self.rate[station], processes
             )
             self.capacity += self.top[line]
         return self.watch.tick(20 * self.offer.size())
+
+    cdef void book(self) noexcept nogil:
+        cdef int line, start
+        self.ledger.clear()
+        for line in range(self.plant.lines):
+            start = line * self.plant.processes
+            self.ledger.book_line(line, &self.offer[start], &self.count[start], 1)
 
     cdef const Step* build_line(self, int line) except NULL nogil:
         cdef int start = line * self.plant.processes
@@ -73,9 +79,10 @@ cdef class Engine:
 
 
 def first_bad_station(
-    Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, int64_t most
+    Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, int64_t least,
+    int64_t most,
 ):
-    """(design, line, process) of the first unknown supplier or count outside 1 .. most, or None."""
+    """(design, line, process) of the first unknown supplier or count out of range, or None."""
     cdef Py_ssize_t design, process, station, stations = plant.lines * plant.processes
     cdef vector[int64_t] last
     cdef const int64_t* chosen
@@ -87,14 +94,16 @@ def first_bad_station(
     for design in range(supplier.shape[0]):
         chosen, machines, faults = &supplier[design, 0, 0], &count[design, 0, 0], 0
         for station in range(stations):  # with no branch, so that it is vectorised
-            faults |= fault(chosen[station], last[station], machines[station], most)
+            faults |= fault(chosen[station], last[station], machines[station], least, most)
         if faults < 0:
             for station in range(stations):
-                if fault(chosen[station], last[station], machines[station], most) < 0:
+                if fault(chosen[station], last[station], machines[station], least, most) < 0:
                     return design, station // plant.processes, station % plant.processes
     return None
 
 
-cdef inline int64_t fault(uint64_t chosen, uint64_t last, uint64_t count, uint64_t most) noexcept:
+cdef inline int64_t fault(
+    uint64_t chosen, uint64_t last, uint64_t count, uint64_t least, uint64_t most
+) noexcept:
     """Negative if a bound is broken."""
-    return chosen | (last - chosen) | count | (count - 1) | (most - count)
+    return chosen | (last - chosen) | count | (count - least) | (most - count)

@@ -1,5 +1,7 @@
 # The flow of work through a line, and the tie rule.
 
+from libc.math cimport expm1, log1p
+
 import numpy as np
 
 # The tie rule. Users type decimals, so capacity often meets demand exactly, and floats may then
@@ -18,9 +20,10 @@ cdef struct Flow:
 cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noexcept nogil:
     """Also fills in the unit's visits to each station.
 
-    The Markov chain has no cycles, so this one pass gives the first rows of T and E.
+    One pass gives the first rows of the Markov chain's T and E: its only cycles are the passes of
+    one repair, and those are a geometric sum.
     """
-    cdef double flow = 1.0, reworked = 0.0, defects, passed
+    cdef double flow = 1.0, reworked = 0.0, defects, passed, returns
     cdef int station, again
     for station in range(plant.processes):
         passed = plant.offers[offer[station]].passed
@@ -28,12 +31,22 @@ cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noex
         defects = flow * (1.0 - passed)
         flow *= passed
         if plant.back_to[station] >= 0:
+            if plant.passes[station] > 1:
+                returns = 1.0
+                for again in range(plant.back_to[station], station):
+                    returns *= plant.offers[offer[again]].passed
+                defects *= rounds_of(plant.passes[station], (1 - returns) + returns * passed)
             reworked += defects
             for again in range(plant.back_to[station], station + 1):
                 visits[again] += defects
                 defects *= plant.offers[offer[again]].passed
             flow += defects
     return Flow(flow, reworked)
+
+
+cdef double rounds_of(double passes, double leaves) noexcept nogil:
+    """The mean times that a defect goes round a loop, if each round is its last with that chance."""
+    return 1.0 if passes == 1 or leaves >= 1 else -expm1(passes * log1p(-leaves)) / leaves
 
 
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil:

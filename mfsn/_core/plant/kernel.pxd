@@ -12,9 +12,17 @@ cdef struct Offer:
     double capacity
     double passed       # yield
     int stock
-    int most_machines         # a search need not put more machines than this on one station
+    int room            # for machines on one station of its process
+    int most_machines   # that a search need put on one station; it keeps to the room and the stock
+    int first_discount  # its entries in `Plant.discounts`, by rising quantity
+    int discounts
     int tabled          # counts up to this one have their hazards in `Plant.hazards`,
     int table           # from here on: one hazard for count 1, then two for count 2, and so on
+
+
+cdef struct Discount:
+    int quantity
+    double cost         # of each machine, once so many are bought
 
 
 cdef struct Hazard:
@@ -41,12 +49,25 @@ cdef class Plant:
     cdef vector[Offer] offers       # by process, then by supplier
     cdef vector[int] first_offer    # of each process, and then the number of offers
     cdef vector[int] back_to        # where the repair at each process starts, or -1
+    cdef vector[double] passes      # of that repair; it may be infinite
     cdef vector[Level] levels       # by rising units; the weights add up to 1
     cdef int64_t base               # the lowest level
     cdef int64_t peak               # the highest; output beyond it is worth nothing
     cdef readonly double ticks_per_unit  # of money
     cdef vector[Hazard] hazards
     cdef vector[Tail] tails         # laid out as the hazards are
+    # The site rules:
+    cdef readonly bint has_rules    # whether any of them, or a room or a pass, differs from none
+    cdef int min_lines
+    cdef double line_cost           # in ticks
+    cdef double line_up             # the chance that a line as a whole works,
+    cdef double line_down           # and that it does not
+    cdef vector[Discount] discounts
+    cdef vector[double] limits      # each in its own ticks
+    cdef vector[double] uses        # [offer][limit]
+    cdef int installed_lines        # later lines have no installed machines
+    cdef vector[int] installed      # [line][offer]
+    cdef vector[char] stands        # for each of those lines, whether it has any
 
 
 cdef void fill_hazards(const Offer* offer, int count, Hazard* hazards) noexcept nogil
@@ -54,7 +75,8 @@ cdef void fill_tails(const Hazard* hazards, int count, Tail* tails) noexcept nog
 
 
 # A line is two arrays with an entry for each process: `offer`, an index into `Plant.offers`,
-# and `count`. A third, `rate`, is the good product that one working machine supports.
+# and `count`, which is 0 throughout if the line is left out. A third, `rate`, is the good product
+# that one working machine supports.
 
 
 cdef struct Step:
@@ -85,6 +107,7 @@ cdef class Line:
     cdef int _reserve(self, size_t events) except -1 nogil
 
 
+cdef double rounds_of(double passes, double leaves) noexcept nogil
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
 cdef int64_t top_output(
     Plant plant, const int* count, const double* rate, int stations
@@ -102,24 +125,52 @@ cdef inline int64_t output_of(int machines, double rate, int64_t most) noexcept 
 
 @cython.final
 cdef class Ledger:
-    # What the stations that have been booked buy, and what they cost.
+    # What the stations that have been booked buy, use and cost, and whether the rules allow it.
     cdef Plant plant
     cdef vector[int] bought     # of each offer
+    cdef vector[double] used    # of each limit
     cdef double cost            # in ticks
-    cdef int _over_stock        # offers of which too many are bought
+    cdef int built              # lines
+    cdef int64_t _over_stock    # machines
+    cdef int64_t _misfits       # machines beyond a station's room, and empty stations of built lines
 
     cdef void clear(self) noexcept nogil
-    cdef void book(self, int offer, int count) noexcept nogil
-    cdef void book_line(self, const int* offer, const int* count, int times) noexcept nogil
+    cdef void book(self, int line, int offer, int count, int times) noexcept nogil
+    cdef void book_line(
+        self, int line, const int* offer, const int* count, int times
+    ) noexcept nogil
+    cdef double added_cost(self, int line, int offer, int count) noexcept nogil
     cdef bint within_stock(self) noexcept nogil
+    cdef double over_limits(self) noexcept nogil
+    cdef double overrun(self) noexcept nogil
 
 
-cdef inline double station_cost(Plant plant, int offer, int count) noexcept nogil:
+cdef inline double list_cost(Plant plant, int offer, int count) noexcept nogil:
+    """With nothing installed, and no discount."""
     return count * plant.offers[offer].cost
+
+
+cdef inline int installed_at(Plant plant, int line, int offer) noexcept nogil:
+    if line >= plant.installed_lines:
+        return 0
+    return plant.installed[line * plant.offers.size() + offer]
+
+
+cdef inline int to_buy(Plant plant, int line, int offer, int count) noexcept nogil:
+    return max(0, count - installed_at(plant, line, offer))
+
+
+cdef inline bint is_new(Plant plant, int line) noexcept nogil:
+    return line >= plant.installed_lines or not plant.stands[line]
 
 
 cdef inline int stock_left(Ledger ledger, int offer) noexcept nogil:
     return ledger.plant.offers[offer].stock - ledger.bought[offer]
+
+
+cdef inline int supply(Ledger ledger, int line, int offer) noexcept nogil:
+    """The machines of an offer that a station, which is not booked, can still have."""
+    return max(0, stock_left(ledger, offer)) + installed_at(ledger.plant, line, offer)
 
 
 cdef struct Chances:
@@ -143,6 +194,7 @@ cdef class Design:
     cdef Line line                  # the one that was built last
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
+    cdef void book(self) noexcept nogil
     cdef const Step* build_line(self, int line) except NULL nogil
     cdef int build_steps(self) except -1 nogil
 

@@ -29,7 +29,7 @@ cdef bint chances_of(
 ) noexcept nogil:
     """The chances of making less than, and at least, a few amounts from 1 to the line's top.
 
-    This is quicker than the whole distribution. False if some count is too large for the table.
+    This is quicker than the whole distribution. False if some count is not in the table.
     """
     cdef const Offer* terms
     cdef const Tail* tails
@@ -37,10 +37,10 @@ cdef bint chances_of(
     cdef int station, k, last
     cdef Tail tail
     for k in range(size):
-        chances[k] = Tail(0.0, 1.0)
+        chances[k] = Tail(plant.line_down, plant.line_up)
     for station in range(plant.processes):
         terms, last = &plant.offers[offer[station]], count[station] - 1
-        if last >= terms.tabled:
+        if not 0 <= last < terms.tabled:
             return False
         tails = &plant.tails[terms.table + (last * (last + 1) >> 1)]
         per_unit = 1 / rate[station]
@@ -68,7 +68,8 @@ cdef class Line:
         cdef int64_t* keys = self._keys.data()
         cdef Hazard* listed = self._events.data()
         cdef const Hazard* hazards
-        cdef double each, reach = 1.0, idle = 0.0, negligible = self.negligible
+        cdef double each, negligible = self.negligible
+        cdef double reach = self.plant.line_up, idle = self.plant.line_down
         cdef int station, machines, first, k
         if top == 0:
             self.steps[0], self.size = Step(0, 1.0, 1.0), 1

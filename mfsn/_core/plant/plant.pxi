@@ -8,23 +8,34 @@ cdef enum:
 
 
 cdef class Plant:
-    def __init__(self, int lines, offers, first_offer, back_to, levels, double ticks_per_unit):
-        """`offers` holds (cost, up, down, capacity, yield, stock, most machines) for each."""
+    def __init__(
+        self, int lines, offers, first_offer, repairs, levels, double ticks_per_unit, site
+    ):
+        """kernel.pyi says what the arguments hold."""
         cdef Offer offer
         cdef int count, tabled = <int>sqrt(2.0 * TABLED_HAZARDS / len(offers))
         cdef size_t start
         self.lines = lines
-        self.processes = len(back_to)
+        self.processes = len(repairs)
         self.first_offer = first_offer
-        self.back_to = back_to
+        self.back_to, self.passes = zip(*repairs)
+        self.has_rules, self.min_lines = site.has_rules, site.min_lines
+        self.line_cost, self.line_up, self.line_down = site.line_cost, site.line_up, site.line_down
+        self.limits, self.uses = site.limits, site.uses.ravel()
+        self.installed_lines, self.installed = len(site.installed), site.installed.ravel()
+        self.stands = site.installed.any(axis=1).tolist()
         self.ticks_per_unit = ticks_per_unit
         for units, weight in levels:
             self.levels.push_back(Level(units, weight))
         self.base = self.levels.front().units
         self.peak = self.levels.back().units
-        for row in offers:
+        for row, room, discounts in zip(offers, site.room, site.discounts):
             offer.cost, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
             offer.stock, offer.most_machines = row[5:]
+            offer.room = room
+            offer.first_discount, offer.discounts = self.discounts.size(), len(discounts)
+            for quantity, cost in discounts:
+                self.discounts.push_back(Discount(quantity, cost))
             offer.tabled = min(offer.most_machines, tabled)
             offer.table = self.hazards.size()
             for count in range(1, offer.tabled + 1):

@@ -7,7 +7,7 @@ from ..common.kernel cimport Worker, run_items, team_size
 import numpy as np
 
 cdef enum:
-    COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, FIGURES
+    COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, OVERRUN, FIGURES
 
 cdef enum:
     # Waking a thread costs about as much as scoring this many stations of one or two lines.
@@ -32,6 +32,7 @@ cdef class Scorer(Worker):
         self.figures[UNRELIABILITY, item] = chances.missed
         self.figures[WITHIN_STOCK, item] = self.engine.design.ledger.within_stock()
         self.figures[CAPACITY, item] = self.engine.design.capacity
+        self.figures[OVERRUN, item] = self.engine.design.ledger.overrun()
         return 0
 
 
@@ -43,7 +44,7 @@ def score_population(
     int threads,
     poll,
 ):
-    """Rows of cost, reliability, unreliability, within stock (0 or 1) and full capacity.
+    """Rows of cost, reliability, unreliability, within stock (0 or 1), full capacity and overrun.
 
     `poll`, unless None, is called every few milliseconds, and may raise to end the work.
     Raises OverflowError if a design is too large for the engine.

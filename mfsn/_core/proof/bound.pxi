@@ -88,7 +88,7 @@ cdef class Bound:
         self._fill_limits(front, 0, LIMITS + 1)
         return self._watch.tick(2 * LIMITS)
 
-    cdef void _fill_limits(self, Front front, int first, int last) noexcept nogil:
+    cdef int _fill_limits(self, Front front, int first, int last) except -1 nogil:
         """The log-odds to beat never rises with cost, so it is level between two equal ends."""
         cdef double cheapest = self._floor + self._low
         cdef double log_odds = front.to_beat((cheapest + first / self._per_limit) / ROUNDING)
@@ -101,6 +101,7 @@ cdef class Bound:
         else:
             self._fill_limits(front, first, (first + last) // 2)
             self._fill_limits(front, (first + last) // 2 + 1, last)
+        return 0
 
     cdef void turn_to(self, int line) noexcept nogil:
         """Call this whenever a line has changed."""

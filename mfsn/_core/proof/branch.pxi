@@ -123,7 +123,7 @@ cdef class Brancher(Worker):
             choice = self.choices[depth][index]
             self.fix(depth, choice)
             self.descend(depth + 1, &self.boxes[depth][index * self.plant.lines])
-            self.ledger.book(choice.offer, -choice.count)
+            self.ledger.book(self.line_at(depth), choice.offer, choice.count, -1)
             (<PartialLine>line).reopen((<PartialLine>line).level + 1)
         return 0
 
@@ -160,7 +160,7 @@ cdef class Brancher(Worker):
     cdef int fix(self, size_t depth, Choice choice) except -1 nogil:
         cdef int line = self.line_at(depth), process = self.table.order[depth // self.plant.lines]
         cdef size_t station = line * self.plant.processes + process
-        self.ledger.book(choice.offer, choice.count)
+        self.ledger.book(line, choice.offer, choice.count, 1)
         self.supplier[station] = choice.offer - self.plant.first_offer[process]
         self.count[station] = choice.count
         return (<PartialLine>self.lines[line]).fix(choice.offer, choice.count)

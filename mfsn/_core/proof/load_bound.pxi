@@ -4,7 +4,7 @@
 
 from libcpp.vector cimport vector
 
-from ..plant.kernel cimport Plant
+from ..plant.kernel cimport Plant, rounds_of
 
 import numpy as np
 
@@ -26,7 +26,7 @@ cdef int yield_ranges(Plant plant, vector[Interval]& ranges) except -1 nogil:
     ranges.assign(plant.processes, Interval(1.0, 0.0))
     for process in range(plant.processes):
         for offer in range(plant.first_offer[process], plant.first_offer[process + 1]):
-            if plant.offers[offer].stock > 0:
+            if plant.offers[offer].most_machines > 0:
                 ranges[process].low = min(ranges[process].low, plant.offers[offer].passed)
                 ranges[process].high = max(ranges[process].high, plant.offers[offer].passed)
     return 0
@@ -36,14 +36,15 @@ cdef LoadBound load_bound(
     Plant plant, int process, double passed, const Interval* yields
 ) noexcept nogil:
     """Of a station with the yield `passed`, whatever the others' yields are within their ranges."""
-    cdef double saved = 0.0, first_pass = 1.0, rework = 0.0, onward = 1.0, again
+    cdef double saved = 0.0, first_pass = 1.0, rework = 0.0, onward = 1.0, returns = 1.0, again
     cdef int at, earlier, back_to = plant.back_to[process]
     cdef bint looped = False
     cdef Interval span
     if back_to > 0:
-        saved = (1 - passed) * passed
         for earlier in range(back_to, process):
-            saved *= yields[earlier].high
+            returns *= yields[earlier].high
+        saved = (1 - passed) * passed * returns
+        saved *= rounds_of(plant.passes[process], (1 - returns) + returns * passed)
     for at in range(process, plant.processes):
         looped |= (0 < plant.back_to[at]) & (plant.back_to[at] <= process)
     if not looped:
@@ -52,7 +53,7 @@ cdef LoadBound load_bound(
         span = Interval(passed, passed) if at == process else yields[at]
         back_to = plant.back_to[at]
         if back_to == 0:
-            first_pass -= 1 - span.low
+            first_pass -= (1 - span.low) * rounds_of(plant.passes[at], span.low)
         elif 0 < back_to <= process:
             again = onward * (1 - span.high)
             for earlier in range(back_to, process):
@@ -85,7 +86,7 @@ cdef tuple survey(Plant plant):
         for offer in range(plant.first_offer[process], plant.first_offer[process + 1]):
             bounds = load_bound(plant, process, plant.offers[offer].passed, ranges.data())
             loads[offer] = flow.low * bounds.load
-            if plant.offers[offer].stock > 0:
+            if plant.offers[offer].most_machines > 0:
                 growth = Interval(min(growth.low, bounds.enters), max(growth.high, bounds.enters))
         flow = Interval(flow.low * growth.low, flow.high * growth.high)
     return loads, flows

@@ -6,19 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ...model._checks import shown
+from ...model._checks import shown, suggestion
 from ...model._errors import InputError, warn
+from ...model._parts import COLUMNS
 
-# The name in files, and the field of Offer.
-COLUMNS = {
-    "process": "process",
-    "supplier": "supplier",
-    "cost": "cost",
-    "reliability": "reliability",
-    "capacity": "capacity",
-    "yield": "yield_rate",
-    "stock": "stock",
-}
 TIMES = ("mtbf", "mttr")
 _SYNONYMS = {
     "process": "process name, process step, step, stage, operation, station, workstation",
@@ -97,6 +88,20 @@ def columns_of(row: Sequence[object]) -> dict[str, Column]:
             + (f" add one, or rename one of {others}" if others else " add one")
         )
     return {name: _the_one(name, columns) for name, columns in candidates.items()}
+
+
+def column_named(name: str, row: Sequence[object]) -> Column:
+    """One that a limit names. Letter case, and a unit in brackets, do not matter."""
+    titles = [Column(i, cell.strip()) for i, cell in enumerate(row) if isinstance(cell, str)]
+    fitting = [c for c in titles if folded(c.title) == folded(name)] or [
+        c for c in titles if _BRACKETS.sub("", folded(c.title)).strip() == folded(name)
+    ]
+    if len(fitting) > 1:
+        raise InputError(f"several columns are named {shown(name)}; rename all but one")
+    if not fitting:
+        hint = suggestion(name, [column.title for column in titles if column.title])
+        raise InputError(f"the header has no column {shown(name)} for that limit; {hint}")
+    return fitting[0]
 
 
 def _the_one(name: str, columns: list[Column]) -> Column:

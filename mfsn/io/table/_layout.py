@@ -9,13 +9,13 @@ from typing import Any
 from ...model import _limits as limits
 from ...model._checks import shown
 from ...model._errors import TooLargeError, warn
-from ._headers import Column, folded, meanings_in, missing_from
+from ._headers import TIMES, Column, folded, meanings_in, missing_from
 from ._sheets import Sheet
 
 Row = dict[str, Any]
 _TOTAL = re.compile(r"(((sub|grand) ?)?totals?|sum)\b.*", re.IGNORECASE)
 _DITTO = re.compile(r"[-\u2013\u2014\"'^.\u201c\u201d\u201e\u3003]*|ditto", re.IGNORECASE)
-_SUMMED = {"cost", "capacity", "stock"}
+_NEVER_SUMMED = {"process", "supplier", "reliability", "yield", *TIMES}
 
 
 class Layout:
@@ -107,7 +107,7 @@ def _cell(cells: Sequence[object], index: int) -> object:
 def _is_total(row: Row, filled: set[str]) -> bool:
     """Sums with no name, or a row called "total" that lacks a supplier or a yield."""
     labelled = any(_TOTAL.fullmatch(str(row[name])) for name in ("process", "supplier"))
-    return (labelled and "" in (row["supplier"], row["yield"])) or filled <= _SUMMED
+    return (labelled and "" in (row["supplier"], row["yield"])) or not filled & _NEVER_SUMMED
 
 
 def _is_units(row: Row) -> bool:

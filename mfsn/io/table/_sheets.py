@@ -9,8 +9,9 @@ from pathlib import Path
 
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError
+from ...model._parts import COLUMNS
 from .._text import MEGABYTE, read_text
-from ._headers import COLUMNS, meanings_in, missing_from
+from ._headers import meanings_in, missing_from
 from ._workbook import WORKBOOKS, read_workbook
 
 _UNREAD = (".ods", ".xlsb", ".numbers")

@@ -1,34 +1,39 @@
 """A table of offers, as people save it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from ...model._case import Offer, offer_value
 from ...model._checks import shown
 from ...model._errors import InputError, located, warn
+from ...model._parts import COLUMNS, Offer, amount, offer_value
 from ...model._words import plural
 from ._columns import Numbers
-from ._headers import COLUMNS, TIMES, columns_of, folded
+from ._headers import TIMES, column_named, columns_of, folded
 from ._layout import Layout, Row, name_in
 from ._sheets import Sheet, find_table
 
 _MOST_REPORTED = 500
 
 
-def read_offers(path: Path, sheet: str | None = None, encoding: str | None = None) -> list[Offer]:
+def read_offers(
+    path: Path, sheet: str | None = None, encoding: str | None = None, uses: Iterable[str] = ()
+) -> list[Offer]:
+    """`uses` names further columns to read, for a case's limits."""
     table = find_table(path, sheet, encoding)
     with located(f"sheet {shown(table.name)}") if table.name else nullcontext():
-        return _Reader(table).offers()
+        return _Reader(table, [name for name in uses if name not in COLUMNS]).offers()
 
 
 class _Reader:
     """Goes on past a bad cell, so that one error can name them all."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, uses: list[str]) -> None:
+        self._uses = uses
         with located(f"row {sheet.header_row}"):
             columns = columns_of(sheet.header)
+            columns |= {name: column_named(name, sheet.header) for name in uses}
         layout = Layout(sheet, columns)
         self._columns, self._rows, self._faults = layout.columns, layout.rows, layout.faults
         self._numbers = Numbers(self._columns, list(self._rows.values()))
@@ -62,6 +67,10 @@ class _Reader:
                     fields[field] = self._supplier(number, row["process"], name_in(row[name]))
                 else:
                     fields[field] = offer_value(field, self._numbers.value(name, row[name]))
+        fields["uses"] = {}
+        for name in self._uses:
+            with self._cell(number, name):
+                fields["uses"][name] = amount(name, self._numbers.value(name, row[name]))
         return fields
 
     def _process(self, name: str) -> str:

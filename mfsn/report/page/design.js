@@ -51,16 +51,18 @@ function drawPlantHead(table) {
   add(table, "tbody");
 }
 
-// Neighbouring lines that are alike share a row.
 function drawLines(body, layout) {
   body.replaceChildren();
-  for (let first = 0, last = 0; first < layout.length; first = ++last) {
-    while (layout[last + 1] === layout[first]) last++;
-    const [row, line] = [add(body, "tr"), data.lines[layout[first]]];
-    add(row, "th", first === last ? first + 1 : `${first + 1}–${last + 1}`);
-    data.suppliers.forEach((names, process) => {
-      add(add(row, "td"), "div", `${line[processCount + process]} × ${names[line[process]]}`);
-    });
+  for (const [kind, lines, which] of layout) {
+    const row = add(body, "tr");
+    const head = add(row, "th", lines > 1 ? `${lines} lines` : which);
+    if (lines > 1) add(head, "small", which);
+    for (const station of data.kinds[kind]) {
+      const [machines, change] = data.stations[station];
+      const box = add(add(row, "td"), "div", machines);
+      box.classList.toggle("retired", !machines);
+      if (change) add(box, "small", change);
+    }
   }
 }
 
@@ -75,6 +77,7 @@ function drawShoppingList(body, bill) {
 function showDesign(index, status) {
   const words = [...data.words[index], status];
   ["cost", "reliability", "unreliability", "status"].forEach((id, i) => (byId(id).textContent = words[i]));
+  byId("summary").textContent = data.summaries[index];
   drawLines(byId("plant").tBodies[0], data.designs[index]);
   drawShoppingList(byId("shopping").tBodies[0], data.bills[index]);
 }

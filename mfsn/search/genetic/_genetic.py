@@ -11,7 +11,7 @@ from ...model._population import checked_population
 from .._archive import Archive, Scores
 from .._construct import construct
 from .._state import Working
-from ._operators import Operators, fingerprints
+from ._operators import Operators
 from ._survival import Indices, Points
 
 # A round breeds this many times the designs that are wanted, since many children repeat a parent.
@@ -23,7 +23,8 @@ _ROUNDS = 3
 # So many fingerprints are remembered; a new one overwrites whichever shares its slot.
 _MEMORY = 2**16
 # Columns of a standing. A design with a lower tier always ranks first: 0 is within the range and
-# the budget, 1 is outside, 2 cannot meet demand at all. Tiers 1 and 2 rank by their penalty.
+# the budget, 1 is outside, 2 cannot meet demand at all, and 3 breaks a limit. From 1 on,
+# designs rank by their penalty.
 _COST, _MISS, _TIER, _PENALTY = range(4)
 
 
@@ -51,7 +52,7 @@ class Genetic:
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         """Start from the given designs, and fill the population with random or constructed ones."""
-        _, distinct = np.unique(fingerprints(supplier, count), return_index=True)
+        _, distinct = np.unique(self._operators.fingerprints(supplier, count), return_index=True)
         if len(distinct):
             self._select(supplier[distinct], count[distinct])
         missing = self._settings.population - len(self.supplier)
@@ -95,11 +96,11 @@ class Genetic:
         self, make: Callable[[int], tuple[Stations, Stations]], size: int
     ) -> tuple[Stations, Stations]:
         """Up to `size` designs that differ from each other, the population and recent ones."""
-        known = fingerprints(self.supplier, self.count)
+        known = self._operators.fingerprints(self.supplier, self.count)
         suppliers, counts = [], []
         for source in [make] * _ROUNDS + [self._operators.random]:
             supplier, count = source(_SURPLUS * size)
-            keys = fingerprints(supplier, count)
+            keys = self._operators.fingerprints(supplier, count)
             _, first = np.unique(np.concatenate([known, keys]), return_index=True)
             new = np.sort(first[first >= len(known)] - len(known))
             new = new[self._scored[keys[new] % _MEMORY] != keys[new]][:size]
@@ -136,4 +137,6 @@ class Genetic:
         standing[:, _PENALTY] = np.where(
             failed, scores.cost if by_cost else scores.shortfall, scores.violation
         )
+        broken = ~scores.feasible
+        standing[broken, _TIER], standing[broken, _PENALTY] = 3, scores.violation[broken]
         return standing

@@ -1,12 +1,16 @@
-"""The paper's genetic operators (section 4), on whole populations at once."""
+"""The paper's genetic operators (section 4), on whole populations at once.
+
+Where lines may be left out, whether one is built is a gene like a station.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._core.plant.kernel import make_feasible
 from ...model._arrays import Stations
-from ...model._bill import stock_left
 from ...model._case import Case
 from ...model._numbered import numbered
+from ...model._tally import tally
 
 _UNDRAWN = 2**40  # a count that no stock allows, so that the repair draws it
 
@@ -22,6 +26,13 @@ class Operators:
     def random(self, size: int) -> tuple[Stations, Stations]:
         """Eqs. 26 and 27."""
         supplier = self._rng.integers(self._numbers.choices, size=(size, *self._shape))
+        if (numbers := self._numbers).has_rules:
+            most = numbers.most_machines[supplier + numbers.first_offer]
+            count = self._up_to(most.ravel()).reshape(most.shape)
+            lines = self._rng.integers(numbers.min_lines, numbers.lines + 1, size=(size, 1))
+            count[self._rng.random(supplier.shape[:2]).argsort(axis=1) >= lines] = 0
+            self.repair(supplier, count)
+            return supplier, count
         count = np.full_like(supplier, _UNDRAWN)
         self._redraw(supplier, count, np.ones((size, self._shape[1]), dtype=bool))
         return supplier, count
@@ -33,6 +44,8 @@ class Operators:
         pairs = parents.shape[1]
         crossing = self._rng.random((pairs, 1, 1)) < chance
         swap = self._rng.integers(2, size=(pairs, *self._shape), dtype=bool) & crossing
+        left_out = (count[parents, :, :1] == 0).any(axis=0)
+        swap = np.where(left_out, swap[..., :1], swap)  # such a line crosses as a whole
         children = []
         for genes in (supplier[parents], count[parents]):
             children.append(np.where(swap, genes[::-1], genes).reshape(-1, *self._shape))
@@ -42,17 +55,33 @@ class Operators:
         """A mutated station gets another supplier, and any count that this one has left."""
         stations = self._rng.binomial(supplier.size, chance)
         hit = self._rng.choice(supplier.size, stations, replace=False, shuffle=False)
+        hit = hit[count.flat[hit] > 0]
         choices = self._numbers.choices[hit % self._shape[1]]
         supplier.flat[hit] = (supplier.flat[hit] + self._up_to(choices - 1)) % choices
         count.flat[hit] = 0
-        design, _, process = np.unravel_index(hit, supplier.shape)
+        design, line, process = np.unravel_index(hit, supplier.shape)
         offer = supplier.flat[hit] + self._numbers.first_offer[process]
-        left = stock_left(self._case, supplier, count)[design, offer]
+        left = tally(self._case, supplier, count).stock_left[design, offer]
+        standing = line < len(self._numbers.installed)
+        left[standing] += self._numbers.installed[line[standing], offer[standing]]
         count.flat[hit] = self._up_to(np.minimum(left, self._numbers.most_machines[offer]))
+        if self._numbers.min_lines < self._numbers.lines:
+            self._open_and_close(supplier, count, chance)
+
+    def _open_and_close(self, supplier: Stations, count: Stations, chance: float) -> None:
+        """A line that opens is a copy of one that is built."""
+        design, line = np.nonzero(self._rng.random(count.shape[:2]) < chance)
+        built = count[design, :, 0] > 0
+        model = (built + self._rng.random(built.shape)).argmax(axis=1)
+        supplier[design, line] = supplier[design, model]
+        count[design, line] = count[design, model] * (count[design, line, :1] == 0)
 
     def repair(self, supplier: Stations, count: Stations) -> None:
-        """Bring designs within stock, changing only the processes that are over it."""
-        over = stock_left(self._case, supplier, count) < 0
+        """Make designs feasible. With no site rules, only processes that are over stock change."""
+        if self._numbers.has_rules:
+            make_feasible(self._numbers.plant, supplier, count, int(self._rng.integers(2**63)))
+            return
+        over = tally(self._case, supplier, count).stock_left < 0
         self._redraw(supplier, count, np.logical_or.reduceat(over, self._numbers.first_offer, 1))
 
     def _redraw(self, supplier: Stations, count: Stations, over: NDArray[np.bool_]) -> None:
@@ -90,13 +119,14 @@ class Operators:
         """Uniform draws from 1 .. most, or 1 where most is below that."""
         return 1 + (self._rng.random(len(most)) * np.maximum(most, 0)).astype(np.int64)
 
-
-def fingerprints(supplier: Stations, count: Stations) -> NDArray[np.uint64]:
-    """A 64-bit hash of each design. Designs that differ only in the order of lines are the same."""
-    process = np.arange(supplier.shape[2]) << 40
-    stations = _scrambled((supplier << 20 | count | process).view(np.uint64))
-    keys: NDArray[np.uint64] = _scrambled(stations.sum(axis=2)).sum(axis=1)
-    return keys
+    def fingerprints(self, supplier: Stations, count: Stations) -> NDArray[np.uint64]:
+        """A 64-bit hash of each design. The order of lines counts only for installed ones."""
+        process = np.arange(supplier.shape[2]) << 40
+        lines = _scrambled((supplier << 20 | count | process).view(np.uint64)).sum(axis=2)
+        standing = len(self._numbers.installed)
+        lines[:, :standing] += np.arange(1, standing + 1, dtype=np.uint64)
+        keys: NDArray[np.uint64] = _scrambled(lines).sum(axis=1)
+        return keys
 
 
 def _scrambled(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -4,14 +4,16 @@ Designs have shape (n, 2, lines, processes): suppliers, then counts.
 """
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.local.kernel import EPISODE
-from ..._core.plant.kernel import tally
 from ...model._arrays import Floats, Stations
 from ...model._numbered import numbered
+from ...model._tally import tally
 from .._archive import Archive
 from ..genetic._operators import Operators
 
@@ -28,6 +30,11 @@ _SLOPE = 0.08  # a first guess at the share of the cost that a unit of log-odds 
 _LONGEST = 20  # sweeps
 # Episodes start short, for an early front, and grow to this share of the sweeps done so far.
 _SHORTEST, _GROWTH = 8, 0.4
+# On a site with rules: the share of episodes that start with a line more or less, which no single
+# move could show to be better; and that use shadow prices, with the range of their step.
+_RESIZED, _PRICED, _PRICE_STEP = 0.3, 0.75, (0.03, 0.2)
+_FLAT, _ON_FLAT = 0.3, 0.25  # the log-odds that a flat end spans, and the episodes that it gets
+_LURED = 0.15  # the chance that an episode is drawn towards a discount, or pushed off it
 
 
 class Planner:
@@ -40,21 +47,29 @@ class Planner:
         self, slots: NDArray[np.intp], constructed: Stations, quota: int, rounds: int
     ) -> tuple[NDArray[np.void], Stations, Stations, NDArray[np.bool_]]:
         """Episodes, starts, donors and pinned lines. Each slot serves one band of the front."""
-        rng, size, lines = self._rng, len(slots), self._lines
+        rng, size = self._rng, len(slots)
         log_odds = self._archive.points()[:, 1]
         low, high = self._range(log_odds)
         band = (high - low) / self._slots
         target = low + band * (slots + rng.random(size))
-        start = self._near(log_odds, target + rng.normal(0, 0.3, size))
-        donor = self._near(log_odds, target + rng.normal(0, 2, size))
-        foreign = self._near(log_odds, rng.uniform(low, high, size))
+        numbers, gradient = numbered(self._archive.case), np.zeros(size)
+        if numbers.has_rules and len(log_odds) > 1:
+            target, gradient = self._on_flat_end(target)
+        known = [(design.supplier, design.count) for design in self._archive.best]
+        known = known or list(constructed[-1:])  # if none is feasible yet
+        start = _near(known, log_odds, target + rng.normal(0, 0.3, size))
+        donor = _near(known, log_odds, target + rng.normal(0, 2, size))
+        foreign = _near(known, log_odds, rng.uniform(low, high, size))
         pinned = self._shake(start, foreign, constructed)
 
-        numbers = numbered(self._archive.case)
         machine = numbers.cost.mean() or 1.0
-        cost = tally(numbers.plant, start[:, 0], start[:, 1])[0]
-        slope = (cost + machine) * _SLOPE / math.sqrt(lines)
-        longest = max(_SHORTEST, min(_LONGEST * lines**0.7, _GROWTH * rounds * quota))
+        cost = tally(self._archive.case, start[:, 0], start[:, 1]).cost
+        if numbers.has_rules:  # installed machines are free, but they show the plant's size
+            cost = np.maximum(cost, machine * start[:, 1].sum(axis=(1, 2)) / 2)
+        lines = (start[:, 1, :, 0] > 0).sum(axis=1)
+        slope = (cost + machine) * _SLOPE / np.sqrt(lines)
+        slope = np.maximum(slope, gradient)
+        longest = np.minimum(_LONGEST * lines**0.7, _GROWTH * rounds * quota).clip(_SHORTEST)
         episodes = np.zeros(size, dtype=EPISODE)
         episodes["target"], episodes["slope"] = target, slope
         episodes["least_slope"], episodes["most_slope"] = slope / 30, slope * 100
@@ -66,7 +81,38 @@ class Planner:
             1, np.round(longest * rng.uniform(0.5, 1, size) / quota)
         )
         episodes["seed"] = rng.integers(2**63, size=size)
+        if numbers.has_rules:
+            episodes["price_step"] = self._between(*_PRICE_STEP, size) * (
+                rng.random(size) < _PRICED
+            )
         return episodes, start, donor, pinned
+
+    def lured(self, prices: Floats) -> Floats:
+        """Several lines must change together to reach a discount, or to do better without it."""
+        numbers = numbered(self._archive.case)
+        for offer, steps in enumerate(numbers.discounts):
+            if steps and numbers.cost[offer]:
+                saving = 1 - min(cost for _, cost in steps) / numbers.cost[offer]
+                pull = self._rng.uniform(-2, 1, len(prices)) * saving
+                prices[:, offer] = np.where(
+                    self._rng.random(len(prices)) < _LURED, pull, prices[:, offer]
+                )
+        return prices
+
+    def _on_flat_end(self, target: Floats) -> tuple[Floats, Floats]:
+        """Near the most that a site allows, a front goes on in cost but hardly in log-odds.
+
+        Some targets move there, and get the front's own slope; the others get 0.
+        """
+        points = self._archive.points_in_ticks()
+        flat = np.flatnonzero(points[:-1, 1] - points[-1, 1] < _FLAT)
+        if len(flat) < 2:
+            return target, np.zeros(len(target))
+        index = self._rng.choice(flat, len(target))
+        cost, log_odds = (points[np.minimum(index + 3, len(points) - 1)] - points[index]).T
+        gradient = cost / np.maximum(-log_odds, 1e-12) * self._between(0.5, 8, len(target))
+        moved = (self._rng.random(len(target)) < _ON_FLAT) & (not self._archive.complete)
+        return np.where(moved, points[index, 1], target), gradient * moved
 
     def _range(self, log_odds: Floats) -> tuple[float, float]:
         low, high = np.clip(self._archive.log_odds_range(), *_LOG_ODDS_LIMITS).tolist()
@@ -74,12 +120,6 @@ class Planner:
             return (easiest := min(high, max(low, 0))), easiest
         high = min(high, max(log_odds[0] + _REACH, 0))
         return min(high, max(low, log_odds[-1] - _REACH)), high
-
-    def _near(self, log_odds: Floats, wanted: Floats) -> Stations:
-        """For each wanted log-odds, the cheapest design that reaches them, or else the last."""
-        designs = self._archive.best
-        index = np.minimum(np.searchsorted(-log_odds, -wanted), len(designs) - 1)
-        return np.array([(designs[i].supplier, designs[i].count) for i in index], dtype=np.int64)
 
     def _shake(
         self, start: Stations, foreign: Stations, constructed: Stations
@@ -93,10 +133,32 @@ class Planner:
         grafted = np.flatnonzero((kind > _FRESH) & (kind < _FRESH + _GRAFTED) & (lines > 1))
         onto, out_of = rng.integers(lines, size=(2, len(grafted)))
         start[grafted, :, onto] = foreign[grafted, :, out_of]
-        self._operators.repair(start[:, 0], start[:, 1])
         pinned = np.zeros((size, lines), dtype=bool)
         pinned[grafted, onto] = True
+        if numbered(self._archive.case).min_lines < lines:
+            self._resize(start, pinned)
+        self._operators.repair(start[:, 0], start[:, 1])
         return pinned
+
+    def _resize(self, start: Stations, pinned: NDArray[np.bool_]) -> None:
+        """Close a line of some starts, and copy one in others."""
+        rng = self._rng
+        for design in np.flatnonzero(rng.random(len(start)) < _RESIZED):
+            lines = rng.permutation(self._lines)
+            built = start[design, 1, lines, 0] > 0
+            line = model = lines[built.argmax()]
+            if built.all() or rng.random() < 0.5:
+                start[design, 1, line] = 0
+            else:
+                line = lines[built.argmin()]
+                start[design, :, line] = start[design, :, model]
+            pinned[design, line] = True
 
     def _between(self, low: float, high: float, size: int) -> Floats:
         return np.exp(self._rng.uniform(math.log(low), math.log(high), size))
+
+
+def _near(designs: Sequence[Any], log_odds: Floats, wanted: Floats) -> Stations:
+    """For each wanted log-odds, the cheapest design that reaches them, or else the last."""
+    index = np.minimum(np.searchsorted(-log_odds, -wanted), len(designs) - 1)
+    return np.array([designs[i] for i in index], dtype=np.int64)

@@ -30,7 +30,7 @@ _MOST_LOG_ODDS = 23.0  # the kernel cannot tell higher ones apart
 
 
 class Local:
-    version = 1
+    version = 2
 
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         case = archive.case
@@ -47,6 +47,7 @@ class Local:
         self.designs[:, 0], self.designs[:, 1] = self._numbers.first_offer, 1
         self.donors = self.designs.copy()
         self.pinned = np.zeros((slots, case.lines), dtype=bool)
+        self.prices = np.zeros((slots, len(self._numbers.offers) + len(self._numbers.limits)))
         self.constructed: Stations = np.empty((0, *shape), dtype=np.int64)
 
     def begin(self, supplier: Stations, count: Stations) -> None:
@@ -72,6 +73,7 @@ class Local:
             self.designs,
             self.donors,
             self.pinned,
+            self.prices,
             self._quota,
             self._grid,
             archive.points_in_ticks(),
@@ -86,7 +88,7 @@ class Local:
 
     def state(self) -> Working:
         running = {"episodes": self.episodes, "designs": self.designs, "donors": self.donors}
-        running |= {"pinned": self.pinned, "constructed": self.constructed}
+        running |= {"pinned": self.pinned, "prices": self.prices, "constructed": self.constructed}
         return Working(self.version, {key: array.copy() for key, array in running.items()})
 
     def restore(self, state: Working) -> None:
@@ -94,6 +96,7 @@ class Local:
         self.designs = state.read("designs", self.designs)
         self.donors = state.read("donors", self.donors)
         self.pinned = state.read("pinned", self.pinned)
+        self.prices = state.read("prices", self.prices)
         self.constructed = state.read("constructed", self.constructed)
         case = self._archive.case
         checked_population(case, self.constructed[:, 0], self.constructed[:, 1])
@@ -104,6 +107,7 @@ class Local:
         if len(slots):
             plan = self._planner.plan(slots, self.constructed, self._quota, iteration)
             self.episodes[slots], self.designs[slots], self.donors[slots], self.pinned[slots] = plan
+            self.prices[slots] = self._planner.lured(self.prices[slots])
             self.designs[slots, 0] += self._numbers.first_offer
             self.donors[slots, 0] += self._numbers.first_offer
 

@@ -1,0 +1,94 @@
+# Prices on scarce stock and on limits, which a search adds to a design's cost.
+#
+# A move can only take what is left. So without them, whichever line first got a scarce machine
+# would keep it, however little good it did there.
+
+cimport cython
+from libc.math cimport exp
+from libcpp.vector cimport vector
+
+from ..plant.kernel cimport Ledger, Plant, list_cost, stock_left, to_buy
+
+# A price starts to grow from this share of what it is a price on. More answers sooner, and coarser.
+cdef double SEED_PRICE = 0.05
+cdef double MOST_PRICE = 1e4  # likewise
+
+
+@cython.final
+cdef class ShadowPrices:
+    cdef Plant plant
+    cdef Ledger ledger
+    # The owner's: one for each offer's stock, as a share of its cost, and then one for each limit,
+    # as a share of a typical machine's cost for a typical machine's use.
+    cdef double* shares
+    cdef vector[double] _on_stock   # in ticks, for a machine that is bought
+    cdef vector[double] _on_limit   # for a unit of use
+    cdef vector[double] _typical_use
+    cdef double _typical_cost
+
+    def __init__(self, Ledger ledger):
+        cdef size_t offer, limit, offers = ledger.bought.size(), limits = ledger.used.size()
+        self.plant, self.ledger = ledger.plant, ledger
+        self._on_stock.resize(offers)
+        self._on_limit.resize(limits)
+        self._typical_use.assign(limits, 1e-300)
+        for offer in range(offers):
+            self._typical_cost += self.plant.offers[offer].cost / offers
+            for limit in range(limits):
+                self._typical_use[limit] += self.plant.uses[offer * limits + limit] / offers
+        self._typical_cost = self._typical_cost or 1.0
+
+    cdef void charge(self, double weight) noexcept nogil:
+        """Let this much of the prices count from now on."""
+        cdef size_t index, offers = self._on_stock.size()
+        for index in range(offers):
+            self._on_stock[index] = weight * self.shares[index] * self.plant.offers[index].cost
+        for index in range(self._on_limit.size()):
+            self._on_limit[index] = weight * self.shares[offers + index] * self._typical_cost
+            if self._typical_use[index] > 1e-200:
+                self._on_limit[index] /= self._typical_use[index]
+
+    cdef void adapt(self, double step, double scarce) noexcept nogil:
+        """Raise the price of all that has too little left for so many machines; lower the rest."""
+        cdef size_t index, offers = self._on_stock.size()
+        cdef double up = exp(step), down = exp(-step)
+        cdef bint tight
+        for index in range(offers):
+            tight = self.ledger.bought[index] > 0 and stock_left(self.ledger, index) < scarce
+            self.shares[index] = moved(self.shares[index], up if tight else down)
+        for index in range(self._on_limit.size()):
+            tight = (
+                self.plant.limits[index] - self.ledger.used[index]
+                < scarce * self._typical_use[index]
+            )
+            self.shares[offers + index] = moved(self.shares[offers + index], up if tight else down)
+
+    cdef double of_ledger(self) noexcept nogil:
+        cdef double total = 0.0
+        cdef size_t index
+        for index in range(self._on_stock.size()):
+            total += self._on_stock[index] * self.ledger.bought[index]
+        for index in range(self._on_limit.size()):
+            total += self._on_limit[index] * self.ledger.used[index]
+        return total
+
+    cdef inline double of_station(self, int line, int offer, int count) noexcept nogil:
+        cdef double total = self._on_stock[offer] * to_buy(self.plant, line, offer, count)
+        cdef size_t limit, limits = self._on_limit.size()
+        for limit in range(limits):
+            total += self._on_limit[limit] * count * self.plant.uses[offer * limits + limit]
+        return total
+
+    cdef double over_list(self, int line, int offer, int count) noexcept nogil:
+        """What the site rules, and these prices, add to the list cost of one more station."""
+        if not self.plant.has_rules:
+            return 0.0
+        cdef double cost = self.ledger.added_cost(line, offer, count)
+        return cost + self.of_station(line, offer, count) - list_cost(self.plant, offer, count)
+
+
+cdef inline double moved(double share, double factor) noexcept nogil:
+    """A negative price is a lure towards a discount. It only ever fades."""
+    if share < 0:
+        return share * min(factor, 1 / factor)
+    return min(MOST_PRICE, max(0.0, (share + SEED_PRICE) * factor - SEED_PRICE))

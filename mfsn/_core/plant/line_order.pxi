@@ -1,0 +1,47 @@
+# One order for lines that are interchangeable: equal ones together, and those left out last.
+
+from libc.stdint cimport int64_t
+from libc.string cimport memcmp, memcpy
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+import numpy as np
+
+
+cdef struct LineKey:
+    int64_t machines
+    const int64_t* supplier
+    const int64_t* count
+    size_t size             # of each array, in bytes
+
+
+cdef bint comes_first(const LineKey& one, const LineKey& other) noexcept nogil:
+    if one.machines != other.machines or one.machines == 0:
+        return one.machines > other.machines
+    cdef int order = memcmp(one.supplier, other.supplier, one.size)
+    return (order or memcmp(one.count, other.count, one.size)) < 0
+
+
+def in_line_order(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
+    """Copies of designs, in which only the lines with installed machines keep their places."""
+    suppliers, counts = np.array(supplier), np.array(count)
+    cdef int64_t[:, :, ::1] new_supplier = suppliers, new_count = counts
+    cdef vector[int] places = [line for line in range(plant.lines) if is_new(plant, line)]
+    cdef vector[LineKey] keys = vector[LineKey](places.size())
+    cdef size_t index, size = plant.processes * sizeof(int64_t)
+    cdef Py_ssize_t design, process
+    cdef int place
+    with nogil:
+        for design in range(supplier.shape[0]):
+            for index in range(places.size()):
+                place = places[index]
+                keys[index] = LineKey(
+                    0, &supplier[design, place, 0], &count[design, place, 0], size
+                )
+                for process in range(plant.processes):
+                    keys[index].machines += count[design, place, process]
+            sort(keys.begin(), keys.end(), comes_first)
+            for index in range(places.size()):
+                memcpy(&new_supplier[design, places[index], 0], keys[index].supplier, size)
+                memcpy(&new_count[design, places[index], 0], keys[index].count, size)
+    return suppliers, counts

@@ -1,0 +1,58 @@
+"""The site rules of a synthetic plant that need figures of their own."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from . import _checks as check
+from ._case import Case
+from ._design import Design
+from ._numbered import numbered
+from ._parts import COLUMNS, Discount, amount
+
+_LIMIT_OVER_NEED = 1.6  # a limit, as a multiple of what average machines use for the bare demand
+_INSTALLED_SIZE = 0.8  # of an even share of the demand
+
+
+def furnished(
+    case: Case,
+    installed: int,
+    limits: Mapping[str, float] | None,
+    discounts: int,
+    rng: np.random.Generator,
+) -> Case:
+    installed = check.whole("installed", installed, 0, case.lines)
+    discounts = check.whole("discounts", discounts, 0, len(case.offers))
+    limits = check.table("limits", limits or {}, amount)
+    numbers = numbered(case)
+    # Machines of each offer that one line needs for its share of the demand, without spares.
+    need = (
+        numbers.peak
+        / case.lines
+        / (numbers.capacity * numbers.yield_rate ** (numbers.processes / 2))
+    )
+
+    uses = {}
+    for name in (name for name in limits if name not in COLUMNS):
+        size = rng.uniform(0.6, 1.4, len(need)) / need**0.7
+        total = case.lines * (size * np.ceil(need)).mean() * numbers.processes
+        uses[name] = size * limits[name] / (_LIMIT_OVER_NEED * total)
+    offers = [
+        replace(offer, uses={name: float(f"{use[n]:.3g}") for name, use in uses.items()})
+        for n, offer in enumerate(case.offers)
+    ]
+
+    breaks = []
+    for n in sorted(rng.choice(len(offers), discounts, replace=False).tolist()):
+        offer = offers[n]
+        quantity = math.ceil(min(offer.stock, need[n] * case.lines) * rng.uniform(0.4, 0.9))
+        cost = float(f"{offer.cost * rng.uniform(0.8, 0.95):.3g}")
+        breaks.append(Discount(offer.process, offer.supplier, quantity, cost))
+
+    supplier = rng.integers(numbers.choices, size=(installed, numbers.processes))
+    offer_numbers = supplier + numbers.first_offer
+    count = np.minimum(np.ceil(_INSTALLED_SIZE * need), numbers.room)[offer_numbers].astype(int)
+    today = Design(supplier, count)
+    return replace(case, offers=offers, limits=limits, discounts=breaks, installed=today)

@@ -1,0 +1,86 @@
+"""A design line by line, with equal lines taken together, and what becomes of installed ones."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ._case import Case
+from ._design import Design
+from ._parts import Offer
+
+
+class Station(NamedTuple):
+    machines: dict[Offer, int]
+    installed: dict[Offer, int]
+
+    def changes(self) -> dict[Offer, tuple[int, int, int]]:
+        """For each offer, the machines that are kept, retired and bought."""
+        found = {}
+        for offer in self.machines | self.installed:
+            wanted, standing = self.machines.get(offer, 0), self.installed.get(offer, 0)
+            kept = min(wanted, standing)
+            found[offer] = kept, standing - kept, wanted - kept
+        return found
+
+    def words(self, times: str = "x") -> tuple[str, str]:
+        """Its machines, and what is done to those that stand there."""
+        held = " + ".join(f"{n} {times} {offer.supplier}" for offer, n in self.machines.items())
+        if not self.installed:
+            return held, ""
+        done = []
+        changes = self.changes()
+        for place, verb in enumerate(("keep", "retire", "buy")):
+            done += [
+                f"{verb} {figures[place]}" + f" {times} {offer.supplier}" * (len(changes) > 1)
+                for offer, figures in changes.items()
+                if figures[place] and (verb != "buy" or len(changes) == 1 or len(self.machines) > 1)
+            ]
+        return held, ", ".join(done)
+
+    def __str__(self) -> str:
+        held, done = self.words()
+        return f"{held} ({done})" if held and done else held or done
+
+
+class Kind(NamedTuple):
+    """Lines that have the same machines, and had the same."""
+
+    lines: tuple[int, ...]  # from 0
+    key: bytes  # equal for equal kinds, in any design of the case
+
+    @property
+    def label(self) -> str:
+        """As in 1-3, 7."""
+        runs = groupby(enumerate(self.lines), key=lambda pair: pair[1] - pair[0])
+        spans = ([line + 1 for _, line in run] for _, run in runs)
+        return ", ".join(f"{s[0]}-{s[-1]}" if s[1:] else f"{s[0]}" for s in spans)
+
+
+def stations_of(case: Case, design: Design, line: int) -> list[Station]:
+    now, before = _machines(case, design, line), _machines(case, case.installed, line)
+    return list(map(Station, now, before))
+
+
+def kinds_of(case: Case, design: Design) -> list[Kind]:
+    """The most numerous first. A line that has no machines, and had none, is left out."""
+    table = np.concatenate([design.supplier, design.count], axis=1)
+    if case.installed:
+        before = np.zeros_like(table)
+        before[: len(case.installed.count)] = np.hstack(
+            [case.installed.supplier, case.installed.count]
+        )
+        table = np.hstack([table, before])
+    lines: dict[bytes, list[int]] = {}
+    for line in np.flatnonzero(table.any(axis=1)).tolist():
+        lines.setdefault(table[line].tobytes(), []).append(line)
+    return sorted(
+        (Kind(tuple(found), key) for key, found in lines.items()), key=lambda k: -len(k.lines)
+    )
+
+
+def _machines(case: Case, design: Design | None, line: int) -> list[dict[Offer, int]]:
+    if design is None or line >= len(design.count):
+        return [{} for _ in case.processes]
+    row = zip(design.supplier[line].tolist(), design.count[line].tolist(), strict=True)
+    return [{case.offer(process, index): n} if n else {} for process, (index, n) in enumerate(row)]

@@ -1,0 +1,151 @@
+"""Checks the site rules: each by itself, and against the others and the stock."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _checks as check
+from . import _limits as limits
+from ._checks import shown
+from ._design import Design
+from ._errors import InputError, located
+from ._frozen import FrozenDict
+from ._parts import COLUMNS, Discount, Offer, amount, use_of
+
+ByProcess = Sequence[Sequence[Offer]]
+Supplies = list[list[tuple[Offer, int]]]
+
+
+def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given rules in their one stored form."""
+    checks: dict[str, Callable[[object], Any]] = {
+        "room": lambda value: checked_room([offers[0].process for offers in processes], value),
+        "min_lines": lambda value: _min_lines(lines, value),
+        "line_cost": lambda value: amount("line_cost", value),
+        "line_reliability": lambda value: check.number("line_reliability", value, 0, 1),
+        "installed": lambda value: _installed(processes, lines, value),
+        "limits": lambda value: _limits(processes, value),
+        "discounts": lambda value: _discounts(processes, value),
+    }
+    rules = {name: checks[name](value) for name, value in given.items()}
+    fewest = rules.get("min_lines") or lines
+    supplies = _first_machines(processes, rules.get("installed"))
+    _require_stock(processes, supplies, fewest, "min_lines" in rules)
+    for name, most in (rules.get("limits") or {}).items():
+        _require_limit(supplies, fewest, name, most)
+    return rules
+
+
+def checked_room(processes: Sequence[str], value: object) -> int | FrozenDict[int] | None:
+    def checked(name: str, value: object) -> float:
+        return check.whole_or_endless(name, value, limits.COUNT)
+
+    if value is None:
+        return None
+    if not isinstance(value, Mapping):
+        return int(room) if (room := checked("room", value)) < math.inf else None
+    table = check.table("room", value, checked)
+    with located("room"):
+        for name in table:
+            check.one_of("process", name, processes)
+    return FrozenDict({name: int(room) for name, room in table.items() if room < math.inf}) or None
+
+
+def _min_lines(lines: int, value: object) -> int:
+    fewest = check.whole("min_lines", value, 1)
+    if fewest > lines:
+        raise InputError(
+            f"min_lines is {fewest}, but lines is {lines}; it can be no more than that"
+        )
+    return fewest
+
+
+def _installed(processes: ByProcess, lines: int, value: object) -> Design | None:
+    """Without its last lines if they are empty, so that `lines` can be varied."""
+    if not isinstance(value, Design):
+        raise InputError(f"installed must be a mfsn.Design, not {shown(value)}")
+    if value.count.shape[1] != len(processes):
+        raise InputError(
+            f"installed has {value.count.shape[1]} processes, and the plant has {len(processes)}"
+        )
+    standing = np.flatnonzero(value.count.any(axis=1)).max(initial=-1) + 1
+    if standing > lines:
+        raise InputError(f"installed has {standing} lines, but lines is {lines}; raise lines")
+    offers = sum(map(len, processes))
+    check.whole("installed lines times offers", standing * offers, 0, limits.INSTALLED)
+    known = value.supplier < [len(offers) for offers in processes]
+    check.require("installed.supplier", value.supplier, known, "be a supplier of its process")
+    return Design(value.supplier[:standing], value.count[:standing]) if standing else None
+
+
+def _limits(processes: ByProcess, value: object) -> FrozenDict[float] | None:
+    table = check.table("limits", value, amount)
+    check.whole("the number of limits", len(table), 0, limits.LIMITS)
+    for name in table:
+        if name in ("process", "supplier"):
+            raise InputError(f"limits: {shown(name)} is a column of names; name one of numbers")
+        for offer in (
+            o for offers in processes for o in offers if name not in COLUMNS | {**o.uses}
+        ):
+            raise InputError(
+                f"limits: the offer of {shown(offer.supplier)} for {shown(offer.process)} does not"
+                f" say how much {shown(name)} it uses; add that column to the machine table"
+            )
+    return table or None
+
+
+def _discounts(processes: ByProcess, value: object) -> tuple[Discount, ...]:
+    discounts, seen = check.all_of(Discount, "discounts", value), set()
+    suppliers = {offers[0].process: [offer.supplier for offer in offers] for offers in processes}
+    for number, item in enumerate(discounts, 1):
+        with located(f"discount {number}"):
+            check.one_of("process", item.process, suppliers)
+            check.one_of(
+                f"supplier of {shown(item.process)}", item.supplier, suppliers[item.process]
+            )
+            if (key := (item.process, item.supplier, item.quantity)) in seen:
+                raise InputError(f"that offer has two prices from {item.quantity} machines")
+            seen.add(key)
+    return discounts
+
+
+def _first_machines(processes: ByProcess, installed: Design | None) -> Supplies:
+    """For each process, the stations that each offer could give a first machine."""
+    supplies = [[(offer, offer.stock) for offer in offers] for offers in processes]
+    if installed is None:
+        return supplies
+    for process, offers in enumerate(supplies):
+        standing = installed.supplier[installed.count[:, process] > 0, process]
+        for supplier, stations in enumerate(np.bincount(standing).tolist()):
+            offers[supplier] = offers[supplier][0], offers[supplier][1] + stations
+    return supplies
+
+
+def _require_stock(processes: ByProcess, supplies: Supplies, lines: int, optional: bool) -> None:
+    for offers, supply in zip(processes, supplies, strict=True):
+        if (stations := sum(number for _, number in supply)) < lines:
+            stock = sum(offer.stock for offer in offers)
+            installed = f", and {stations - stock} lines have it installed" * (stations > stock)
+            raise InputError(
+                f"the stock for {shown(offers[0].process)} is {stock} in all{installed},"
+                f" but each of the {lines} lines needs a machine; add stock or"
+                f" {'lower min_lines' if optional else 'use fewer lines'}"
+            )
+
+
+def _require_limit(supplies: Supplies, lines: int, name: str, most: float) -> None:
+    uses = []
+    for supply in supplies:
+        wanted = lines
+        for use, stations in sorted((use_of(offer, name), number) for offer, number in supply):
+            uses.append(use * min(stations, wanted))
+            wanted -= min(stations, wanted)
+    if (least := math.fsum(uses)) > most * (1 + 1e-12):
+        raise InputError(
+            f"the limit on {shown(name)} is {most:.12g}, but one machine at each station of"
+            f" {lines} line{'s' * (lines > 1)} already uses {least:.12g}; raise it"
+            + ", or lower min_lines"
+            * (lines > 1)
+        )

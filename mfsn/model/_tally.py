@@ -1,0 +1,79 @@
+"""The ledger's account of designs, and the rules that one breaks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.plant.kernel import tally_designs
+from ._arrays import Floats, Integers, Stations
+from ._case import Case
+from ._checks import shown
+from ._design import Design
+from ._numbered import numbered
+from ._population import arrays_of
+
+
+class Tally(NamedTuple):
+    """Each field has a row for each design. Money and uses are in ticks."""
+
+    cost: Floats
+    overrun: Floats  # 0 if it is feasible
+    bought: Integers  # these three for each offer
+    stock_left: Integers
+    unit_cost: Floats
+    used: Floats  # of each limit
+
+
+class Use(NamedTuple):
+    name: str
+    used: float
+    limit: float
+    within: bool
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.used:,.12g} of {self.limit:,.12g}"
+
+
+def tally(case: Case, supplier: Stations, count: Stations) -> Tally:
+    return Tally(*tally_designs(numbered(case).plant, supplier, count))
+
+
+def tally_of(case: Case, design: Design) -> Tally:
+    """Each field has only this design's row."""
+    return Tally(*(field[0] for field in tally(case, *arrays_of(case, [design]))))
+
+
+def uses_of(case: Case, account: Tally) -> tuple[Use, ...]:
+    numbers = numbered(case)
+    used, within = account.used / numbers.limit_ticks, account.used <= numbers.limits
+    rows = zip((case.limits or {}).items(), used.tolist(), within.tolist(), strict=True)
+    return tuple(Use(name, amount, most, fits) for (name, most), amount, fits in rows)
+
+
+def breaches(case: Case, design: Design) -> list[str]:
+    """A phrase for each way in which the ledger finds a design not feasible."""
+    numbers, account = numbered(case), tally_of(case, design)
+    if account.overrun == 0:
+        return []
+    found = [
+        f"it buys {bought} machines from {shown(offer.supplier)} for {shown(offer.process)},"
+        f" of {offer.stock} in stock"
+        for offer, bought in zip(numbers.offers, account.bought.tolist(), strict=True)
+        if bought > offer.stock
+    ]
+    built, room = design._built, numbers.room[numbers.first_offer]
+    for line, process in np.argwhere(
+        built[:, None] & ((design.count > room) | (design.count == 0))
+    ):
+        place, machines = shown(case.processes[process]), design.count[line, process]
+        found.append(
+            f"line {line + 1} has {machines} machines for {place}, where room is {room[process]}"
+            if machines
+            else f"line {line + 1} is built, but has no machine for {place}"
+        )
+    if built.sum() < numbers.min_lines:
+        found.append(
+            f"it builds {built.sum()} of the lines, where min_lines is {numbers.min_lines}"
+        )
+    uses = uses_of(case, account)
+    return found + [f"it is over a limit, with {use}" for use in uses if not use.within]

@@ -1,0 +1,58 @@
+"""What a reader of any output should know beside the figures."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..model._arrays import Integers
+from ..model._case import Case
+from ..model._design import Design, ScoredDesign
+from ..model._population import arrays_of
+from ..model._words import chance, plural
+from ._evaluate import evaluate
+from ._flow import Flows
+
+# A token line has one machine at this share of its stations or more, and makes less than this
+# share of what the largest line does.
+_SINGLE_STATIONS, _SMALL_OUTPUT = 0.75, 0.4
+
+
+def as_installed(case: Case) -> ScoredDesign | None:
+    """Today's plant as it stands."""
+    if case.installed is None:
+        return None
+    more = ((0, case.lines - len(case.installed.count)), (0, 0))
+    arrays = np.pad(case.installed.supplier, more), np.pad(case.installed.count, more)
+    score = evaluate(case, *arrays)
+    return ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)
+
+
+def today_in_words(case: Case) -> list[str]:
+    if (today := as_installed(case)) is None:
+        return []
+    units, met = _outputs(case, today).sum(), chance(today.reliability, today.unreliability)
+    return [
+        f"As it stands, the installed plant makes at most {units:,} good units, and meets the"
+        f" demand with probability {met}."
+    ]
+
+
+def token_lines_in_words(case: Case, recommended: Iterable[Design]) -> list[str]:
+    """With no limit on a station, spares go furthest in a few giant lines."""
+    if case.room is not None:
+        return []
+    for design in recommended:
+        outputs = _outputs(case, design)
+        single = (design.count == 1).mean(axis=1) >= _SINGLE_STATIONS
+        if tokens := int((single & (outputs < _SMALL_OUTPUT * outputs.max())).sum()):
+            return [
+                f"A recommended design has {plural(tokens, 'token line')} beside stations of up to"
+                f" {design.count.max():,} machines; if your floor cannot hold those, or a line may"
+                " be left out, say so with --room and --min-lines."
+            ]
+    return []
+
+
+def _outputs(case: Case, design: Design) -> Integers:
+    supplier, count = arrays_of(case, [design])
+    return Flows(case, supplier[0], count[0]).capacities

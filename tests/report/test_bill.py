@@ -1,0 +1,75 @@
+"""Every output says what is kept, bought and retired, and the bill adds up."""
+
+import csv
+import json
+import random
+from dataclasses import replace
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+import mfsn
+from mfsn.model._bill import bill_of, station_rows
+from tests.support import exact_site
+from tests.support.data import plant
+from tests.support.sites import site_design, tiny_site
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_bill_adds_up_to_the_brute_force_cost(seed):
+    case = tiny_site(seed)
+    arrays = site_design(case, random.Random(seed))
+    design, stations = mfsn.Design(*arrays), exact_site.stations(case, *arrays)
+    bill = bill_of(case, design)
+    assert bill.total == float(exact_site.cost(case, stations))
+    for *rows, total in (bill.rows(), bill.short_rows()):
+        assert sum(row[-1] for row in rows) == pytest.approx(total[-1]) == bill.total
+    machines = sum(row[3] * row[-1] for row in station_rows(case, design, bill))
+    assert machines + bill.new_lines * case.line_cost == pytest.approx(bill.total)
+    kept, retired, bought = bill.machines.values()
+    assert bought == exact_site.bought(case, stations).total()
+    assert kept + bought == design.count.sum()
+    assert kept + retired == (case.installed.count.sum() if case.installed else 0)
+    for use in bill.uses:
+        assert use.used == float(exact_site.use(case, stations, use.name))
+
+
+def test_every_output_of_an_upgrade_tells_what_changes(cli, tmp_path):
+    flags = ["--demand", 7000, "--limit", "cost=9000", "--method", "local", "--iterations", 2]
+    shown = cli("solve", "solar-upgrade", *flags, "--out", tmp_path).out
+    result = mfsn.load_result(tmp_path / "result.json")
+    today = mfsn.evaluate(replace(result.case, lines=2), **vars(result.case.installed)).reliability
+    (tmp_path / "design.json").write_text(chosen := cli("choose", tmp_path, "--json").out)
+    book = CalamineWorkbook.from_path(tmp_path / "report.xlsx")
+    for text in (
+        shown,
+        cli("choose", tmp_path).out,
+        cli("evaluate", "solar-upgrade", tmp_path / "design.json", *flags[:4]).out,
+        (tmp_path / "report.html").read_text(),
+        str(book.get_sheet_by_name("About").to_python()),
+        result._repr_html_(),
+    ):
+        for words in (f"{today:.6f}", "Keeps 34 machines, buys", "retires 0", "of 9,000."):
+            assert words in text
+    for document in (json.loads(chosen), json.loads((tmp_path / "result.json").read_bytes())):
+        assert document["as_installed"]["reliability"] == pytest.approx(today)
+        assert document.get("front", [document])[0]["kept"] == 34
+    with (tmp_path / "front.csv").open() as file:
+        first = next(csv.DictReader(file))
+    assert (first["kept"], first["bought"], first["cost used"]) == ("34", "0", "4002")
+    assert first["line 2: texturing"] == "4 x S1 (keep 4)"
+
+
+def test_the_terminal_shows_discounts_line_costs_and_replacements(cli, tmp_path):
+    case = plant("solar-upgrade")
+    mfsn.save_design(case, mfsn.Design([[0, 1, *[0] * 6]] * 3, [[1] * 8] * 3), tmp_path / "d.json")
+    shown = " ".join(cli("evaluate", "solar-upgrade", tmp_path / "d.json").out.split())
+    for words in ("S2: discount on 3 -25 -75", "new lines 1 250 250", "1 x S2 (retire 3 x S3)"):
+        assert words in shown
+
+
+def test_token_lines_are_pointed_out_unless_there_is_room(cli):
+    run = ["solve", "solar", "--method", "local", "--iterations", 4]
+    assert "say so with --room and --min-lines" in cli(*run).out
+    assert "token" not in cli(*run, "--room", 9).out
+    assert "token" not in cli(*run, "--min-lines", 1).out

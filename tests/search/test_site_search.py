@@ -1,0 +1,105 @@
+"""Every search under the site rules."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mfsn
+from mfsn import Checkpoint, Design, InputError
+from mfsn.search._construct import construct
+from mfsn.search.genetic._operators import Operators
+from tests.support.data import excess_cost, plant
+from tests.support.plants import assert_front, assert_sound, awkward_case, press
+from tests.support.sites import RULES, site_front, tiny_site, with_rules
+
+EVERY_RULE = {"room": 4, "min_lines": 2, "line_cost": 300, "line_reliability": 0.995}
+EVERY_RULE |= {"installed": 2, "limits": {"area": 900, "power": 50}, "discounts": 5, "passes": 2}
+
+
+@pytest.mark.parametrize("seed", range(54))
+def test_the_local_search_finds_the_enumerated_front(seed):
+    case = tiny_site(seed)
+    assert_front(mfsn.solve(case, "local", iterations=8), site_front(case, 0.5, 0.99999))
+
+
+@pytest.mark.parametrize("method", ["nsga2", "spea2"])
+@pytest.mark.parametrize("seed", range(0, 54, 2))
+def test_the_genetic_searches_find_the_enumerated_front(seed, method):
+    case = tiny_site(seed)
+    result = mfsn.solve(case, method, stall=40, mutation=0.15, min_reliability=0, max_reliability=1)
+    assert_front(result, site_front(case))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_operators_and_construction_give_feasible_designs(seed):
+    rules = [rule for rule in RULES if rule != "limits"]  # two limits may leave no design at all
+    case = with_rules(awkward_case(seed, lines=2 + seed % 5, suppliers=4), seed, rules)
+    rng = np.random.default_rng(seed)
+    assert mfsn.evaluate(case, *construct(case, rng, lambda: None, 16)).feasible.all()
+    designs = (operators := Operators(case, rng)).random(50)
+    for _ in range(3):
+        assert mfsn.evaluate(case, *designs).feasible.all()
+        designs = operators.crossover(*designs, rng.integers(50, size=(2, 25)), 1.0)
+        operators.mutate(*designs, 0.3)
+        operators.repair(*designs)
+
+
+@pytest.mark.parametrize("method", ["local", "nsga2", "spea2"])
+def test_every_rule_at_once_resumes_exactly_on_any_threads(method, tmp_path):
+    case, run = mfsn.generate_case(6, 5, **EVERY_RULE), {"initial": "constructed"}
+    whole = mfsn.solve(case, method, iterations=4, threads=1, **run)
+    assert_sound(whole)
+    assert whole.choose(target=0.9)
+    for iterations in (2, 4):
+        saved = Checkpoint(tmp_path / "checkpoint.npz")
+        result = mfsn.solve(case, method, iterations=iterations, threads=3, checkpoint=saved, **run)
+    assert result.front == whole.front
+
+
+def test_the_number_of_lines_rises_along_the_front():
+    result = mfsn.solve(plant("site-8x10"), "local", iterations=20)
+    assert [result.front[end].count.any(axis=1).sum() for end in (0, -1)] == [5, 8]
+    assert excess_cost(result.front, "site-8x10") < 0.005
+
+
+def test_the_solar_upgrade_is_as_cheap_as_the_best_known():
+    result = mfsn.solve(plant("solar-upgrade"), "local", iterations=12)
+    assert result.choose(target=0.9).cost <= 1742
+    assert result.choose(target=0.99).cost <= 2776
+
+
+def test_a_start_must_be_feasible():
+    case = replace(press(), room=2)
+    assert mfsn.solve(case, "nsga2", iterations=0, start=Design([[0]], [[2]])).front
+    with pytest.raises(InputError, match=r"start design 1: line 1 has 3 machines.*room is 2"):
+        mfsn.solve(case, "local", start=Design([[0]], [[3]]))
+
+
+@pytest.mark.parametrize(
+    ("rules", "options", "words"),
+    [
+        ({"room": 2, "demand": 500}, {}, "room 2 for 'press', on 2 lines, supports at most 400"),
+        ({"limits": {"area": 6}, "demand": 400}, {}, "limit of 6 on 'area' supports at most 300"),
+        ({"line_reliability": 0.6, "room": 2, "demand": 300}, {}, "0.6 on 2 lines .* 0.36 at most"),
+        ({"limits": {"area": 6}}, {"min_reliability": 0.9999}, r"limit on 'area' \(6 of 6 used"),
+        ({"room": 1}, {"min_reliability": 0.9999}, r"room \(full at 2 stations of 2"),
+        ({"line_cost": 50}, {"budget": 60}, "min_lines 2 and line_cost 50"),
+    ],
+)
+def test_an_empty_front_names_the_rule_that_binds(rules, options, words):
+    case = replace(press(lines=2, uses={"area": 2}), **rules)
+    with pytest.raises(mfsn.NoDesignError, match=words):
+        mfsn.solve(case, "local", iterations=3, **options).choose()
+
+
+@pytest.mark.parametrize("method", ["local", "nsga2"])
+def test_limits_that_pull_apart_leave_no_design(method):
+    offers = [
+        mfsn.Offer("press", name, 1, 0.9, 100, 1, 9, {"area": area, "power": 3 - area})
+        for name, area in [("A", 1), ("B", 2)]
+    ]
+    case = mfsn.Case(offers=offers, lines=1, demand=9, limits={"area": 1, "power": 1})
+    result = mfsn.solve(case, method, iterations=2)
+    assert (result.front, result.nearest) == ((), None)
+    assert "within the limits on 'area' and 'power'" in result.reason

@@ -1,0 +1,141 @@
+"""The site rules by brute force, in rational arithmetic. It shares no computation with the package.
+
+A design here is a list of lines, a line a list of stations, and a station {supplier: machines}.
+"""
+
+from collections import Counter
+from fractions import Fraction
+from itertools import product
+from math import floor, inf, prod
+
+import numpy as np
+
+from .exact import binomial, levels, typed
+
+
+def stations(case, supplier, count):
+    lines = []
+    for suppliers, counts in zip(supplier, count, strict=True):
+        lines.append([Counter() for _ in counts])
+        for station, offers, machines in zip(lines[-1], suppliers, counts, strict=True):
+            for u, y in zip(np.ravel(offers).tolist(), np.ravel(machines).tolist(), strict=True):
+                station += Counter({u: y})
+    return lines + [[Counter() for _ in case.processes]] * (case.lines - len(lines))
+
+
+def installed(case):
+    today = case.installed
+    return stations(case, today.supplier, today.count) if today else stations(case, [], [])
+
+
+def loads(case, yields):
+    """From the inverse of the Markov chain, by Gauss and Jordan. Also the raw input."""
+    index = case.processes.index
+    repairs = {index(r.at): (index(r.back_to), r.passes) for r in case.repairs}
+
+    def exits(state):
+        station, at, lap = state
+        yield (
+            (station + 1, None, 0) if at in (None, station) else (station + 1, at, lap),
+            yields[station],
+        )
+        if station in repairs and at in (None, station) and lap < repairs[station][1]:
+            back_to, passes = repairs[station]
+            yield (back_to, station, 1 if passes == inf else lap + 1), 1 - yields[station]
+
+    states = [(0, None, 0)]
+    for state in states:
+        if state[0] < len(yields):
+            states += [new for new, _ in exits(state) if new not in states]
+    # The visits v solve v (I - U) = (1, 0, ..., 0).
+    rows = [[Fraction(one == other) for other in [*states, states[0]]] for one in states]
+    for column, state in enumerate(states):
+        for new, chance in exits(state) if state[0] < len(yields) else ():
+            rows[states.index(new)][column] -= chance
+    for column in range(len(states)):
+        pivot = rows[column] = [value / rows[column][column] for value in rows[column]]
+        for row in rows:
+            if row is not pivot and (factor := row[column]):
+                row[:] = [value - factor * other for value, other in zip(row, pivot, strict=True)]
+    handled = [0] * (len(yields) + 1)
+    for state, row in zip(states, rows, strict=True):
+        handled[state[0]] += row[-1]
+    return [units / handled[-1] for units in handled[:-1]], 1 / handled[-1]
+
+
+def line_law(case, line):
+    if not all(line):
+        return {0: Fraction(1)}
+    yields = [min(typed(case.offer(i, u).yield_rate) for u in at) for i, at in enumerate(line)]
+    up = typed(case.line_reliability)
+    law = {inf: up, 0: 1 - up}
+    for process, (at, load) in enumerate(zip(line, loads(case, yields)[0], strict=True)):
+        offers = [case.offer(process, u) for u in at]
+        laws = [binomial(y, typed(o.reliability)) for o, y in zip(offers, at.values(), strict=True)]
+        joined = Counter()
+        for state in product(*map(enumerate, laws)):
+            handled = sum(k * typed(o.capacity) for (k, _), o in zip(state, offers, strict=True))
+            for output, chance in law.items():
+                joined[min(output, floor(handled / load))] += chance * prod(p for _, p in state)
+        law = joined
+    return law
+
+
+def reliability(case, design):
+    total = {0: Fraction(1)}
+    for line in design:
+        pairs, total = product(total.items(), line_law(case, line).items()), Counter()
+        for (made, chance), (more, other) in pairs:
+            total[made + more] += chance * other
+    return sum(w * p for units, w in levels(case) for made, p in total.items() if made >= units)
+
+
+def bought(case, design):
+    found = Counter()
+    for line, today in zip(design, installed(case), strict=True):
+        for process, (at, before) in enumerate(zip(line, today, strict=True)):
+            found += Counter({case.offer(process, u): y for u, y in (at - before).items()})
+    return found
+
+
+def cost(case, design):
+    new = sum(any(now) and not any(was) for now, was in zip(design, installed(case), strict=True))
+    total = new * typed(case.line_cost)
+    for offer, machines in bought(case, design).items():
+        reached = [
+            (d.quantity, d.cost)
+            for d in case.discounts
+            if (d.process, d.supplier) == (offer.process, offer.supplier) and d.quantity <= machines
+        ]
+        total += machines * typed(max([(0, offer.cost), *reached])[1])
+    return total
+
+
+def within_stock(case, design):
+    return all(machines <= offer.stock for offer, machines in bought(case, design).items())
+
+
+def room(case, process):
+    most = case.room.get(case.processes[process]) if isinstance(case.room, dict) else case.room
+    return most or inf
+
+
+def use(case, design, name):
+    return sum(
+        typed(case.offer(process, u).uses[name]) * y
+        for line in design
+        for process, at in enumerate(line)
+        for u, y in at.items()
+    )
+
+
+def feasible(case, design):
+    built = [line for line in design if any(line)]
+    return (
+        within_stock(case, design)
+        and len(built) >= (case.min_lines or case.lines)
+        and all(1 <= at.total() <= room(case, i) for line in built for i, at in enumerate(line))
+        and all(
+            use(case, design, name) <= typed(most) for name, most in (case.limits or {}).items()
+        )
+    )

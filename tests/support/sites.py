@@ -1,0 +1,146 @@
+"""Small sites with random mixes of rules, and all their designs."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+
+from mfsn import Design, Discount, InputError
+
+from . import exact_site
+from .plants import awkward_case, enumerated_front, random_design, realistic_case
+
+RULES = ["room", "min_lines", "line_cost", "line_reliability", "installed", "limits"]
+RULES += ["discounts", "passes"]
+
+
+def with_rules(case, seed, rules=None):
+    """Each rule alone for the first seeds, then all at once, then random mixes."""
+    rng = random.Random(seed)
+    if rules is None:
+        mixes = [*([rule] for rule in RULES), RULES]
+        turn = seed % (3 * len(mixes))
+        rules = mixes[turn] if turn < len(mixes) else [r for r in RULES if rng.random() < 0.5]
+    for rule in rules:
+        for _ in range(20):
+            try:
+                case = replace(case, **_drawn(rule, case, rng))
+                break
+            except InputError:
+                continue
+    return case
+
+
+def _drawn(rule, case, rng):
+    match rule:
+        case "room":
+            by_process = {name: rng.randint(1, 3) for name in case.processes if rng.random() < 0.7}
+            return {"room": rng.choice([2, 3, by_process or 1])}
+        case "min_lines":
+            return {"min_lines": rng.randint(1, max(1, case.lines - 1))}
+        case "line_cost":
+            return {"line_cost": rng.choice([1, 5, 20]) * max(1, round(case.offers[0].cost)) / 10}
+        case "line_reliability":
+            return {"line_reliability": rng.choice([0.7, 0.99, 0.9999999])}
+        case "installed":
+            supplier, count = np.array(random_design(case, rng))[:, : rng.randint(1, case.lines)]
+            count[0] *= len(count) == 1 or rng.random() < 0.8
+            count[-1, -1] *= count.size == 1 or rng.random() < 0.8
+            gone = rng.randrange(2 * len(case.offers))
+            offers = [replace(o, stock=o.stock * (n != gone)) for n, o in enumerate(case.offers)]
+            return {"installed": Design(supplier, count), "offers": offers}
+        case "limits":
+            names = ["area", "power"][: rng.randint(1, 2)]
+            uses = [{name: rng.choice([0, 0.1, 0.2, 0.3]) for name in names} for _ in case.offers]
+            offers = [replace(o, uses=use) for o, use in zip(case.offers, uses, strict=True)]
+            stations = case.lines * len(case.processes)
+            limits = {name: rng.randint(2 * stations, 4 * stations) / 10 for name in names}
+            return {"offers": offers, "limits": limits}
+        case "discounts":
+            steps = [(o, n) for o in case.offers for n in (1, 2, 3, 4) if rng.random() < 0.25]
+            share = (0, 0.3, 0.5, 0.8, 0.9, 1.2)
+            return {
+                "discounts": [
+                    Discount(o.process, o.supplier, n, round(o.cost * rng.choice(share), 2))
+                    for o, n in steps
+                ]
+            }
+    return {"repairs": [replace(r, passes=rng.choice([1, 2, 3, math.inf])) for r in case.repairs]}
+
+
+def tiny_site(seed, rules=None):
+    """Few enough designs to list, with close calls in half of the sites, and ties in the others."""
+    lines = 1 + seed % 7 % 3
+    if seed % 2:
+        case = realistic_case(seed, lines)
+        last = f"P{4 - lines}" if lines < 3 else "P1"
+        offers = [
+            replace(o, stock=min(o.stock, 6 - lines)) for o in case.offers if o.process <= last
+        ]
+        case = replace(case, offers=offers, repairs=[r for r in case.repairs if r.at <= last])
+    else:
+        case = awkward_case(
+            seed, lines, processes=1 + seed // 6 % (5 - lines), stock=4 - lines // 2
+        )
+    return with_rules(case, seed, rules)
+
+
+def site_design(case, rng):
+    """It may keep installed machines, leave lines out, and break any rule."""
+    supplier, count = np.array(random_design(case, rng))
+    if case.installed:
+        kept = np.array([rng.random() < 0.6 for _ in case.installed.count.flat])
+        kept = kept.reshape(case.installed.count.shape)
+        supplier[: len(kept)][kept] = case.installed.supplier[kept]
+    if case.min_lines not in (None, case.lines) or case.room:
+        count[[rng.random() < 0.25 for _ in count]] = 0
+        count[0, 0] *= rng.random() < 0.9
+    return supplier, count
+
+
+def site_designs(case):
+    """Every design that keeps to the stock, the room and min_lines, but for the order of lines."""
+    today, found = exact_site.installed(case), []
+    for built in product([True, False], repeat=case.lines):
+        in_order = list(built) == sorted(built, reverse=True)
+        if sum(built) >= (case.min_lines or case.lines) and (in_order or case.installed):
+            columns = [_columns(case, process, built, today) for process in range(len(today[0]))]
+            picks = np.indices([len(column) for column in columns]).reshape(len(columns), -1)
+            found.append(
+                np.stack([c[pick] for c, pick in zip(columns, picks, strict=True)], axis=2)
+            )
+    designs = np.concatenate(found)
+    return designs[..., 0], designs[..., 1]
+
+
+def site_front(case, low=0.0, high=1.0, budget=np.inf):
+    return enumerated_front(case, low, high, budget, site_designs)
+
+
+def _columns(case, process, built, today):
+    """The ways to equip one process on all the lines."""
+    stock = [case.offer(process, u).stock for u in range(len(case.suppliers[process]))]
+    options = [
+        [
+            (u, y)
+            for u, most in enumerate(stock)
+            for y in range(1, min(most + line[process][u], exact_site.room(case, process)) + 1)
+        ]
+        if is_built
+        else [(0, 0)]
+        for is_built, line in zip(built, today, strict=True)
+    ]
+    choices = product(*options)
+    if process == 0 and not case.installed:
+        rest = ((0, 0),) * built.count(False)
+        choices = (c + rest for c in combinations_with_replacement(options[0], sum(built)))
+
+    def fits(column):
+        left = list(stock)
+        for (u, y), line in zip(column, today, strict=True):
+            left[u] -= max(0, y - line[process][u])
+        return min(left) >= 0
+
+    return np.array(list(filter(fits, choices)), dtype=int).reshape(-1, case.lines, 2)
