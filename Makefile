@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
+# Packages are installed without byte code, which is then made only for what gets imported.
+unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(wildcard mfsn/_core/*/*.pxd mfsn/_core/*/*.pyx)
 PARTS := $(wildcard mfsn/_core/*/*.pxi)
@@ -20,7 +22,7 @@ demo: build
 test: build $(VENV)/.with-test
 	$(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
 
-lint: $(VENV)/.with-test $(VENV)/.with-lint
+lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@# cython-lint checks only the layout of a .pxi file, so it gets each under the name of a .pyx.
@@ -28,6 +30,7 @@ lint: $(VENV)/.with-test $(VENV)/.with-lint
 	@for part in $(PARTS); do cp $$part build/parts/$$(echo $${part%.pxi} | tr / -).pyx; done
 	$(BIN)/cython-lint $(KERNELS) build/parts/*.pyx
 	$(BIN)/mypy
+	$(BIN)/python -m pytest -q -m lint tests/core
 
 bench: build $(VENV)/.with-test $(VENV)/.with-bench
 	$(BIN)/python -m pytest bench -q --benchmark-quiet $(if $(ONLY),-k '$(ONLY)')

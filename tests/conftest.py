@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 import mfsn
+from mfsn import _batch
 from mfsn.cli._main import main
 from tests.support.data import DATA, plant
 
@@ -29,6 +30,12 @@ def paper_design(solar):
 @pytest.fixture(scope="session")
 def solar_result(solar):
     return mfsn.solve(solar, "nsga2", seed=1, iterations=60)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """They take longer than a small batch's runs."""
+    monkeypatch.setattr(_batch, "save_figures", lambda *_: ({}, []))
 
 
 @pytest.fixture

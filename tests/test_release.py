@@ -45,7 +45,7 @@ def test_a_seed_generates_the_same_plant(pin):
     assert case_digest(mfsn.generate_case(**pin["arguments"])) == pin["digest"]
 
 
-def test_a_stopped_batch_repeats_no_run(tmp_path):
+def test_a_stopped_batch_repeats_no_run(tmp_path, no_figures):
     folder = shutil.copytree(DATA / "formats" / "1" / "stopped-batch", tmp_path / "batch")
     before = fronts(folder)
     study = figures("formats/1/stopped-batch/batch")

@@ -123,5 +123,6 @@ def _show_kinds(case: Case, design: Design, kinds: list[Kind], whole: bool) -> N
 
 def _show_bill(columns: Sequence[str], bill: Bill, whole: bool) -> None:
     rows = bill.rows() if whole or len(bill.items) <= _MOST_ITEMS else bill.short_rows()
-    cells = ([cell if isinstance(cell, str) else money(cell) for cell in row] for row in rows)
-    show_table(columns, cells, "ll" + "r" * (len(columns) - 2))
+    filled = [n for n in range(len(columns)) if any(row[n] != "" for row in rows)]
+    cells = ([c if isinstance(c := row[n], str) else money(c) for n in filled] for row in rows)
+    show_table([columns[n] for n in filled], cells, "".join("lr"[n > 1] for n in filled))

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from ..io._design_file import load_design
 from ..io._site_figures import installed_figures, purchase_figures
 from ..model._design import ScoredDesign
+from ..model._layout import kinds_of
 from ..model._numbered import numbered
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
@@ -41,5 +42,5 @@ def run(options: Namespace) -> int:
         say(str(why.shortfall), "red")
     say()
     show_shopping_list(case, design, whole=True)
-    show_explanation(why)
+    show_explanation(why, kinds_of(case, design))
     return DONE

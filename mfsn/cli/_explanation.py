@@ -1,7 +1,9 @@
 """An explanation as a person reads it."""
 
+from ..model._layout import Kind
 from ..model._words import chance, money
 from ..reliability._explain import MOST_LINES_FOR_MARGINS, Explanation
+from ..reliability._flow import LineFlow
 from ..reliability._margins import WORSE_BY
 from ._display import LINES_ACROSS
 from ._terminal import say, show_table
@@ -10,11 +12,13 @@ _BEST = 3  # changes of each kind; --json has them all
 _WORST = 5
 
 
-def show_explanation(why: Explanation) -> None:
+def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
+    lines = {kind.label: why.lines[kind.lines[0]] for kind in kinds}
+    built = {label: line for label, line in lines.items() if line.stations}
     _heading("Lines (raw input, scrap and rework are for each good unit)")
-    _show_lines(why)
+    _show_lines(built)
     _heading("Stations: units handled for each good one, and utilisation at the peak demand")
-    _show_stations(why)
+    _show_stations(built)
     _heading(f"Output: {why.capacity:,} with every machine up, {why.expected_output:,.0f} expected")
     curve = ([f"{p.demand:,}", chance(p.reliability, p.unreliability)] for p in why.curve)
     show_table(["demand", "reliability"], curve, "rl")
@@ -37,26 +41,24 @@ def _heading(text: str) -> None:
     say(text, "bold")
 
 
-def _show_lines(why: Explanation) -> None:
+def _show_lines(built: dict[str, LineFlow]) -> None:
     rows = (
         [
-            str(number),
+            label,
             *(f"{units:,.0f}" for units in (line.capacity, line.expected_output, line.share)),
             *(f"{units:.4f}" for units in (line.raw_input, line.scrap, line.rework)),
             line.bottleneck,
         ]
-        for number, line in enumerate(why.lines, 1)
-        if line.stations
+        for label, line in built.items()
     )
     heads = ["line", "capacity", "expected", "share", "raw input", "scrap", "rework", "bottleneck"]
     show_table(heads, rows, "rrrrrrrl")
 
 
-def _show_stations(why: Explanation) -> None:
-    built = {number: line.stations for number, line in enumerate(why.lines, 1) if line.stations}
-    processes = list(zip(*built.values(), strict=True))
+def _show_stations(built: dict[str, LineFlow]) -> None:
+    processes = list(zip(*(line.stations for line in built.values()), strict=True))
     if len(built) <= LINES_ACROSS:
-        heads = [f"line {number}" for number in built]
+        heads = [f"line {label}" for label in built]
         cells = [[f"{s.load:.3f}  {s.utilisation:4.0%}" for s in row] for row in processes]
     else:
         heads = ["load, over the lines", "utilisation"]

@@ -99,6 +99,7 @@ def _site(parser: ArgumentParser) -> Any:
     group.add_argument(
         "--line-reliability", type=float, metavar="R", help="chance that a line is up (1)"
     )
+    group.add_argument("--kinds", type=int, metavar="N", help="most different designs of line")
     return group
 
 

@@ -44,6 +44,7 @@ def load_case(
     min_lines: int | None = None,
     line_cost: float | None = None,
     line_reliability: float | None = None,
+    kinds: int | None = None,
     installed: Design | PathLike | None = None,
     limits: Mapping[str, float] | None = None,
     discounts: Sequence[Discount] | None = None,
@@ -57,7 +58,7 @@ def load_case(
     """
     given: dict[str, Any] = {"lines": lines, "demand": demand, "repairs": repairs, "room": room}
     given |= {"min_lines": min_lines, "line_cost": line_cost, "line_reliability": line_reliability}
-    given |= {"installed": installed, "limits": limits, "discounts": discounts}
+    given |= {"kinds": kinds, "installed": installed, "limits": limits, "discounts": discounts}
     return read_case(source, given, sheet, encoding)
 
 

@@ -19,6 +19,7 @@ SITE_RULES: dict[str, Any] = {
     "min_lines": None,
     "line_cost": 0.0,
     "line_reliability": 1.0,
+    "kinds": None,
     "installed": None,
     "limits": None,
     "discounts": (),
@@ -45,6 +46,7 @@ class Case:
     min_lines: int | None = None
     line_cost: float = 0.0
     line_reliability: float = 1.0
+    kinds: int | None = None
     installed: Design | None = field(default=None, repr=False)
     limits: Mapping[str, float] | None = None
     discounts: Sequence[Discount] = ()

@@ -32,6 +32,7 @@ def generate_case(
     min_lines: int | None = None,
     line_cost: float = 0.0,
     line_reliability: float = 1.0,
+    kinds: int | None = None,
     installed: int = 0,
     limits: Mapping[str, float] | None = None,
     discounts: int = 0,
@@ -105,6 +106,7 @@ def generate_case(
         min_lines=min_lines,
         line_cost=line_cost,
         line_reliability=line_reliability,
+        kinds=kinds,
     )
     return furnished(case, installed, limits, discounts, rng)
 

@@ -59,6 +59,7 @@ class NumberedCase:
         """`prices` are the discounts' and then a line's, in ticks."""
         self.has_rules = bool(rules_in_force(case))
         self.min_lines, self.line_cost = case.min_lines or case.lines, prices.pop()
+        self.kinds = min(case.kinds or case.lines, case.lines)
         self.line_up, self.line_down = case.line_reliability, complement(case.line_reliability)
         self.room: Integers = np.array([room_for(case, offer.process) for offer in self.offers])
         number = {(offer.process, offer.supplier): n for n, offer in enumerate(self.offers)}

@@ -25,6 +25,7 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
         "min_lines": lambda value: _min_lines(lines, value),
         "line_cost": lambda value: amount("line_cost", value),
         "line_reliability": lambda value: check.number("line_reliability", value, 0, 1),
+        "kinds": _kinds,
         "installed": lambda value: _installed(processes, lines, value),
         "limits": lambda value: _limits(processes, value),
         "discounts": lambda value: _discounts(processes, value),
@@ -33,6 +34,8 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
     fewest = rules.get("min_lines") or lines
     supplies = _first_machines(processes, rules.get("installed"))
     _require_stock(processes, supplies, fewest, "min_lines" in rules)
+    if kinds := rules.get("kinds"):
+        _require_kinds(processes, kinds, fewest, rules.get("installed"))
     for name, most in (rules.get("limits") or {}).items():
         _require_limit(supplies, fewest, name, most)
     return rules
@@ -60,6 +63,23 @@ def _min_lines(lines: int, value: object) -> int:
             f"min_lines is {fewest}, but lines is {lines}; it can be no more than that"
         )
     return fewest
+
+
+def _kinds(value: object) -> int | None:
+    kinds = check.whole_or_endless("kinds", value, limits.LINES)
+    return int(kinds) if kinds < math.inf else None
+
+
+def _require_kinds(processes: ByProcess, kinds: int, lines: int, installed: Design | None) -> None:
+    if installed:
+        raise InputError("kinds cannot be combined with installed; leave one of them out")
+    for offers in processes:
+        if (stock := sum(sorted(offer.stock for offer in offers)[-kinds:])) < lines:
+            raise InputError(
+                f"no design with kinds {kinds} fits the stock: for {shown(offers[0].process)}, so"
+                f" few suppliers have at most {stock} machines, and {lines} lines each need one;"
+                " allow more kinds or fewer lines"
+            )
 
 
 def _installed(processes: ByProcess, lines: int, value: object) -> Design | None:

@@ -9,6 +9,7 @@ from ._arrays import Floats, Integers, Stations
 from ._case import Case
 from ._checks import shown
 from ._design import Design
+from ._layout import kinds_of
 from ._numbered import numbered
 from ._population import arrays_of
 
@@ -75,5 +76,7 @@ def breaches(case: Case, design: Design) -> list[str]:
         found.append(
             f"it builds {built.sum()} of the lines, where min_lines is {numbers.min_lines}"
         )
+    if case.kinds and (kinds := len(kinds_of(case, design))) > case.kinds:
+        found.append(f"it has {kinds} kinds of line, where kinds is {case.kinds}")
     uses = uses_of(case, account)
     return found + [f"it is over a limit, with {use}" for use in uses if not use.within]

@@ -70,12 +70,13 @@ def output_limit(case: Case) -> OutputLimit:
 
 def _bounds(case: Case, rate: Floats) -> Iterator[tuple[float, str]]:
     numbers = numbered(case)
-    # Each line takes one supplier's whole stock.
+    # Each kind of line takes one supplier's whole stock.
+    few = f", with kinds {case.kinds}," * (numbers.kinds < case.lines)
     supply = np.floor((numbers.stock + numbers.installed.sum(axis=0)) * rate)
     for name, outputs in zip(
         case.processes, np.split(supply, numbers.first_offer[1:]), strict=True
     ):
-        yield np.sort(outputs)[-case.lines :].sum(), f"the stock for {shown(name)}"
+        yield np.sort(outputs)[-numbers.kinds :].sum(), f"the stock for {shown(name)}{few}"
     usable = rate * (numbers.most_machines > 0)
     station = np.maximum.reduceat(np.floor(numbers.room * usable), numbers.first_offer)
     for name, output in zip(case.processes, station.tolist(), strict=True):

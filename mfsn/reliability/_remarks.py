@@ -30,10 +30,10 @@ def as_installed(case: Case) -> ScoredDesign | None:
 def today_in_words(case: Case) -> list[str]:
     if (today := as_installed(case)) is None:
         return []
-    units, met = _outputs(case, today).sum(), chance(today.reliability, today.unreliability)
+    met = f"meets the demand with probability {chance(today.reliability, today.unreliability)}"
     return [
-        f"As it stands, the installed plant makes at most {units:,} good units, and meets the"
-        f" demand with probability {met}."
+        f"As it stands, the installed plant makes at most {_outputs(case, today).sum():,} good"
+        f" units, and {met if today.reliability else 'cannot meet the demand'}."
     ]
 
 

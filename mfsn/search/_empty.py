@@ -6,6 +6,7 @@ from ..model._bill import bill_of
 from ..model._case import Case, rules_in_force
 from ..model._checks import shown
 from ..model._design import Design
+from ..model._layout import kinds_of
 from ..model._numbered import numbered
 from ..model._tally import tally_of
 from ..model._words import money, plural
@@ -19,8 +20,8 @@ def why_empty(archive: Archive, proven: bool) -> str:
     verdict = limit.verdict(case, settings.min_reliability)
     opening = "it is proven that there is no design" if proven else "no design was found"
     if nearest is None and not verdict:
-        if case.limits and (archive.evaluations or proven):
-            return f"{opening} within the limits on {' and '.join(map(shown, case.limits))}"
+        if (tight := _hard_to_keep(case)) and (archive.evaluations or proven):
+            return f"{opening} {tight}"
         if not proven:
             return "the search was stopped before it had scored a design"
     wish = f"reaches reliability {settings.min_reliability}"
@@ -47,6 +48,16 @@ def why_empty(archive: Archive, proven: bool) -> str:
     return f"{reason}; {verdict}" if verdict else reason
 
 
+def _hard_to_keep(case: Case) -> str:
+    """The rules under which there may be no feasible design at all."""
+    rules = []
+    if numbered(case).kinds < case.lines:
+        rules.append(f"with kinds {case.kinds} that fits the stock")
+    if case.limits:
+        rules.append(f"within the limits on {' and '.join(map(shown, case.limits))}")
+    return ", ".join(rules)
+
+
 def _used_up(case: Case, design: Design) -> Iterator[str]:
     """The rules that leave the design no way to grow."""
     numbers, account = numbered(case), tally_of(case, design)
@@ -61,6 +72,8 @@ def _used_up(case: Case, design: Design) -> Iterator[str]:
     if short := {numbers.offers[n].process for n in offer[built & (account.stock_left[offer] < 1)]}:
         first = next(name for name in case.processes if name in short)
         yield f"the stock (used up for {shown(first)}{' and more' * (len(short) > 1)})"
+    if len(kinds_of(case, design)) == numbers.kinds < case.lines:
+        yield f"kinds {case.kinds}, since so few must share out the stock"
     if case.line_reliability < 1 and design._built.all():
         yield f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')}"
 

@@ -8,6 +8,7 @@ from Cython.Compiler.Main import compile as translate
 
 from tests.support.processes import ROOT
 
+pytestmark = pytest.mark.lint
 DIRECTIVES = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["mfsn"]["cython"]
 
 

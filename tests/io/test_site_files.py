@@ -145,7 +145,7 @@ def test_generate_takes_the_rules(cli, tmp_path):
     assert mfsn.solve(case, "local", iterations=2).front
 
 
-def test_rules_are_axes_of_a_study(tmp_path):
+def test_rules_are_axes_of_a_study(tmp_path, no_figures):
     study = {"cases": ["solar"], "methods": "nsga2", "iterations": 2, "initial": "constructed"}
     study |= {"room": [3, math.inf], "min_lines": 1, "limits": [{"cost": 5000}, {}]}
     plan = load_study(study | {"installed": str(DATA / "cases" / "solar-design.json")})

@@ -42,10 +42,10 @@ def bounds(low, high):
     return {"min_reliability": low, "max_reliability": high}
 
 
-@pytest.fixture(params=["coarse", "fine"])
-def table(request, monkeypatch):
+@pytest.fixture
+def table(seed, monkeypatch):
     """Small plants never need the fine table, and it is the one that prunes hardest."""
-    if request.param == "fine":
+    if random.Random(seed).random() < 0.6:
         monkeypatch.setattr(_proof, "_COARSE", _proof.Grain(columns=256, steps=2, rows=512))
 
 

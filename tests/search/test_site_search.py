@@ -33,7 +33,7 @@ def test_the_genetic_searches_find_the_enumerated_front(seed, method):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_operators_and_construction_give_feasible_designs(seed):
-    rules = [rule for rule in RULES if rule != "limits"]  # two limits may leave no design at all
+    rules = [rule for rule in RULES if rule not in ("limits", "kinds")]  # they may allow no design
     case = with_rules(awkward_case(seed, lines=2 + seed % 5, suppliers=4), seed, rules)
     rng = np.random.default_rng(seed)
     assert mfsn.evaluate(case, *construct(case, rng, lambda: None, 16)).feasible.all()
@@ -58,9 +58,9 @@ def test_every_rule_at_once_resumes_exactly_on_any_threads(method, tmp_path):
 
 
 def test_the_number_of_lines_rises_along_the_front():
-    result = mfsn.solve(plant("site-8x10"), "local", iterations=20)
+    result = mfsn.solve(plant("site-8x10"), "local", iterations=10)
     assert [result.front[end].count.any(axis=1).sum() for end in (0, -1)] == [5, 8]
-    assert excess_cost(result.front, "site-8x10") < 0.005
+    assert excess_cost(result.front, "site-8x10") < 0.004
 
 
 def test_the_solar_upgrade_is_as_cheap_as_the_best_known():

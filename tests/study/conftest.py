@@ -1,14 +1,7 @@
 import pytest
 
 import mfsn
-from mfsn import _batch
 from tests.support.studies import LONGER, fronts
-
-
-@pytest.fixture
-def no_figures(monkeypatch):
-    """They take longer than the runs."""
-    monkeypatch.setattr(_batch, "save_figures", lambda *_: ({}, []))
 
 
 @pytest.fixture(scope="session")

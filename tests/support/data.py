@@ -1,6 +1,7 @@
 """Stored plants and reference figures."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,3 +33,9 @@ def excess_cost(front, name):
         for target, best in zip(known["targets"], known[name], strict=True)
     ]
     return float(np.mean(excess))
+
+
+def scaled(case, times):
+    """So many times the lines, the demand and the stock."""
+    offers = [replace(offer, stock=times * offer.stock) for offer in case.offers]
+    return replace(case, lines=times * case.lines, demand=times * case.demand, offers=offers)

@@ -13,7 +13,7 @@ from . import exact_site
 from .plants import awkward_case, enumerated_front, random_design, realistic_case
 
 RULES = ["room", "min_lines", "line_cost", "line_reliability", "installed", "limits"]
-RULES += ["discounts", "passes"]
+RULES += ["discounts", "passes", "kinds"]
 
 
 def with_rules(case, seed, rules=None):
@@ -23,6 +23,8 @@ def with_rules(case, seed, rules=None):
         mixes = [*([rule] for rule in RULES), RULES]
         turn = seed % (3 * len(mixes))
         rules = mixes[turn] if turn < len(mixes) else [r for r in RULES if rng.random() < 0.5]
+        if "kinds" in rules and seed % 4 < 2:  # the two exclude each other
+            rules = [rule for rule in rules if rule != "installed"]
     for rule in rules:
         for _ in range(20):
             try:
@@ -44,6 +46,8 @@ def _drawn(rule, case, rng):
             return {"line_cost": rng.choice([1, 5, 20]) * max(1, round(case.offers[0].cost)) / 10}
         case "line_reliability":
             return {"line_reliability": rng.choice([0.7, 0.99, 0.9999999])}
+        case "kinds":
+            return {"kinds": rng.randint(1, max(1, case.lines - 1))}
         case "installed":
             supplier, count = np.array(random_design(case, rng))[:, : rng.randint(1, case.lines)]
             count[0] *= len(count) == 1 or rng.random() < 0.8
@@ -94,6 +98,8 @@ def site_design(case, rng):
         kept = np.array([rng.random() < 0.6 for _ in case.installed.count.flat])
         kept = kept.reshape(case.installed.count.shape)
         supplier[: len(kept)][kept] = case.installed.supplier[kept]
+    if case.kinds and rng.random() < 0.7:
+        supplier[-1], count[-1] = supplier[0], count[0]
     if case.min_lines not in (None, case.lines) or case.room:
         count[[rng.random() < 0.25 for _ in count]] = 0
         count[0, 0] *= rng.random() < 0.9

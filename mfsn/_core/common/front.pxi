@@ -72,7 +72,7 @@ cdef class Front:
         return 0
 
     cdef object new_designs(self):
-        """The designs and the log-odds of the points that were not known before."""
+        """The designs that were not known before, and their rows of cost and log-odds."""
         import numpy as np
 
         cdef size_t row, size = self.design_size
@@ -82,7 +82,8 @@ cdef class Front:
         cdef int[:, ::1] rows = table
         for row in range(slots.size()):
             memcpy(&rows[row, 0], &self.designs[slots[row] * size], size * sizeof(int))
-        return table, np.array([point.log_odds for point in self.points if point.slot >= 0])
+        new = [(point.cost, point.log_odds) for point in self.points if point.slot >= 0]
+        return table, np.reshape(new, (-1, 2))
 
     cdef size_t _after(self, double cost) noexcept nogil:
         """The number of points that cost this or less."""

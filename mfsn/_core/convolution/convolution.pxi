@@ -27,6 +27,7 @@ cdef class Convolution(Engine):
         Engine.__init__(self, design)
         self._first = OutputSum(design.watch)
         self._second = OutputSum(design.watch)
+        self._spectrum = Spectrum(design)
         self._order.resize(design.plant.lines)
 
     cdef int measure(self, Chances* chances) except -1 nogil:
@@ -75,6 +76,8 @@ cdef class Convolution(Engine):
     cdef int _convolve(self, Chances* chances) except -1 nogil:
         cdef int64_t line, steps, lines = self._order.size()
         self.design.build_steps()
+        if self._spectrum.measure(chances):
+            return 0
         for line in range(lines):
             steps = self.design.first_step[line + 1] - self.design.first_step[line]
             self._order[line] = steps << 32 | line

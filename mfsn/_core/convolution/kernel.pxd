@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Tap, Watch
-from ..plant.kernel cimport Chances, Engine, Step
+from ..plant.kernel cimport Chances, Design, Engine, Step
 
 
 cdef struct Atom:
@@ -54,7 +54,47 @@ cdef class OutputSum:
     cdef void _trim(self) noexcept nogil
 
 
+cdef struct Copies:
+    # Equal lines.
+    const Step* steps
+    int size
+    int lines
+
+
+cdef struct Moments:
+    # Of a sum's law, with each value s weighted by exp(-tilt * s).
+    double log_mass
+    double mean
+    double variance
+
+
+@cython.final
+cdef class Spectrum:
+    cdef Design design
+    cdef vector[Copies] _kinds      # the most numerous first
+    cdef bint _mirrored             # a line counts by how far it falls short of its top
+    cdef int64_t _period
+    cdef vector[int64_t] _keys
+    cdef vector[int64_t] _values    # of one kind, and their tilted chances
+    cdef vector[double] _chances
+    cdef vector[double] _coarse     # cosines and sines, whose products give every root of unity
+    cdef vector[double] _fine
+    cdef vector[double] _waves      # for each value of a kind, over one band
+    cdef vector[int64_t] _bands     # the first frequency of each that still matters,
+    cdef vector[double] _product    # and its real and imaginary parts so far
+
+    cdef bint measure(self, Chances* chances) except -1 nogil
+    cdef bint _is_quicker(self) except -1 nogil
+    cdef double _at_most(self, int64_t most) except -2 nogil
+    cdef int _moments(self, double tilt, Moments* total) except -1 nogil
+    cdef double _load(self, Copies kind, double tilt) except? -1 nogil
+    cdef int _transform(self, double tilt) except -1 nogil
+    cdef int _multiply(self, int lines) except -1 nogil
+    cdef void _root(self, int64_t turns, double* cosine, double* sine) noexcept nogil
+
+
 cdef class Convolution(Engine):
+    cdef Spectrum _spectrum
     cdef OutputSum _first
     cdef OutputSum _second
     cdef vector[int64_t] _order     # the lines by rising steps, as steps << 32 | line

@@ -1,4 +1,5 @@
 """The default engine: reliability by adding up the lines' outputs."""
 
 include "output_sum.pxi"
+include "spectrum.pxi"
 include "convolution.pxi"

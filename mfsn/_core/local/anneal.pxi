@@ -118,7 +118,7 @@ def advance(
 
     Designs have shape (episodes, 2, lines, processes): offers, then counts. `front` has rows of
     cost in ticks and log-odds, and `bounds` are those of a Front.
-    Returns the designs that seem to beat the front, their log-odds, and the evaluations.
+    Returns the designs that seem to beat the front, their points, and the evaluations.
     """
     cdef Iteration iteration = Iteration()
     cdef Annealer annealer
@@ -141,5 +141,5 @@ def advance(
     best.reset(iteration.known)
     for index in range(len(episodes)):
         best.merge(iteration.points[index], iteration.found[index])
-    found, log_odds = best.new_designs()
-    return found.reshape(-1, 2, plant.lines, plant.processes), log_odds, evaluations
+    found, points = best.new_designs()
+    return found.reshape(-1, 2, plant.lines, plant.processes), points, evaluations

@@ -1,4 +1,4 @@
-"""The local search: annealing on one or two lines at a time."""
+"""The local search: annealing on one or two lines at a time, and on whole kinds of line."""
 
 include "miss_curve.pxi"
 include "shadow_prices.pxi"
@@ -7,3 +7,7 @@ include "working_design.pxi"
 include "moves.pxi"
 include "sweep.pxi"
 include "anneal.pxi"
+include "saddlepoint.pxi"
+include "kind_design.pxi"
+include "kind_moves.pxi"
+include "kind_anneal.pxi"

@@ -1,6 +1,7 @@
 # What the rest of the plant means for the lines that a search is changing.
 
 cimport cython
+from libc.math cimport exp
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -10,6 +11,7 @@ from ..plant.kernel cimport Level, Line, Plant, Step
 
 # Stands for "no chance of a miss", so that logarithms are finite and no number is subnormal.
 cdef double LEAST_MISS = 1e-100
+cdef int64_t EXPONENTIAL_CELLS = 200
 
 
 @cython.final
@@ -45,6 +47,16 @@ cdef class MissCurve:
         self.cells[last] = LEAST_MISS
         for cell in range(last - 1, -1, -1):
             self.cells[cell] += self.cells[cell + 1]
+        return 0
+
+    cdef int exponential(self, double tilt, int64_t span) except -1 nogil:
+        """What very many other lines leave to one: 1 at no output, falling at the rate `tilt`."""
+        cdef int64_t cell
+        self.grid = span // EXPONENTIAL_CELLS + 1
+        self.per_unit, self.span = 1.0 / self.grid, span // self.grid * self.grid
+        self.cells.resize(span // self.grid + 2)
+        for cell in range(<int64_t>self.cells.size()):
+            self.cells[cell] = max(LEAST_MISS, exp(-tilt * cell * self.grid))
         return 0
 
     cdef int copy(self, MissCurve wider) except -1 nogil:

@@ -224,8 +224,8 @@ cdef class Moves(WorkingDesign):
                 to_buy(self.plant, one.position, mine, one.count[process])
                 + to_buy(self.plant, other.position, mine, other.count[process])
             )
-        one.count[process] = min(one.count[process], one.supply(mine))
-        other.count[process] = min(other.count[process], other.supply(theirs))
+        one.count[process] = min(one.count[process], one.available(mine))
+        other.count[process] = min(other.count[process], other.available(theirs))
         return one.count[process] > 0 and other.count[process] > 0
 
     cdef double _guess_energy(self, double old_miss) except? -1 nogil:

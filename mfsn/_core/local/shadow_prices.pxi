@@ -18,6 +18,7 @@ cdef double MOST_PRICE = 1e4  # likewise
 cdef class ShadowPrices:
     cdef Plant plant
     cdef Ledger ledger
+    cdef bint may_overdraw          # moves may take more than is left, and pay `augmented` for it
     # The owner's: one for each offer's stock, as a share of its cost, and then one for each limit,
     # as a share of a typical machine's cost for a typical machine's use.
     cdef double* shares
@@ -25,6 +26,9 @@ cdef class ShadowPrices:
     cdef vector[double] _on_limit   # for a unit of use
     cdef vector[double] _typical_use
     cdef double _typical_cost
+    cdef vector[double] _scale      # for each share: a whole supply, in machines or in use
+    cdef vector[double] _per_scale
+    cdef vector[double] _worth      # and what one unit of it costs at a share of 1
 
     def __init__(self, Ledger ledger):
         cdef size_t offer, limit, offers = ledger.bought.size(), limits = ledger.used.size()
@@ -37,16 +41,22 @@ cdef class ShadowPrices:
             for limit in range(limits):
                 self._typical_use[limit] += self.plant.uses[offer * limits + limit] / offers
         self._typical_cost = self._typical_cost or 1.0
+        for offer in range(offers):
+            self._scale.push_back(self.plant.offers[offer].stock + 1.0)
+            self._worth.push_back(max(self.plant.offers[offer].cost, 0.2 * self._typical_cost))
+        for limit in range(limits):
+            self._scale.push_back(self.plant.limits[limit] + self._typical_use[limit])
+            self._worth.push_back(self._typical_cost / max(self._typical_use[limit], 1e-100))
+        self._per_scale = [1 / scale for scale in self._scale]
 
     cdef void charge(self, double weight) noexcept nogil:
         """Let this much of the prices count from now on."""
         cdef size_t index, offers = self._on_stock.size()
+        cdef const double* worth = self._worth.data()
         for index in range(offers):
-            self._on_stock[index] = weight * self.shares[index] * self.plant.offers[index].cost
+            self._on_stock[index] = weight * self.shares[index] * worth[index]
         for index in range(self._on_limit.size()):
-            self._on_limit[index] = weight * self.shares[offers + index] * self._typical_cost
-            if self._typical_use[index] > 1e-200:
-                self._on_limit[index] /= self._typical_use[index]
+            self._on_limit[index] = weight * self.shares[offers + index] * worth[offers + index]
 
     cdef void adapt(self, double step, double scarce) noexcept nogil:
         """Raise the price of all that has too little left for so many machines; lower the rest."""
@@ -62,6 +72,30 @@ cdef class ShadowPrices:
                 < scarce * self._typical_use[index]
             )
             self.shares[offers + index] = moved(self.shares[offers + index], up if tight else down)
+
+    cdef inline double _overdrawn(self, size_t index) noexcept nogil:
+        """As a share of the supply. It is negative if some is left."""
+        cdef size_t offers = self._on_stock.size()
+        if index < offers:
+            return -stock_left(self.ledger, index) * self._per_scale[index]
+        cdef double over = self.ledger.used[index - offers] - self.plant.limits[index - offers]
+        return over * self._per_scale[index]
+
+    cdef double augmented(self, double stiffness) noexcept nogil:
+        """The term of the method of multipliers: each price rises as its supply is overdrawn."""
+        cdef double share, total = 0.0
+        cdef size_t index
+        for index in range(self._scale.size()):
+            share = max(0.0, self.shares[index] + stiffness * self._overdrawn(index))
+            total += share * share * self._scale[index] * self._worth[index]
+        return total / (2 * stiffness)
+
+    cdef void follow(self, double step) noexcept nogil:
+        """That method's update of the prices."""
+        cdef size_t index
+        for index in range(self._scale.size()):
+            self.shares[index] += step * self._overdrawn(index)
+            self.shares[index] = min(MOST_PRICE, max(0.0, self.shares[index]))
 
     cdef double of_ledger(self) noexcept nogil:
         cdef double total = 0.0
@@ -81,7 +115,7 @@ cdef class ShadowPrices:
 
     cdef double over_list(self, int line, int offer, int count) noexcept nogil:
         """What the site rules, and these prices, add to the list cost of one more station."""
-        if not self.plant.has_rules:
+        if not (self.plant.has_rules or self.may_overdraw):
             return 0.0
         cdef double cost = self.ledger.added_cost(line, offer, count)
         return cost + self.of_station(line, offer, count) - list_cost(self.plant, offer, count)

@@ -221,14 +221,10 @@ cdef class WorkingDesign:
 
     cdef double log_odds(self, double miss, double supply) noexcept nogil:
         """`supply` lies halfway between the plant's full output and its mean output."""
-        if miss < 1 - 1e-10:
-            return log(miss / (1 - miss)) + self._bias
-        return HOPELESS + 100.0 * self.plant.lines * max(0.0, 1 - supply / self.plant.peak)
+        return log_odds_of(self.plant, miss, supply, self._bias)
 
     cdef double energy(self, double cost, double log_odds) noexcept nogil:
-        cdef double excess = (log_odds - self.goal.target) / self.goal.softness
-        cdef double bent = min(excess, BEND)
-        return cost + self.goal.slope * self.goal.softness * exp(bent) * (1 + excess - bent)
+        return energy_of(&self.goal, cost, log_odds)
 
     cdef void _book(self, WorkingLine line, int sign) noexcept nogil:
         cdef int machines
@@ -239,6 +235,18 @@ cdef class WorkingDesign:
 
     cdef inline void _enter(self, WorkingLine line, int sign) noexcept nogil:
         self.ledger.book_line(line.position, line.offer.data(), line.count.data(), sign)
+
+
+cdef inline double log_odds_of(Plant plant, double miss, double supply, double bias) noexcept nogil:
+    if miss < 1 - 1e-10:
+        return log(miss / (1 - miss)) + bias
+    return HOPELESS + 100.0 * plant.lines * max(0.0, 1 - supply / plant.peak)
+
+
+cdef inline double energy_of(const Goal* goal, double cost, double log_odds) noexcept nogil:
+    cdef double excess = (log_odds - goal.target) / goal.softness
+    cdef double bent = min(excess, BEND)
+    return cost + goal.slope * goal.softness * exp(bent) * (1 + excess - bent)
 
 
 cdef inline void write_line(WorkingLine line, int* offer, int* count) noexcept nogil:

@@ -64,7 +64,9 @@ cdef class WorkingLine:
     cdef inline bint is_built(self) noexcept nogil:
         return self.count[0] > 0
 
-    cdef inline int supply(self, int offer) noexcept nogil:
+    cdef inline int available(self, int offer) noexcept nogil:
+        if self.prices.may_overdraw:
+            return self.plant.offers[offer].most_machines
         return supply(self.prices.ledger, self.position, offer)
 
     cdef void close(self) noexcept nogil:
@@ -132,14 +134,14 @@ cdef class WorkingLine:
         cdef int choices = self.plant.first_offer[process + 1] - first
         if choices > 1 and uniform(rng) > SAME_SUPPLIER:
             offer = first + (offer - first + 1 + below(rng, choices - 1)) % choices
-            if self.supply(offer) < 1:
+            if self.available(offer) < 1:
                 return False
             self.switch(process, offer, rng)
-            self.count[process] = min(self.count[process], self.supply(offer))
+            self.count[process] = min(self.count[process], self.available(offer))
             return True
         self.count[process] += 1 if self.count[process] == 1 or below(rng, 2) else -1
         return self.count[process] <= min(
-            self.supply(offer), self.plant.offers[offer].most_machines
+            self.available(offer), self.plant.offers[offer].most_machines
         )
 
     cdef int refit(
@@ -155,7 +157,7 @@ cdef class WorkingLine:
             scale = min(3.0, sizing.output / (self.top() + 1.0))
         for process in range(self.plant.processes - 1, -1, -1):
             upstream -= list_cost(self.plant, self.offer[process], self.count[process])
-            if everywhere or self.count[process] > self.supply(self.offer[process]):
+            if everywhere or self.count[process] > self.available(self.offer[process]):
                 self._refit_station(process, sizing, upstream * scale, curve, rng)
         return 0
 
@@ -174,7 +176,7 @@ cdef class WorkingLine:
             terms = &self.plant.offers[offer]
             rate = per_unit * terms.capacity * terms.passed
             price = terms.cost * (1 + sizing.noise * (uniform(rng) - 0.5))
-            most, last = min(self.supply(offer), terms.most_machines), INFINITY
+            most, last = min(self.available(offer), terms.most_machines), INFINITY
             count = <int>max(1.0, min(sizing.output / rate, most))
             while count <= most:
                 value = count * price + sizing.yield_price * upstream * (1 - terms.passed)

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Watch
@@ -22,7 +22,7 @@ cdef class Design:
         self.line = Line(plant)
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
-        cdef int line, process, processes = self.plant.processes
+        cdef int process, processes = self.plant.processes
         cdef int* offer = self.offer.data()
         cdef int* machines = self.count.data()
         cdef size_t station = 0
@@ -31,6 +31,14 @@ cdef class Design:
                 offer[station] = self.plant.first_offer[process] + supplier[station]
                 machines[station] = count[station]
                 station += 1
+        return self.prepare()
+
+    cdef int prepare(self) except -1 nogil:
+        """All that follows from `offer` and `count`, but the steps."""
+        cdef int line, processes = self.plant.processes
+        cdef const int* offer = self.offer.data()
+        cdef const int* machines = self.count.data()
+        cdef size_t station
         self.book()
         self.capacity = 0
         for line in range(self.plant.lines):
@@ -49,6 +57,28 @@ cdef class Design:
             start = line * self.plant.processes
             self.ledger.book_line(line, &self.offer[start], &self.count[start], 1)
 
+    cdef double overrun(self) except -1 nogil:
+        """That of the ledger, and the kinds of line that are too many. 0 if it is feasible."""
+        cdef int line, known, most = self.plant.kinds
+        if most == self.plant.lines:
+            return self.ledger.overrun()
+        self._kinds.clear()
+        for line in range(self.plant.lines):
+            if self.count[line * self.plant.processes] and <int>self._kinds.size() <= 2 * most:
+                for known in self._kinds:
+                    if self.alike(line, known):
+                        break
+                else:
+                    self._kinds.push_back(line)
+        return self.ledger.overrun() + max(0, <int>self._kinds.size() - most)
+
+    cdef bint alike(self, int one, int other) noexcept nogil:
+        cdef size_t processes = self.plant.processes, size = processes * sizeof(int)
+        return not (
+            memcmp(&self.offer[one * processes], &self.offer[other * processes], size)
+            or memcmp(&self.count[one * processes], &self.count[other * processes], size)
+        )
+
     cdef const Step* build_line(self, int line) except NULL nogil:
         cdef int start = line * self.plant.processes
         self.line.build(&self.offer[start], &self.count[start], &self.rate[start])
@@ -57,7 +87,8 @@ cdef class Design:
     cdef int build_steps(self) except -1 nogil:
         cdef int line, used = 0
         for line in range(self.plant.lines):
-            self.build_line(line)
+            if line == 0 or not self.alike(line - 1, line):
+                self.build_line(line)
             if used + self.line.size > <int>self.steps.size():
                 self.steps.resize(2 * (used + self.line.size))
             memcpy(&self.steps[used], self.line.steps.data(), self.line.size * sizeof(Step))

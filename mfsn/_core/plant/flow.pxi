@@ -45,7 +45,7 @@ cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noex
 
 
 cdef double rounds_of(double passes, double leaves) noexcept nogil:
-    """The mean times that a defect goes round a loop, if each round is its last with that chance."""
+    """A defect's mean rounds of a loop, if each round is its last with that chance."""
     return 1.0 if passes == 1 or leaves >= 1 else -expm1(passes * log1p(-leaves)) / leaves
 
 

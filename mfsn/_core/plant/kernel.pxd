@@ -59,6 +59,7 @@ cdef class Plant:
     # The site rules:
     cdef readonly bint has_rules    # whether any of them, or a room or a pass, differs from none
     cdef int min_lines
+    cdef int kinds                  # the most different lines; `lines` if there is no such rule
     cdef double line_cost           # in ticks
     cdef double line_up             # the chance that a line as a whole works,
     cdef double line_down           # and that it does not
@@ -132,7 +133,7 @@ cdef class Ledger:
     cdef double cost            # in ticks
     cdef int built              # lines
     cdef int64_t _over_stock    # machines
-    cdef int64_t _misfits       # machines beyond a station's room, and empty stations of built lines
+    cdef int64_t _misfits       # machines beyond the room, and empty stations of built lines
 
     cdef void clear(self) noexcept nogil
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil
@@ -143,6 +144,7 @@ cdef class Ledger:
     cdef bint within_stock(self) noexcept nogil
     cdef double over_limits(self) noexcept nogil
     cdef double overrun(self) noexcept nogil
+    cdef double over_supply(self, double machines) noexcept nogil
 
 
 cdef inline double list_cost(Plant plant, int offer, int count) noexcept nogil:
@@ -192,9 +194,13 @@ cdef class Design:
     cdef vector[Step] steps         # of all lines, once `build_steps` has run
     cdef vector[int] first_step     # of each line, and then the number of steps
     cdef Line line                  # the one that was built last
+    cdef vector[int] _kinds         # a line of each
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
+    cdef int prepare(self) except -1 nogil
     cdef void book(self) noexcept nogil
+    cdef double overrun(self) except -1 nogil
+    cdef bint alike(self, int one, int other) noexcept nogil
     cdef const Step* build_line(self, int line) except NULL nogil
     cdef int build_steps(self) except -1 nogil
 

@@ -11,6 +11,7 @@ class Engine: ...
 class Site(Protocol):
     has_rules: bool
     min_lines: int
+    kinds: int
     line_cost: float
     line_up: float
     line_down: float

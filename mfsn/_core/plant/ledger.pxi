@@ -3,8 +3,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memset
-from libcpp.algorithm cimport fill
-from libcpp.vector cimport vector
+
+from ..common.kernel cimport Watch
 
 import numpy as np
 
@@ -17,33 +17,20 @@ cdef class Ledger:
         self.used.resize(plant.limits.size())
 
     cdef void clear(self) noexcept nogil:
+        cdef size_t limit
         memset(self.bought.data(), 0, self.bought.size() * sizeof(int))
-        fill(self.used.begin(), self.used.end(), 0.0)
+        for limit in range(self.used.size()):
+            self.used[limit] = 0.0
         self.cost, self.built, self._over_stock, self._misfits = 0.0, 0, 0, 0
 
-    cdef inline void book(self, int line, int offer, int count, int times) noexcept nogil:
+    cdef void book(self, int line, int offer, int count, int times) noexcept nogil:
         """Enter one station, so many times. Negative times take it out again."""
-        cdef const Offer* terms = &self.plant.offers[offer]
-        cdef int before = self.bought[offer]
-        cdef int after = before + times * to_buy(self.plant, line, offer, count)
-        cdef size_t limit, limits = self.used.size()
-        self.bought[offer] = after
-        self.cost += cost_between(self.plant, offer, before, after)
-        self._over_stock += max(after, terms.stock) - max(before, terms.stock)
-        self._misfits += times * max(0, count - terms.room)
-        for limit in range(limits):
-            self.used[limit] += times * count * self.plant.uses[offer * limits + limit]
+        book_stations(self, line, &offer, &count, 1, times)
 
     cdef void book_line(
         self, int line, const int* offer, const int* count, int times
     ) noexcept nogil:
-        cdef int process, equipped = 0
-        if not self.plant.has_rules:
-            book_plain_line(self, offer, count, times)
-            return
-        for process in range(self.plant.processes):
-            self.book(line, offer[process], count[process], times)
-            equipped += count[process] > 0
+        cdef int equipped = book_stations(self, line, offer, count, self.plant.processes, times)
         if equipped:
             self.built += times
             self.cost += times * is_new(self.plant, line) * self.plant.line_cost
@@ -52,9 +39,8 @@ cdef class Ledger:
     cdef double added_cost(self, int line, int offer, int count) noexcept nogil:
         """If one more station were booked. A discount can make it negative."""
         cdef int before = self.bought[offer]
-        return cost_between(
-            self.plant, offer, before, before + to_buy(self.plant, line, offer, count)
-        )
+        cdef int after = before + to_buy(self.plant, line, offer, count)
+        return cost_between(self.plant, &self.plant.offers[offer], before, after)
 
     cdef bint within_stock(self) noexcept nogil:
         return self._over_stock == 0
@@ -69,32 +55,48 @@ cdef class Ledger:
         return over
 
     cdef double overrun(self) noexcept nogil:
-        """0 for a feasible design, and more the further it is from one."""
+        """0 if no rule but `kinds` is broken, and more the further the design is from that."""
         cdef int64_t lacking = max(0, self.plant.min_lines - self.built)
-        return self._over_stock + self._misfits + lacking + self.over_limits()
+        return self._misfits + lacking + self.over_supply(1.0)
+
+    cdef double over_supply(self, double machines) noexcept nogil:
+        """About how many, of so many machines, the stock and the limits do not allow."""
+        return self._over_stock + machines * self.over_limits()
 
 
-cdef inline void book_plain_line(
-    Ledger ledger, const int* offer, const int* count, int times
+cdef inline int book_stations(
+    Ledger ledger, int line, const int* offer, const int* count, int stations, int times
 ) noexcept nogil:
-    """`book_line` for a plant with no site rules, where it is a large part of an evaluation."""
+    """Returns how many have machines. Sums are kept in locals, since this is an inner loop."""
     cdef const Offer* offers = ledger.plant.offers.data()
+    cdef const Offer* terms
     cdef int* bought = ledger.bought.data()
-    cdef int process, before, after, stock, over = 0
-    cdef double cost = ledger.cost
-    for process in range(ledger.plant.processes):
-        before, stock = bought[offer[process]], offers[offer[process]].stock
-        bought[offer[process]] = after = before + times * count[process]
-        cost += (after - before) * offers[offer[process]].cost
-        over += max(after, stock) - max(before, stock)
+    cdef int station, machines, before, after, equipped = 0, over_stock = 0, over_room = 0
+    cdef bint standing = line < ledger.plant.installed_lines
+    cdef size_t limit, limits = ledger.used.size()
+    cdef double used, cost = ledger.cost
+    for station in range(stations):
+        terms, machines, before = offers + offer[station], count[station], bought[offer[station]]
+        equipped += machines > 0
+        over_room += max(0, machines - terms.room)
+        if standing:
+            machines = to_buy(ledger.plant, line, offer[station], machines)
+        bought[offer[station]] = after = before + times * machines
+        cost += cost_between(ledger.plant, terms, before, after)
+        over_stock += max(after, terms.stock) - max(before, terms.stock)
     ledger.cost = cost
-    ledger._over_stock += over
-    ledger.built += times
+    ledger._over_stock += over_stock
+    ledger._misfits += times * over_room
+    for limit in range(limits):
+        used = 0.0
+        for station in range(stations):
+            used += count[station] * ledger.plant.uses[offer[station] * limits + limit]
+        ledger.used[limit] += times * used
+    return equipped
 
 
-cdef inline double unit_cost(Plant plant, int offer, int bought) noexcept nogil:
+cdef inline double unit_cost(Plant plant, const Offer* terms, int bought) noexcept nogil:
     """The largest quantity that is reached sets the price of them all."""
-    cdef const Offer* terms = &plant.offers[offer]
     cdef int index
     for index in range(terms.first_discount + terms.discounts - 1, terms.first_discount - 1, -1):
         if plant.discounts[index].quantity <= bought:
@@ -102,35 +104,44 @@ cdef inline double unit_cost(Plant plant, int offer, int bought) noexcept nogil:
     return terms.cost
 
 
-cdef inline double cost_between(Plant plant, int offer, int before, int after) noexcept nogil:
-    if plant.offers[offer].discounts == 0:
-        return list_cost(plant, offer, after - before)
-    return after * unit_cost(plant, offer, after) - before * unit_cost(plant, offer, before)
+cdef inline double cost_between(
+    Plant plant, const Offer* terms, int before, int after
+) noexcept nogil:
+    if terms.discounts == 0:
+        return (after - before) * terms.cost
+    return after * unit_cost(plant, terms, after) - before * unit_cost(plant, terms, before)
+
+
+cdef void unpack(
+    Design whole, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count, Py_ssize_t design
+) noexcept nogil:
+    cdef const int* first = whole.plant.first_offer.data()
+    cdef int line, process, station = 0
+    for line in range(whole.plant.lines):
+        for process in range(whole.plant.processes):
+            whole.offer[station] = first[process] + supplier[design, line, process]
+            whole.count[station] = count[design, line, process]
+            station += 1
 
 
 def tally_designs(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count):
     """The fields of a Tally, in their order."""
-    cdef Ledger ledger = Ledger(plant)
+    cdef Design whole = Design(plant, Watch())
+    cdef Ledger ledger = whole.ledger
     cdef Py_ssize_t design, index, designs = supplier.shape[0], offers = plant.offers.size()
-    cdef vector[int] offer = vector[int](plant.processes), machines = offer
-    cdef int line, process
     totals, tables = np.empty((2, designs)), np.empty((2, designs, offers), dtype=np.int64)
     prices, uses = np.empty((designs, offers)), np.empty((designs, plant.limits.size()))
     cdef double[:, ::1] total = totals, price = prices, used = uses
     cdef int64_t[:, :, ::1] table = tables
     with nogil:
         for design in range(designs):
-            ledger.clear()
-            for line in range(plant.lines):
-                for process in range(plant.processes):
-                    offer[process] = plant.first_offer[process] + supplier[design, line, process]
-                    machines[process] = count[design, line, process]
-                ledger.book_line(line, offer.data(), machines.data(), 1)
-            total[0, design], total[1, design] = ledger.cost, ledger.overrun()
+            unpack(whole, supplier, count, design)
+            whole.book()
+            total[0, design], total[1, design] = ledger.cost, whole.overrun()
             for index in range(offers):
                 table[0, design, index] = ledger.bought[index]
                 table[1, design, index] = stock_left(ledger, index)
-                price[design, index] = unit_cost(plant, index, ledger.bought[index])
+                price[design, index] = unit_cost(plant, &plant.offers[index], ledger.bought[index])
             for index in range(used.shape[1]):
                 used[design, index] = ledger.used[index]
     return totals[0], totals[1], tables[0], tables[1], prices, uses

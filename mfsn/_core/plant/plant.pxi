@@ -19,7 +19,7 @@ cdef class Plant:
         self.processes = len(repairs)
         self.first_offer = first_offer
         self.back_to, self.passes = zip(*repairs)
-        self.has_rules, self.min_lines = site.has_rules, site.min_lines
+        self.has_rules, self.min_lines, self.kinds = site.has_rules, site.min_lines, site.kinds
         self.line_cost, self.line_up, self.line_down = site.line_cost, site.line_up, site.line_down
         self.limits, self.uses = site.limits, site.uses.ravel()
         self.installed_lines, self.installed = len(site.installed), site.installed.ravel()

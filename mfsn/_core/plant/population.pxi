@@ -32,7 +32,7 @@ cdef class Scorer(Worker):
         self.figures[UNRELIABILITY, item] = chances.missed
         self.figures[WITHIN_STOCK, item] = self.engine.design.ledger.within_stock()
         self.figures[CAPACITY, item] = self.engine.design.capacity
-        self.figures[OVERRUN, item] = self.engine.design.ledger.overrun()
+        self.figures[OVERRUN, item] = self.engine.design.overrun()
         return 0
 
 

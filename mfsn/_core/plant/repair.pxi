@@ -4,36 +4,61 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Watch
+from ..common.kernel cimport Worker, run_items
 from ..common.rng cimport Rng, below
 
 cdef enum:
-    # Changes tried, for each machine and offer, before limits that pull apart are given up.
+    # After so many changes in a row that bring the limits no nearer, a line closes. If none may,
+    # as many are tried for each offer and line, before the limits are given up.
     TRIES = 20
 
 
 @cython.final
-cdef class Repairer:
+cdef class Repairer(Worker):
+    cdef int64_t[:, :, :] suppliers
+    cdef int64_t[:, :, :] counts
     cdef Plant plant
     cdef Design design          # its ledger holds the lines that are built
     cdef Ledger ledger
     cdef Rng rng
-    cdef vector[int] built      # lines, in the order in which they are served
+    # Where kinds are limited, one line stands for all of its kind until the end.
+    cdef vector[int] built      # such lines, in the order in which they are served
+    cdef vector[int] model      # for each line: the one that stands for it, or -1 if it is left out
+    cdef vector[int] copies     # for each line that stands for others: how many, with itself
     cdef vector[int] spare    # for each process: the stock, less a machine for each bare station
 
     def __init__(self, Plant plant, uint64_t seed):
         self.plant, self.rng = plant, seed
-        self.design = Design(plant, Watch())
+        self.design = Design(plant, self.watch)
         self.ledger = self.design.ledger
 
-    cdef int run(self) except -1 nogil:
-        cdef int process
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        cdef int line, process, model
+        unpack(self.design, self.suppliers, self.counts, item)
         self.choose_lines()
+        if self.plant.kinds < self.plant.lines:
+            self.join_kinds()
         self.ledger.clear()
         for process in range(self.plant.processes):
             self.share_stock(process)
-        self.design.book()
-        return self.meet_limits()
+        self.book()
+        self.meet_limits()
+        for line in range(self.plant.lines):
+            model = self.model[line]
+            for process in range(self.plant.processes):
+                self.suppliers[item, line, process] = self.counts[item, line, process] = 0
+                if model >= 0:
+                    self.suppliers[item, line, process] = (
+                        self.offer(model)[process] - self.plant.first_offer[process]
+                    )
+                    self.counts[item, line, process] = self.count(model)[process]
+        return self.watch.tick(100 * self.design.count.size())
+
+    cdef void book(self) noexcept nogil:
+        cdef int line
+        self.ledger.clear()
+        for line in self.built:
+            self.ledger.book_line(line, self.offer(line), self.count(line), self.copies[line])
 
     cdef inline int* offer(self, int line) noexcept nogil:
         return &self.design.offer[line * self.plant.processes]
@@ -58,11 +83,13 @@ cdef class Repairer:
             for offer in range(first[process], first[process + 1]):
                 self.spare[process] += min(self.plant.offers[offer].stock, self.plant.lines)
         self.built.clear()
+        self.model.assign(self.plant.lines, -1)
+        self.copies.assign(self.plant.lines, 1)
         for line in range(self.plant.lines):
-            if self.count(line)[0] == 0 or not self.open(line):
-                self.close(line)
+            if self.count(line)[0] > 0:
+                self.open(line)
         for line in range(self.plant.lines):
-            if <int>self.built.size() < self.plant.min_lines and self.count(line)[0] == 0:
+            if <int>self.built.size() < self.plant.min_lines and self.model[line] < 0:
                 self.open(line)
         for line in range(1, <int>self.built.size()):
             place = below(&self.rng, line + 1)
@@ -78,54 +105,107 @@ cdef class Repairer:
             self.spare[process] -= self.is_bare(line, process)
             self.count(line)[process] = max(1, self.count(line)[process])
         self.built.push_back(line)
+        self.model[line] = line
         return True
 
-    cdef void close(self, int line) noexcept nogil:
-        cdef int process
-        for process in range(self.plant.processes):
-            self.offer(line)[process] = self.plant.first_offer[process]
-            self.count(line)[process] = 0
+    cdef int join_kinds(self) except -1 nogil:
+        """Equal lines become one kind. While there are too many, so do the two most alike."""
+        cdef vector[int] distinct
+        cdef int line, known
+        for line in self.built:
+            for known in distinct:
+                if self.design.alike(line, known):
+                    self.model[line] = known
+                    self.copies[known] += 1
+                    break
+            else:
+                distinct.push_back(line)
+        self.built.clear()
+        for line in distinct:
+            self.built.push_back(line)
+            if <int>self.built.size() > self.plant.kinds:
+                self.join_nearest()
+        return 0
+
+    cdef int join_nearest(self) except -1 nogil:
+        """Either may take over, so that a change to one line can spread to its whole kind."""
+        cdef int one, other, process, apart, least = self.plant.processes + 1, kept = 0, gone = 0
+        for one in range(<int>self.built.size()):
+            for other in range(one):
+                apart = 0
+                for process in range(self.plant.processes):
+                    apart += self.differ(self.built[one], self.built[other], process)
+                if apart < least:
+                    least, kept, gone = apart, one, other
+        if below(&self.rng, 2):
+            kept, gone = gone, kept
+        for one in range(self.plant.lines):
+            if self.model[one] == self.built[gone]:
+                self.model[one] = self.built[kept]
+        self.copies[self.built[kept]] += self.copies[self.built[gone]]
+        self.built.erase(self.built.begin() + gone)
+        return 0
+
+    cdef inline bint differ(self, int one, int other, int process) noexcept nogil:
+        return (
+            self.offer(one)[process] != self.offer(other)[process]
+            or self.count(one)[process] != self.count(other)[process]
+        )
 
     cdef void share_stock(self, int process) noexcept nogil:
         """Every station gets one machine before any gets more, and bare stations come first."""
-        cdef int line, offer, turn, first = self.plant.first_offer[process]
-        cdef int choices = self.plant.first_offer[process + 1] - first
+        cdef int line, offer, turn
         for turn in range(2):
             for line in self.built:
                 if self.is_bare(line, process) != turn:
-                    offer = self.offer(line)[process]
-                    if supply(self.ledger, line, offer) == 0:
-                        offer = first + below(&self.rng, choices)
-                    while supply(self.ledger, line, offer) == 0:
-                        offer = first + (offer - first + 1) % choices
-                    self.offer(line)[process] = offer
-                    self.ledger.book(line, offer, 1, 1)
+                    self.offer(line)[process] = offer = self.in_supply(line, process)
+                    self.ledger.book(line, offer, 1, self.copies[line])
         for line in self.built:
             offer = self.offer(line)[process]
-            self.ledger.book(line, offer, 1, -1)
-            self.count(line)[process] = self.fitting(line, offer, self.count(line)[process])
-            self.ledger.book(line, offer, self.count(line)[process], 1)
+            self.ledger.book(line, offer, 1, -self.copies[line])
+            self.count(line)[process] = max(1, self.fitting(line, offer, self.count(line)[process]))
+            self.ledger.book(line, offer, self.count(line)[process], self.copies[line])
+
+    cdef int in_supply(self, int line, int process) noexcept nogil:
+        """The station's offer if it can still have a machine of it, or else another."""
+        cdef int offer = self.offer(line)[process], first = self.plant.first_offer[process]
+        cdef int _, choices = self.plant.first_offer[process + 1] - first
+        if not self.fitting(line, offer, 1):
+            offer = first + below(&self.rng, choices)
+            for _ in range(choices):
+                if not self.fitting(line, offer, 1):
+                    offer = first + (offer - first + 1) % choices
+        return offer
 
     cdef inline int fitting(self, int line, int offer, int count) noexcept nogil:
-        return min(count, supply(self.ledger, line, offer), self.plant.offers[offer].room)
+        cdef int most = supply(self.ledger, line, offer) // self.copies[line]
+        return min(count, most, self.plant.offers[offer].room)
 
     cdef int meet_limits(self) except -1 nogil:
         """Shed machines, and try other suppliers. Lines close once that has stopped helping."""
-        cdef int64_t tries = 0, idle = 0
+        cdef int64_t idle = 0, patience = TRIES * (self.plant.offers.size() + self.built.size())
         cdef int line, place
-        for line in self.built:
-            for place in range(self.plant.processes):
-                tries += TRIES * (self.count(line)[place] + self.plant.offers.size())
-        while self.ledger.over_limits() > 0 and tries > 0:
+        while self.ledger.over_limits() > 0 and idle < patience:
             place = below(&self.rng, self.built.size())
             line = self.built[place]
             idle = 0 if self.lighten(line, below(&self.rng, self.plant.processes)) else idle + 1
             if idle > TRIES and self.ledger.built > self.plant.min_lines:
-                self.ledger.book_line(line, self.offer(line), self.count(line), -1)
-                self.close(line)
-                self.built.erase(self.built.begin() + place)
+                self.close_one(place)
                 idle = 0
-            tries -= 1
+            self.watch.tick(50)
+        return 0
+
+    cdef int close_one(self, int place) except -1 nogil:
+        """Of a kind. The line that stands for it goes last."""
+        cdef int other, line = self.built[place], gone = line
+        for other in range(self.plant.lines):
+            if self.model[other] == line and other != line:
+                gone = other
+        self.ledger.book_line(line, self.offer(line), self.count(line), -1)
+        self.model[gone] = -1
+        self.copies[line] -= 1
+        if gone == line:
+            self.built.erase(self.built.begin() + place)
         return 0
 
     cdef bint lighten(self, int line, int process) noexcept nogil:
@@ -133,38 +213,26 @@ cdef class Repairer:
         cdef double before = self.ledger.over_limits()
         cdef int first = self.plant.first_offer[process]
         cdef int old = self.offer(line)[process], machines = self.count(line)[process]
-        cdef int offer = old, count = machines - 1 - machines // 8
-        self.ledger.book(line, old, machines, -1)
+        cdef int offer = old, count = machines - 1 - machines // 8, copies = self.copies[line]
+        self.ledger.book(line, old, machines, -copies)
         if count == 0 or below(&self.rng, 4) == 0:
             offer = first + below(&self.rng, self.plant.first_offer[process + 1] - first)
             count = self.fitting(line, offer, machines)
-        self.ledger.book(line, offer, count, 1)
+        self.ledger.book(line, offer, count, copies)
         if count > 0 and self.ledger.over_limits() < before:
             self.offer(line)[process], self.count(line)[process] = offer, count
             return True
-        self.ledger.book(line, offer, count, -1)
-        self.ledger.book(line, old, machines, 1)
+        self.ledger.book(line, offer, count, -copies)
+        self.ledger.book(line, old, machines, copies)
         return False
 
 
 def make_feasible(Plant plant, int64_t[:, :, :] supplier, int64_t[:, :, :] count, uint64_t seed):
     """In place. A line counts as built if its first station has a machine.
 
-    Limits that pull apart can leave a design infeasible, so whoever scores it must still check.
+    Limits that pull apart, or kinds too few to share out the stock, can leave a design infeasible.
+    So whoever scores it must still check.
     """
     cdef Repairer repairer = Repairer(plant, seed)
-    cdef Py_ssize_t design
-    cdef int line, process, first
-    with nogil:
-        for design in range(supplier.shape[0]):
-            for line in range(plant.lines):
-                for process in range(plant.processes):
-                    first = plant.first_offer[process]
-                    repairer.offer(line)[process] = first + supplier[design, line, process]
-                    repairer.count(line)[process] = count[design, line, process]
-            repairer.run()
-            for line in range(plant.lines):
-                for process in range(plant.processes):
-                    first = plant.first_offer[process]
-                    supplier[design, line, process] = repairer.offer(line)[process] - first
-                    count[design, line, process] = repairer.count(line)[process]
+    repairer.suppliers, repairer.counts = supplier, count
+    run_items([repairer], supplier.shape[0], None)

@@ -67,6 +67,14 @@ class Operators:
         count.flat[hit] = self._up_to(np.minimum(left, self._numbers.most_machines[offer]))
         if self._numbers.min_lines < self._numbers.lines:
             self._open_and_close(supplier, count, chance)
+        if 1 < self._numbers.kinds < self._numbers.lines:
+            self._change_kind(supplier, count, chance)
+
+    def _change_kind(self, supplier: Stations, count: Stations, chance: float) -> None:
+        """A line becomes a copy of another. The repair makes a changed station that of a kind."""
+        design, line = np.nonzero(self._rng.random(count.shape[:2]) < chance)
+        model = self._rng.integers(count.shape[1], size=len(line))
+        supplier[design, line], count[design, line] = supplier[design, model], count[design, model]
 
     def _open_and_close(self, supplier: Stations, count: Stations, chance: float) -> None:
         """A line that opens is a copy of one that is built."""

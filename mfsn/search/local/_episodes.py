@@ -3,38 +3,50 @@
 Designs have shape (n, 2, lines, processes): suppliers, then counts.
 """
 
-import math
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.local.kernel import EPISODE
 from ...model._arrays import Floats, Stations
-from ...model._numbered import numbered
+from ...model._numbered import NumberedCase, numbered
 from ...model._tally import tally
 from .._archive import Archive
 from ..genetic._operators import Operators
+from ._targets import designs_near, log_uniform, target_range
 
-_LOG_ODDS_LIMITS = (-200.0, 20.0)  # of targets, when the range of reliability is unbounded
-_REACH = 1.5  # how far past the ends of the known front a target may lie
 # Shares of episodes that start from a constructed design, and that have a foreign line grafted in.
 # Both find other structures, but need time to recover, so plants of more lines get fewer.
 _FRESH, _GRAFTED, _FEW_LINES = 0.05, 0.1, 8
 # The next ones are for one line. With more lines, one move matters less to the whole, so the
 # penalty gets softer, the temperature lower, and an episode longer.
 _SOFTNESS = (0.5, 2.5)
-_HOT, _COLD = (0.03, 0.3), 0.01  # in average machine prices
 _SLOPE = 0.08  # a first guess at the share of the cost that a unit of log-odds is worth
-_LONGEST = 20  # sweeps
 # Episodes start short, for an early front, and grow to this share of the sweeps done so far.
 _SHORTEST, _GROWTH = 8, 0.4
-# On a site with rules: the share of episodes that start with a line more or less, which no single
-# move could show to be better; and that use shadow prices, with the range of their step.
-_RESIZED, _PRICED, _PRICE_STEP = 0.3, 0.75, (0.03, 0.2)
+_PRICED = 0.75  # on a site with rules, the share of episodes that use shadow prices
 _FLAT, _ON_FLAT = 0.3, 0.25  # the log-odds that a flat end spans, and the episodes that it gets
 _LURED = 0.15  # the chance that an episode is drawn towards a discount, or pushed off it
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How far an episode strays from its start."""
+
+    hot: tuple[float, float]  # temperatures, in average machine prices
+    cold: float
+    longest: float  # sweeps
+    price_step: tuple[float, float]
+    # The share that start with a line more or less, which no single move could show to be better.
+    resized: float
+    # Above 1, targets crowd towards the cheap end. It has the fewest lines, so the estimate that
+    # guides the kinds is poorest there.
+    crowding: float
+
+
+EXPLORING = Effort((0.03, 0.3), 0.01, 20, (0.03, 0.2), 0.3, 1)
+POLISHING = Effort((0.02, 0.15), 0.005, 4, (0.005, 0.03), 0.1, 2)  # what the kinds have found
 
 
 class Planner:
@@ -44,23 +56,29 @@ class Planner:
         self._operators = Operators(archive.case, rng)
 
     def plan(
-        self, slots: NDArray[np.intp], constructed: Stations, quota: int, rounds: int
+        self,
+        slots: NDArray[np.intp],
+        constructed: Stations,
+        quota: int,
+        rounds: int,
+        effort: Effort,
     ) -> tuple[NDArray[np.void], Stations, Stations, NDArray[np.bool_]]:
         """Episodes, starts, donors and pinned lines. Each slot serves one band of the front."""
         rng, size = self._rng, len(slots)
-        log_odds = self._archive.points()[:, 1]
-        low, high = self._range(log_odds)
+        low, high = target_range(self._archive)
         band = (high - low) / self._slots
         target = low + band * (slots + rng.random(size))
+        if effort.crowding > 1 and high > low:
+            target = (
+                high - (high - low) * ((high - target) / (high - low)).clip(0) ** effort.crowding
+            )
         numbers, gradient = numbered(self._archive.case), np.zeros(size)
-        if numbers.has_rules and len(log_odds) > 1:
+        if numbers.has_rules and len(self._archive.front) > 1:
             target, gradient = self._on_flat_end(target)
-        known = [(design.supplier, design.count) for design in self._archive.best]
-        known = known or list(constructed[-1:])  # if none is feasible yet
-        start = _near(known, log_odds, target + rng.normal(0, 0.3, size))
-        donor = _near(known, log_odds, target + rng.normal(0, 2, size))
-        foreign = _near(known, log_odds, rng.uniform(low, high, size))
-        pinned = self._shake(start, foreign, constructed)
+        start = designs_near(self._archive, constructed, target + rng.normal(0, 0.3, size))
+        donor = designs_near(self._archive, constructed, target + rng.normal(0, 2, size))
+        foreign = designs_near(self._archive, constructed, rng.uniform(low, high, size))
+        pinned = self._shake(start, foreign, constructed, effort.resized)
 
         machine = numbers.cost.mean() or 1.0
         cost = tally(self._archive.case, start[:, 0], start[:, 1]).cost
@@ -69,35 +87,23 @@ class Planner:
         lines = (start[:, 1, :, 0] > 0).sum(axis=1)
         slope = (cost + machine) * _SLOPE / np.sqrt(lines)
         slope = np.maximum(slope, gradient)
-        longest = np.minimum(_LONGEST * lines**0.7, _GROWTH * rounds * quota).clip(_SHORTEST)
+        longest = np.minimum(effort.longest * lines**0.7, _GROWTH * rounds * quota).clip(_SHORTEST)
         episodes = np.zeros(size, dtype=EPISODE)
         episodes["target"], episodes["slope"] = target, slope
         episodes["least_slope"], episodes["most_slope"] = slope / 30, slope * 100
-        episodes["softness"] = self._between(*_SOFTNESS, size) * lines**0.4
-        episodes["hot"] = machine * self._between(*_HOT, size) / lines**0.3
-        episodes["cold"] = machine * _COLD / lines**0.3
-        episodes["swing"] = rng.choice([-1, 1], size) * max(0.5, 0.7 * band)
+        episodes["softness"] = log_uniform(rng, _SOFTNESS, size) * lines**0.4
+        episodes["hot"] = machine * log_uniform(rng, effort.hot, size) / lines**0.3
+        episodes["cold"] = machine * effort.cold / lines**0.3
+        episodes["swing"] = rng.choice([-1, 1], size) * max(0.5, 0.7 * band / effort.crowding**2)
         episodes["sweeps"] = quota * np.maximum(
             1, np.round(longest * rng.uniform(0.5, 1, size) / quota)
         )
         episodes["seed"] = rng.integers(2**63, size=size)
         if numbers.has_rules:
-            episodes["price_step"] = self._between(*_PRICE_STEP, size) * (
+            episodes["price_step"] = log_uniform(rng, effort.price_step, size) * (
                 rng.random(size) < _PRICED
             )
         return episodes, start, donor, pinned
-
-    def lured(self, prices: Floats) -> Floats:
-        """Several lines must change together to reach a discount, or to do better without it."""
-        numbers = numbered(self._archive.case)
-        for offer, steps in enumerate(numbers.discounts):
-            if steps and numbers.cost[offer]:
-                saving = 1 - min(cost for _, cost in steps) / numbers.cost[offer]
-                pull = self._rng.uniform(-2, 1, len(prices)) * saving
-                prices[:, offer] = np.where(
-                    self._rng.random(len(prices)) < _LURED, pull, prices[:, offer]
-                )
-        return prices
 
     def _on_flat_end(self, target: Floats) -> tuple[Floats, Floats]:
         """Near the most that a site allows, a front goes on in cost but hardly in log-odds.
@@ -110,40 +116,35 @@ class Planner:
             return target, np.zeros(len(target))
         index = self._rng.choice(flat, len(target))
         cost, log_odds = (points[np.minimum(index + 3, len(points) - 1)] - points[index]).T
-        gradient = cost / np.maximum(-log_odds, 1e-12) * self._between(0.5, 8, len(target))
+        gradient = (
+            cost / np.maximum(-log_odds, 1e-12) * log_uniform(self._rng, (0.5, 8), len(target))
+        )
         moved = (self._rng.random(len(target)) < _ON_FLAT) & (not self._archive.complete)
         return np.where(moved, points[index, 1], target), gradient * moved
 
-    def _range(self, log_odds: Floats) -> tuple[float, float]:
-        low, high = np.clip(self._archive.log_odds_range(), *_LOG_ODDS_LIMITS).tolist()
-        if not len(log_odds):
-            return (easiest := min(high, max(low, 0))), easiest
-        high = min(high, max(log_odds[0] + _REACH, 0))
-        return min(high, max(low, log_odds[-1] - _REACH)), high
-
     def _shake(
-        self, start: Stations, foreign: Stations, constructed: Stations
+        self, start: Stations, foreign: Stations, constructed: Stations, resized: float
     ) -> NDArray[np.bool_]:
         """Replace some starts, and graft lines into others. Returns where the grafts are."""
         rng, size, lines = self._rng, len(start), self._lines
-        kind = rng.random(size) * max(1, lines / _FEW_LINES) ** 2
+        draw = rng.random(size) * max(1, lines / _FEW_LINES) ** 2
         built = constructed[rng.integers(len(constructed), size=size)]
-        start[kind < _FRESH] = built[kind < _FRESH]
+        start[draw < _FRESH] = built[draw < _FRESH]
         foreign = np.where(rng.random((size, 1, 1, 1)) < 0.4, built, foreign)
-        grafted = np.flatnonzero((kind > _FRESH) & (kind < _FRESH + _GRAFTED) & (lines > 1))
+        grafted = np.flatnonzero((draw > _FRESH) & (draw < _FRESH + _GRAFTED) & (lines > 1))
         onto, out_of = rng.integers(lines, size=(2, len(grafted)))
         start[grafted, :, onto] = foreign[grafted, :, out_of]
         pinned = np.zeros((size, lines), dtype=bool)
         pinned[grafted, onto] = True
         if numbered(self._archive.case).min_lines < lines:
-            self._resize(start, pinned)
+            self._resize(start, pinned, resized)
         self._operators.repair(start[:, 0], start[:, 1])
         return pinned
 
-    def _resize(self, start: Stations, pinned: NDArray[np.bool_]) -> None:
+    def _resize(self, start: Stations, pinned: NDArray[np.bool_], share: float) -> None:
         """Close a line of some starts, and copy one in others."""
         rng = self._rng
-        for design in np.flatnonzero(rng.random(len(start)) < _RESIZED):
+        for design in np.flatnonzero(rng.random(len(start)) < share):
             lines = rng.permutation(self._lines)
             built = start[design, 1, lines, 0] > 0
             line = model = lines[built.argmax()]
@@ -154,11 +155,12 @@ class Planner:
                 start[design, :, line] = start[design, :, model]
             pinned[design, line] = True
 
-    def _between(self, low: float, high: float, size: int) -> Floats:
-        return np.exp(self._rng.uniform(math.log(low), math.log(high), size))
 
-
-def _near(designs: Sequence[Any], log_odds: Floats, wanted: Floats) -> Stations:
-    """For each wanted log-odds, the cheapest design that reaches them, or else the last."""
-    index = np.minimum(np.searchsorted(-log_odds, -wanted), len(designs) - 1)
-    return np.array([designs[i] for i in index], dtype=np.int64)
+def lured(numbers: NumberedCase, rng: np.random.Generator, prices: Floats) -> Floats:
+    """Several lines must change together to reach a discount, or to do better without it."""
+    for offer, steps in enumerate(numbers.discounts):
+        if steps and numbers.cost[offer]:
+            saving = 1 - min(cost for _, cost in steps) / numbers.cost[offer]
+            pull = rng.uniform(-2, 1, len(prices)) * saving
+            prices[:, offer] = np.where(rng.random(len(prices)) < _LURED, pull, prices[:, offer])
+    return prices

@@ -1,0 +1,163 @@
+# Annealing episodes on kinds of line. Each runs from start to end in one call.
+
+from libc.math cimport M_PI, exp, sin
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..plant.kernel cimport Plant
+
+import numpy as np
+
+# The parts of an episode, as shares of its work: it cools; the fine for overdrawing sets in; and
+# the target swings both ways.
+cdef double COOL_UNTIL = 0.75, FINED_FROM = 0.4, SWINGS_FROM = 0.8
+cdef double LEAST_SWEEPS = 60  # prices and the slope adapt once in each
+
+
+cdef struct KindEpisode:
+    double target
+    double swing
+    double optimism
+    double hot              # temperatures
+    double cold
+    double first_softness   # as a share of the demand
+    double last_softness    # in log-odds
+    double first_stiffness
+    double last_stiffness
+    double price_step       # as a share of the stiffness
+    double last_fine
+    int64_t exact
+    int64_t work
+    uint64_t seed
+
+
+KIND_EPISODE = np.dtype(
+    [(name, "f8") for name in ("target", "swing", "optimism", "hot", "cold")]
+    + [(name, "f8") for name in ("first_softness", "last_softness", "first_stiffness")]
+    + [(name, "f8") for name in ("last_stiffness", "price_step", "last_fine")]
+    + [("exact", "i8"), ("work", "i8"), ("seed", "u8")]
+)
+
+
+cdef class KindIteration:
+    # One call's arguments and results. Each episode's rows are touched by one thread.
+    cdef const KindEpisode[::1] episodes
+    cdef int[:, :, :, ::1] designs
+    cdef double[:, ::1] prices
+    cdef vector[Point] known
+    cdef vector[vector[Point]] points
+    cdef vector[vector[int]] found
+
+
+cdef class KindAnnealer(Worker):
+    cdef KindIteration iteration
+    cdef KindMoves design
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        cdef const KindEpisode* episode = &self.iteration.episodes[item]
+        cdef double softness = self.begin(item, episode), least_slope = self.design.goal.slope / 300
+        cdef int64_t end
+        while self.design.work < episode.work:
+            self.set_goal(episode, softness, <double>self.design.work / episode.work)
+            end = self.design.work + 20 + <int64_t>min(
+                episode.work / LEAST_SWEEPS, 6.0 * self.design.size * self.design.plant.processes
+            )
+            while self.design.work < end:
+                self.design.move()
+            self.adapt(episode, least_slope)
+        self.iteration.points[item].swap(self.design.front.points)
+        self.iteration.found[item].swap(self.design.front.designs)
+        return 0
+
+    cdef double begin(self, Py_ssize_t item, const KindEpisode* episode) except -1 nogil:
+        """Returns the first softness."""
+        cdef int _, stations = self.design.plant.lines * self.design.plant.processes
+        cdef double negligible = NEGLIGIBLE * exp(min(0.0, episode.target - 3)) / stations
+        cdef double peak = self.design.plant.peak
+        self.design.rng, self.design.work = episode.seed, 0
+        self.design.exact, self.design.optimism = episode.exact, episode.optimism
+        self.design.prices.shares = &self.iteration.prices[item, 0]
+        self.design.donor = &self.iteration.designs[item, 1, 0, 0]
+        self.design.donor_kinds = 0
+        for _ in range(self.design.most_kinds):
+            self.design.donor_kinds += self.iteration.designs[item, 1, _, COPIES] > 0
+        self.design.front.reset(self.iteration.known)
+        self.design.estimate.tilt = 1 / peak
+        self.design.read(&self.iteration.designs[item, 0, 0, 0], negligible)
+        self.design.retilt(1 / peak)
+        for _ in range(6):
+            self.aim(episode.target)
+        self.design.score_start()
+        cdef double units = self.design.estimate.hazard * peak  # the demand, in log-odds
+        cdef double worth = self.design.machines * self.design.prices._typical_cost
+        self.design.goal.slope = max(self.design.ledger.cost, worth / 2) / max(units, 3.0)
+        return max(episode.last_softness, min(units, 3e3) * episode.first_softness)
+
+    cdef int aim(self, double target) except -1 nogil:
+        cdef double tilt = self.design.estimate.aim(&self.design.total, target)
+        self.design.retilt(
+            min(tilt, 2 * self.design.estimate.tilt + 3 * self.design.estimate.hazard)
+        )
+        self.design.estimate.aim(&self.design.total, target)
+        return 0
+
+    cdef int set_goal(
+        self, const KindEpisode* episode, double softness, double part
+    ) except -1 nogil:
+        cdef double cooled = min(1.0, part / COOL_UNTIL)
+        cdef double swung = sin(2 * M_PI * max(0.0, part - SWINGS_FROM) / (1 - SWINGS_FROM))
+        cdef double fined = min(1.0, max(0.0, part - FINED_FROM) / (SWINGS_FROM - FINED_FROM))
+        self.design.goal.target = episode.target + episode.swing * swung
+        self.design.goal.softness = between(softness, episode.last_softness, cooled)
+        self.design.goal.temperature = between(episode.hot, episode.cold, cooled)
+        self.design.stiffness = between(episode.first_stiffness, episode.last_stiffness, cooled)
+        self.design.fine = episode.last_fine * fined * fined * fined
+        self.design.prices.charge(1.0)
+        self.aim(self.design.goal.target)
+        return self.design.renew()
+
+    cdef void adapt(self, const KindEpisode* episode, double least_slope) noexcept nogil:
+        cdef Goal* goal = &self.design.goal
+        cdef double excess = (self.design.log_odds - goal.target) / goal.softness
+        goal.slope *= exp(ADAPTATION * min(1.0, max(-1.0, excess)))
+        goal.slope = min(least_slope * 1e8, max(least_slope, goal.slope))
+        self.design.prices.follow(episode.price_step * self.design.stiffness)
+
+
+cdef inline double between(double first, double last, double part) noexcept nogil:
+    return first * (last / first) ** part
+
+
+def anneal_kinds(
+    Plant plant, episodes, designs, prices, scored, const double[:, ::1] front, bounds, int threads,
+    poll,
+):
+    """Run episodes. `designs` holds the rows of each one's start and donor; `prices` is changed.
+
+    `scored` is a hash table of keys. The rest is as for `advance`. Returns the rows of the designs
+    that seem to beat the front, their keys, their points, and the evaluations.
+    """
+    cdef KindIteration iteration = KindIteration()
+    cdef KindAnnealer annealer
+    cdef int64_t evaluations = 0
+    cdef Py_ssize_t index, size = designs[0, 0].size + 2
+    iteration.episodes, iteration.designs, iteration.prices = episodes, designs, prices
+    iteration.points.resize(len(episodes))
+    iteration.found.resize(len(episodes))
+    iteration.known = known_points(front)
+    workers = [KindAnnealer() for _ in range(team_size(threads, len(episodes)))]
+    for annealer in workers:
+        annealer.iteration = iteration
+        annealer.design = KindMoves(plant, annealer.watch, designs.shape[2])
+        annealer.design.front, annealer.design.scored = Front(size, bounds), scored
+    run_items(workers, len(episodes), poll)
+    for annealer in workers:
+        evaluations += annealer.design.evaluations
+    cdef Front best = Front(size, bounds)
+    best.reset(iteration.known)
+    for index in range(len(episodes)):
+        best.merge(iteration.points[index], iteration.found[index])
+    found, points = best.new_designs()
+    keys = found[:, size - 2:].copy().view(np.uint64)[:, 0]
+    return found[:, :size - 2].reshape(-1, *designs.shape[2:]), keys, points, evaluations

@@ -1,0 +1,46 @@
+"""Designs as the kernels on kinds hold them. kind_design.pxi describes the rows."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model._arrays import Stations
+from ...model._numbered import NumberedCase
+
+Rows = NDArray[np.int32]
+_COPIES, _POSITION, _FIRST_OFFER = range(3)
+
+
+def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Rows:
+    """From shape (n, 2, lines, processes). Each design gets `least` rows or more."""
+    position = _positions(numbers)
+    tables = []
+    for supplier, count in designs:
+        lines = np.column_stack([position, supplier + numbers.first_offer, count])[count[:, 0] > 0]
+        keys = lines.view(f"V{lines.itemsize * lines.shape[1]}")[:, 0]
+        _, first, copies = np.unique(keys, return_index=True, return_counts=True)
+        tables.append(np.column_stack([copies, lines[first]]))
+    rows = np.zeros((len(tables), max(least, *map(len, tables)), tables[0].shape[1]), np.int32)
+    for place, table in zip(rows, tables, strict=True):
+        place[: len(table)] = table
+    return rows
+
+
+def from_rows(numbers: NumberedCase, rows: Rows) -> tuple[Stations, Stations]:
+    new_places = np.flatnonzero(_positions(numbers) == numbers.lines)
+    designs = np.zeros((len(rows), numbers.lines, 2 * numbers.processes), dtype=np.int64)
+    designs[..., : numbers.processes] = numbers.first_offer
+    for design, kinds in zip(designs, rows, strict=True):
+        lines = kinds.repeat(kinds[:, _COPIES], axis=0)
+        places = lines[:, _POSITION]
+        new = places == numbers.lines
+        places[new] = new_places[: new.sum()]
+        design[places] = lines[:, _FIRST_OFFER:]
+    offer, count = np.split(designs, 2, axis=2)
+    return offer - numbers.first_offer, count.copy()
+
+
+def _positions(numbers: NumberedCase) -> Stations:
+    position = np.full(numbers.lines, numbers.lines)
+    standing = np.flatnonzero(numbers.installed.any(axis=1))
+    position[standing] = standing
+    return position

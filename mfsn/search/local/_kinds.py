@@ -1,0 +1,140 @@
+"""Annealing on a few kinds of line, with a number of each."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.local import kernel
+from ...model._arrays import Floats, Stations
+from ...model._numbered import numbered
+from .._archive import Archive
+from .._odds import logarithm
+from .._state import Working
+from ._kind_rows import Rows, as_rows, from_rows
+from ._shortlist import shortlist
+from ._targets import designs_near, front_bounds, log_uniform, target_range
+
+_SLOTS = 4  # episodes in an iteration, each for one band of the front
+_FREE_KINDS = 64  # where the case sets no limit
+# An episode's work, in moves for each station of its kinds: the first, and the most. In between,
+# it is this share of all that its slot has had.
+_LEAST_WORK, _MOST_WORK, _GROWTH = 30, 1000, 0.3
+_SMALL_PLANT = 50  # stations that are added to those, so that a tiny plant gets enough
+_FRESH = 0.1  # the share of episodes that start from a constructed design; more for few lines
+# Each episode draws its own settings from these ranges; kind_anneal.pxi says what they mean.
+_HOT, _COLD = (0.01, 0.15), 0.003  # in average machine prices, for each line that a move changes
+_SOFTNESS, _LAST_SOFTNESS = (0.02, 0.2), (0.5, 3.0)
+_STIFFNESS, _LAST_STIFFNESS = (0.3, 3.0), (3.0, 30.0)
+_PRICE_STEP, _FINE = (0.03, 0.3), (0.3, 3.0)
+# Up to so many lines every move is scored exactly; beyond, in a share of the episodes that falls.
+_EXACT_LINES = 6
+_SCORING_SHARE = 0.2  # of the work of annealing, for exact scores of its finds
+_MEMORY = 2**16  # keys of designs that have been scored
+_ERROR_BINS = 32  # of one unit of log-odds each, for the estimate's bias
+
+
+class KindSearch:
+    def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
+        self._archive, self._rng = archive, rng
+        self._numbers = numbers = numbered(archive.case)
+        self._limited = numbers.kinds < numbers.lines
+        free = min(numbers.lines, _FREE_KINDS + len(numbers.installed))
+        self._kinds = numbers.kinds if self._limited else free
+        self._prices = np.zeros((_SLOTS, len(numbers.offers) + len(numbers.limits)))
+        self._scored = np.zeros(_MEMORY, dtype=np.uint64)
+        self._bias, self._scatter = np.zeros(_ERROR_BINS), 0.05  # of the estimate, in log-odds
+        self._done = 0.0  # work, by each slot
+
+    @property
+    def work(self) -> float:
+        return _SLOTS * self._done
+
+    def step(self, constructed: Stations) -> None:
+        archive = self._archive
+        episodes, designs = self._plan(constructed)
+        found, keys, points, evaluations = kernel.anneal_kinds(
+            self._numbers.plant,
+            episodes,
+            designs,
+            self._prices,
+            self._scored,
+            archive.points_in_ticks(),
+            front_bounds(archive, 1e-9),
+            archive.settings.threads,
+            archive.poll,
+        )
+        archive.evaluations += evaluations
+        self._done += float(episodes["work"].mean())
+        if len(found):
+            lines = float(found[:, :, 0].sum(axis=1).mean())
+            chosen = shortlist(archive, points, lines, _SCORING_SHARE * episodes["work"].sum())
+            self._scored[keys[chosen] % _MEMORY] = keys[chosen]
+            self._score(found[chosen], points[chosen, 1])
+
+    def state(self) -> dict[str, Any]:
+        arrays = {"kind prices": self._prices, "scored": self._scored, "bias": self._bias}
+        copies = {key: array.copy() for key, array in arrays.items()}
+        return copies | {"scatter": self._scatter, "work": self._done}
+
+    def restore(self, state: Working) -> None:
+        self._prices = state.read("kind prices", self._prices)
+        self._scored, self._bias = (
+            state.read("scored", self._scored),
+            state.read("bias", self._bias),
+        )
+        self._scatter, self._done = state.read("scatter", 0.0), state.read("work", 0.0)
+
+    def _plan(self, constructed: Stations) -> tuple[NDArray[np.void], Rows]:
+        archive, rng, numbers = self._archive, self._rng, self._numbers
+        low, high = target_range(archive, reach=12)
+        band = (high - low) / _SLOTS
+        target = low + band * (np.arange(_SLOTS) + rng.random(_SLOTS))
+        start = designs_near(archive, constructed, target + rng.normal(0, 0.5, _SLOTS))
+        donor = designs_near(archive, constructed, target + rng.normal(0, 3, _SLOTS))
+        lines = (start[:, 1, :, 0] > 0).sum(axis=1)
+        fresh = rng.random(_SLOTS) < np.maximum(_FRESH, 1 / lines) * self._limited
+        start[fresh] = constructed[rng.integers(len(constructed), size=fresh.sum())]
+        rows = as_rows(numbers, np.concatenate([start, donor]), self._kinds)
+        lines = (start[:, 1, :, 0] > 0).sum(axis=1)
+
+        machine = numbers.cost.mean() or 1.0
+        moved = lines / min(self._kinds, lines.max()) if self._limited else 1
+        stations = numbers.processes * min(self._kinds, 12) + _SMALL_PLANT
+        work = np.clip(_GROWTH * self._done, _LEAST_WORK * stations, _MOST_WORK * stations)
+        episodes = np.zeros(_SLOTS, dtype=kernel.KIND_EPISODE)
+        episodes["target"], episodes["work"] = target, work
+        episodes["swing"] = rng.choice([-1, 1], _SLOTS) * max(0.5, 0.7 * band)
+        episodes["exact"] = rng.random(_SLOTS) < (_EXACT_LINES / lines) ** 1.5 * self._limited
+        episodes["optimism"] = self._scatter * rng.random(_SLOTS) - self._bias[_bin(target)]
+        episodes["hot"] = machine * moved * log_uniform(rng, _HOT, _SLOTS)
+        episodes["hot"] *= (
+            np.maximum(1, _EXACT_LINES / lines) ** 2
+        )  # few lines make a rugged search
+        episodes["cold"] = machine * moved * _COLD
+        episodes["first_softness"] = log_uniform(rng, _SOFTNESS, _SLOTS)
+        episodes["last_softness"] = log_uniform(rng, _LAST_SOFTNESS, _SLOTS)
+        episodes["first_stiffness"] = log_uniform(rng, _STIFFNESS, _SLOTS)
+        episodes["last_stiffness"] = log_uniform(rng, _LAST_STIFFNESS, _SLOTS)
+        episodes["price_step"] = log_uniform(rng, _PRICE_STEP, _SLOTS)
+        episodes["last_fine"] = machine * log_uniform(rng, _FINE, _SLOTS)
+        episodes["seed"] = rng.integers(2**63, size=_SLOTS)
+        return episodes, np.stack(np.split(rows, 2), axis=1)
+
+    def _score(self, rows: Rows, guessed: Floats) -> None:
+        """The exact scores also tell how far the estimate is off."""
+        odds = self._archive.score(*from_rows(self._numbers, rows)).odds
+        error = logarithm(odds) - guessed
+        usable = np.isfinite(error) & (abs(error) > 1e-9)
+        if not usable.any():
+            return
+        error, bins = error[usable].clip(-1, 1), _bin(guessed[usable])
+        error -= self._scatter / 2  # the optimism that was meant
+        seen = np.bincount(bins, minlength=_ERROR_BINS)
+        shift = np.bincount(bins, error, _ERROR_BINS) / (seen + 1)
+        self._bias = (self._bias + 0.5 * shift).clip(-2, 2)
+        self._scatter = 0.7 * self._scatter + 0.3 * float(abs(error - shift[bins]).mean())
+
+
+def _bin(log_odds: Floats) -> NDArray[np.intp]:
+    return (4 - log_odds).clip(0, _ERROR_BINS - 1).astype(np.intp)

@@ -1,0 +1,127 @@
+"""Annealing line by line: many episodes side by side, each aimed at one point of the front."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.local import kernel
+from ...model._arrays import Floats, Stations
+from ...model._numbered import numbered
+from ...model._population import checked_population
+from .._archive import Archive
+from .._state import Working
+from ._episodes import EXPLORING, POLISHING, Effort, Planner, lured
+from ._shortlist import shortlist
+from ._targets import front_bounds
+
+# None of these may depend on the threads or the clock, or the seed would not fix the front.
+# Stations in all running episodes. More episodes are more varied; fewer each get further.
+_STATIONS_RUNNING, _FEWEST_SLOTS, _MOST_SLOTS = 1500, 4, 64
+# Stations swept in one iteration. More wastes less on planning; fewer share their gains sooner.
+_STATIONS_SWEPT, _MOST_QUOTA = 8000, 8
+# Moves are scored on a grid of outputs with at most so many cells. More are slower, and truer.
+_CELLS = {1: 2**17, 2: 12_000}
+_CELLS_OTHERWISE, _CELLS_PER_LINE = 2500, 25
+# On a coarse grid, a gain in log-odds of less than this for each line is not worth an exact score.
+_MARGIN_PER_LINE = 2e-4
+_WORK_PER_STATION = 8  # of a sweep
+_SCORING_SHARE = 0.5  # of a polishing round's work, for exact scores of its finds
+_CHEAP_TO_SCORE = 12  # lines
+
+
+class LineSearch:
+    def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
+        case = archive.case
+        self._archive, self._rng, self._numbers = archive, rng, numbered(case)
+        shape = (2, case.lines, len(case.processes))
+        stations = case.lines * len(case.processes)
+        slots = 2 ** round(math.log2(_STATIONS_RUNNING / stations))
+        slots = min(max(slots, _FEWEST_SLOTS), _MOST_SLOTS)
+        self._quota = min(max(1, _STATIONS_SWEPT // (slots * stations)), _MOST_QUOTA)
+        self._grid = _grid(numbered(case).peak, case.lines)
+        self._planner = Planner(archive, rng, slots)
+        self.episodes = np.zeros(slots, dtype=kernel.EPISODE)
+        self.designs = np.zeros((slots, *shape), dtype=np.int32)  # offers, then counts
+        self.designs[:, 0], self.designs[:, 1] = self._numbers.first_offer, 1
+        self.donors = self.designs.copy()
+        self.pinned = np.zeros((slots, case.lines), dtype=bool)
+        self.prices = np.zeros((slots, len(self._numbers.offers) + len(self._numbers.limits)))
+        self._rounds, self._round_work = 0, self._quota * slots * stations * _WORK_PER_STATION
+
+    @property
+    def work(self) -> float:
+        """Done so far, in moves on kinds that would take as long."""
+        return self._rounds * self._round_work
+
+    def step(self, constructed: Stations, *, polishing: bool) -> None:
+        """`polishing` is for a front that the search on kinds has brought near the best."""
+        archive = self._archive
+        ended = np.flatnonzero(self.episodes["done"] == self.episodes["sweeps"])
+        self._replan(ended, constructed, POLISHING if polishing else EXPLORING)
+        self.episodes["exact_log_odds"] = np.log(np.clip(self._score(self.designs), 1e-300, 1e300))
+        margin = 1e-9 if self._grid == 1 else _MARGIN_PER_LINE * archive.case.lines
+        margin /= 4 if polishing else 1  # the shortlist then picks the gains that are worth it
+        found, points, evaluations = kernel.advance(
+            self._numbers.plant,
+            self.episodes,
+            self.designs,
+            self.donors,
+            self.pinned,
+            self.prices,
+            self._quota,
+            self._grid,
+            archive.points_in_ticks(),
+            front_bounds(archive, margin),
+            archive.settings.threads,
+            archive.poll,
+        )
+        archive.evaluations += evaluations
+        if polishing and len(found):
+            lines = (found[0, 1, :, 0] > 0).sum()
+            found = found[shortlist(archive, points, lines, _SCORING_SHARE * self._round_work)]
+        elif archive.case.lines > _CHEAP_TO_SCORE:
+            found = found[self._spaced(points[:, 1])]
+        self._score(found)
+        self._rounds += 1
+
+    def state(self) -> dict[str, Any]:
+        running = {"episodes": self.episodes, "designs": self.designs, "donors": self.donors}
+        running |= {"pinned": self.pinned, "prices": self.prices}
+        return {key: array.copy() for key, array in running.items()} | {"rounds": self._rounds}
+
+    def restore(self, state: Working) -> None:
+        self.episodes = state.read("episodes", self.episodes)
+        self.designs = state.read("designs", self.designs)
+        self.donors = state.read("donors", self.donors)
+        self.pinned = state.read("pinned", self.pinned)
+        self.prices = state.read("prices", self.prices)
+        self._rounds = state.read("rounds", 0)
+        case = self._archive.case
+        for designs in (self.designs, self.donors):
+            checked_population(case, designs[:, 0] - self._numbers.first_offer, designs[:, 1])
+
+    def _replan(self, slots: NDArray[np.intp], constructed: Stations, effort: Effort) -> None:
+        if len(slots):
+            plan = self._planner.plan(slots, constructed, self._quota, self._rounds, effort)
+            self.episodes[slots], self.designs[slots], self.donors[slots], self.pinned[slots] = plan
+            self.prices[slots] = lured(self._numbers, self._rng, self.prices[slots])
+            self.designs[slots, 0] += self._numbers.first_offer
+            self.donors[slots, 0] += self._numbers.first_offer
+
+    def _score(self, designs: NDArray[np.int32]) -> Floats:
+        supplier = designs[:, 0] - self._numbers.first_offer
+        return self._archive.score(supplier, designs[:, 1].astype(np.int64)).odds
+
+    def _spaced(self, log_odds: Floats) -> NDArray[np.intp]:
+        """Early finds are soon beaten, so only a sample of them is worth an exact score."""
+        width = 0.1 * self._archive.case.lines / (self._rounds * self._quota + 3)
+        return np.unique(np.floor(self._rng.random() - log_odds / width), return_index=True)[1]
+
+
+def _grid(peak: int, lines: int) -> int:
+    """A round number, so that the round figures that people type still tie exactly."""
+    cells = _CELLS.get(lines, max(_CELLS_OTHERWISE, _CELLS_PER_LINE * lines))
+    steps = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
+    return int(next(step for step in steps if peak <= cells * step))

@@ -1,0 +1,70 @@
+"""Which of a kernel's finds are worth an exact score, where such a score is dear."""
+
+from bisect import bisect_left, bisect_right
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model._arrays import Floats
+from .._archive import Archive
+
+_FEWEST = 8
+_UNREACHED = 1.05  # log-odds that the front does not reach count as costing this many times its end
+
+
+def shortlist(archive: Archive, points: Floats, lines: float, work: float) -> NDArray[np.intp]:
+    """Of rows of cost and estimated log-odds, as many as this `work`, in moves, can score.
+
+    Greedily, they are those that add most to the area that the front dominates.
+    """
+    size = max(_FEWEST, round(work / _work_to_score(lines)))
+    if len(points) <= size:
+        return np.arange(len(points))
+    front, finds = _Staircase(archive, points), points.tolist()
+    heap = [(-front.gain(*point), index) for index, point in enumerate(finds)]
+    heapify(heap)
+    chosen = {0, len(finds) - 1}  # a front's ends matter more than their area
+    while heap and len(chosen) < size:
+        _, index = heappop(heap)
+        gain = front.gain(*finds[index])  # it can only have fallen
+        if heap and gain < -heap[0][0]:
+            heappush(heap, (-gain, index))
+        else:
+            chosen.add(index)
+            front.add(*finds[index])
+    return np.array(sorted(chosen))
+
+
+def _work_to_score(lines: float) -> float:
+    """Past 100 lines, equal ones are summed at once."""
+    return float(12 * min(lines, 110) ** 1.4)
+
+
+class _Staircase:
+    """A front by rising cost and rising safety, which is minus the log-odds."""
+
+    def __init__(self, archive: Archive, finds: Floats) -> None:
+        known = archive.points_in_ticks()
+        least, most = archive.log_odds_range()
+        both = np.concatenate([known, finds])
+        self._start = -min(most, both[:, 1].max() + 1)
+        self._end = -max(least, both[:, 1].min())
+        self._cost: list[float] = [*known[:, 0].tolist(), _UNREACHED * both[:, 0].max()]
+        self._safety: list[float] = [*(-known[:, 1]).tolist(), np.inf]
+
+    def gain(self, cost: float, log_odds: float) -> float:
+        safety, area = min(-log_odds, self._end), 0.0
+        first = bisect_right(self._cost, cost)
+        reached = self._safety[first - 1] if first else self._start
+        for index in range(first, len(self._cost)):
+            if reached >= safety:
+                break
+            area += (self._cost[index] - cost) * (min(self._safety[index], safety) - reached)
+            reached = self._safety[index]
+        return area
+
+    def add(self, cost: float, log_odds: float) -> None:
+        first, end = bisect_left(self._cost, cost), bisect_right(self._safety, -log_odds)
+        if first <= end:
+            self._cost[first:end], self._safety[first:end] = [cost], [-log_odds]

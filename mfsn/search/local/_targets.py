@@ -1,0 +1,43 @@
+"""Where on the front episodes aim, and which known designs lie near."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...model._arrays import Floats, Stations
+from .._archive import Archive
+
+_LOG_ODDS_LIMITS = (-200.0, 20.0)  # of targets, when the range of reliability is unbounded
+_REACH = 1.5  # how far past the ends of the known front a target may lie
+_MOST_LOG_ODDS = 23.0  # the kernels cannot tell higher ones apart
+
+
+def target_range(archive: Archive, reach: float = _REACH) -> tuple[float, float]:
+    """In log-odds, from low to high."""
+    log_odds = archive.points()[:, 1]
+    low, high = np.clip(archive.log_odds_range(), *_LOG_ODDS_LIMITS).tolist()
+    if not len(log_odds):
+        return (easiest := min(high, max(low, 0))), easiest
+    high = min(high, max(log_odds[0] + reach, 0))
+    return min(high, max(low, log_odds[-1] - reach)), high
+
+
+def designs_near(archive: Archive, constructed: Stations, wanted: Floats) -> Stations:
+    """For each wanted log-odds, the cheapest design that reaches them, or else the last."""
+    designs: Sequence[Any] = [(design.supplier, design.count) for design in archive.best]
+    designs = designs or list(constructed[-1:])  # if none is feasible yet
+    index = np.minimum(np.searchsorted(-archive.points()[:, 1], -wanted), len(designs) - 1)
+    return np.array([designs[i] for i in index], dtype=np.int64)
+
+
+def front_bounds(archive: Archive, margin: float) -> tuple[float, float, float, float]:
+    """For a kernel's front. Until some design fits the budget, dearer ones are the way there."""
+    least, most = archive.log_odds_range()
+    budget = archive.budget_in_ticks if archive.front else math.inf
+    return budget, min(most, _MOST_LOG_ODDS), least, margin
+
+
+def log_uniform(rng: np.random.Generator, span: tuple[float, float], size: int) -> Floats:
+    return np.exp(rng.uniform(math.log(span[0]), math.log(span[1]), size))
