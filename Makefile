@@ -20,7 +20,7 @@ demo: build
 	$(BIN)/mfsn solve solar
 
 test: build $(VENV)/.with-test
-	$(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
+	OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
 
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .
