@@ -43,14 +43,14 @@ def rules_of(options: Namespace) -> dict[str, Any]:
 
 
 def room_of(
-    given: list[tuple[str, int]], processes: Sequence[str], before: int | Mapping[str, int] | None
+    given: list[tuple[str, float]], processes: Sequence[str], before: int | Mapping[str, int] | None
 ) -> Any:
     """A number alone holds for every process that is not named."""
     named = {_process(name, processes): room for name, room in given}
     usual = named.pop("", before)
     if not named:
         return usual
-    if isinstance(usual, int):
+    if isinstance(usual, int | float):
         usual = dict.fromkeys(processes, usual)
     return {**(usual or {}), **named}
 

@@ -4,7 +4,7 @@ from ..model._layout import Kind
 from ..model._words import chance, money
 from ..reliability._explain import MOST_LINES_FOR_MARGINS, Explanation
 from ..reliability._flow import LineFlow
-from ..reliability._margins import WORSE_BY
+from ..reliability._margins import WORSE_BY, Change
 from ._display import LINES_ACROSS
 from ._terminal import say, show_table
 
@@ -73,6 +73,10 @@ def _show_stations(built: dict[str, LineFlow]) -> None:
     show_table(["process", *heads], rows, "l" + "r" * len(heads))
 
 
+def _lines_of(change: Change) -> str:
+    return f"{change.line + 1}" + f" and {change.lines - 1} alike" * (change.lines > 1)
+
+
 def _show_margins(why: Explanation) -> None:
     for title, changes, otherwise in (
         (
@@ -80,11 +84,11 @@ def _show_margins(why: Explanation) -> None:
             why.additions,
             "No one machine that is allowed helps.",
         ),
-        ("Best machine to drop, for its saving", why.removals, "Every station has only one."),
+        ("Best machine to drop, for its saving", why.removals, "No machine may be dropped."),
     ):
         _heading(title)
         rows = [
-            [str(c.line + 1), c.process, c.supplier, money(c.cost), f"{c.gain:+.2e}"]
+            [_lines_of(c), c.process, c.supplier, money(c.cost), f"{c.gain:+.2e}"]
             for c in changes[:_BEST]
         ]
         if rows:

@@ -82,13 +82,13 @@ def _site(parser: ArgumentParser) -> Any:
     for flag, kind, value, text in (
         (
             "--room",
-            _named(int, "3 or diffusion=3", bare=True),
+            _named("3 or diffusion=3", bare=True),
             "[PROCESS=]N",
             "most machines on a station (repeatable)",
         ),
         (
             "--limit",
-            _named(float, "area=900", bare=False),
+            _named("area=900", bare=False),
             "COLUMN=X",
             "the most that all machines may use of it (repeatable)",
         ),
@@ -99,18 +99,18 @@ def _site(parser: ArgumentParser) -> Any:
     group.add_argument(
         "--line-reliability", type=float, metavar="R", help="chance that a line is up (1)"
     )
-    group.add_argument("--kinds", type=int, metavar="N", help="most different designs of line")
+    group.add_argument("--kinds", type=float, metavar="N", help="most different designs of line")
     return group
 
 
-def _named(kind: type, example: str, *, bare: bool) -> Callable[[str], tuple[str, Any]]:
+def _named(example: str, *, bare: bool) -> Callable[[str], tuple[str, Any]]:
     """Reads NAME=NUMBER. If it may be `bare`, the name is "" for a number alone."""
 
     def read(text: str) -> tuple[str, Any]:
         name, _, number = text.rpartition("=")
         with suppress(ValueError):
             if bare or name.strip():
-                return name.strip(), kind(number)
+                return name.strip(), float(number)
         raise ArgumentTypeError(f"write it as in {example}, not {text!r}")
 
     return read

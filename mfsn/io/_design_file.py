@@ -12,7 +12,7 @@ from ..model import _limits as limits
 from ..model._case import Case, require_case
 from ..model._design import Design, ScoredDesign
 from ..model._errors import InputError, located
-from ..model._population import checked_design, least_count
+from ..model._population import checked_design, least_count, with_all_lines
 from ._atomic import write_text
 from ._documents import PathLike, as_list, plain, read_json, with_keys
 
@@ -59,13 +59,10 @@ def design_document(case: Case, design: Design) -> dict[str, Any]:
 def design_from_document(case: Case, document: object) -> Design:
     least = least_count(case)
     design = named_design(dict(zip(case.processes, case.suppliers, strict=True)), document, least)
-    given = len(design.count)
-    if given > case.lines or (least and given < case.lines):
+    design = with_all_lines(case, design)
+    if (given := len(design.count)) != case.lines:
         raise InputError(f"supplier has {given} rows; give one for each of {case.lines} lines")
-    if given == case.lines:
-        return design
-    left_out = ((0, case.lines - given), (0, 0))
-    return Design(np.pad(design.supplier, left_out), np.pad(design.count, left_out))
+    return design
 
 
 def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, least: int) -> Design:

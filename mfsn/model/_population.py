@@ -62,6 +62,15 @@ def checked_design(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[S
     return suppliers[0], counts[0]
 
 
+def with_all_lines(case: Case, design: Design) -> Design:
+    """On a site with rules, lines that are left out at the end may be missing, or too many."""
+    missing = case.lines - len(design.count)
+    if missing == 0 or least_count(case) or design.count[case.lines :].any():
+        return design
+    more = ((0, max(0, missing)), (0, 0))
+    return Design(*(np.pad(array[: case.lines], more) for array in (design.supplier, design.count)))
+
+
 def arrays_of(case: Case, designs: Sequence[Design]) -> tuple[Stations, Stations]:
     """Of designs that are known to fit the case. There may be none."""
     shape = (len(designs), case.lines, len(case.processes))

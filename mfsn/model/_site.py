@@ -34,6 +34,8 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
     fewest = rules.get("min_lines") or lines
     supplies = _first_machines(processes, rules.get("installed"))
     _require_stock(processes, supplies, fewest, "min_lines" in rules)
+    if today := rules.get("installed"):
+        _require_whole_lines(processes, today, fewest)
     if kinds := rules.get("kinds"):
         _require_kinds(processes, kinds, fewest, rules.get("installed"))
     for name, most in (rules.get("limits") or {}).items():
@@ -153,6 +155,16 @@ def _require_stock(processes: ByProcess, supplies: Supplies, lines: int, optiona
                 f" but each of the {lines} lines needs a machine; add stock or"
                 f" {'lower min_lines' if optional else 'use fewer lines'}"
             )
+
+
+def _require_whole_lines(processes: ByProcess, installed: Design, lines: int) -> None:
+    sold_out = [n for n, offers in enumerate(processes) if not any(o.stock for o in offers)]
+    if sold_out and (whole := installed.count[:, sold_out].all(axis=1).sum()) < lines:
+        names = " and ".join(shown(processes[n][0].process) for n in sold_out[:4])
+        raise InputError(
+            f"there is no stock for {names}, so only {whole} of the installed lines can run, and"
+            f" {lines} must; add stock"
+        )
 
 
 def _require_limit(supplies: Supplies, lines: int, name: str, most: float) -> None:

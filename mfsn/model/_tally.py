@@ -51,6 +51,12 @@ def uses_of(case: Case, account: Tally) -> tuple[Use, ...]:
     return tuple(Use(name, amount, most, fits) for (name, most), amount, fits in rows)
 
 
+def fewest_lines_rule(case: Case) -> str:
+    if case.min_lines is None:
+        return f"the need to build all {case.lines} lines (see min_lines)"
+    return f"min_lines {case.min_lines}"
+
+
 def breaches(case: Case, design: Design) -> list[str]:
     """A phrase for each way in which the ledger finds a design not feasible."""
     numbers, account = numbered(case), tally_of(case, design)

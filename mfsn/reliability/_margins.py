@@ -28,6 +28,7 @@ class Change:
     cost: float
     gain: float
     reliability: float
+    lines: int = 1  # where kinds are limited, every line of the kind changes alike
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,12 @@ class Margins:
     def _changes(self, step: int, allowed: np.typing.NDArray[np.bool_]) -> Iterator[Change]:
         numbers = numbered(self._case)
         design = Design(self._supplier, self._count)
-        for line in sorted(kind.lines[0] for kind in kinds_of(self._case, design)):
+        for line, *alike in sorted(kind.lines for kind in kinds_of(self._case, design)):
+            lines = [line, *alike] if numbers.kinds < numbers.lines else [line]
             processes = np.flatnonzero(allowed[line])
             supplier = np.repeat(self._supplier[None], len(processes), axis=0)
             count = np.repeat(self._count[None], len(processes), axis=0)
-            count[np.arange(len(processes)), line, processes] += step
+            count[np.arange(len(processes))[:, None], lines, processes[:, None]] += step
             account = tally(self._case, supplier, count)
             lawful = account.overrun <= self._account.overrun
             processes, supplier, count = processes[lawful], supplier[lawful], count[lawful]
@@ -97,7 +99,7 @@ class Margins:
             for process, (cost, *chances) in zip(processes.tolist(), rows, strict=True):
                 offer = self._case.offer(process, int(self._supplier[line, process]))
                 effect = self._effect(*chances)
-                yield Change(line, offer.process, offer.supplier, cost, *effect)
+                yield Change(line, offer.process, offer.supplier, cost, *effect, len(lines))
 
     def _effect(self, met: float, missed: float) -> tuple[float, float]:
         """The gain is taken from whichever chance is smaller, and so more precise."""

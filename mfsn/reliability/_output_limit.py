@@ -50,6 +50,8 @@ class OutputLimit:
     def _enough_lines_up(self, case: Case, units: int) -> float:
         if case.line_reliability == 1 or units == 0:
             return 1.0
+        if self.line_units == 0:
+            return 0.0
         from scipy.special import bdtrc
 
         needed = min(max(1, math.ceil(units / self.line_units)), case.lines)

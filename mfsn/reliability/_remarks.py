@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from ..model._arrays import Integers
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
-from ..model._population import arrays_of
+from ..model._population import arrays_of, with_all_lines
 from ..model._words import chance, plural
 from ._evaluate import evaluate
 from ._flow import Flows
@@ -21,8 +19,8 @@ def as_installed(case: Case) -> ScoredDesign | None:
     """Today's plant as it stands."""
     if case.installed is None:
         return None
-    more = ((0, case.lines - len(case.installed.count)), (0, 0))
-    arrays = np.pad(case.installed.supplier, more), np.pad(case.installed.count, more)
+    today = with_all_lines(case, case.installed)
+    arrays = today.supplier, today.count
     score = evaluate(case, *arrays)
     return ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)
 

@@ -8,7 +8,7 @@ from ..model._checks import shown
 from ..model._design import Design
 from ..model._layout import kinds_of
 from ..model._numbered import numbered
-from ..model._tally import tally_of
+from ..model._tally import fewest_lines_rule, tally_of
 from ..model._words import money, plural
 from ..reliability._output_limit import output_limit
 from ._archive import Archive
@@ -55,6 +55,8 @@ def _hard_to_keep(case: Case) -> str:
         rules.append(f"with kinds {case.kinds} that fits the stock")
     if case.limits:
         rules.append(f"within the limits on {' and '.join(map(shown, case.limits))}")
+    if case.installed and not rules:
+        rules.append("that the stock and the installed machines can equip")
     return ", ".join(rules)
 
 
@@ -82,7 +84,7 @@ def _dear(case: Case, design: Design) -> Iterator[str]:
     """The rules that add to the cost of a design that is over budget."""
     bill = bill_of(case, design)
     if bill.lines == numbered(case).min_lines > 1:
-        yield f"min_lines {bill.lines}"
+        yield fewest_lines_rule(case)
     if bill.new_lines and case.line_cost:
         yield f"line_cost {money(case.line_cost)}"
     yield from _used_up(case, design)

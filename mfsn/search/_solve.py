@@ -12,7 +12,7 @@ from ..model._arrays import Stations
 from ..model._case import Case, require_case
 from ..model._design import Design
 from ..model._errors import InputError, located
-from ..model._population import checked_design
+from ..model._population import checked_design, with_all_lines
 from ..model._tally import breaches
 from ._empty import why_empty
 from ._plan import GENETIC, plan_for
@@ -135,6 +135,7 @@ def start_arrays(
         with located(f"start design {index + 1}"):
             if not isinstance(design, Design):
                 raise InputError(f"give a mfsn.Design, not {check.shown(design)}")
+            design = with_all_lines(case, design)
             arrays[:, index] = checked_design(case, design.supplier, design.count)
             for breach in breaches(case, design):
                 raise InputError(f"{breach}; a search keeps to the stock and the site rules")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..decision._compromise import PAPER_WEIGHTS, Compromise, compromise_of
 from ..io._result_file import load_result
-from ..model._layout import stations_of
+from ..model._layout import kinds_of, stations_of
 from ..model._words import chance
 from ._folder import Folder
 from ._indicators import COST, RELIABILITY, Reference, joined
@@ -55,8 +55,8 @@ def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
             job = study.job(one.scenario, study.variants[int(variant)], int(trial))
             design = load_result(folder.result_path(job)).front[int(position)]
             case = one.scenario.case
-            built = np.flatnonzero(design._built).tolist()
-            lines = (stations_of(case, design, line) for line in built)
+            built = sorted(line for kind in kinds_of(case, design) for line in kind.lines)
+            lines = (stations_of(case, design, line) for line in built[:_LINES_SPELT_OUT])
             machines = "; ".join(", ".join(map(str, line)) for line in lines)
             if len(built) > _LINES_SPELT_OUT:
                 machines = f"front[{position:.0f}] of {job.name}.json"

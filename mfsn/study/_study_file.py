@@ -24,7 +24,7 @@ from ..io._design_file import design_from_document
 from ..io._documents import PathLike, as_list, read_json, read_toml, require_format, with_keys
 from ..io._result_file import start_entries
 from ..model import _checks as check
-from ..model._case import Case
+from ..model._case import SITE_RULES, Case
 from ..model._design import Design
 from ..model._errors import InputError, located, warn
 from ..model._words import rule_in_words
@@ -166,9 +166,11 @@ def _scenarios(
     varied = [name for name in axes if name in SITE_KEYS and len(axes[name]) > 1]
     for base, values in product(cases, product(*axes.values())):
         with located(f"case {check.shown(base.name)}"):
-            changes = dict(zip(axes, values, strict=True))
-            changes["installed"] = installed_from(changes.get("installed"), base.offers, None)
-            case = replace(base, **{k: v for k, v in changes.items() if v is not None})
+            changes = {k: v for k, v in zip(axes, values, strict=True) if v is not None}
+            changes = {name: SITE_RULES[name] for name in axes if name in SITE_KEYS} | changes
+            if "installed" in changes:
+                changes["installed"] = installed_from(changes["installed"], base.offers, None)
+            case = replace(base, **changes)
             with located("start"):
                 start_arrays(case, [design_from_document(case, entry) for entry in start])
         rules = "".join(f", {rule_in_words(name, getattr(case, name))}" for name in varied)

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from ...model._checks import shown
 from ...model._errors import InputError, warn
+from ...model._parts import COLUMNS
 from ._headers import TIMES, Column, folded, unit_of
 from ._numbers import Number, parse_number
 
@@ -46,6 +47,12 @@ class Numbers:
         self._marks = {mark for readings in sure for mark in readings}
         money = (_currency(number.unit) for number in parsed["cost"])
         self._currency = next(filter(None, money), None)
+        # A further column may carry any unit, as long as it is the same throughout.
+        self._units = {
+            name: next((number.unit for number in numbers if number.unit), "")
+            for name, numbers in parsed.items()
+            if name not in (*COLUMNS, *TIMES)
+        }
         self._in_percent = {
             name: self._percent_rule(name, parsed[name], rows) for name in _SHARES if name in parsed
         }
@@ -61,6 +68,9 @@ class Numbers:
                 raise InputError(
                     f"cost {shown(cell)} is in another currency than the rest; convert them to one"
                 )
+        elif name in self._units:
+            if number.unit not in ("", self._units[name]):
+                raise InputError(f"{name} {shown(cell)} has another unit than the rest; use one")
         elif not _COUNTED.fullmatch(number.unit) or (name in _SHARES and number.unit):
             raise InputError(f"{name} must be a number, not {shown(cell)}; write it in digits")
         return float(self._amount(name, number, cell))
