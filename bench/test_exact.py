@@ -48,6 +48,16 @@ def test_solar(report, demand):
             )
 
 
+@pytest.mark.parametrize(
+    ("name", "rules", "target"),
+    [("solar", {"min_lines": 1, "room": 4}, 0.999), ("solar-upgrade", {}, 0.9)],
+)
+def test_proofs_of_sites(report, name, rules, target):
+    _, row = row_of(plant(name, **rules), max_reliability=target, time_limit=60)
+    label = ", ".join([name, *(f"{rule} {value}" for rule, value in rules.items())])
+    report("Proofs of sites", {"plant": label, "max_reliability": target} | row)
+
+
 @pytest.mark.parametrize("stock", [3, 5, 8, None])
 def test_one_line_of_20_processes(report, stock):
     if stock:

@@ -68,7 +68,7 @@ def _dry_run(options: Namespace) -> int:
             say(f"  {item.label}")
         if len(items) > _MOST_SHOWN:
             say("  ...")
-    proofs = f", and {plural(len(study.scenarios), 'proof')}" if study.prove else ""
+    proofs = f", and {plural(study.proofs, 'proof')}" if study.proofs else ""
     say(f"{plural(study.trials, 'trial')} of each{proofs}", "bold")
     say(
         f"{plural(tally.total, 'run')}: {tally.kept:,} finished, {tally.total - tally.kept:,} to do"

@@ -79,9 +79,7 @@ def breaches(case: Case, design: Design) -> list[str]:
             else f"line {line + 1} is built, but has no machine for {place}"
         )
     if built.sum() < numbers.min_lines:
-        found.append(
-            f"it builds {built.sum()} of the lines, where min_lines is {numbers.min_lines}"
-        )
+        found.append(f"it builds {built.sum()} of the lines, against {fewest_lines_rule(case)}")
     if case.kinds and (kinds := len(kinds_of(case, design))) > case.kinds:
         found.append(f"it has {kinds} kinds of line, where kinds is {case.kinds}")
     uses = uses_of(case, account)

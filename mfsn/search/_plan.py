@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from ..model._case import Case, rules_in_force
+from ..model._case import Case
 from ..model._errors import InputError
 from ..model._numbered import numbered
 from ..reliability._output_limit import output_limit
@@ -58,10 +58,8 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
         settings = replace(settings, time_limit=seconds, stall=stall)
     if method not in ("auto", "exact"):
         return Plan(settings)
-    if unknown := rules_beyond_proof(case):
-        if method == "exact":
-            raise InputError(f"a proof cannot take {', '.join(unknown)}; use the method 'local'")
-        return Plan(settings)
+    if method == "exact":
+        require_provable(case)
     if hopeless(case, settings):
         return Plan(settings, True, warm_iterations=_HOPELESS_ITERATIONS)
     near = _within_reach(case)
@@ -82,8 +80,13 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
     return replace(plan, warm_stall=_WARM_STALL, warm_seconds=seconds)
 
 
-def rules_beyond_proof(case: Case) -> list[str]:
-    return rules_in_force(case)
+def provable(case: Case) -> bool:
+    return numbered(case).kinds == case.lines
+
+
+def require_provable(case: Case) -> None:
+    if not provable(case):
+        raise InputError("a proof cannot take the rule kinds; use the method 'local'")
 
 
 def hopeless(case: Case, settings: Settings) -> bool:
@@ -94,6 +97,8 @@ def hopeless(case: Case, settings: Settings) -> bool:
 
 def _within_reach(case: Case) -> bool:
     numbers = numbered(case)
+    if not provable(case):
+        return False
     useful = (3 * numbered(case).peak / numbers.capacity + 5).clip(max=numbers.most_machines)
     return len(case.processes) <= _REACH.get(case.lines, 0) and (
         useful.sum() <= _MOST_CHOICES * (5 if case.lines == 1 else 1)

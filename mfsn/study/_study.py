@@ -10,6 +10,7 @@ from ..model._case import Case
 from ..model._digest import case_digest, digest
 from ..model._numbered import numbered
 from ..model._words import demand_of, plural
+from ..search._plan import provable
 from ..search._settings import MAX_RELIABILITY, MIN_RELIABILITY
 
 
@@ -79,7 +80,11 @@ class Study:
 
     @property
     def size(self) -> int:
-        return len(self.scenarios) * (len(self.variants) * self.trials + bool(self.prove))
+        return len(self.scenarios) * len(self.variants) * self.trials + self.proofs
+
+    @cached_property
+    def proofs(self) -> int:
+        return sum(provable(scenario.case) for scenario in self.scenarios) if self.prove else 0
 
     def jobs(self) -> Iterator[Job]:
         """Proofs come first, since they take longest."""
@@ -93,7 +98,7 @@ class Study:
             yield self.job(scenario, variant, trial)
 
     def proof_of(self, scenario: Scenario) -> Job | None:
-        if not self.prove:
+        if not (self.prove and provable(scenario.case)):
             return None
         settings = {"time_limit": self.prove}
         low, high = scenario.reliability_range

@@ -28,7 +28,7 @@ from ..model._case import SITE_RULES, Case
 from ..model._design import Design
 from ..model._errors import InputError, located, warn
 from ..model._words import rule_in_words
-from ..search._plan import GENETIC
+from ..search._plan import GENETIC, provable, require_provable
 from ..search._settings import Settings
 from ..search._solve import METHODS, solve, start_arrays
 from ._study import Scenario, Study, Variant
@@ -83,9 +83,15 @@ def study_from_document(document: Any, folder: Path) -> Study:
     prove = keys.get("prove")
     stored = list(map(case_document, cases))
     newest = FORMAT if site else max(case["format"] for case in stored)
+    scenarios = _told_apart(list(_scenarios(cases, axes, bounds, start)))
+    for scenario in scenarios if "exact" in methods else ():
+        with located(scenario.label):
+            require_provable(scenario.case)
+    if prove and not all(provable(scenario.case) for scenario in scenarios):
+        warn("a proof cannot take the rule kinds, so the scenarios with it get none")
     return Study(
         check.text("name", keys.get("name", "study")),
-        _told_apart(list(_scenarios(cases, axes, bounds, start))),
+        scenarios,
         _variants(methods, grid),
         trials,
         check.whole("seed", keys.get("seed", 0)),

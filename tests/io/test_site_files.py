@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import pickle
+import shutil
 from dataclasses import asdict, replace
 
 import pytest
@@ -13,8 +14,8 @@ from mfsn import Design, Discount, InputError, Repair
 from mfsn.model._digest import case_digest
 from mfsn.study._study_file import load_study, study_from_document
 from tests.support.data import DATA
-from tests.support.plants import assert_sound, awkward_case, press
-from tests.support.sites import RULES, tiny_site, with_rules
+from tests.support.plants import assert_front, assert_sound, awkward_case, press
+from tests.support.sites import RULES, site_front, tiny_site, with_rules
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -75,6 +76,20 @@ def test_installed_machines_need_no_stock():
     assert mfsn.evaluate(case, [[0], [0]], [[3], [1]]).feasible
 
 
+def test_some_whole_line_must_be_possible():
+    offers = [mfsn.Offer(process, "A", 1, 0.9, 100, 1, 0) for process in ("cut", "weld")]
+    today = Design([[0, 0], [0, 0]], [[1, 0], [0, 1]])
+    with pytest.raises(InputError, match="no stock for 'cut' and 'weld', so only 0 of"):
+        mfsn.Case(offers=offers, lines=2, min_lines=1, demand=50, installed=today)
+
+
+def test_a_flag_can_lift_a_rule(cli):
+    run = cli(
+        "solve", "solar-upgrade", "--room", "inf", "--method=nsga2", "--iterations=0", "--json"
+    )
+    assert "room" not in json.loads(run.out)["case"]
+
+
 def test_a_design_file_may_leave_lines_out(tmp_path):
     case, path = replace(press(lines=3), min_lines=1), tmp_path / "design.json"
     path.write_text('{"supplier": [[null], ["A"]], "count": [[0], [2]]}')
@@ -89,7 +104,7 @@ def test_a_design_file_may_leave_lines_out(tmp_path):
 def test_a_limit_reads_its_column_as_people_write_it(tmp_path):
     (table := tmp_path / "quotes.csv").write_text(
         "process;supplier;cost;reliability;capacity;yield;stock;Area (m2);Power\n"
-        "press;A;10;0,9;100;1;5;2,5;high\n;;10;;100;;5;2,5;\n"
+        "press;A;10;0,9;100;1;5;2,5 qm;high\n;;10;;100;;5;2,5;\n"
     )
     case = mfsn.load_case(table, lines=1, demand=9, limits={"area": 5, "cost": 99})
     assert case.offers[0].uses == {"area": 2.5}
@@ -160,6 +175,19 @@ def test_rules_are_axes_of_a_study(tmp_path, no_figures):
     assert mfsn.batch(study | {"limits": {}, "room": 3}, tmp_path, jobs=1).solved == 1
     with (tmp_path / "summary.csv").open() as file:
         assert [row["set_room"] for row in csv.DictReader(file)] == ["3"]
+
+
+@pytest.mark.filterwarnings("ignore:.*another version of mfsn")
+def test_the_sample_checkpoint_of_format_2_goes_on(tmp_path):
+    folder, seen = DATA / "formats" / "2", []
+    case, path = (
+        mfsn.load_case(folder / "case.toml"),
+        shutil.copy(folder / "checkpoint.npz", tmp_path),
+    )
+    saved = mfsn.Checkpoint(path)
+    result = mfsn.solve(case, "exact", iterations=0, checkpoint=saved, callback=seen.append)
+    assert (len(seen[0].front), seen[0].proven_up_to) == (3, 79.3)
+    assert_front(result, site_front(case, 0.5, 0.99999))
 
 
 def test_the_samples_of_format_2_open_whole(tmp_path):

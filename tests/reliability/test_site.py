@@ -86,11 +86,24 @@ def test_an_explanation_keeps_to_the_rules(seed):
     assert why.feasible == score.feasible == (not why.breaches)
     for change in why.additions:
         count = arrays[1].copy()
-        count[change.line, case.processes.index(change.process)] += 1
+        alike = np.flatnonzero((np.hstack(arrays) == np.hstack(arrays)[change.line]).all(axis=1))
+        count[alike if change.lines > 1 else change.line, case.processes.index(change.process)] += 1
         after = evaluate(case, arrays[0], count)
         assert after.feasible or not score.feasible
         assert after.cost - score.cost == pytest.approx(change.cost)
         assert after.reliability == change.reliability
+
+
+def test_under_kinds_a_whole_kind_gains_or_loses_a_machine():
+    why = mfsn.explain(replace(press(lines=3, demand=300), kinds=1), [[0]] * 3, [[2]] * 3)
+    assert [(c.lines, c.cost) for c in why.additions + why.removals] == [(3, 30), (3, -30)]
+
+
+def test_lines_too_small_for_one_unit_can_reach_nothing():
+    today = {"installed": Design([[0], [0]], [[1], [1]]), "line_reliability": 0.9}
+    offers = [replace(press(capacity=0.6).offers[0], stock=0)]
+    case = replace(press(lines=2, demand=1), offers=offers, **today)
+    assert output_limit(case).chance_left(case) == 0
 
 
 def test_each_breach_is_named():
@@ -100,7 +113,7 @@ def test_each_breach_is_named():
     assert mfsn.explain(case, [[0]] * 3, [[5], [0], [0]]).breaches == (
         "it buys 4 machines from 'A' for 'press', of 3 in stock",
         "line 1 has 5 machines for 'press', where room is 4",
-        "it builds 1 of the lines, where min_lines is 2",
+        "it builds 1 of the lines, against min_lines 2",
         "it is over a limit, with area 10 of 9",
     )
 

@@ -12,7 +12,7 @@ import mfsn
 from mfsn._core.proof.kernel import least_loads
 from mfsn.model._numbered import numbered
 from mfsn.reliability._output_limit import output_limit
-from mfsn.search.proof import _proof
+from mfsn.search.proof import _tree
 from tests.support.data import figures, plant
 from tests.support.plants import (
     all_designs,
@@ -46,7 +46,7 @@ def bounds(low, high):
 def table(seed, monkeypatch):
     """Small plants never need the fine table, and it is the one that prunes hardest."""
     if random.Random(seed).random() < 0.6:
-        monkeypatch.setattr(_proof, "_COARSE", _proof.Grain(columns=256, steps=2, rows=512))
+        monkeypatch.setattr(_tree, "_COARSE", _tree.Grain(columns=256, steps=2, rows=512))
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -139,8 +139,8 @@ def test_one_line_with_many_machines_at_each_station(seed, table):
 
 
 def test_a_band_that_was_given_up_is_proven_later(monkeypatch):
-    monkeypatch.setattr(_proof, "_COARSE_NODES", 1)
-    monkeypatch.setattr(_proof, "_PATIENCE", 1)
+    monkeypatch.setattr(_tree, "_COARSE_NODES", 1)
+    monkeypatch.setattr(_tree, "_PATIENCE", 1)
     case = realistic_case(1, lines=2)
     assert_front(unaided(case, **bounds(0, 1)), enumerated_front(case))
 
@@ -205,7 +205,7 @@ def test_auto_proves_what_is_within_reach_and_nothing_else(tiny):
 
 
 def test_auto_searches_on_if_a_proof_is_too_large(tiny, monkeypatch):
-    monkeypatch.setattr(_proof, "_MOST_STATIONS", 1)
+    monkeypatch.setattr(_tree, "_MOST_STATIONS", 1)
     result = mfsn.solve(tiny, iterations=2)
     assert (result.stopped, result.proven_up_to) == ("iterations", None)
     assert exact(tiny, iterations=2).stopped == "too_large"

@@ -69,6 +69,12 @@ def test_the_solar_upgrade_is_as_cheap_as_the_best_known():
     assert result.choose(target=0.99).cost <= 2776
 
 
+@pytest.mark.parametrize("lines", [2, 4])
+def test_a_start_may_have_another_number_of_unused_lines(lines):
+    case, start = replace(press(lines=lines), min_lines=1), Design([[0]] * 3, [[2], [0], [0]])
+    assert mfsn.solve(case, "exact", iterations=0, start=start, budget=20).front[-1].cost == 20
+
+
 def test_a_start_must_be_feasible():
     case = replace(press(), room=2)
     assert mfsn.solve(case, "nsga2", iterations=0, start=Design([[0]], [[2]])).front
@@ -84,7 +90,7 @@ def test_a_start_must_be_feasible():
         ({"line_reliability": 0.6, "room": 2, "demand": 300}, {}, "0.6 on 2 lines .* 0.36 at most"),
         ({"limits": {"area": 6}}, {"min_reliability": 0.9999}, r"limit on 'area' \(6 of 6 used"),
         ({"room": 1}, {"min_reliability": 0.9999}, r"room \(full at 2 stations of 2"),
-        ({"line_cost": 50}, {"budget": 60}, "min_lines 2 and line_cost 50"),
+        ({"line_cost": 50}, {"budget": 60}, "build all 2 lines .* and line_cost 50"),
     ],
 )
 def test_an_empty_front_names_the_rule_that_binds(rules, options, words):

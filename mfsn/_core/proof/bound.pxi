@@ -43,7 +43,8 @@ cdef struct View:
 @cython.final
 cdef class Bound:
     cdef Plant _plant
-    cdef BoundTable _table
+    cdef BoundTable _table          # any line's, for the layout that they all share
+    cdef vector[char] _follows      # for each line, whether it and the one before are interchangeable
     cdef Watch _watch
     cdef vector[void*] _lines       # each a PartialLine, which the owner keeps alive
     cdef double _floor              # the cost of a design with no excess
@@ -79,6 +80,8 @@ cdef class Bound:
         self._limits.resize(LIMITS + 2)
         for line in lines:
             self._lines.push_back(<void*>line)
+        tables = [(<PartialLine>line).table for line in lines]
+        self._follows = [False] + [one is other for one, other in zip(tables, tables[1:])]
         self._views.resize(int(table.columns) ** (len(lines) - 1))
         self._unused_hull.resize(len(lines))
         halvings = len(lines) * (int(table.columns) - 1).bit_length()
@@ -114,8 +117,8 @@ cdef class Bound:
         cdef int line
         self._count, self._hull, self._alive, self._enough = count, hull, False, 0
         self._excess = fixed_part_of(self._lines[self._line]).excess
-        self._excess += self._table.excess(offer, count)
-        self._tails = self._table.tails(offer, count)
+        self._excess += (<PartialLine>self._lines[self._line]).table.excess(offer, count)
+        self._tails = (<PartialLine>self._lines[self._line]).table.tails(offer, count)
         for line in range(self._plant.lines):
             self._boxes[line] = box[line]
             self._enough = max(self._enough, (box[line].high - box[line].low) // HULL_PARTS)
@@ -176,11 +179,14 @@ cdef class Bound:
         self._alive = True
 
     cdef inline bint _tighten(self, Range* box) noexcept nogil:
-        """Keep to the band, and to lines in order of cost. False if nothing is left."""
+        """Keep to the band, and to like lines in order of cost. False if nothing is left."""
         cdef int line, lows = 0, highs = 0, lines = self._plant.lines
         for line in range(1, lines):
-            box[line].low = max(box[line].low, box[line - 1].low)
-            box[lines - 1 - line].high = min(box[lines - 1 - line].high, box[lines - line].high)
+            if self._follows[line]:
+                box[line].low = max(box[line].low, box[line - 1].low)
+        for line in range(lines - 1, 0, -1):
+            if self._follows[line]:
+                box[line - 1].high = min(box[line - 1].high, box[line].high)
         for line in range(lines):
             lows += box[line].low
             highs += box[line].high
@@ -218,16 +224,17 @@ cdef class Bound:
         cdef Scale scale = self._table.scales[(<PartialLine>line).level - 1]
         cdef size_t index, steps = trial.law.size(), step = steps
         cdef const TailStep* law = trial.law.data()
+        cdef const int* least_column = &(<PartialLine>line).table.least_column[rows]
         cdef double least = view.least_wanted
         if least > 0 and (
             least * machines > self._count
             or steps == 0
             or least > law[steps - 1].output
-            or column < self._table.least_column[rows + row_of(self._table, scale, least * flow)]
+            or column < least_column[row_of(self._table, scale, least * flow)]
         ):
             return NO_CHANCE
         cdef size_t columns = self._table.columns
-        cdef const double* fail = &self._table.fail[rows * columns + column]
+        cdef const double* fail = &(<PartialLine>line).table.fail[rows * columns + column]
         cdef double needed, lacks, miss = 0.0
         cdef Term term
         cdef Tail tail
@@ -276,7 +283,7 @@ cdef class Bound:
         cdef int level = (<PartialLine>self._lines[line]).level
         column -= <int>(known.excess / self._table.width)
         if level:
-            self._table.law(level, column, known.flow, self._open)
+            (<PartialLine>self._lines[line]).table.law(level, column, known.flow, self._open)
             in_series(known.law, self._open, self._whole)
         else:
             self._whole = known.law

@@ -55,6 +55,7 @@ cdef class BoundTable:
     cdef vector[int] most               # and that it can afford
     cdef vector[double] _price          # of each offer,
     cdef vector[double] _cheapest       # and of the cheapest station for its process
+    cdef vector[int] _installed         # in the lines that this table is for
     cdef vector[size_t] _first_tail
     cdef vector[Tail] _tails
 
@@ -62,7 +63,8 @@ cdef class BoundTable:
         self, Plant plant, const double[:, ::1] prices, order, budgets, flows, double perfect,
         int threads, poll,
     ):
-        """`prices` has each offer's own, and that of the cheapest station for its process.
+        """`prices` has for each offer its lowest price, that of the cheapest station for its process,
+        the machines that are installed, and the most that a station may have.
         `budgets` is a step to which costs are rounded down, the steps in a column, and the columns.
         `flows` is the least and the most that matter out of each process, and the most rows.
         A station that fails less often than `perfect` counts as one that cannot fail.
@@ -76,6 +78,8 @@ cdef class BoundTable:
         for offer in range(prices.shape[0]):
             self._price.push_back(prices[offer, 0])
             self._cheapest.push_back(prices[offer, 1])
+            self._installed.push_back(<int>prices[offer, 2])
+            self.most.push_back(<int>prices[offer, 3])
         self.order, self.place = order, [order.index(process) for process in range(len(order))]
         yield_ranges(plant, self.yields)
         cdef vector[Scale] scales = lay_out_rows(self, least_flow, most_flow, most_rows)
@@ -99,8 +103,8 @@ cdef class BoundTable:
                 list_edges(self, level)
 
     cdef double excess(self, int offer, int count) noexcept nogil:
-        """Restates a station's cost as a lower bound, at prices that are rounded down."""
-        return count * self._price[offer] - self._cheapest[offer]
+        """Restates a station's cost as a lower bound, at its offer's lowest price."""
+        return max(0, count - self._installed[offer]) * self._price[offer] - self._cheapest[offer]
 
     cdef double flow_at(self, Scale scale, int row) noexcept nogil:
         """The lower end of a row."""
@@ -153,13 +157,13 @@ cdef int list_tails(BoundTable table) except -1:
     cdef const Offer* terms
     cdef vector[Hazard] hazards
     cdef size_t offer, start
-    cdef int count
+    cdef int count, allowed
     for offer in range(table.plant.offers.size()):
         terms = &table.plant.offers[offer]
         table._first_tail.push_back(table._tails.size())
-        table.most.push_back(0)
+        allowed, table.most[offer] = table.most[offer], 0
         table.fewest.push_back(1)
-        for count in range(1, terms.most_machines + 1):
+        for count in range(1, allowed + 1):
             if table.excess(offer, count) > table.width * table.columns:
                 break
             if table._tails.size() > MOST_TAILS:
@@ -172,6 +176,8 @@ cdef int list_tails(BoundTable table) except -1:
             start = table._tails.size()
             table._tails.resize(start + count + 1, Tail(1.0, 0.0))
             fill_tails(hazards.data(), count, &table._tails[start])
+        if table.plant.limits.empty():  # then nothing speaks against keeping all that stands
+            table.fewest[offer] = max(table.fewest[offer], min(table._installed[offer], allowed))
     return 0
 
 

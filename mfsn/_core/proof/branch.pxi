@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, Design, Ledger, Plant, stock_left
+from ..plant.kernel cimport Chances, Design, Ledger, Plant, supply
 
 cdef enum:
     # The tree is cut into at least so many pieces. More share out better, and learn less from
@@ -38,7 +38,8 @@ class OutOfNodes(Exception):
 
 cdef class Band:
     # One call's arguments and results. Each piece's entries are touched by one thread.
-    cdef BoundTable table
+    cdef list tables                    # one for each line
+    cdef BoundTable table               # the first, for the layout that they all share
     cdef vector[Point] known
     cdef vector[Node] pieces
     cdef size_t first_piece             # of the wave that is running
@@ -60,6 +61,7 @@ cdef class Brancher(Worker):
     cdef bint stale                     # the bound's limits are not those of the known front
     cdef readonly int64_t leaves
     cdef Ledger ledger                  # of the stations that are fixed
+    cdef vector[double] least_use       # [depth][limit]: by the stations that come after it
     cdef list partials                  # one for each line,
     cdef vector[void*] lines            # and the same without reference counts
     cdef vector[int64_t] supplier       # of the design, as far as it is fixed
@@ -69,7 +71,7 @@ cdef class Brancher(Worker):
 
     def __init__(self, Band band, costs, Front front):
         self.band, self.table, self.plant = band, band.table, band.table.plant
-        self.partials = [PartialLine(band.table) for _ in range(self.plant.lines)]
+        self.partials = [PartialLine(table) for table in band.tables]
         for line in self.partials:
             self.lines.push_back(<void*>line)
         self.bound, self.front = Bound(band.table, self.partials, self.watch, costs), front
@@ -81,6 +83,32 @@ cdef class Brancher(Worker):
         self.count.resize(stations)
         self.choices.resize(stations)
         self.boxes.resize(stations)
+        self.sum_least_uses()
+
+    cdef int sum_least_uses(self) except -1:
+        cdef size_t limit, limits = self.plant.limits.size()
+        cdef int depth, process
+        self.least_use.resize(self.count.size() * limits)
+        for depth in range(<int>self.count.size() - 1, 0, -1):
+            process = self.table.order[depth // self.plant.lines]
+            offers = range(self.plant.first_offer[process], self.plant.first_offer[process + 1])
+            for limit in range(limits):
+                least = min([self.plant.uses[offer * limits + limit] for offer in offers])
+                least += self.least_use[depth * limits + limit]
+                self.least_use[(depth - 1) * limits + limit] = least
+        return 0
+
+    cdef int most_within_limits(self, size_t depth, int offer, int most) noexcept nogil:
+        """A bound: each later station needs a machine. The ledger checks the whole design."""
+        cdef size_t limit, limits = self.plant.limits.size()
+        cdef double use, left
+        for limit in range(limits):
+            use = self.plant.uses[offer * limits + limit]
+            left = self.plant.limits[limit] * (1 + 1e-9) - self.ledger.used[limit]
+            left -= self.least_use[depth * limits + limit]
+            if use * most > left:
+                most = <int>(left / use) if left > 0 else 0
+        return most
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef Node* node = &self.band.pieces[self.band.first_piece + item]
@@ -135,15 +163,17 @@ cdef class Brancher(Worker):
         cdef double spent = (<PartialLine>self.lines[line]).known[level].excess
         cdef double beyond = (box[line].high + 1) * self.table.width
         cdef size_t used = 0
+        cdef void* table = <void*>(<PartialLine>self.lines[line]).table
         if self.band.nodes.fetch_add(1) >= self.band.most_nodes:
             give_up()
         self.bound.turn_to(line)
         self.choices[depth].clear()
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
-            fewest = self.table.fewest[offer]
-            most = min(stock_left(self.ledger, offer), self.table.most[offer])
+            fewest = (<BoundTable>table).fewest[offer]
+            most = min(supply(self.ledger, line, offer), (<BoundTable>table).most[offer])
+            most = self.most_within_limits(depth, offer, most)
             for count in range(fewest, most + 1):
-                if spent + self.table.excess(offer, count) >= beyond:
+                if spent + (<BoundTable>table).excess(offer, count) >= beyond:
                     break
                 if count == fewest:
                     (<PartialLine>self.lines[line]).consider(offer)
@@ -171,7 +201,7 @@ cdef class Brancher(Worker):
         cdef size_t station, stations = self.count.size()
         self.leaves += 1
         self.engine.design.read(self.supplier.data(), self.count.data())
-        if self.engine.design.capacity >= self.plant.base:
+        if self.engine.design.capacity >= self.plant.base and self.engine.design.overrun() == 0:
             self.engine.measure(&chances)
         if chances.met == 0:
             return 0
@@ -228,18 +258,19 @@ cdef int run_wave(Band band, list workers, Front best, poll) except -1:
 
 
 def prove(
-    BoundTable table, costs, const double[:, ::1] front, bounds, int64_t most_nodes, int threads,
+    list tables, costs, const double[:, ::1] front, bounds, int64_t most_nodes, int threads,
     poll,
 ):
-    """Find every design of the band that beats the front.
+    """Find every design of the band that beats the front. `tables` has one for each line.
 
     `costs` are that of a design with no excess, and the excess above which, and up to which, the
     band runs. `front` and `bounds` are as for the local search. Returns the designs, the nodes
     visited and the designs scored. Raises OutOfNodes past `most_nodes`.
     """
     cdef Band band = Band()
+    cdef BoundTable table = tables[0]
     cdef size_t stations = table.plant.lines * table.plant.processes
-    band.table, band.most_nodes = table, most_nodes
+    band.tables, band.table, band.most_nodes = tables, table, most_nodes
     band.known = known_points(front)
     workers = [
         Brancher(band, costs, Front(2 * stations, bounds))

@@ -26,7 +26,7 @@ MOST_VIEWS: int
 class OutOfNodes(Exception): ...
 
 def prove(
-    table: BoundTable,
+    tables: list[BoundTable],
     costs: tuple[float, float, float],
     front: NDArray[np.float64],
     bounds: tuple[float, float, float, float],

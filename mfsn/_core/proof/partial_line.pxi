@@ -16,13 +16,13 @@ cdef struct FixedPart:
 @cython.final
 cdef class PartialLine:
     # A line whose stations are fixed one by one, in the table's order.
+    cdef BoundTable table       # lines that are interchangeable share one
     cdef int level              # processes still open
     cdef vector[FixedPart] known    # for each level, down to the present one
     # Set by `consider`, for the next station:
     cdef FixedPart trial            # as if it had that supplier, but could not fail and were free
     cdef double machines        # that it must have up for each good unit, at least
 
-    cdef BoundTable _table
     cdef Line _line
     cdef vector[Interval] _yields
     cdef vector[int] _offer     # these three in the order of fixing
@@ -31,7 +31,7 @@ cdef class PartialLine:
 
     def __init__(self, BoundTable table):
         cdef int processes = table.plant.processes
-        self._table, self._line, self._yields = table, Line(table.plant), table.yields
+        self.table, self._line, self._yields = table, Line(table.plant), table.yields
         self._offer.resize(processes)
         self._count.resize(processes)
         self._rate.resize(processes)
@@ -42,16 +42,16 @@ cdef class PartialLine:
         self._build(0, self.known[processes].law)
 
     cdef int consider(self, int offer) except -1 nogil:
-        cdef int fixed = self._table.plant.processes - self.level
+        cdef int fixed = self.table.plant.processes - self.level
         self.trial.flow = self._follow_flow(offer)
         self.machines = 1 / self._rate[fixed]
         return self._build(fixed, self.trial.law)
 
     cdef int fix(self, int offer, int count) except -1 nogil:
-        cdef int fixed = self._table.plant.processes - self.level
+        cdef int fixed = self.table.plant.processes - self.level
         cdef FixedPart* known = &self.known[self.level - 1]
         known.flow = self._follow_flow(offer)
-        known.excess = self.known[self.level].excess + self._table.excess(offer, count)
+        known.excess = self.known[self.level].excess + self.table.excess(offer, count)
         self._offer[fixed], self._count[fixed] = offer, count
         self.level -= 1
         return self._build(fixed + 1, known.law)
@@ -59,27 +59,27 @@ cdef class PartialLine:
     cdef void reopen(self, int level) noexcept nogil:
         cdef int place, process
         self.level = level
-        for place in range(self._table.plant.processes - level, self._table.plant.processes):
-            process = self._table.order[place]
-            self._yields[process] = self._table.yields[process]
+        for place in range(self.table.plant.processes - level, self.table.plant.processes):
+            process = self.table.order[place]
+            self._yields[process] = self.table.yields[process]
 
     cdef double _follow_flow(self, int offer) noexcept nogil:
         """Give the next station this offer, and renew the rates of those that have one.
 
         Returns the flow out of the last process that remains open.
         """
-        cdef int process, place, fixed = self._table.plant.processes - self.level
-        cdef double flow = 1.0, leaving = 0.0, passed = self._table.plant.offers[offer].passed
+        cdef int process, place, fixed = self.table.plant.processes - self.level
+        cdef double flow = 1.0, leaving = 0.0, passed = self.table.plant.offers[offer].passed
         cdef int unrated = fixed + 1
         cdef LoadBound bounds
         self._offer[fixed] = offer
-        self._yields[self._table.order[fixed]] = Interval(passed, passed)
-        for process in range(self._table.plant.processes - 1, -1, -1):
-            place, passed = self._table.place[process], self._yields[process].high
-            bounds = load_bound(self._table.plant, process, passed, self._yields.data())
+        self._yields[self.table.order[fixed]] = Interval(passed, passed)
+        for process in range(self.table.plant.processes - 1, -1, -1):
+            place, passed = self.table.place[process], self._yields[process].high
+            bounds = load_bound(self.table.plant, process, passed, self._yields.data())
             if place <= fixed:
                 self._rate[place] = (
-                    self._table.plant.offers[self._offer[place]].capacity
+                    self.table.plant.offers[self._offer[place]].capacity
                     / safely_less(flow * bounds.load)
                 )
                 unrated -= 1

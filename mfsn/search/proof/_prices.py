@@ -1,6 +1,7 @@
 """Costs as a proof counts them: in ticks, and as the excess over the cheapest conceivable design.
 
-These are bounds. The cost of every design that a proof finds comes from the evaluator.
+These are bounds: a machine counts at its offer's lowest price.
+The cost of every design that a proof finds comes from the evaluator.
 """
 
 import math
@@ -18,22 +19,38 @@ class Prices:
     def __init__(self, case: Case) -> None:
         numbers, lines = numbered(case), case.lines
         self._ticks = numbers.ticks_per_unit
-        self._whole = bool((numbers.cost % 1 == 0).all())
-        station = np.maximum.reduceat(numbers.cost * numbers.most_machines, numbers.first_offer)
-        self.dearest = float(min((lines * station).sum(), numbers.cost @ numbers.stock))
+        quoted = [
+            [cost, *(price for _, price in steps)]
+            for cost, steps in zip(numbers.cost, numbers.discounts, strict=True)
+        ]
+        self._whole = all(price % 1 == 0 for row in [*quoted, [numbers.line_cost]] for price in row)
+        lowest, highest = np.array([(min(row), max(row)) for row in quoted]).T
+        installed = np.pad(numbers.installed, ((0, lines - len(numbers.installed)), (0, 0)))
+        line_costs = numbers.line_cost * (~installed.any(axis=1)).sum()
+        station = np.maximum.reduceat(highest * numbers.most_machines, numbers.first_offer)
+        self.dearest = float(min((lines * station).sum(), highest @ numbers.stock) + line_costs)
         # Prices are rounded down to a power of two, so that the kernel adds them exactly.
         self.quantum = 2.0 ** (math.frexp(self.dearest)[1] - 46)
-        price = np.floor(numbers.cost / self.quantum) * self.quantum
+        price = np.floor(lowest / self.quantum) * self.quantum
+        self.typical = float(np.median(price[price > 0])) if price.any() else 1.0
         fewest = np.ones(len(price))
         if lines == 1:  # it must make the lowest demand alone
             needed = numbers.base * least_loads(numbers.plant) / numbers.capacity
             fewest = np.ceil(needed * (1 - 1e-9)).clip(1, numbers.most_machines + 1)
-        on_offer = np.where(numbers.stock > 0, price * fewest, math.inf)
-        cheapest = np.minimum.reduceat(on_offer, numbers.first_offer)
-        self.floor = lines * float(cheapest.sum())
-        # For each offer, its price and that of the cheapest station for its process.
-        self.table = np.column_stack([price, cheapest.repeat(numbers.choices)])
-        self.typical = float(np.median(price[price > 0])) if price.any() else 1.0
+        # Lines with the same installed machines share a table. BoundTable says what its rows hold.
+        distinct, self.table_of = np.unique(installed, axis=0, return_inverse=True)
+        self.tables, floors = [], []
+        for standing in distinct:
+            most = np.minimum(numbers.most_machines, numbers.stock + standing)
+            on_offer = np.where(most > 0, price * (fewest - standing).clip(0), math.inf)
+            cheapest = np.minimum.reduceat(on_offer, numbers.first_offer)
+            self.tables.append(
+                np.column_stack([price, cheapest.repeat(numbers.choices), standing, most])
+            )
+            floors.append(cheapest.sum())
+        self.floor = float(
+            np.bincount(self.table_of) @ floors + line_costs // self.quantum * self.quantum
+        )
 
     def cost_below(self, excess: float, rounding: float = ROUNDING) -> float:
         """In money. No design up to this cost has more than that excess."""

@@ -1,228 +1,64 @@
-"""The proof: branch and bound on one band of cost after another, from the cheap end up.
+"""The proof. A front is proven as far as every layout of its lines is."""
 
-Costs here are in the plant's ticks, and count only the excess over the cheapest conceivable design.
-docs/proofs.md gives the bound, and why it holds.
-"""
-
-import math
-from dataclasses import dataclass
-
-import numpy as np
-
-from ..._core.common.kernel import EQUAL_LOG_ODDS
-from ..._core.proof import kernel
-from ..._core.proof.kernel import BoundTable, flow_ranges
-from ...model._arrays import Floats
-from ...model._errors import InputError, TooLargeError
+from ...model._errors import InputError
 from ...model._numbered import numbered
 from .._archive import Archive
 from .._plan import hopeless
 from .._state import Working
-from ._prices import ROUNDING, Prices
-
-
-@dataclass(frozen=True)
-class Grain:
-    """The table's resolution. A finer one prunes more, and takes longer to fill."""
-
-    columns: int  # of a line's budget
-    steps: int  # to which costs are rounded, in each column
-    rows: int  # of flows
-
-
-_COARSE, _FINE = Grain(64, 4, 128), Grain(512, 4, 512)
-_COARSE_NODES = 3000  # a band that needs more gets the fine table
-# A table serves up to this multiple of its first band's cost. One line's tree is so small that
-# filling tables would take most of the time.
-_HORIZON, _HORIZON_ONE_LINE = 1.6, 2.5
-# Bands widen while they take few nodes, and narrow when they find many designs. Wide ones repeat
-# less of the tree's top; narrow ones lose less to a time limit or a poor front.
-_TRIVIAL, _FEW, _MANY_FOUND = 100, 150_000, 16
-_NARROWEST, _WIDEST = 0.25, 4  # in average machine prices
-# Past so many nodes a band is given up, to be tried again narrower and with a better front.
-_PATIENCE, _PATIENCE_ONE_LINE = 2_000_000, 100_000
-_EARLY = 3  # processes taken out of turn; each one more makes the table slower to fill
-_MARGIN = 0.9 * EQUAL_LOG_ODDS  # just inside the front's own rule for ties
-_LEAST_LOG_ODDS = -680.0  # that the kernel can still tell from a design that cannot fail
-# The table takes a station for perfect, and tries no more machines, once it fails less often than
-# this; or, if the front is known to reach its end, than this share of the odds there.
-_PERFECT, _PERFECT_SHARE = 1e-18, 1e-4
-_MOST_STATIONS = 2000  # the kernel recurses once for each
+from ._layouts import layouts_of
+from ._prices import Prices
+from ._tree import Tree
 
 
 class Proof:
-    version = 1
+    version = 2
 
     def __init__(self, archive: Archive, proven_before: float | None = None) -> None:
         """`proven_before` is the cost up to which an earlier sitting has proven this front."""
-        self._archive, self._prices = archive, Prices(archive.case)
-        self._lines, self._numbers = lines, numbers = archive.case.lines, numbered(archive.case)
-        self._table: BoundTable | None = None
-        self._order = list(range(len(numbers.choices)))
-        self._horizon, self._perfect = -1.0, _PERFECT
-        self._fine = False
-        self._width = self._prices.typical
-        self._done = math.inf if hopeless(archive.case, archive.settings) else -self._prices.quantum
-        self._proven_before = -1.0
-        if proven_before is not None:
-            self._proven_before = proven_before
-            self._done = max(self._done, self._prices.excess_at(proven_before))
-        self._patience = _PATIENCE if lines > 1 else _PATIENCE_ONE_LINE
-        self.nodes = 0
+        self._archive = archive
+        case, settings = archive.case, archive.settings
+        layouts = () if hopeless(case, settings) else layouts_of(case)
+        self._trees = [
+            Tree(archive, layout, proven_before)
+            for layout in layouts
+            if not hopeless(layout.case, settings)
+        ]
+        self._proven_before = -1.0 if proven_before is None else proven_before
+
+    @property
+    def nodes(self) -> int:
+        return sum(tree.nodes for tree in self._trees)
 
     @property
     def finished(self) -> bool:
-        return self._done >= self._end()
+        return all(tree.finished for tree in self._trees)
 
     @property
     def proven_up_to(self) -> float | None:
-        archive, ticks = self._archive, self._numbers.ticks_per_unit
-        if self.finished:
-            return (
-                archive.front[-1].cost
-                if archive.front
-                else min(self._prices.dearest / ticks, archive.budget)
-            )
-        reached = self._prices.cost_below(self._done) if self._done >= 0 else -1.0
-        reached = max(reached, self._proven_before)
-        return reached if reached >= 0 else None
+        archive = self._archive
+        if not self.finished:
+            reached = self._behind().proven_up_to if self.nodes else -1.0
+            reached = max(reached, self._proven_before)
+            return reached if reached >= 0 else None
+        if archive.front:
+            return archive.front[-1].cost
+        dearest = Prices(archive.case).dearest / numbered(archive.case).ticks_per_unit
+        return min(dearest, archive.budget)
 
     def step(self, most_nodes: float) -> None:
-        """Prove the next band; or, if it is too hard, prepare to try it in another way."""
-        archive = self._archive
-        high = min(self._done + self._width, self._end())
-        table = self._table_for(high)
-        least, most = archive.log_odds_range()
-        allowed = int(min(most_nodes - self.nodes, self._patience if self._fine else _COARSE_NODES))
-        try:
-            found, nodes, scored = kernel.prove(
-                table,
-                (self._prices.floor, self._done, high),
-                archive.points_in_ticks(),
-                (archive.budget_in_ticks, max(most, _LEAST_LOG_ODDS), least, _MARGIN),
-                allowed,
-                archive.settings.threads,
-                archive.poll,
-            )
-        except kernel.OutOfNodes:
-            self.nodes += allowed
-            if self._fine:
-                self._patience *= 2
-                self._width = max((high - self._done) / 2, _NARROWEST * self._prices.typical)
-            else:
-                self._fine, self._horizon = True, -1.0
-            return
-        archive.evaluations += scored
-        archive.score(found[:, 0] - self._numbers.first_offer, found[:, 1].astype(np.int64))
-        self._done = high  # only now, with the band's designs on the front
-        self.nodes += nodes
-        self._width = self._next_width(nodes, len(found))
+        self._behind().step(most_nodes - self.nodes)
 
     def state(self) -> Working:
-        band = {"done": self._done, "width": self._width, "patience": self._patience}
-        table = {"fine": self._fine, "horizon": self._horizon, "perfect": self._perfect}
-        rest = {"order": list(self._order), "nodes": self.nodes, "before": self._proven_before}
-        return Working(self.version, {**band, **table, **rest})
+        trees = [tree.state() for tree in self._trees]
+        return Working(self.version, {"trees": trees, "before": self._proven_before})
 
     def restore(self, state: Working) -> None:
-        processes = self._order
-        self._done, self._width = state.read("done", 0.0), state.read("width", 0.0)
-        self._patience, self.nodes = state.read("patience", 0), state.read("nodes", 0)
-        self._fine, self._horizon = state.read("fine", False), state.read("horizon", 0.0)
-        self._perfect, self._order = state.read("perfect", 0.0), state.read("order", [])
-        self._proven_before = state.read("before", 0.0)
-        if sorted(self._order) != processes:
+        stored, self._proven_before = state.read("trees", []), state.read("before", 0.0)
+        if len(stored) != len(self._trees) or not all(isinstance(one, dict) for one in stored):
             raise InputError("its proof is for another plant")
+        for tree, values in zip(self._trees, stored, strict=True):
+            tree.restore(Working(self.version, values))
 
-    def _end(self) -> float:
-        """No dearer design is wanted."""
-        archive = self._archive
-        end = min(self._prices.dearest, archive.budget_in_ticks)
-        if archive.complete:
-            end = min(end, archive.front[-1].cost * self._numbers.ticks_per_unit)
-        return end * (1 + ROUNDING) - self._prices.floor
-
-    def _next_width(self, nodes: int, found: int) -> float:
-        if nodes < _TRIVIAL and not found:
-            # Stride over costs that hold no designs, but not far into those that do.
-            ahead = self._archive.points_in_ticks()[:, 0] - self._prices.floor - self._done
-            empty = ahead[ahead > 0][0] if (ahead > 0).any() else self._done / 10
-            return min(2 * self._width, float(empty) + self._prices.typical)
-        change = 0.5 if found > _MANY_FOUND else 1.5 if nodes < _FEW else 1
-        widest = max(_WIDEST * self._prices.typical, self._done / 10)
-        return min(max(change * self._width, _NARROWEST * self._prices.typical), widest)
-
-    def _table_for(self, high: float) -> BoundTable:
-        if high > self._horizon:
-            self._table, self._order = None, self._order_at(high)
-            reach = _HORIZON if self._lines > 1 else _HORIZON_ONE_LINE
-            self._horizon = min(self._end(), max(reach * high, 4 * self._prices.typical))
-            if self._archive.complete:
-                self._perfect = max(_PERFECT, _PERFECT_SHARE * min(self._archive.least_odds, 1))
-        if self._table is None:
-            try:
-                self._table = self._tabulate()
-            except OverflowError:
-                raise TooLargeError(
-                    "a proof cannot take so many stations, or so many machines at one;"
-                    " use the method 'local'"
-                ) from None
-        return self._table
-
-    def _order_at(self, excess: float) -> list[int]:
-        """First come the processes on which the unproven front spends most: the table is loosest
-        there.
-
-        The rest go from last to first, which settles the loads soonest.
-        """
-        numbers, front = self._numbers, self._archive.front
-        backward = list(reversed(range(len(numbers.choices))))
-        if self._lines == 1:
-            return backward
-        cost = (self._prices.floor + excess) / numbers.ticks_per_unit
-        near = [design for design in front if design.cost >= cost] or front[-20:]
-        spent = np.minimum.reduceat(numbers.cost / numbers.capacity, numbers.first_offer)
-        if near:
-            offer = np.array([design.supplier for design in near]) + numbers.first_offer
-            price, cheapest = np.moveaxis(self._prices.table[offer], -1, 0)
-            spent = (price * [design.count for design in near] - cheapest).sum(axis=(0, 1))
-        early: list[int] = np.argsort(-spent, kind="stable")[:_EARLY].tolist()
-        return early + [process for process in backward if process not in early]
-
-    def _tabulate(self) -> BoundTable:
-        numbers, lines = self._numbers, self._lines
-        if lines * len(numbers.choices) > _MOST_STATIONS:
-            raise OverflowError
-        grain = _FINE if self._fine else _COARSE
-        columns = min(grain.columns, int((kernel.MOST_VIEWS + 0.5) ** (1 / max(1, lines - 1))))
-        steps, rows = grain.columns * grain.steps // columns, grain.rows
-        if lines == 1:  # every process that is rounded adds slack, and there can be many
-            columns, steps, rows = 2 * columns, steps // 2, 3 * rows // 2
-        # A step of few binary digits divides without rounding.
-        fraction, exponent = math.frexp(
-            max(self._horizon, self._prices.quantum) * 1.001 / (columns * steps)
-        )
-        step = math.ldexp(math.ceil(16 * fraction), exponent - 4)
-        return BoundTable(
-            numbers.plant,
-            self._prices.table,
-            self._order,
-            (step, steps, columns),
-            (*self._flows(rows), rows),
-            self._perfect,
-            self._archive.settings.threads,
-            self._archive.poll,
-        )
-
-    def _flows(self, rows: int) -> tuple[Floats, Floats]:
-        """Out of each process, the least and the most flow that the table should tell apart."""
-        numbers, levels = self._numbers, numbered(self._archive.case).levels
-        least, most = flow_ranges(numbers.plant)
-        most *= levels[-1][0]
-        if self._lines > 1:  # a line may have any share of the demand
-            lowest = max(most[0] / 64, min(most[0] / 2, numbers.capacity.min() / least[0]))
-            return np.full_like(least, lowest), np.full_like(most, most[0])
-        least *= max(1, levels[0][0])
-        # Each process rounds the flow down by up to a row.
-        row = 1 + 1e-9 + 3 * math.log((most / least).max()) / rows
-        return least / row ** np.arange(len(least), 0, -1), most
+    def _behind(self) -> Tree:
+        unfinished = (tree for tree in self._trees if not tree.finished)
+        return min(unfinished, key=lambda tree: tree.proven_up_to)
