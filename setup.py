@@ -5,6 +5,7 @@ MFSN_OPENMP=0 builds without threads. MFSN_BOUNDS_CHECK=1 checks every array ind
 
 import multiprocessing
 import os
+import re
 import tempfile
 import tomllib
 from pathlib import Path
@@ -24,6 +25,14 @@ RUNTIME = "mfsn._core._runtime"  # Cython's support code, compiled once for all 
 
 DIRECTIVES = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["tool"]["mfsn"]["cython"]
 DIRECTIVES |= {"boundscheck": BOUNDS_CHECK, "initializedcheck": BOUNDS_CHECK}
+# Half of what Cython writes only parses arguments and sets up objects. Optimising it would take a
+# quarter of the compiler's time, and gain nothing.
+GLUE = re.compile(r"^static (?=[^(=\n]*\b__pyx_(pw_|tp_|pf_\w+__c?init__)\w*\()", re.MULTILINE)
+UNOPTIMISED = """\
+#if defined(__GNUC__) && !defined(__clang__)
+#define CYTHON_SMALL_CODE __attribute__((optimize("O0")))
+#endif
+"""
 PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"
 
 
@@ -72,6 +81,8 @@ class BuildKernels(build_ext):
             twin = by_name[extension.name]
             extension.sources, extension.depends = twin.sources, twin.depends
             extension.include_dirs = twin.include_dirs
+            if extension.name != RUNTIME:
+                mark_glue(Path(extension.sources[0]))
 
     def links(self, compile_flags: list[str], link_flags: list[str]) -> bool:
         with tempfile.TemporaryDirectory() as folder:
@@ -85,6 +96,14 @@ class BuildKernels(build_ext):
             except CCompilerError:
                 return False
         return True
+
+
+def mark_glue(source: Path) -> None:
+    text = source.read_text("utf-8")
+    if UNOPTIMISED not in text:
+        # Cython knows its own files by their first line.
+        first, _, rest = GLUE.sub("static CYTHON_SMALL_CODE ", text).partition("\n")
+        source.write_text(f"{first}\n{UNOPTIMISED}{rest}", "utf-8")
 
 
 def kernel(source: Path) -> Extension:

@@ -7,5 +7,6 @@ from ._csv import write_csv
 
 
 def save_front_csv(result: Result, path: Path) -> None:
-    names = (offer.process + offer.supplier for offer in result.case.offers)
+    case = result.case
+    names = [*(offer.process + offer.supplier for offer in case.offers), *(case.limits or ())]
     write_csv(path, result._rows(stations=True), names=names)
