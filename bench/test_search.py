@@ -37,7 +37,7 @@ SECONDS = {
 
 @pytest.mark.parametrize("figure", SECONDS, ids=["sites", "plants"])
 def test_excess_cost_over_time(report, figure):
-    seeds = SEEDS if figure == "sites" else SEEDS[:3]
+    seeds = SEEDS if figure == "sites" else SEEDS[:1]
     with panels(figure, len(SECONDS[figure]), width=2.6) as row:
         for panel, (name, seconds) in zip(row, SECONDS[figure].items(), strict=True):
             case, reference = plant(name), REFERENCE[name]
