@@ -47,7 +47,7 @@ def room_of(
 ) -> Any:
     """A number alone holds for every process that is not named."""
     named = {_process(name, processes): room for name, room in given}
-    usual = named.pop("", before)
+    usual: Any = named.pop("", before)
     if not named:
         return usual
     if isinstance(usual, int | float):

@@ -44,7 +44,7 @@ cdef struct View:
 cdef class Bound:
     cdef Plant _plant
     cdef BoundTable _table          # any line's, for the layout that they all share
-    cdef vector[char] _follows      # for each line, whether it and the one before are interchangeable
+    cdef vector[char] _follows      # for each line, whether it can swap with the one before
     cdef Watch _watch
     cdef vector[void*] _lines       # each a PartialLine, which the owner keeps alive
     cdef double _floor              # the cost of a design with no excess

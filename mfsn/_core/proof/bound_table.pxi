@@ -63,8 +63,8 @@ cdef class BoundTable:
         self, Plant plant, const double[:, ::1] prices, order, budgets, flows, double perfect,
         int threads, poll,
     ):
-        """`prices` has for each offer its lowest price, that of the cheapest station for its process,
-        the machines that are installed, and the most that a station may have.
+        """`prices` has for each offer its lowest price, that of the cheapest station for its
+        process, the machines that are installed, and the most that a station may have.
         `budgets` is a step to which costs are rounded down, the steps in a column, and the columns.
         `flows` is the least and the most that matter out of each process, and the most rows.
         A station that fails less often than `perfect` counts as one that cannot fail.
