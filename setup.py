@@ -54,6 +54,7 @@ class BuildKernels(build_ext):
         else:
             # Fused multiply-add would make results depend on the processor.
             flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
+            flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result
             runtime_flags = ["-O1", "-g0"]  # no inner loop runs there
             candidates = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
         openmp = next((pair for pair in candidates if WANT_OPENMP and self.links(*pair)), None)

@@ -5,6 +5,7 @@ import os
 import resource
 import subprocess
 import sys
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
@@ -37,23 +38,38 @@ def released():
     return folder
 
 
-def side_by_side(code, rounds=5):
-    """For the release and this checkout: the least time of `timed()`, and what it returns.
+def side_by_side(code, rounds=5, other=None):
+    """For the release and this checkout: the processor time of `timed()`, and what it returns.
 
-    `code` defines that function. The two take turns, each in a process of its own.
+    `code` defines that function. The two run at once on one core, which they swap every few
+    milliseconds, so whatever disturbs one disturbs the other. Gives the round of median ratio.
     """
     script = f"""
-import json, os, time, numpy as np, mfsn
+import json, os, sys, time, numpy as np, mfsn
 from tests.support.data import plant
 assert mfsn.__file__.startswith(os.getcwd() + "/mfsn")
 {code}
-started = time.perf_counter()
+if hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+print(flush=True)
+sys.stdin.read()
+started = time.thread_time()
 answer = timed()
-print(json.dumps([time.perf_counter() - started, answer]))
+print(json.dumps([time.thread_time() - started, answer]))
 """
-    runs = {released(): [], ROOT: []}
-    for _ in range(rounds):
-        for folder, outcomes in runs.items():
-            command = [sys.executable, "-c", script]
-            outcomes.append(json.loads(subprocess.check_output(command, cwd=folder)))
-    return [min(outcomes, key=lambda outcome: outcome[0]) for outcomes in runs.values()]
+    outcomes = [_at_once(script, [other or released(), ROOT]) for _ in range(rounds)]
+    return sorted(outcomes, key=lambda pair: pair[1][0] / pair[0][0])[rounds // 2]
+
+
+def _at_once(script, folders):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with ExitStack() as stack:
+        runs = [
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", script], cwd=f, **pipes))
+            for f in folders
+        ]
+        for run in runs:
+            run.stdout.readline()
+        for run in runs:
+            run.stdin.close()
+        return [json.loads(run.stdout.read()) for run in runs]

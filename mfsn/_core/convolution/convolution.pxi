@@ -45,23 +45,24 @@ cdef class Convolution(Engine):
 
         False if that makes too many amounts.
         """
-        cdef int64_t wanted[FEW_AMOUNTS]
+        cdef double wanted[FEW_AMOUNTS]
         cdef double weight[FEW_AMOUNTS]
         cdef Tail tails[FEW_AMOUNTS]
         cdef int k, size = 0, large = self.design.top[1] > self.design.top[0]
         cdef int start = large * self.design.plant.processes
         cdef const Step* steps = self.design.build_line(1 - large)
         cdef double met = 0.0, missed = 0.0
+        cdef int64_t left, top = self.design.top[large]
         cdef Level level
         if self.design.line.size * self.design.plant.levels.size() > FEW_AMOUNTS:
             return False
         for level in self.design.plant.levels:
             for k in range(self.design.line.size):
-                wanted[size] = level.units - steps[k].output
+                wanted[size] = left = level.units - steps[k].output
                 weight[size] = level.weight * steps[k].mass
-                met += weight[size] * (wanted[size] <= 0)
-                missed += weight[size] * (wanted[size] > self.design.top[large])
-                size += (wanted[size] > 0) & (wanted[size] <= self.design.top[large])
+                met += weight[size] * (left <= 0)
+                missed += weight[size] * (left > top)
+                size += (left > 0) & (left <= top)
         if not chances_of(
             self.design.plant, &self.design.offer[start], &self.design.count[start],
             &self.design.rate[start], wanted, tails, size,

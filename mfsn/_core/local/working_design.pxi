@@ -1,7 +1,7 @@
 # A design under local search: its stock, its energy, and the scoring of changes to it.
 
 from cpython.ref cimport PyObject
-from libc.math cimport NAN, exp, fabs, isnan, log
+from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -34,7 +34,7 @@ cdef struct Goal:
 cdef struct Quote:
     double cost
     double priced       # the same with shadow prices, and with a penalty if it is not feasible
-    bint feasible
+    double to_beat      # the front wants it if its log-odds is lower
 
 
 cdef struct State:
@@ -115,14 +115,17 @@ cdef class WorkingDesign:
         cdef double cost = self.ledger.cost
         if not self.plant.has_rules:  # then the moves keep to the stock themselves
             cost += one.cost() + (0.0 if other is one else other.cost())
-            return Quote(cost, cost, True)
+            return Quote(cost, cost, self.front.to_beat(cost))
         cdef double priced = self._charges + self._try(one)
         if other is not one:
             priced += self._try(other)
         cdef double overrun = self.ledger.overrun()
+        cdef double to_beat = -INFINITY
         if overrun > 0:
             priced += BREACH * self.goal.slope * self.plant.lines * (1 + overrun)
-        cdef Quote quote = Quote(self.ledger.cost, self.ledger.cost + priced, overrun == 0)
+        else:
+            to_beat = self.front.to_beat(self.ledger.cost)
+        cdef Quote quote = Quote(self.ledger.cost, self.ledger.cost + priced, to_beat)
         self._enter(one, -1)
         if other is not one:
             self._enter(other, -1)
@@ -159,7 +162,7 @@ cdef class WorkingDesign:
         cdef int k
         # The line can do no better than with every machine up.
         cdef double log_odds = self.log_odds(miss_at(curve, top), curve.others_supply + top)
-        if self.energy(quote.priced, log_odds) >= bar and not self._is_wanted(quote, log_odds):
+        if log_odds >= quote.to_beat and self.energy(quote.priced, log_odds) >= bar:
             return self.watch.tick(200)
         line.build()
         state.miss = expected_miss(curve, line.output)
@@ -190,9 +193,6 @@ cdef class WorkingDesign:
             supply += other.output.steps[j].mass * other.output.steps[j].output / 2
         return self._settle(curve, one, other, self.quote(one, other), supply, state)
 
-    cdef inline bint _is_wanted(self, Quote quote, double log_odds) noexcept nogil:
-        return quote.feasible and log_odds < self.front.to_beat(quote.cost)
-
     cdef int _settle(
         self, MissCurve curve, WorkingLine one, WorkingLine other, Quote quote, double supply,
         State* state,
@@ -210,7 +210,7 @@ cdef class WorkingDesign:
             self._exact_log_odds = NAN
         state.energy = self.energy(quote.priced, state.log_odds)
         self.evaluations += 1
-        if self._is_wanted(quote, state.log_odds):
+        if state.log_odds < quote.to_beat:
             offer = self.front.add(quote.cost, state.log_odds)
             count = offer + stations
             memcpy(offer, self.offer, stations * sizeof(int))

@@ -24,22 +24,24 @@ cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noex
     one repair, and those are a geometric sum.
     """
     cdef double flow = 1.0, reworked = 0.0, defects, passed, returns
-    cdef int station, again
+    cdef const Offer* offers = plant.offers.data()
+    cdef const int* back_to = plant.back_to.data()
+    cdef Py_ssize_t station, again
     for station in range(plant.processes):
-        passed = plant.offers[offer[station]].passed
+        passed = offers[offer[station]].passed
         visits[station] = flow
         defects = flow * (1.0 - passed)
         flow *= passed
-        if plant.back_to[station] >= 0:
+        if back_to[station] >= 0:
             if plant.passes[station] > 1:
                 returns = 1.0
-                for again in range(plant.back_to[station], station):
-                    returns *= plant.offers[offer[again]].passed
+                for again in range(back_to[station], station):
+                    returns *= offers[offer[again]].passed
                 defects *= rounds_of(plant.passes[station], (1 - returns) + returns * passed)
             reworked += defects
-            for again in range(plant.back_to[station], station + 1):
+            for again in range(back_to[station], station + 1):
                 visits[again] += defects
-                defects *= plant.offers[offer[again]].passed
+                defects *= offers[offer[again]].passed
             flow += defects
     return Flow(flow, reworked)
 

@@ -115,7 +115,7 @@ cdef int64_t top_output(
 ) noexcept nogil
 cdef bint chances_of(
     Plant plant, const int* offer, const int* count, const double* rate,
-    const int64_t* wanted, Tail* chances, int size,
+    const double* wanted, Tail* chances, int size,
 ) noexcept nogil
 
 

@@ -43,6 +43,9 @@ def line_loads(
 def tally_designs(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
 ) -> tuple[NDArray[Any], ...]: ...
+def stock_left_by(
+    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
+) -> NDArray[np.int64]: ...
 def in_line_order(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...

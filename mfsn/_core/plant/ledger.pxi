@@ -25,16 +25,21 @@ cdef class Ledger:
 
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil:
         """Enter one station, so many times. Negative times take it out again."""
-        book_stations(self, line, &offer, &count, 1, times)
+        book_stations(self, line, &offer, &count, 1, times, True)
 
     cdef void book_line(
         self, int line, const int* offer, const int* count, int times
     ) noexcept nogil:
-        cdef int equipped = book_stations(self, line, offer, count, self.plant.processes, times)
+        cdef int equipped, processes = self.plant.processes
+        if not self.plant.has_rules:
+            book_stations(self, line, offer, count, processes, times, False)
+            self.built += times
+            return
+        equipped = book_stations(self, line, offer, count, processes, times, True)
         if equipped:
             self.built += times
             self.cost += times * is_new(self.plant, line) * self.plant.line_cost
-            self._misfits += times * (self.plant.processes - equipped)
+            self._misfits += times * (processes - equipped)
 
     cdef double added_cost(self, int line, int offer, int count) noexcept nogil:
         """If one more station were booked. A discount can make it negative."""
@@ -65,15 +70,20 @@ cdef class Ledger:
 
 
 cdef inline int book_stations(
-    Ledger ledger, int line, const int* offer, const int* count, int stations, int times
+    Ledger ledger, int line, const int* offer, const int* count, int stations, int times,
+    bint with_rules,
 ) noexcept nogil:
-    """Returns how many have machines. Sums are kept in locals, since this is an inner loop."""
+    """Returns how many have machines.
+
+    This is an inner loop. So sums are kept in locals, and `with_rules` is always a constant, which
+    lets the compiler drop what a plant without site rules does not need.
+    """
     cdef const Offer* offers = ledger.plant.offers.data()
     cdef const Offer* terms
     cdef int* bought = ledger.bought.data()
     cdef int station, machines, before, after, equipped = 0, over_stock = 0, over_room = 0
-    cdef bint standing = line < ledger.plant.installed_lines
-    cdef size_t limit, limits = ledger.used.size()
+    cdef bint standing = with_rules and line < ledger.plant.installed_lines
+    cdef size_t limit, limits = ledger.used.size() if with_rules else 0
     cdef double used, cost = ledger.cost
     for station in range(stations):
         terms, machines, before = offers + offer[station], count[station], bought[offer[station]]
@@ -82,11 +92,16 @@ cdef inline int book_stations(
         if standing:
             machines = to_buy(ledger.plant, line, offer[station], machines)
         bought[offer[station]] = after = before + times * machines
-        cost += cost_between(ledger.plant, terms, before, after)
-        over_stock += max(after, terms.stock) - max(before, terms.stock)
+        if with_rules:
+            cost += cost_between(ledger.plant, terms, before, after)
+        else:
+            cost += (after - before) * terms.cost
+        if max(before, after) > terms.stock:
+            over_stock += max(after, terms.stock) - max(before, terms.stock)
     ledger.cost = cost
     ledger._over_stock += over_stock
-    ledger._misfits += times * over_room
+    if with_rules:
+        ledger._misfits += times * over_room
     for limit in range(limits):
         used = 0.0
         for station in range(stations):
@@ -122,6 +137,21 @@ cdef void unpack(
             whole.offer[station] = first[process] + supplier[design, line, process]
             whole.count[station] = count[design, line, process]
             station += 1
+
+
+def stock_left_by(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count):
+    """For each design and offer. It is negative where the stock is overdrawn."""
+    cdef Design whole = Design(plant, Watch())
+    cdef Py_ssize_t design, offer
+    table = np.empty((supplier.shape[0], plant.offers.size()), dtype=np.int64)
+    cdef int64_t[:, ::1] left = table
+    with nogil:
+        for design in range(left.shape[0]):
+            unpack(whole, supplier, count, design)
+            whole.book()
+            for offer in range(left.shape[1]):
+                left[design, offer] = stock_left(whole.ledger, offer)
+    return table
 
 
 def tally_designs(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count):

@@ -10,6 +10,13 @@ import numpy as np
 cdef enum:
     # An event's sort key is its index in this many bits, below its output (less than 2**37).
     INDEX_BITS = 26
+    MOST_PROCESSES = 500    # that a case may have
+
+
+cdef struct StationTails:
+    const Tail* tails
+    double per_unit     # machines for each good unit
+    int last            # of the tails
 
 
 cdef int64_t top_output(
@@ -25,31 +32,32 @@ cdef int64_t top_output(
 
 cdef bint chances_of(
     Plant plant, const int* offer, const int* count, const double* rate,
-    const int64_t* wanted, Tail* chances, int size,
+    const double* wanted, Tail* chances, int size,
 ) noexcept nogil:
     """The chances of making less than, and at least, a few amounts from 1 to the line's top.
 
     This is quicker than the whole distribution. False if some count is not in the table.
     """
+    cdef StationTails stations[MOST_PROCESSES]
     cdef const Offer* terms
-    cdef const Tail* tails
-    cdef double per_unit
-    cdef int station, k, last
-    cdef Tail tail
-    for k in range(size):
-        chances[k] = Tail(plant.line_down, plant.line_up)
+    cdef Py_ssize_t station, k
+    cdef int last
+    cdef Tail tail, line
     for station in range(plant.processes):
         terms, last = &plant.offers[offer[station]], count[station] - 1
         if not 0 <= last < terms.tabled:
             return False
-        tails = &plant.tails[terms.table + (last * (last + 1) >> 1)]
-        per_unit = 1 / rate[station]
-        for k in range(size):
+        stations[station] = StationTails(
+            &plant.tails[terms.table + (last * (last + 1) >> 1)], 1 / rate[station], last
+        )
+    for k in range(size):
+        line = Tail(plant.line_down, plant.line_up)
+        for station in range(plant.processes):
             # The slack in the rate keeps an exact tie below the whole number.
-            tail = tails[min(<int>(wanted[k] * per_unit), last)]
-            chances[k] = Tail(
-                chances[k].fail + chances[k].reach * tail.fail, chances[k].reach * tail.reach
-            )
+            last = min(<int>(wanted[k] * stations[station].per_unit), stations[station].last)
+            tail = stations[station].tails[last]
+            line = Tail(line.fail + line.reach * tail.fail, line.reach * tail.reach)
+        chances[k] = line
     return True
 
 

@@ -6,11 +6,10 @@ Where lines may be left out, whether one is built is a gene like a station.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.plant.kernel import make_feasible
+from ..._core.plant.kernel import make_feasible, stock_left_by
 from ...model._arrays import Stations
 from ...model._case import Case
 from ...model._numbered import numbered
-from ...model._tally import tally
 
 _UNDRAWN = 2**40  # a count that no stock allows, so that the repair draws it
 
@@ -19,7 +18,7 @@ class Operators:
     """A population is two arrays, `supplier` and `count`, of shape (n, lines, processes)."""
 
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
-        self._case, self._numbers = case, numbered(case)
+        self._numbers = numbered(case)
         self._shape = (case.lines, len(case.processes))
         self._rng = rng
 
@@ -44,11 +43,12 @@ class Operators:
         pairs = parents.shape[1]
         crossing = self._rng.random((pairs, 1, 1)) < chance
         swap = self._rng.integers(2, size=(pairs, *self._shape), dtype=bool) & crossing
-        left_out = (count[parents, :, :1] == 0).any(axis=0)
-        swap = np.where(left_out, swap[..., :1], swap)  # such a line crosses as a whole
+        if self._numbers.min_lines < self._numbers.lines:
+            left_out = (count[parents, :, :1] == 0).any(axis=0)
+            swap = np.where(left_out, swap[..., :1], swap)  # such a line crosses as a whole
         children = []
         for genes in (supplier[parents], count[parents]):
-            children.append(np.where(swap, genes[::-1], genes).reshape(-1, *self._shape))
+            children.append((genes ^ (genes[0] ^ genes[1]) * swap).reshape(-1, *self._shape))
         return children[0], children[1]
 
     def mutate(self, supplier: Stations, count: Stations, chance: float) -> None:
@@ -61,9 +61,9 @@ class Operators:
         count.flat[hit] = 0
         design, line, process = np.unravel_index(hit, supplier.shape)
         offer = supplier.flat[hit] + self._numbers.first_offer[process]
-        left = tally(self._case, supplier, count).stock_left[design, offer]
-        standing = line < len(self._numbers.installed)
-        left[standing] += self._numbers.installed[line[standing], offer[standing]]
+        left = stock_left_by(self._numbers.plant, supplier, count)[design, offer]
+        if (standing := line < len(self._numbers.installed)).any():
+            left[standing] += self._numbers.installed[line[standing], offer[standing]]
         count.flat[hit] = self._up_to(np.minimum(left, self._numbers.most_machines[offer]))
         if self._numbers.min_lines < self._numbers.lines:
             self._open_and_close(supplier, count, chance)
@@ -89,7 +89,7 @@ class Operators:
         if self._numbers.has_rules:
             make_feasible(self._numbers.plant, supplier, count, int(self._rng.integers(2**63)))
             return
-        over = tally(self._case, supplier, count).stock_left < 0
+        over = stock_left_by(self._numbers.plant, supplier, count) < 0
         self._redraw(supplier, count, np.logical_or.reduceat(over, self._numbers.first_offer, 1))
 
     def _redraw(self, supplier: Stations, count: Stations, over: NDArray[np.bool_]) -> None:
@@ -131,15 +131,15 @@ class Operators:
         """A 64-bit hash of each design. The order of lines counts only for installed ones."""
         process = np.arange(supplier.shape[2]) << 40
         lines = _scrambled((supplier << 20 | count | process).view(np.uint64)).sum(axis=2)
-        standing = len(self._numbers.installed)
-        lines[:, :standing] += np.arange(1, standing + 1, dtype=np.uint64)
+        if standing := len(self._numbers.installed):
+            lines[:, :standing] += np.arange(1, standing + 1, dtype=np.uint64)
         keys: NDArray[np.uint64] = _scrambled(lines).sum(axis=1)
         return keys
 
 
 def _scrambled(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """Two rounds of multiply and shift, with the constants of SplitMix64."""
+    """In place: two rounds of multiply and shift, with the constants of SplitMix64."""
     for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-        keys = keys * np.uint64(factor)
+        keys *= np.uint64(factor)
         keys ^= keys >> np.uint64(31)
     return keys
