@@ -12,7 +12,7 @@ from ..model._checks import shown
 from ..model._errors import InputError, located
 from ..model._parts import Repair
 
-_SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds")
+_SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing")
 
 
 def case_of(options: Namespace) -> Case:

@@ -100,6 +100,7 @@ def _site(parser: ArgumentParser) -> Any:
         "--line-reliability", type=float, metavar="R", help="chance that a line is up (1)"
     )
     group.add_argument("--kinds", type=float, metavar="N", help="most different designs of line")
+    group.add_argument("--mixing", type=int, metavar="N", help="most suppliers on a station (1)")
     return group
 
 

@@ -14,7 +14,7 @@ from ..model._design import Design
 from ..model._errors import InputError, located
 from ..model._parts import COLUMNS, DemandLevel, Discount, Offer, Repair
 from ._atomic import write_text
-from ._design_file import named_design
+from ._design_file import design_tables, named_design
 from ._documents import PathLike, as_list, plain, read_json, read_toml, require_format, with_keys
 from .table._sheets import SUFFIXES
 from .table._table import read_offers
@@ -48,6 +48,7 @@ def load_case(
     installed: Design | PathLike | None = None,
     limits: Mapping[str, float] | None = None,
     discounts: Sequence[Discount] | None = None,
+    mixing: int | None = None,
 ) -> Case:
     """Read a bundled case, a case file or a machine table. The arguments override what it says.
 
@@ -59,7 +60,7 @@ def load_case(
     given: dict[str, Any] = {"lines": lines, "demand": demand, "repairs": repairs, "room": room}
     given |= {"min_lines": min_lines, "line_cost": line_cost, "line_reliability": line_reliability}
     given |= {"kinds": kinds, "installed": installed, "limits": limits, "discounts": discounts}
-    return read_case(source, given, sheet, encoding)
+    return read_case(source, given | {"mixing": mixing}, sheet, encoding)
 
 
 def read_case(
@@ -127,9 +128,7 @@ def case_document(case: Case) -> dict[str, Any]:
 
 def rule_document(case: Case, value: Any) -> Any:
     if isinstance(value, Design):  # TOML has no null, so an empty station names any supplier
-        rows = value.supplier.tolist()
-        names = [list(map(tuple.__getitem__, case.suppliers, row)) for row in rows]
-        return {"supplier": names, "count": value.count.tolist()}
+        return design_tables(case, value, [names[0] for names in case.suppliers])
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, tuple):

@@ -1,7 +1,7 @@
 """Design files, which name their suppliers."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,9 @@ import numpy as np
 from ..model import _checks as check
 from ..model import _limits as limits
 from ..model._case import Case, require_case
-from ..model._design import Design, ScoredDesign
+from ..model._design import Design, ScoredDesign, with_mixing
 from ..model._errors import InputError, located
-from ..model._population import checked_design, least_count, with_all_lines
+from ..model._population import checked_design, fitted, least_count
 from ._atomic import write_text
 from ._documents import PathLike, as_list, plain, read_json, with_keys
 
@@ -48,18 +48,31 @@ def design_document(case: Case, design: Design) -> dict[str, Any]:
         document["cost"] = plain(design.cost)
         document["reliability"] = design.reliability
         document["unreliability"] = design.unreliability
-    document["supplier"] = [
-        [names[index] if n else None for names, index, n in zip(case.suppliers, *row, strict=True)]
-        for row in zip(design.supplier.tolist(), design.count.tolist(), strict=True)
+    return document | design_tables(case, design, [None] * len(case.processes))
+
+
+def design_tables(case: Case, design: Design, blank: Sequence[str | None]) -> dict[str, Any]:
+    """`blank` is what an empty station of each process names. A mixed one's cells are lists."""
+    supplier, count = design._layers
+    counts = count[0].tolist()
+    names: list[list[Any]] = [
+        [
+            known[index] if n else none
+            for known, none, index, n in zip(case.suppliers, blank, *row, strict=True)
+        ]
+        for row in zip(supplier[0].tolist(), counts, strict=True)
     ]
-    document["count"] = design.count.tolist()
-    return document
+    for line, process in np.argwhere(count[1:].any(axis=0)).tolist():
+        used = count[:, line, process] > 0
+        counts[line][process] = count[used, line, process].tolist()
+        names[line][process] = [case.suppliers[process][n] for n in supplier[used, line, process]]
+    return {"supplier": names, "count": counts}
 
 
 def design_from_document(case: Case, document: object) -> Design:
     least = least_count(case)
     design = named_design(dict(zip(case.processes, case.suppliers, strict=True)), document, least)
-    design = with_all_lines(case, design)
+    design = fitted(case, design)
     if (given := len(design.count)) != case.lines:
         raise InputError(f"supplier has {given} rows; give one for each of {case.lines} lines")
     return design
@@ -73,36 +86,41 @@ def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, lea
     names, counts = (_rows(name, keys[name], len(suppliers)) for name in ("supplier", "count"))
     if len(counts) != len(names):
         raise InputError(f"count has {len(counts)} rows, and supplier has {len(names)}")
-    supplier, count = np.empty((2, len(names), len(suppliers)), dtype=np.int32)
+    arrays = np.zeros((2, len(names), len(suppliers), 1), dtype=np.int32)
     for line, (chosen, machines) in enumerate(zip(names, counts, strict=True)):
         try:
             if not all(type(n) is int and least <= n <= limits.COUNT for n in machines):
                 raise ValueError
-            left_out = not any(machines) and not any(chosen)
-            supplier[line] = 0 if left_out else list(map(tuple.index, suppliers.values(), chosen))
-        except ValueError:
-            supplier[line] = _checked_line(suppliers, line, chosen, machines, least)
-        count[line] = machines
-    return Design(supplier, count)
+            if any(machines) or any(chosen):
+                arrays[:, line, :, 0] = list(map(tuple.index, suppliers.values(), chosen)), machines
+        except ValueError:  # the slow way reads mixed stations, and can say what is wrong
+            for index, (process, known) in enumerate(suppliers.items()):
+                with located(f"line {line + 1}, {check.shown(process)}"):
+                    station = _checked_station(known, chosen[index], machines[index], least)
+                if (more := len(station) - arrays.shape[-1]) > 0:
+                    arrays = np.pad(arrays, [(0, 0)] * 3 + [(0, more)])
+                arrays[:, line, index, : len(station)] = np.transpose(station)
+    return with_mixing(Design(*arrays), 1)
 
 
-def _checked_line(
-    suppliers: Mapping[str, tuple[str, ...]],
-    line: int,
-    names: list[Any],
-    counts: list[Any],
-    least: int,
-) -> list[int]:
-    """The slow way to a line's suppliers, which can say what is wrong."""
-    indices = []
-    for (process, known), name, count in zip(suppliers.items(), names, counts, strict=True):
-        with located(f"line {line + 1}, {check.shown(process)}"):
-            if not check.whole("count", count, least, limits.COUNT) and name in (None, ""):
-                name = known[0]
-            indices.append(
-                known.index(check.one_of("supplier", check.text("supplier", name), known))
-            )
-    return indices
+def _checked_station(
+    known: tuple[str, ...], names: object, counts: object, least: int
+) -> list[tuple[int, int]]:
+    """Each supplier's index and machines."""
+    if not isinstance(names, list) and not isinstance(counts, list):
+        names, counts = [names], [counts]
+    if not (isinstance(names, list) and isinstance(counts, list) and len(names) == len(counts)):
+        raise InputError(
+            f"supplier is {check.shown(names)} and count is {check.shown(counts)};"
+            " a mixed station has two lists of the same length"
+        )
+    check.whole("the number of suppliers", len(names), 0, limits.MIXING)
+    station = []
+    for name, count in zip(names or [None], counts or [0], strict=True):
+        machines = check.whole("count", count, least, limits.COUNT)
+        text = known[0] if not machines and name in (None, "") else check.text("supplier", name)
+        station.append((known.index(check.one_of("supplier", text, known)), machines))
+    return station
 
 
 def _rows(name: str, value: object, processes: int) -> list[list[Any]]:

@@ -5,4 +5,4 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Stations = NDArray[np.int64]  # a supplier or a count for each station of one design, or of many
+Stations = NDArray[np.int64]  # a supplier or a count for each slot of one design, or of many

@@ -101,8 +101,9 @@ def station_columns(case: Case) -> tuple[str, ...]:
 
 def bill_of(case: Case, design: Design) -> Bill:
     numbers, account = numbered(case), tally_of(case, design)
-    offer, ticks = design.supplier + numbers.first_offer, numbers.ticks_per_unit
-    kept = np.bincount(offer.ravel(), design.count.ravel(), len(numbers.offers)) - account.bought
+    (supplier, count), ticks = design._layers, numbers.ticks_per_unit
+    offer = supplier + numbers.first_offer
+    kept = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)) - account.bought
     retired = numbers.installed.sum(axis=0) - kept
     machines = np.column_stack([kept, retired, account.bought]).astype(int)
     prices = [account.bought * numbers.cost, account.unit_cost, account.bought * account.unit_cost]

@@ -23,6 +23,7 @@ SITE_RULES: dict[str, Any] = {
     "installed": None,
     "limits": None,
     "discounts": (),
+    "mixing": 1,
 }
 
 
@@ -50,6 +51,7 @@ class Case:
     installed: Design | None = field(default=None, repr=False)
     limits: Mapping[str, float] | None = None
     discounts: Sequence[Discount] = ()
+    mixing: int = 1
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", check.text("name", self.name))

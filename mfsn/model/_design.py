@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._core.plant.kernel import tidy_stations
 from . import _checks as check
 from . import _limits as limits
 from ._arrays import Stations
@@ -16,7 +17,8 @@ from ._errors import InputError
 class Design:
     """Two read-only arrays of shape (lines, processes). Suppliers are 0-based indices.
 
-    A line that is left out has count 0 at every station.
+    A line that is left out has count 0 at every station. Where stations may mix suppliers, both
+    arrays have a last axis for those: by rising index, and then places with count 0.
     """
 
     supplier: NDArray[np.int32]
@@ -30,8 +32,11 @@ class Design:
         arrays = []
         for name, high in (("supplier", limits.OFFERS), ("count", limits.COUNT)):
             given = check.array(name, getattr(self, name), "iu", "integers")
-            if given.ndim != 2:
-                raise InputError(f"{name} must have shape (lines, processes), not {given.shape}")
+            if given.ndim not in (2, 3) or given.shape[2:] == (0,):
+                raise InputError(
+                    f"{name} must have shape (lines, processes), or (lines, processes, mixing),"
+                    f" not {given.shape}"
+                )
             check.require(name, given, (given >= 0) & (given <= high), f"be 0 to {high:,}")
             arrays.append(given)
         require_same_shape(*arrays)
@@ -46,7 +51,24 @@ class Design:
     @property
     def _built(self) -> NDArray[np.bool_]:
         """For each line."""
-        return np.asarray(self.count.any(axis=1))
+        return np.asarray(self.count.any(axis=(1, 2)[: self.count.ndim - 1]))
+
+    @property
+    def _layers(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Both arrays with shape (layers, lines, processes). One layer has no station mixed."""
+        if self.count.ndim == 2:
+            return self.supplier[None], self.count[None]
+        return self.supplier.transpose(2, 0, 1), self.count.transpose(2, 0, 1)
+
+    @property
+    def _machines(self) -> NDArray[np.int64]:
+        """On each station."""
+        return np.asarray(self._layers[1].sum(axis=0))
+
+    @property
+    def _mixing(self) -> int:
+        """The most suppliers on one station, and at least 1."""
+        return max(1, int(self._layers[1].any(axis=(1, 2)).sum()))
 
     def __hash__(self) -> int:
         return hash((self.supplier.tobytes(), self.count.tobytes()))
@@ -75,10 +97,24 @@ def trusted_design(
 
 
 def _stored(supplier: NDArray[Any], count: NDArray[Any]) -> dict[str, NDArray[np.int32]]:
-    """An empty station has supplier 0, so that equal designs have equal arrays."""
-    arrays = np.array((supplier * (count > 0), count), dtype=np.int32)
+    """An empty place has supplier 0, so that equal designs have equal arrays."""
+    arrays = np.array((supplier, count), dtype=np.int32, order="C")
+    if count.ndim == 3:
+        tidy_stations(*arrays.reshape(2, -1, count.shape[2]))
+    arrays[0] *= arrays[1] > 0
     arrays.flags.writeable = False
     return {"supplier": arrays[0], "count": arrays[1]}
+
+
+def with_mixing(design: Design, mixing: int) -> Design:
+    """With the last axis of a case with that rule, or a longer one if the design needs it."""
+    width = max(mixing, design._mixing)
+    if design.count.shape[2:] == (width,) * (width > 1):
+        return design
+    arrays = np.zeros((2, *design.count.shape[:2], width), dtype=np.int32)
+    for array, layers in zip(arrays, design._layers, strict=True):
+        array[..., : len(layers)] = layers[:width].transpose(1, 2, 0)
+    return Design(*(arrays if width > 1 else arrays[..., 0]))
 
 
 def require_same_shape(supplier: NDArray[Any], count: NDArray[Any]) -> None:

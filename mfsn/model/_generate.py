@@ -37,6 +37,7 @@ def generate_case(
     limits: Mapping[str, float] | None = None,
     discounts: int = 0,
     passes: int | float = 1,
+    mixing: int = 1,
 ) -> Case:
     """A random plant in which bigger and better machines cost more, and demand can be met.
 
@@ -107,6 +108,7 @@ def generate_case(
         line_cost=line_cost,
         line_reliability=line_reliability,
         kinds=kinds,
+        mixing=mixing,
     )
     return furnished(case, installed, limits, discounts, rng)
 

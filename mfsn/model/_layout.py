@@ -4,6 +4,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._case import Case
 from ._design import Design
@@ -64,13 +65,10 @@ def stations_of(case: Case, design: Design, line: int) -> list[Station]:
 
 def kinds_of(case: Case, design: Design) -> list[Kind]:
     """The most numerous first. A line that has no machines, and had none, is left out."""
-    table = np.concatenate([design.supplier, design.count], axis=1)
+    table = _rows(design)
     if case.installed:
-        before = np.zeros_like(table)
-        before[: len(case.installed.count)] = np.hstack(
-            [case.installed.supplier, case.installed.count]
-        )
-        table = np.hstack([table, before])
+        before = _rows(case.installed)
+        table = np.hstack([table, np.pad(before, ((0, len(table) - len(before)), (0, 0)))])
     lines: dict[bytes, list[int]] = {}
     for line in np.flatnonzero(table.any(axis=1)).tolist():
         lines.setdefault(table[line].tobytes(), []).append(line)
@@ -79,8 +77,15 @@ def kinds_of(case: Case, design: Design) -> list[Kind]:
     )
 
 
+def _rows(design: Design) -> NDArray[np.int32]:
+    return np.concatenate([design.supplier, design.count], axis=1).reshape(len(design.count), -1)
+
+
 def _machines(case: Case, design: Design | None, line: int) -> list[dict[Offer, int]]:
-    if design is None or line >= len(design.count):
-        return [{} for _ in case.processes]
-    row = zip(design.supplier[line].tolist(), design.count[line].tolist(), strict=True)
-    return [{case.offer(process, index): n} if n else {} for process, (index, n) in enumerate(row)]
+    stations: list[dict[Offer, int]] = [{} for _ in case.processes]
+    if design and line < len(design.count):
+        for layer in zip(*(array[:, line].tolist() for array in design._layers), strict=True):
+            for process, (index, machines) in enumerate(zip(*layer, strict=True)):
+                if machines:
+                    stations[process][case.offer(process, index)] = machines
+    return stations

@@ -3,6 +3,8 @@
 LINES = 10_000
 PROCESSES = 500
 STATIONS = 200_000
+MIXING = 50
+SLOTS = 1_000_000  # stations times mixing
 OFFERS = 10_000
 STOCK = 10**9
 COUNT = 100_000  # machines on one station

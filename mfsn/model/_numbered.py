@@ -26,7 +26,8 @@ _LIMIT_SLACK = 1e-12
 class NumberedCase:
     """Offers are numbered by process, then supplier: offer = first_offer[process] + supplier.
 
-    Arrays have an entry for each offer, unless they say otherwise.
+    Arrays have an entry for each offer, unless they say otherwise. A line's slots are the first
+    place of every station, then the second, and so on for `mixing` places.
     """
 
     def __init__(self, case: Case) -> None:
@@ -38,6 +39,8 @@ class NumberedCase:
         self.offers = offers = tuple(offer for group in self.by_process for offer in group)
         self.choices: Integers = np.array([len(names) for names in case.suppliers])  # by process
         self.first_offer: Integers = np.cumsum(self.choices) - self.choices
+        self.mixing, self.slots = case.mixing, case.mixing * self.processes
+        self.first_offer_at: Integers = np.tile(self.first_offer, case.mixing)  # by slot
         self.capacity: Floats = np.array([offer.capacity for offer in offers])
         self.yield_rate: Floats = np.array([offer.yield_rate for offer in offers])
         self.reliability: Floats = np.array([offer.reliability for offer in offers])
@@ -76,8 +79,9 @@ class NumberedCase:
         lines = len(case.installed.count) if case.installed else 0
         self.installed: Integers = np.zeros((lines, len(self.offers)), dtype=np.int64)
         if case.installed:
-            offer = case.installed.supplier + self.first_offer
-            np.put_along_axis(self.installed, offer, case.installed.count, axis=1)
+            supplier, count = case.installed._layers
+            offer = supplier + self.first_offer
+            np.add.at(self.installed, (np.arange(lines)[:, None], offer), count)
 
     @cached_property
     def most_machines(self) -> Integers:

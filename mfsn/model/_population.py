@@ -1,9 +1,10 @@
-"""Designs as arrays that fit a case."""
+"""Designs as arrays that fit a case. Inside the package, the last axis runs over a line's slots."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._core.plant.kernel import first_bad_station
 from . import _checks as check
@@ -11,7 +12,7 @@ from . import _limits as limits
 from ._arrays import Stations
 from ._case import Case, require_case
 from ._checks import shown
-from ._design import Design, require_same_shape
+from ._design import Design, require_same_shape, with_mixing
 from ._errors import InputError
 from ._numbered import numbered
 
@@ -24,56 +25,105 @@ def least_count(case: Case) -> int:
 def checked_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
 ) -> tuple[Stations, Stations, bool]:
-    """Arrays of shape (n, lines, processes) that a kernel can trust, and whether n was given."""
+    """Arrays of shape (n, lines, slots) that a kernel can trust, and whether n was given."""
     require_case(case)
     suppliers = check.array("supplier", supplier, "iu", "integers")
     counts = check.array("count", count, "iu", "integers")
-    lines, processes = shape = (case.lines, len(case.processes))
-    if suppliers.shape[-2:] != shape or suppliers.ndim > 3:
+    lines, processes = case.lines, len(case.processes)
+    shape = (lines, processes, *[case.mixing] * (case.mixing > 1))
+    if case.mixing > 1 and suppliers.shape == counts.shape == shape[:2]:  # no station is mixed
+        unused = ((0, 0), (0, 0), (0, case.mixing - 1))
+        suppliers, counts = np.pad(suppliers[..., None], unused), np.pad(counts[..., None], unused)
+    if suppliers.shape[-len(shape) :] != shape or suppliers.ndim > len(shape) + 1:
+        mixing = f" with mixing {case.mixing}" * (case.mixing > 1)
         raise InputError(
-            f"supplier must have shape {shape} for {lines} lines of {processes} processes,"
-            f" or (n, {lines}, {processes}) for n designs, not {suppliers.shape}"
+            f"supplier must have shape {shape} for {lines} lines of {processes} processes{mixing},"
+            f" or (n, {str(shape)[1:]} for n designs, not {suppliers.shape}"
         )
     require_same_shape(suppliers, counts)
-    many = suppliers.ndim == 3
-    arrays = [np.ascontiguousarray(a if many else a[None], np.int64) for a in (suppliers, counts)]
+    many = suppliers.ndim > len(shape)
+    suppliers, counts = (_in_slots(case, a if many else a[None]) for a in (suppliers, counts))
+    return *checked_slots(case, suppliers, counts, many), many
+
+
+def checked_slots(
+    case: Case, supplier: NDArray[Any], count: NDArray[Any], many: bool = True
+) -> tuple[Stations, Stations]:
+    """For arrays that have the shape (n, lines, slots)."""
+    suppliers, counts = (np.ascontiguousarray(array, np.int64) for array in (supplier, count))
     least = least_count(case)
-    bad = first_bad_station(numbered(case).plant, arrays[0], arrays[1], least, limits.COUNT)
-    if bad is not None:
-        place, process = bad if many else bad[1:], bad[2]
-        offers = len(case.suppliers[process])
-        if not 0 <= suppliers[place] < offers:
-            raise InputError(
-                f"supplier{list(place)} is {suppliers[place]}, but the suppliers of"
-                f" {shown(case.processes[process])} are numbered 0 to {offers - 1}"
-            )
+    bad = first_bad_station(numbered(case).plant, suppliers, counts, least, limits.COUNT)
+    if bad is None:
+        return suppliers, counts
+    layer, process = divmod(bad[2], len(case.processes))
+    place = [*bad[not many : 2], process, *[layer] * (case.mixing > 1)]
+    offers = len(case.suppliers[process])
+    if not 0 <= supplier[bad] < offers:
         raise InputError(
-            f"count{list(place)} is {counts[place]}, but a station has {least} to"
-            f" {limits.COUNT:,} machines"
+            f"supplier{place} is {supplier[bad]}, but the suppliers of"
+            f" {shown(case.processes[process])} are numbered 0 to {offers - 1}"
         )
-    return arrays[0], arrays[1], many
+    raise InputError(
+        f"count{place} is {count[bad]}, but a station has {least} to {limits.COUNT:,} machines"
+    )
 
 
 def checked_design(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[Stations, Stations]:
-    """One design's arrays, of shape (lines, processes)."""
+    """One design's arrays, of shape (lines, slots), with each station's suppliers in order."""
     suppliers, counts, many = checked_population(case, supplier, count)
     if many:
-        raise InputError(f"give one design of shape {suppliers.shape[1:]}, not {suppliers.shape}")
+        shape = np.shape(supplier)
+        raise InputError(f"give one design of shape {shape[1:]}, not {shape}")
+    if case.mixing > 1:
+        suppliers, counts = arrays_of(case, [design_of(case, suppliers[0], counts[0])])
     return suppliers[0], counts[0]
 
 
-def with_all_lines(case: Case, design: Design) -> Design:
-    """On a site with rules, lines that are left out at the end may be missing, or too many."""
-    missing = case.lines - len(design.count)
+def fitted(case: Case, design: Design) -> Design:
+    """In the case's shape, where only empty places and lines that are left out are in the way."""
+    if design._mixing > case.mixing:
+        suppliers = (design._layers[1] > 0).sum(axis=0)
+        line, process = np.unravel_index(suppliers.argmax(), suppliers.shape)
+        name = shown(case.processes[process]) if process < len(case.processes) else "a station"
+        raise InputError(
+            f"line {line + 1} has {design._mixing} suppliers for {name}, but mixing is"
+            f" {case.mixing}; allow them with mixing {design._mixing}"
+        )
+    design, missing = with_mixing(design, case.mixing), case.lines - len(design.count)
     if missing == 0 or least_count(case) or design.count[case.lines :].any():
         return design
-    more = ((0, max(0, missing)), (0, 0))
+    more = [(0, max(0, missing))] + [(0, 0)] * (design.count.ndim - 1)
     return Design(*(np.pad(array[: case.lines], more) for array in (design.supplier, design.count)))
 
 
 def arrays_of(case: Case, designs: Sequence[Design]) -> tuple[Stations, Stations]:
     """Of designs that are known to fit the case. There may be none."""
-    shape = (len(designs), case.lines, len(case.processes))
+    shape = (len(designs), case.lines, len(case.processes), *[case.mixing] * (case.mixing > 1))
     supplier = np.array([design.supplier for design in designs], dtype=np.int64)
     count = np.array([design.count for design in designs], dtype=np.int64)
-    return supplier.reshape(shape), count.reshape(shape)
+    return _in_slots(case, supplier.reshape(shape)), _in_slots(case, count.reshape(shape))
+
+
+def design_of(case: Case, supplier: Stations, count: Stations) -> Design:
+    return Design(in_stations(case, supplier), in_stations(case, count))
+
+
+def in_stations(case: Case, array: NDArray[Any]) -> NDArray[Any]:
+    """From a last axis of slots, to the shape that users see."""
+    if case.mixing == 1:
+        return array
+    return array.reshape(*array.shape[:-1], case.mixing, len(case.processes)).swapaxes(-1, -2)
+
+
+def by_station(case: Case, array: NDArray[Any]) -> NDArray[Any]:
+    """From a last axis of slots, to the sum for each station."""
+    return array if case.mixing == 1 else np.asarray(in_stations(case, array).sum(axis=-1))
+
+
+def _in_slots(case: Case, array: NDArray[Any]) -> NDArray[Any]:
+    """The reverse of `in_stations`."""
+    if case.mixing == 1:
+        return array
+    return np.ascontiguousarray(array.swapaxes(-1, -2)).reshape(
+        *array.shape[:-2], numbered(case).slots
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from . import _checks as check
 from . import _limits as limits
 from ._checks import shown
-from ._design import Design
+from ._design import Design, with_mixing
 from ._errors import InputError, located
 from ._frozen import FrozenDict
 from ._parts import COLUMNS, Discount, Offer, amount, use_of
@@ -29,12 +29,14 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
         "installed": lambda value: _installed(processes, lines, value),
         "limits": lambda value: _limits(processes, value),
         "discounts": lambda value: _discounts(processes, value),
+        "mixing": lambda value: _mixing(lines * len(processes), value),
     }
     rules = {name: checks[name](value) for name, value in given.items()}
     fewest = rules.get("min_lines") or lines
     supplies = _first_machines(processes, rules.get("installed"))
-    _require_stock(processes, supplies, fewest, "min_lines" in rules)
+    _require_stock(processes, rules.get("installed"), fewest, "min_lines" in rules)
     if today := rules.get("installed"):
+        rules["installed"] = with_mixing(today, rules.get("mixing", 1))
         _require_whole_lines(processes, today, fewest)
     if kinds := rules.get("kinds"):
         _require_kinds(processes, kinds, fewest, rules.get("installed"))
@@ -72,6 +74,12 @@ def _kinds(value: object) -> int | None:
     return int(kinds) if kinds < math.inf else None
 
 
+def _mixing(stations: int, value: object) -> int:
+    mixing = check.whole("mixing", value, 1, limits.MIXING)
+    check.whole("lines times processes times mixing", stations * mixing, 1, limits.SLOTS)
+    return mixing
+
+
 def _require_kinds(processes: ByProcess, kinds: int, lines: int, installed: Design | None) -> None:
     if installed:
         raise InputError("kinds cannot be combined with installed; leave one of them out")
@@ -92,12 +100,13 @@ def _installed(processes: ByProcess, lines: int, value: object) -> Design | None
         raise InputError(
             f"installed has {value.count.shape[1]} processes, and the plant has {len(processes)}"
         )
-    standing = np.flatnonzero(value.count.any(axis=1)).max(initial=-1) + 1
+    standing = np.flatnonzero(value._built).max(initial=-1) + 1
     if standing > lines:
         raise InputError(f"installed has {standing} lines, but lines is {lines}; raise lines")
     offers = sum(map(len, processes))
     check.whole("installed lines times offers", standing * offers, 0, limits.INSTALLED)
-    known = value.supplier < [len(offers) for offers in processes]
+    choices = np.array([len(offers) for offers in processes])
+    known = value.supplier < (choices if value.supplier.ndim == 2 else choices[:, None])
     check.require("installed.supplier", value.supplier, known, "be a supplier of its process")
     return Design(value.supplier[:standing], value.count[:standing]) if standing else None
 
@@ -138,18 +147,19 @@ def _first_machines(processes: ByProcess, installed: Design | None) -> Supplies:
     supplies = [[(offer, offer.stock) for offer in offers] for offers in processes]
     if installed is None:
         return supplies
+    chosen, count = installed._layers
     for process, offers in enumerate(supplies):
-        standing = installed.supplier[installed.count[:, process] > 0, process]
+        standing = chosen[..., process][count[..., process] > 0]
         for supplier, stations in enumerate(np.bincount(standing).tolist()):
             offers[supplier] = offers[supplier][0], offers[supplier][1] + stations
     return supplies
 
 
-def _require_stock(processes: ByProcess, supplies: Supplies, lines: int, optional: bool) -> None:
-    for offers, supply in zip(processes, supplies, strict=True):
-        if (stations := sum(number for _, number in supply)) < lines:
-            stock = sum(offer.stock for offer in offers)
-            installed = f", and {stations - stock} lines have it installed" * (stations > stock)
+def _require_stock(processes: ByProcess, today: Design | None, lines: int, optional: bool) -> None:
+    equipped = (today._machines > 0).sum(axis=0).tolist() if today else [0] * len(processes)
+    for offers, standing in zip(processes, equipped, strict=True):
+        if (stock := sum(offer.stock for offer in offers)) + standing < lines:
+            installed = f", and {standing} lines have it installed" * (standing > 0)
             raise InputError(
                 f"the stock for {shown(offers[0].process)} is {stock} in all{installed},"
                 f" but each of the {lines} lines needs a machine; add stock or"
@@ -159,7 +169,7 @@ def _require_stock(processes: ByProcess, supplies: Supplies, lines: int, optiona
 
 def _require_whole_lines(processes: ByProcess, installed: Design, lines: int) -> None:
     sold_out = [n for n, offers in enumerate(processes) if not any(o.stock for o in offers)]
-    if sold_out and (whole := installed.count[:, sold_out].all(axis=1).sum()) < lines:
+    if sold_out and (whole := installed._machines[:, sold_out].all(axis=1).sum()) < lines:
         names = " and ".join(shown(processes[n][0].process) for n in sold_out[:4])
         raise InputError(
             f"there is no stock for {names}, so only {whole} of the installed lines can run, and"

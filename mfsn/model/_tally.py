@@ -69,10 +69,9 @@ def breaches(case: Case, design: Design) -> list[str]:
         if bought > offer.stock
     ]
     built, room = design._built, numbers.room[numbers.first_offer]
-    for line, process in np.argwhere(
-        built[:, None] & ((design.count > room) | (design.count == 0))
-    ):
-        place, machines = shown(case.processes[process]), design.count[line, process]
+    count = design._machines
+    for line, process in np.argwhere(built[:, None] & ((count > room) | (count == 0))):
+        place, machines = shown(case.processes[process]), count[line, process]
         found.append(
             f"line {line + 1} has {machines} machines for {place}, where room is {room[process]}"
             if machines

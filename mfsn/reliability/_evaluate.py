@@ -1,6 +1,7 @@
 """Cost and reliability of one design, or of a whole population."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,11 +20,11 @@ from ..model._population import checked_population
 
 ENGINES = {"convolution": Convolution, "rsdp": Patterns}
 MOST_THREADS = 1024
-REFUSALS = {
+_REFUSALS = {
     "rsdp": f"a design has more than {VECTOR_LIMIT:,} minimal patterns, too many for the paper's"
     " route; the engine 'convolution' gives the same reliability without them",
-    "convolution": "the lines' total output has too many distinct values to hold in memory;"
-    " state demand and capacities in larger units",
+    "convolution": "the output of the lines, or of a mixed station, has too many distinct values to"
+    " hold in memory; state demand and capacities in larger units",
 }
 
 
@@ -47,7 +48,8 @@ def evaluate(
 ) -> Score:
     """Score designs given as 0-based integer arrays of shape (w, m) or (n, w, m).
 
-    A design that is not feasible is scored all the same, and flagged.
+    If the case has `mixing`, they have a last axis of that length. A design that is not feasible is
+    scored all the same, and flagged.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
@@ -73,8 +75,15 @@ def figures(
     poll: Callable[[], None] | None = None,
 ) -> NDArray[np.float64]:
     """For trusted arrays: rows of cost, R, 1 - R, within stock, capacity, and overrun."""
-    try:
+    with refusing(engine):
         plant = numbered(case).plant
         return score_population(plant, supplier, count, ENGINES[engine], threads, poll)
+
+
+@contextmanager
+def refusing(engine: str) -> Iterator[None]:
+    """Puts a kernel's refusal into words."""
+    try:
+        yield
     except OverflowError:
-        raise TooLargeError(REFUSALS[engine]) from None
+        raise TooLargeError(_REFUSALS[engine]) from None

@@ -8,9 +8,8 @@ from ..model import _checks as check
 from ..model import _limits as limits
 from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Design
 from ..model._numbered import numbered
-from ..model._population import checked_design
+from ..model._population import checked_design, design_of
 from ..model._tally import breaches
 from ._evaluate import MOST_THREADS, evaluate, figures
 from ._flow import Flows, LineFlow, Shortfall
@@ -70,12 +69,12 @@ def explain(
     design = checked_design(case, supplier, count)
     samples = None if simulate is None else check.whole("simulate", simulate, 1, _MOST_SAMPLES)
     seed, threads = check.whole("seed", seed), check.whole("threads", threads, 1, MOST_THREADS)
-    score, flows = evaluate(case, *design), Flows(case, *design)
+    score, flows = evaluate(case, supplier, count), Flows(case, *design)
     lines = flows.lines()
     margins = Margins(case, *design, threads) if case.lines <= MOST_LINES_FOR_MARGINS else None
     return Explanation(
         **vars(score),
-        breaches=tuple(breaches(case, Design(*design))),
+        breaches=tuple(breaches(case, design_of(case, *design))),
         capacity=flows.capacity,
         expected_output=sum(line.expected_output for line in lines),
         shortfall=flows.shortfall(),

@@ -11,12 +11,14 @@ from ..model._arrays import Integers, Stations
 from ..model._case import Case
 from ..model._checks import shown
 from ..model._numbered import numbered
+from ..model._population import by_station
+from ._evaluate import refusing
 
 
 @dataclass(frozen=True)
 class StationFlow:
     process: str
-    supplier: str
+    supplier: str  # those of a mixed station are joined by " + "
     count: int
     load: float  # units handled for each good one
     utilisation: float  # at the line's share of the peak demand, with every machine up
@@ -54,14 +56,19 @@ class Shortfall:
 class Flows:
     def __init__(self, case: Case, supplier: Stations, count: Stations) -> None:
         self._case, self._supplier, self._count = case, supplier, count
-        offer = (supplier + numbered(case).first_offer).astype(np.int32)
+        numbers = numbered(case)
+        offer = (supplier + numbers.first_offer_at).astype(np.int32)
+        offer = np.where(count, offer, np.tile(offer[:, : numbers.processes], numbers.mixing))
+        self._handles = by_station(case, count * numbers.capacity[offer])
         uncapped = numbered(replace(case, demand=limits.DEMAND)).plant
-        laws = [line_law(uncapped, *row) for row in zip(offer, count.astype(np.int32), strict=True)]
+        with refusing("convolution"):
+            rows = zip(offer, count.astype(np.int32), strict=True)
+            laws = [line_law(uncapped, *row) for row in rows]
         self._expected = [float(outputs @ masses) for outputs, masses, _ in laws]
         self._load, self._raw, self._rework = line_loads(uncapped, offer)
         # Good units that one working machine supports, and that a whole station does.
         self.rate: NDArray[np.float64] = np.array([rates for _, _, rates in laws])
-        self._supports = self.rate * count * (numbered(case).reliability[offer] > 0)
+        self._supports = by_station(case, self.rate * count * (numbers.reliability[offer] > 0))
         self.capacities: Integers = self._supports.min(axis=1).clip(max=limits.DEMAND).astype(int)
         self.capacity = int(np.floor(self._supports.min(axis=1)).sum())
 
@@ -90,10 +97,15 @@ class Flows:
         built = int(self._count.any(axis=1).sum()) if not self.capacity else 0
         share = peak / built if built else peak * capacity / self.capacity
         stations = []
-        for process, count in enumerate(self._count[line].tolist()):
-            offer = case.offer(process, int(self._supplier[line, process]))
-            used = share * load[process] / (count * offer.capacity) if count else 0.0
-            stations.append(StationFlow(offer.process, offer.supplier, count, load[process], used))
+        suppliers, counts = self._supplier[line].tolist(), self._count[line].tolist()
+        for process, handles in enumerate(self._handles[line].tolist()):
+            slots = range(process, len(counts), len(load))
+            known = case.suppliers[process]
+            names = [known[suppliers[s]] for s in slots if counts[s] or s == process]
+            count, used = sum(counts[s] for s in slots), handles and share * load[process] / handles
+            stations.append(
+                StationFlow(case.processes[process], " + ".join(names), count, load[process], used)
+            )
         return LineFlow(
             capacity,
             self._expected[line],

@@ -9,9 +9,9 @@ import numpy as np
 from ..model import _limits as limits
 from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._design import Design
 from ..model._layout import kinds_of
 from ..model._numbered import numbered
+from ..model._population import by_station, design_of
 from ..model._tally import tally
 from ._evaluate import figures
 
@@ -48,18 +48,17 @@ class Margins:
     def __init__(self, case: Case, supplier: Stations, count: Stations, threads: int) -> None:
         self._case, self._supplier, self._count, self._threads = case, supplier, count, threads
         self._met, self._missed = figures(case, supplier[None], count[None])[1:3, 0].tolist()
-        self._offer = supplier + numbered(case).first_offer
+        self._offer = supplier + numbered(case).first_offer_at
         self._account = tally(case, supplier[None], count[None])
 
     def additions(self) -> tuple[Change, ...]:
         """Those that help and break no further rule, with the most gain for the price first."""
-        allowed = (self._count > 0) & (self._count < limits.COUNT)
-        helpful = (change for change in self._changes(1, allowed) if change.gain > 0)
+        helpful = (change for change in self._changes(1) if change.gain > 0)
         return tuple(sorted(helpful, key=lambda change: change.cost / change.gain))
 
     def removals(self) -> tuple[Change, ...]:
         """With the least loss for the saving first. A station keeps its last machine."""
-        changes = self._changes(-1, self._count > 1)
+        changes = self._changes(-1)
         return tuple(sorted(changes, key=lambda c: c.gain / c.cost if c.cost < 0 else math.inf))
 
     def sensitivities(self) -> tuple[Sensitivity, ...]:
@@ -81,23 +80,38 @@ class Margins:
                 )
         return tuple(sorted(found, key=lambda item: item.gain))
 
-    def _changes(self, step: int, allowed: np.typing.NDArray[np.bool_]) -> Iterator[Change]:
+    def _choices(self, line: int, step: int) -> Iterator[tuple[int, int]]:
+        """The slots of a line that can take that step, each with a supplier."""
         numbers = numbered(self._case)
-        design = Design(self._supplier, self._count)
+        supplier, count = self._supplier[line].tolist(), self._count[line].tolist()
+        for process, machines in enumerate(by_station(self._case, self._count[line]).tolist()):
+            slots = range(process, numbers.slots, numbers.processes)
+            used = {supplier[slot]: slot for slot in slots if count[slot]}
+            if 0 < machines + step <= limits.COUNT:
+                yield from ((slot, chosen) for chosen, slot in used.items())
+            if step > 0 and 0 < len(used) < numbers.mixing:
+                others = set(range(numbers.choices[process])) - used.keys()
+                yield from ((slots[len(used)], chosen) for chosen in sorted(others))
+
+    def _changes(self, step: int) -> Iterator[Change]:
+        numbers = numbered(self._case)
+        design = design_of(self._case, self._supplier, self._count)
         for line, *alike in sorted(kind.lines for kind in kinds_of(self._case, design)):
             lines = [line, *alike] if numbers.kinds < numbers.lines else [line]
-            processes = np.flatnonzero(allowed[line])
-            supplier = np.repeat(self._supplier[None], len(processes), axis=0)
-            count = np.repeat(self._count[None], len(processes), axis=0)
-            count[np.arange(len(processes))[:, None], lines, processes[:, None]] += step
+            choices = np.array(list(self._choices(line, step)), dtype=int).reshape(-1, 2)
+            supplier = np.repeat(self._supplier[None], len(choices), axis=0)
+            count = np.repeat(self._count[None], len(choices), axis=0)
+            changed = np.arange(len(choices))[:, None], lines, choices[:, :1]
+            supplier[changed] = choices[:, 1:]
+            count[changed] += step
             account = tally(self._case, supplier, count)
             lawful = account.overrun <= self._account.overrun
-            processes, supplier, count = processes[lawful], supplier[lawful], count[lawful]
+            choices, supplier, count = choices[lawful], supplier[lawful], count[lawful]
             table = figures(self._case, supplier, count, threads=self._threads)
             ticks = account.cost[lawful] - self._account.cost
             rows = np.column_stack([ticks / numbers.ticks_per_unit, *table[1:3]]).tolist()
-            for process, (cost, *chances) in zip(processes.tolist(), rows, strict=True):
-                offer = self._case.offer(process, int(self._supplier[line, process]))
+            for (slot, chosen), (cost, *chances) in zip(choices.tolist(), rows, strict=True):
+                offer = self._case.offer(slot % numbers.processes, chosen)
                 effect = self._effect(*chances)
                 yield Change(line, offer.process, offer.supplier, cost, *effect, len(lines))
 

@@ -12,7 +12,7 @@ from ..model import _limits as limits
 from ..model._arrays import Floats
 from ..model._case import Case
 from ..model._checks import shown
-from ..model._numbered import numbered, room_for
+from ..model._numbered import NumberedCase, numbered, room_for
 from ..model._words import money, plural
 
 
@@ -61,24 +61,31 @@ class OutputLimit:
 def output_limit(case: Case) -> OutputLimit:
     """Every machine is up, and yields are at their best."""
     numbers = numbered(case)
-    rate = numbers.capacity * (numbers.reliability > 0) / least_loads(numbers.plant)
-    rate *= 1 + BOUND_SLACK
+    load = least_loads(numbers.plant)
+    if numbers.mixing > 1:  # a machine's station may have the yield of any other offer
+        load = np.minimum.reduceat(load, numbers.first_offer).repeat(numbers.choices)
+    rate = numbers.capacity * (numbers.reliability > 0) / load * (1 + BOUND_SLACK)
     standing = numbers.installed.max(axis=0, initial=0)
-    station = np.floor(np.minimum(numbers.stock + standing, numbers.room) * rate)
-    line_units = float(np.maximum.reduceat(station, numbers.first_offer).min())
+    station = np.minimum(numbers.stock + standing, numbers.room) * rate
+    in_room = np.maximum.reduceat(numbers.room * rate, numbers.first_offer)
+    line_units = float(np.minimum(_best(numbers, station, 1), np.floor(in_room)).min())
     units, cause = min(_bounds(case, rate), key=lambda bound: bound[0])
     return OutputLimit(cause, int(units), line_units)
 
 
+def _best(numbers: NumberedCase, outputs: Floats, stations: int) -> Floats:
+    """For each process, the whole units that the best offers give on so many different stations."""
+    outputs = np.floor(outputs) if numbers.mixing == 1 else outputs
+    groups = np.split(outputs, numbers.first_offer[1:])
+    return np.floor([np.sort(group)[-stations * numbers.mixing :].sum() for group in groups])
+
+
 def _bounds(case: Case, rate: Floats) -> Iterator[tuple[float, str]]:
     numbers = numbered(case)
-    # Each kind of line takes one supplier's whole stock.
     few = f", with kinds {case.kinds}," * (numbers.kinds < case.lines)
-    supply = np.floor((numbers.stock + numbers.installed.sum(axis=0)) * rate)
-    for name, outputs in zip(
-        case.processes, np.split(supply, numbers.first_offer[1:]), strict=True
-    ):
-        yield np.sort(outputs)[-numbers.kinds :].sum(), f"the stock for {shown(name)}{few}"
+    supply = (numbers.stock + numbers.installed.sum(axis=0)) * rate
+    for name, output in zip(case.processes, _best(numbers, supply, numbers.kinds), strict=True):
+        yield output, f"the stock for {shown(name)}{few}"
     usable = rate * (numbers.most_machines > 0)
     station = np.maximum.reduceat(np.floor(numbers.room * usable), numbers.first_offer)
     for name, output in zip(case.processes, station.tolist(), strict=True):

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from .._core.rsdp.kernel import list_patterns
 from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._errors import InputError, TooLargeError
+from ..model._errors import InputError
 from ..model._numbered import numbered
 from ..model._population import checked_design
-from ._evaluate import REFUSALS
+from ._evaluate import refusing
 
 
 def minimal_patterns(
@@ -26,11 +26,14 @@ def minimal_patterns(
     [[[0], [2]], [[1], [1]]]
     """
     suppliers, counts = checked_design(case, supplier, count)
+    if counts[:, len(case.processes) :].any():
+        raise InputError(
+            "a pattern counts the machines of one supplier at each station, and this design has"
+            " mixing; evaluate(engine='rsdp') takes a mixed station as one multistate component"
+        )
     if demand is not None:
         case = replace(case, demand=demand)
     if len(numbered(case).levels) > 1:
         raise InputError("each level of a load curve has its own patterns; name one with demand=")
-    try:
+    with refusing("rsdp"):
         return list_patterns(numbered(case).plant, suppliers, counts)
-    except OverflowError:
-        raise TooLargeError(REFUSALS["rsdp"]) from None

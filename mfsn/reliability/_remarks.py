@@ -1,11 +1,12 @@
 """What a reader of any output should know beside the figures."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..model._arrays import Integers
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
-from ..model._population import arrays_of, with_all_lines
+from ..model._population import arrays_of, fitted
 from ..model._words import chance, plural
 from ._evaluate import evaluate
 from ._flow import Flows
@@ -17,9 +18,10 @@ _SINGLE_STATIONS, _SMALL_OUTPUT = 0.75, 0.4
 
 def as_installed(case: Case) -> ScoredDesign | None:
     """Today's plant as it stands."""
-    if case.installed is None:
+    if (today := case.installed) is None:
         return None
-    today = with_all_lines(case, case.installed)
+    case = _allowing(case, today)
+    today = fitted(case, today)
     arrays = today.supplier, today.count
     score = evaluate(case, *arrays)
     return ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)
@@ -41,16 +43,22 @@ def token_lines_in_words(case: Case, recommended: Iterable[Design]) -> list[str]
         return []
     for design in recommended:
         outputs = _outputs(case, design)
-        single = (design.count == 1).mean(axis=1) >= _SINGLE_STATIONS
+        single = (design._machines == 1).mean(axis=1) >= _SINGLE_STATIONS
         if tokens := int((single & (outputs < _SMALL_OUTPUT * outputs.max())).sum()):
             return [
                 f"A recommended design has {plural(tokens, 'token line')} beside stations of up to"
-                f" {design.count.max():,} machines; if your floor cannot hold those, or a line may"
+                f" {design._machines.max():,} machines; if your floor cannot hold those, or a line may"
                 " be left out, say so with --room and --min-lines."
             ]
     return []
 
 
 def _outputs(case: Case, design: Design) -> Integers:
+    case = _allowing(case, design)
     supplier, count = arrays_of(case, [design])
     return Flows(case, supplier[0], count[0]).capacities
+
+
+def _allowing(case: Case, design: Design) -> Case:
+    """Today's plant may have more suppliers on a station than a new design may."""
+    return case if design._mixing <= case.mixing else replace(case, mixing=design._mixing)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..model._arrays import Stations
 from ..model._case import Case
 from ..model._numbered import numbered
+from ..model._population import by_station
 
 _STATIONS_AT_ONCE = 2**20
 
@@ -33,13 +34,13 @@ def simulation(
     from scipy.special import betaincinv
 
     rng, met = np.random.default_rng(seed), 0
-    up = numbered(case).reliability[supplier + numbered(case).first_offer]
+    up = numbered(case).reliability[supplier + numbered(case).first_offer_at]
     units, weights = zip(*numbered(case).levels, strict=True)
     chunk = max(1, _STATIONS_AT_ONCE // count.size)
     for start in range(0, samples, chunk):
         size = min(chunk, samples - start)
         working = rng.binomial(count, up, (size, *count.shape))
-        outputs = np.floor((working * rate).min(axis=2))
+        outputs = np.floor(by_station(case, working * rate).min(axis=2))
         if case.line_reliability < 1:
             outputs *= rng.random(outputs.shape) < case.line_reliability
         output = outputs.sum(axis=1)

@@ -13,6 +13,7 @@ from ..model._arrays import Floats, Stations
 from ..model._case import Case
 from ..model._design import ScoredDesign, trusted_design
 from ..model._numbered import numbered
+from ..model._population import in_stations
 from ..reliability._evaluate import figures
 from ._odds import logarithm, odds_allowed
 from ._settings import Settings
@@ -120,14 +121,15 @@ class Archive:
         violation = np.where(working, gap, _FAR * (1 + shortfall))
         if self.budget < math.inf:
             violation += np.maximum(0, cost - self.budget) / np.maximum(cost, 1e-300) * 100
-        violation += (overrun > 0) * _NOT_FEASIBLE * (1 + overrun)
+        if overrun.any():
+            violation += (overrun > 0) * _NOT_FEASIBLE * (1 + overrun)
         return Scores(cost, met, missed, odds, shortfall, violation)
 
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:
         def design(index: int) -> ScoredDesign:
             return trusted_design(
-                supplier[index],
-                count[index],
+                in_stations(self.case, supplier[index]),
+                in_stations(self.case, count[index]),
                 float(scores.cost[index]),
                 float(scores.reliability[index]),
                 float(scores.unreliability[index]),

@@ -55,11 +55,12 @@ def construct(
         )
         handled = good / passed[supplier[..., process]]
     if numbers.has_rules:
+        unused = ((0, 0), (0, 0), (0, numbers.slots - numbers.processes))
+        supplier, count = np.pad(supplier, unused), np.pad(count, unused)
         if case.installed:  # one design is the plant as it stands
             count[0], standing = 0, slice(len(case.installed.count))
             supplier[0, standing], count[0, standing] = (
-                case.installed.supplier,
-                case.installed.count,
+                np.hstack(list(layers[: case.mixing])) for layers in case.installed._layers
             )
         make_feasible(numbers.plant, supplier, count, int(rng.integers(2**63)))
     return supplier, count

@@ -10,7 +10,7 @@ from ..model._arrays import Stations
 from ..model._case import Case
 from ..model._digest import case_digest
 from ..model._errors import InputError, TooLargeError
-from ..model._population import arrays_of, checked_population
+from ..model._population import arrays_of, checked_slots
 from ._archive import Archive
 from ._history import History, target_odds
 from ._plan import Plan
@@ -211,8 +211,7 @@ class Run:
             if state.identity.get(name) != value:
                 raise InputError(f"it is from a run with another {name}")
         designs = fitting("front", state.front, self._state().front)
-        supplier, count, _ = checked_population(self.archive.case, designs[:, 0], designs[:, 1])
-        self.archive.take_back(supplier, count)
+        self.archive.take_back(*checked_slots(self.archive.case, designs[:, 0], designs[:, 1]))
         self.archive.evaluations = state.evaluations
         self.iteration, self.stalled = state.iteration, state.stalled
         self.history.rows = fitting("history", state.history, self.history.rows)

@@ -12,7 +12,8 @@ from ..model._arrays import Stations
 from ..model._case import Case, require_case
 from ..model._design import Design
 from ..model._errors import InputError, located
-from ..model._population import checked_design, with_all_lines
+from ..model._numbered import numbered
+from ..model._population import checked_design, fitted
 from ..model._tally import breaches
 from ._empty import why_empty
 from ._plan import GENETIC, plan_for
@@ -130,12 +131,12 @@ def start_arrays(
     if start is None:
         start = []
     designs = list(start) if isinstance(start, Iterable) else [start]
-    arrays = np.empty((2, len(designs), case.lines, len(case.processes)), dtype=np.int64)
+    arrays = np.empty((2, len(designs), case.lines, numbered(case).slots), dtype=np.int64)
     for index, design in enumerate(designs):
         with located(f"start design {index + 1}"):
             if not isinstance(design, Design):
                 raise InputError(f"give a mfsn.Design, not {check.shown(design)}")
-            design = with_all_lines(case, design)
+            design = fitted(case, design)
             arrays[:, index] = checked_design(case, design.supplier, design.count)
             for breach in breaches(case, design):
                 raise InputError(f"{breach}; a search keeps to the stock and the site rules")

@@ -10,7 +10,7 @@ from ..model._case import Case
 from ..model._digest import case_digest, digest
 from ..model._numbered import numbered
 from ..model._words import demand_of, plural
-from ..search._plan import provable
+from ..search._plan import beyond_proof
 from ..search._settings import MAX_RELIABILITY, MIN_RELIABILITY
 
 
@@ -84,7 +84,7 @@ class Study:
 
     @cached_property
     def proofs(self) -> int:
-        return sum(provable(scenario.case) for scenario in self.scenarios) if self.prove else 0
+        return sum(not beyond_proof(s.case) for s in self.scenarios) if self.prove else 0
 
     def jobs(self) -> Iterator[Job]:
         """Proofs come first, since they take longest."""
@@ -98,7 +98,7 @@ class Study:
             yield self.job(scenario, variant, trial)
 
     def proof_of(self, scenario: Scenario) -> Job | None:
-        if not (self.prove and provable(scenario.case)):
+        if not self.prove or beyond_proof(scenario.case):
             return None
         settings = {"time_limit": self.prove}
         low, high = scenario.reliability_range

@@ -28,7 +28,7 @@ from ..model._case import SITE_RULES, Case
 from ..model._design import Design
 from ..model._errors import InputError, located, warn
 from ..model._words import rule_in_words
-from ..search._plan import GENETIC, provable, require_provable
+from ..search._plan import GENETIC, beyond_proof, require_provable
 from ..search._settings import Settings
 from ..search._solve import METHODS, solve, start_arrays
 from ._study import Scenario, Study, Variant
@@ -87,8 +87,8 @@ def study_from_document(document: Any, folder: Path) -> Study:
     for scenario in scenarios if "exact" in methods else ():
         with located(scenario.label):
             require_provable(scenario.case)
-    if prove and not all(provable(scenario.case) for scenario in scenarios):
-        warn("a proof cannot take the rule kinds, so the scenarios with it get none")
+    if prove and (rule := next(filter(None, (beyond_proof(s.case) for s in scenarios)), None)):
+        warn(f"a proof cannot take {rule}, so such scenarios get none")
     return Study(
         check.text("name", keys.get("name", "study")),
         scenarios,

@@ -13,12 +13,20 @@ from mfsn.reliability._output_limit import output_limit
 from tests.support import exact_site
 from tests.support.data import plant
 from tests.support.plants import awkward_case, press
-from tests.support.sites import site_design, site_designs, tiny_site, with_rules
+from tests.support.sites import mixed_site, site_design, site_designs, tiny_site, with_rules
 
 
-@pytest.mark.parametrize("seed", range(200))
+def any_site(seed):
+    """Every other one has mixing."""
+    return mixed_site(seed // 2, 1 + seed // 4 % 2) if seed % 2 else tiny_site(seed // 2)
+
+
+@pytest.mark.parametrize("seed", range(320))
 def test_cost_feasibility_and_reliability_agree_with_brute_force(seed):
-    case, rng = with_rules(awkward_case(seed), seed), random.Random(seed)
+    case, rng = awkward_case(seed), random.Random(seed)
+    if seed >= 200:
+        case = replace(awkward_case(seed, suppliers=3), mixing=2 + seed % 2)
+    case = with_rules(case, seed)
     for _ in range(4):
         arrays = site_design(case, rng)
         design = exact_site.stations(case, *arrays)
@@ -70,28 +78,28 @@ def test_a_line_that_is_left_out_needs_no_machines():
     assert mfsn.minimal_patterns(case, [[0], [0]], [[0], [3]]).tolist() == [[[0], [2]]]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_no_design_beats_the_output_limit(seed):
-    case = tiny_site(seed)
+    case = any_site(seed)
     score = evaluate(case, *site_designs(case))
     best = score.reliability[score.feasible].max(initial=0)
     assert best <= output_limit(case).chance_left(case) + 1e-12
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(80))
 def test_an_explanation_keeps_to_the_rules(seed):
-    case = tiny_site(seed)
+    case = any_site(seed)
     arrays = site_design(case, random.Random(seed))
     why, score = mfsn.explain(case, *arrays), evaluate(case, *arrays)
     assert why.feasible == score.feasible == (not why.breaches)
     for change in why.additions:
-        count = arrays[1].copy()
-        alike = np.flatnonzero((np.hstack(arrays) == np.hstack(arrays)[change.line]).all(axis=1))
-        count[alike if change.lines > 1 else change.line, case.processes.index(change.process)] += 1
-        after = evaluate(case, arrays[0], count)
-        assert after.feasible or not score.feasible
-        assert after.cost - score.cost == pytest.approx(change.cost)
-        assert after.reliability == change.reliability
+        design, process = exact_site.stations(case, *arrays), case.processes.index(change.process)
+        alike = [line for line in design if line == design[change.line]]
+        for line in alike if change.lines > 1 else [design[change.line]]:
+            line[process][case.suppliers[process].index(change.supplier)] += 1
+        assert exact_site.feasible(case, design) or not score.feasible
+        assert float(exact_site.cost(case, design)) - score.cost == pytest.approx(change.cost)
+        assert change.reliability == pytest.approx(float(exact_site.reliability(case, design)))
 
 
 def test_under_kinds_a_whole_kind_gains_or_loses_a_machine():

@@ -1,6 +1,7 @@
 """Proofs under the site rules, against enumeration."""
 
 import random
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,9 +10,9 @@ import pytest
 import mfsn
 from mfsn.search.proof import _tree
 from mfsn.study._study_file import load_study
-from tests.support.data import plant
+from tests.support.data import figures, plant
 from tests.support.plants import assert_front
-from tests.support.sites import RULES, site_front, tiny_site
+from tests.support.sites import RULES, mixed_site, one_kind_site, site_front, tiny_site
 
 WHOLE = {"min_reliability": 0, "max_reliability": 1}
 unaided = partial(mfsn.solve, method="exact", iterations=0, threads=1)
@@ -22,12 +23,21 @@ def provable_site(seed):
     return tiny_site(seed, [rule for rule in RULES if rule != "kinds" and rng.random() < 0.5])
 
 
-@pytest.mark.parametrize("first", range(0, 500, 20))
-def test_proofs_equal_enumeration_and_claim_only_what_is_true(first, monkeypatch):
+SITES = {
+    "several kinds": (provable_site, 500),
+    "one mixed line": (partial(mixed_site, lines=1), 200),
+    "one kind": (one_kind_site, 240),
+}
+
+
+@pytest.mark.parametrize(
+    ("family", "first"), [(name, n) for name, (_, size) in SITES.items() for n in range(0, size, 20)]
+)
+def test_proofs_equal_enumeration_and_claim_only_what_is_true(family, first, monkeypatch):
     if first % 100 == 0:  # the fine table prunes hardest
         monkeypatch.setattr(_tree, "_COARSE", _tree.Grain(columns=256, steps=2, rows=512))
     for seed in range(first, first + 20):
-        case, seen = provable_site(seed), []
+        case, seen = SITES[family][0](seed), []
         bounds = WHOLE if seed % 5 < 2 else {"min_reliability": 0.5, "max_reliability": 0.99}
         truth = site_front(case, *bounds.values())
         result = unaided(case, callback=seen.append, **bounds)
@@ -43,8 +53,39 @@ def test_proofs_equal_enumeration_and_claim_only_what_is_true(first, monkeypatch
             assert_front(unaided(case, start=result.front[seed % 2 :: 2], **bounds), truth)
 
 
-def test_a_proof_of_several_layouts_goes_on_where_it_stopped(tmp_path):
-    case = tiny_site(23, ["min_lines", "installed", "limits", "line_cost"])
+@pytest.mark.parametrize("weight", range(159, 192))
+def test_the_published_optima_of_fyffe_are_proven(weight):
+    result = unaided(plant("fyffe", limits={"weight": weight}), budget=130, min_reliability=0.95)
+    published = figures("published/redundancy")["fyffe"]["reliability"][str(weight)]
+    assert result.stopped == "proven"
+    assert result.front[-1].reliability == pytest.approx(published, abs=6e-8)
+
+
+@pytest.mark.parametrize(("mixing", "name"), [(1, "one_supplier"), (4, "mixed")])
+def test_the_recalled_optima_of_lev4_are_proven(mixing, name):
+    """A model recalled this instance and its costs, so they are no published table."""
+    result = unaided(plant("lev4", mixing=mixing))
+    assert result.stopped == "proven"
+    for target, cost in figures("published/redundancy")["lev4"][name].items():
+        assert result.choose(target=float(target)).cost == cost
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_both_proofs_agree_on_one_line_of_too_many_designs_to_list(seed):
+    case = mfsn.generate_case(1, 9, stock=6, repairs=4, demand_levels=1 + seed % 3, seed=seed)
+    truth = [(design.cost, design.unreliability) for design in unaided(case).front]
+    assert_front(unaided(replace(case, limits={"cost": 10**6})), truth)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        tiny_site(23, ["min_lines", "installed", "limits", "line_cost"]),
+        mfsn.generate_case(12, 3, room=3, min_lines=1, kinds=1, line_cost=50, stock=9),
+    ],
+    ids=["layouts", "one kind"],
+)
+def test_a_proof_goes_on_where_it_stopped(case, tmp_path):
     whole, result = unaided(case), None
     while result is None or result.stopped == "callback":
         calls = iter([False, False, False, True])
@@ -58,13 +99,19 @@ def test_auto_proves_a_small_site():
     assert mfsn.solve(plant("tiny", room=3, min_lines=1, line_cost=50)).stopped == "proven"
 
 
-def test_kinds_are_refused_by_name():
-    case = plant("tiny", kinds=1, demand=10)
-    with pytest.raises(mfsn.InputError, match="cannot take the rule kinds"):
+@pytest.mark.parametrize("rules", [{"kinds": 1}, {"lines": 1, "mixing": 2, "demand": 50}])
+def test_auto_proves_one_kind(rules):
+    assert mfsn.solve(plant("tiny", **rules)).stopped == "proven"
+
+
+@pytest.mark.parametrize("rule", ["kinds", "mixing"])
+def test_what_no_proof_can_take_is_refused_by_name(rule):
+    case = plant("tiny", lines=3, demand=10, **{rule: 2})
+    with pytest.raises(mfsn.InputError, match=f"cannot take {rule}"):
         mfsn.solve(case, "exact")
     assert mfsn.solve(case, iterations=2).proven_up_to is None
-    study = {"cases": [case], "kinds": [1, None], "iterations": 1}
-    with pytest.raises(mfsn.InputError, match="kinds 1: a proof cannot take"):
+    study = {"cases": [case], rule: [2, None], "iterations": 1}
+    with pytest.raises(mfsn.InputError, match=f"{rule} 2: a proof cannot take"):
         load_study(study | {"methods": "exact"})
     with pytest.warns(mfsn.InputWarning, match="get none"):
         plan = load_study(study | {"prove": 9})

@@ -136,6 +136,7 @@ def feasible(case, design):
         and len(built) >= (case.min_lines or case.lines)
         and sum(line not in built[:n] for n, line in enumerate(built)) <= (case.kinds or inf)
         and all(1 <= at.total() <= room(case, i) for line in built for i, at in enumerate(line))
+        and all(len(at) <= case.mixing for line in built for at in line)
         and all(
             use(case, design, name) <= typed(most) for name, most in (case.limits or {}).items()
         )

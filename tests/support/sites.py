@@ -3,13 +3,13 @@
 import math
 import random
 from dataclasses import replace
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
-from mfsn import Design, Discount, InputError
+from mfsn import DemandLevel, Design, Discount, InputError
 
-from . import exact_site
+from . import exact, exact_site
 from .plants import awkward_case, enumerated_front, random_design, realistic_case
 
 RULES = ["room", "min_lines", "line_cost", "line_reliability", "installed", "limits"]
@@ -48,8 +48,10 @@ def _drawn(rule, case, rng):
             return {"line_reliability": rng.choice([0.7, 0.99, 0.9999999])}
         case "kinds":
             return {"kinds": rng.randint(1, max(1, case.lines - 1))}
+        case "mixing":
+            return {"mixing": rng.choice([2, 2, 3])}
         case "installed":
-            supplier, count = np.array(random_design(case, rng))[:, : rng.randint(1, case.lines)]
+            supplier, count = _random_stations(case, rng)[:, : rng.randint(1, case.lines)]
             count[0] *= len(count) == 1 or rng.random() < 0.8
             count[-1, -1] *= count.size == 1 or rng.random() < 0.8
             gone = rng.randrange(2 * len(case.offers))
@@ -91,9 +93,45 @@ def tiny_site(seed, rules=None):
     return with_rules(case, seed, rules)
 
 
+def mixed_site(seed, lines, rules=None):
+    """As tiny, with mixing and three suppliers. A mix of the other rules, unless they are given."""
+    rng = random.Random(seed)
+    if rules is None:
+        rules = [rule for rule in RULES if rng.random() < 0.4]
+    case = awkward_case(seed, lines, rng.randint(1, 4 - lines), suppliers=3, stock=3)
+    if seed % 2:
+        case = realistic_case(seed, lines)
+        last = f"P{3 - lines}"
+        offers = [replace(o, stock=min(o.stock, 3)) for o in case.offers if o.process <= last]
+        case = replace(case, offers=offers, repairs=[r for r in case.repairs if r.at <= last])
+    return with_rules(case, seed, ["mixing", *rules])
+
+
+def one_kind_site(seed):
+    """Up to 40 equal lines, whose one design can still be listed."""
+    rng, lines = random.Random(seed), [2, 3, 4, 7, 16, 40][seed % 6]
+    case = awkward_case(seed, 1, rng.randint(1, 3)) if seed % 4 == 0 else realistic_case(seed, 2)
+    offers = [replace(o, stock=o.stock and rng.randint(lines, 4 * lines)) for o in case.offers]
+    times = rng.uniform(0.3, 0.9) * lines / case.lines
+    demand = [DemandLevel(math.ceil(units * times), float(w)) for units, w in exact.levels(case)]
+    case = replace(case, offers=offers, lines=lines, demand=demand, room=3, kinds=1)
+    rules = ["mixing"] * (len(case.processes) < 3 and rng.random() < 0.7)
+    rules += [r for r in RULES if r not in ("installed", "kinds", "room") and rng.random() < 0.5]
+    return with_rules(case, seed, rules)
+
+
+def _random_stations(case, rng):
+    if case.mixing == 1:
+        return np.array(random_design(case, rng))
+    arrays = np.stack([random_design(case, rng, 2) for _ in range(case.mixing)], axis=-1)
+    used = [rng.random() < 0.6 for _ in range(arrays[1, ..., 1:].size)]
+    arrays[1, ..., 1:] *= np.reshape(used, arrays[1, ..., 1:].shape)
+    return arrays[..., ::-1].copy()  # so that unused places come first, too
+
+
 def site_design(case, rng):
     """It may keep installed machines, leave lines out, and break any rule."""
-    supplier, count = np.array(random_design(case, rng))
+    supplier, count = _random_stations(case, rng)
     if case.installed:
         kept = np.array([rng.random() < 0.6 for _ in case.installed.count.flat])
         kept = kept.reshape(case.installed.count.shape)
@@ -109,15 +147,16 @@ def site_design(case, rng):
 def site_designs(case):
     """Every design that keeps to the stock, the room and min_lines, but for the order of lines."""
     today, found = exact_site.installed(case), []
-    for built in product([True, False], repeat=case.lines):
-        in_order = list(built) == sorted(built, reverse=True)
-        if sum(built) >= (case.min_lines or case.lines) and (in_order or case.installed):
+    layouts = [(True,) * n + (False,) * (case.lines - n) for n in range(case.lines, 0, -1)]
+    for built in product([True, False], repeat=case.lines) if case.installed else layouts:
+        if sum(built) >= (case.min_lines or case.lines):
             columns = [_columns(case, process, built, today) for process in range(len(today[0]))]
             picks = np.indices([len(column) for column in columns]).reshape(len(columns), -1)
             found.append(
                 np.stack([c[pick] for c, pick in zip(columns, picks, strict=True)], axis=2)
             )
     designs = np.concatenate(found)
+    designs = designs if case.mixing > 1 else designs[..., 0, :]
     return designs[..., 0], designs[..., 1]
 
 
@@ -128,25 +167,30 @@ def site_front(case, low=0.0, high=1.0, budget=np.inf):
 def _columns(case, process, built, today):
     """The ways to equip one process on all the lines."""
     stock = [case.offer(process, u).stock for u in range(len(case.suppliers[process]))]
+    empty, room = ((0, 0),) * case.mixing, exact_site.room(case, process)
+
+    def stations(standing):
+        for size in range(1, case.mixing + 1):
+            for chosen in combinations(range(len(stock)), size):
+                for ys in product(*(range(1, min(stock[u] + standing[u], room) + 1) for u in chosen)):
+                    if sum(ys) <= room:
+                        yield (*zip(chosen, ys, strict=True), *empty[size:])
+
     options = [
-        [
-            (u, y)
-            for u, most in enumerate(stock)
-            for y in range(1, min(most + line[process][u], exact_site.room(case, process)) + 1)
-        ]
-        if is_built
-        else [(0, 0)]
+        list(stations(line[process])) if is_built else [empty]
         for is_built, line in zip(built, today, strict=True)
     ]
-    choices = product(*options)
-    if process == 0 and not case.installed:
-        rest = ((0, 0),) * built.count(False)
+    choices, rest = product(*options), (empty,) * built.count(False)
+    if case.kinds == 1:
+        choices = ((station,) * sum(built) + rest for station in options[0])
+    elif process == 0 and not case.installed:
         choices = (c + rest for c in combinations_with_replacement(options[0], sum(built)))
 
     def fits(column):
         left = list(stock)
-        for (u, y), line in zip(column, today, strict=True):
-            left[u] -= max(0, y - line[process][u])
+        for station, line in zip(column, today, strict=True):
+            for u, y in station:
+                left[u] -= max(0, y - line[process][u])
         return min(left) >= 0
 
-    return np.array(list(filter(fits, choices)), dtype=int).reshape(-1, case.lines, 2)
+    return np.array(list(filter(fits, choices)), dtype=int).reshape(-1, case.lines, case.mixing, 2)

@@ -1,7 +1,7 @@
 # Dominance: which designs are on a front. Every search, the proof and the studies ask here.
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, nextafter
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
@@ -36,6 +36,23 @@ cdef class Front:
         if cheaper.log_odds <= self.least_log_odds and cheaper.cost < cost:
             return -INFINITY
         return cheaper.log_odds - self.margin
+
+    cdef double dearest_wanted(self, double log_odds) noexcept nogil:
+        """The reverse of `to_beat`: above this cost, no design with this log-odds is wanted."""
+        cdef size_t middle, first = 0, end = self.points.size()
+        if log_odds >= self.most_log_odds:
+            return -INFINITY
+        while first < end:
+            middle = (first + end) // 2
+            if log_odds < self.points[middle].log_odds - self.margin:
+                first = middle + 1
+            else:
+                end = middle
+        if first < self.points.size():
+            return min(self.budget, nextafter(self.points[first].cost, -INFINITY))
+        if first > 0 and self.points.back().log_odds <= self.least_log_odds:
+            return min(self.budget, self.points.back().cost)
+        return self.budget
 
     cdef int* add(self, double cost, double log_odds) except NULL nogil:
         """Enter a wanted point, and give the place to write its design to."""

@@ -49,11 +49,13 @@ cdef class Convolution(Engine):
         cdef double weight[FEW_AMOUNTS]
         cdef Tail tails[FEW_AMOUNTS]
         cdef int k, size = 0, large = self.design.top[1] > self.design.top[0]
-        cdef int start = large * self.design.plant.processes
+        cdef int start = large * self.design.plant.slots
         cdef const Step* steps = self.design.build_line(1 - large)
         cdef double met = 0.0, missed = 0.0
         cdef int64_t left, top = self.design.top[large]
         cdef Level level
+        if self.design.line.work:
+            self.design.watch.tick(self.design.line.work)
         if self.design.line.size * self.design.plant.levels.size() > FEW_AMOUNTS:
             return False
         for level in self.design.plant.levels:

@@ -58,14 +58,14 @@ cdef class Spectrum:
     cdef bint _is_quicker(self) except -1 nogil:
         """It also finds the kinds."""
         cdef int line, last = -1, station, built = 0, fading = 0, faded = 0
-        cdef int processes = self.design.plant.processes
+        cdef int slots = self.design.plant.slots
         cdef const int* first = self.design.first_step.data()
         cdef uint64_t key
         cdef Copies kind
         self._keys.clear()
         for line in range(self.design.plant.lines):
             key = 0
-            for station in range(line * processes, (line + 1) * processes):
+            for station in range(line * slots, (line + 1) * slots):
                 key = (key + self.design.offer[station]) * 0x9E3779B97F4A7C15ULL
                 key = (key + self.design.count[station]) * 0x9E3779B97F4A7C15ULL
             if self.design.top[line] > 0:

@@ -116,7 +116,7 @@ def advance(
 ):
     """Run up to `quota` more sweeps of each episode, changing its rows in place.
 
-    Designs have shape (episodes, 2, lines, processes): offers, then counts. `front` has rows of
+    Designs have shape (episodes, 2, lines, slots): offers, then counts. `front` has rows of
     cost in ticks and log-odds, and `bounds` are those of a Front.
     Returns the designs that seem to beat the front, their points, and the evaluations.
     """
@@ -129,7 +129,7 @@ def advance(
     iteration.points.resize(len(episodes))
     iteration.found.resize(len(episodes))
     iteration.known = known_points(front)
-    cdef size_t design_size = 2 * plant.lines * plant.processes
+    cdef size_t design_size = 2 * plant.lines * plant.slots
     workers = [Annealer() for _ in range(team_size(threads, len(episodes)))]
     for annealer in workers:
         annealer.iteration, annealer.sweep = iteration, Sweep(plant, annealer.watch, grid)
@@ -142,4 +142,4 @@ def advance(
     for index in range(len(episodes)):
         best.merge(iteration.points[index], iteration.found[index])
     found, points = best.new_designs()
-    return found.reshape(-1, 2, plant.lines, plant.processes), points, evaluations
+    return found.reshape(-1, 2, plant.lines, plant.slots), points, evaluations

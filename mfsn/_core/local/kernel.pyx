@@ -3,6 +3,7 @@
 include "miss_curve.pxi"
 include "shadow_prices.pxi"
 include "working_line.pxi"
+include "mixed_moves.pxi"
 include "working_design.pxi"
 include "moves.pxi"
 include "sweep.pxi"

@@ -83,7 +83,7 @@ cdef class KindDesign:
         self.new_places = sum([is_new(plant, position) for position in range(plant.lines)])
 
     cdef int read(self, const int* rows, double negligible) except -1 nogil:
-        cdef int index, processes = self.plant.processes
+        cdef int index, slots = self.plant.slots
         cdef const int* row
         self.ledger.clear()
         self.size, self.new_lines, self._changed = 0, 0, 0
@@ -91,11 +91,11 @@ cdef class KindDesign:
             self.kinds[index].copies = 0
             (<WorkingLine>self.kinds[index].line).output.negligible = negligible
         for index in range(self.most_kinds):
-            row = rows + index * (FIRST_OFFER + 2 * processes)
+            row = rows + index * (FIRST_OFFER + 2 * slots)
             if row[COPIES]:
                 (<WorkingLine>self.kinds[self.size].line).position = row[POSITION]
                 (<WorkingLine>self.kinds[self.size].line).read(
-                    row + FIRST_OFFER, row + FIRST_OFFER + processes
+                    row + FIRST_OFFER, row + FIRST_OFFER + slots
                 )
                 self.prepare(self.size)
                 self._add(self.size, row[COPIES])
@@ -106,14 +106,15 @@ cdef class KindDesign:
         """After its line has changed."""
         cdef Kind* kind = &self.kinds[index]
         cdef Rng hashing = (<WorkingLine>kind.line).position
-        cdef int process
+        cdef int slot
         (<WorkingLine>kind.line).build()
         kind.cumulants = cumulants_of((<WorkingLine>kind.line).output, self.estimate.tilt)
-        for process in range(self.plant.processes):
-            hashing = hashing * 0x100000001B3ULL + (<WorkingLine>kind.line).offer[process]
-            hashing = hashing * 0x100000001B3ULL + (<WorkingLine>kind.line).count[process]
+        for slot in range(self.plant.slots):
+            hashing = hashing * 0x100000001B3ULL + (<WorkingLine>kind.line).offer[slot]
+            hashing = hashing * 0x100000001B3ULL + (<WorkingLine>kind.line).count[slot]
         kind.key = next_word(&hashing)
         self.work += 1 + (<WorkingLine>kind.line).output.size // 50
+        self.watch.tick((<WorkingLine>kind.line).output.work)
         return self.watch.tick(500 + 50 * (<WorkingLine>kind.line).output.size)
 
     cdef int retilt(self, double tilt) except -1 nogil:
@@ -215,7 +216,7 @@ cdef class KindDesign:
 
     cdef double _exact_log_odds(self) except? -1 nogil:
         cdef Chances chances = Chances(0.0, 1.0)
-        cdef int index, _, start = 0, processes = self.plant.processes
+        cdef int index, _, start = 0
         cdef int* offer = self._engine.design.offer.data()
         cdef int* count = self._engine.design.count.data()
         cdef double supply = 0.0
@@ -223,7 +224,7 @@ cdef class KindDesign:
         for index in range(self.size + 2):  # the order of lines does not change reliability
             for _ in range(self.kinds[index].copies):
                 write_line(<WorkingLine>self.kinds[index].line, offer + start, count + start)
-                start += processes
+                start += self.plant.slots
         self._engine.design.prepare()
         if self._engine.design.capacity >= self.plant.base:
             self._engine.measure(&chances)
@@ -233,7 +234,7 @@ cdef class KindDesign:
         return log_odds_of(self.plant, max(chances.missed, 1e-300), supply, 0.0)
 
     cdef int _offer(self, double log_odds) except -1 nogil:
-        cdef int index, width = FIRST_OFFER + 2 * self.plant.processes
+        cdef int index, width = FIRST_OFFER + 2 * self.plant.slots
         cdef uint64_t key = 1
         cdef Kind* kind
         for index in range(self.size + 2):
@@ -248,7 +249,7 @@ cdef class KindDesign:
             if kind.copies:
                 row[COPIES], row[POSITION] = kind.copies, (<WorkingLine>kind.line).position
                 write_line(
-                    <WorkingLine>kind.line, row + FIRST_OFFER, row + width - self.plant.processes
+                    <WorkingLine>kind.line, row + FIRST_OFFER, row + width - self.plant.slots
                 )
                 row += width
         return 0

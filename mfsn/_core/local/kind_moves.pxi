@@ -127,14 +127,14 @@ cdef class KindMoves(KindDesign):
     cdef int _redesign(self, int index) except -1 nogil:
         """Fit a line to another size, or take the donor's, and polish it at the going prices."""
         cdef PyObject* line = self._trial(0, index)
-        cdef int way = below(&self.rng, 4), processes = self.plant.processes
+        cdef int way = below(&self.rng, 4), slots = self.plant.slots
         cdef const int* row = self.donor + FIRST_OFFER
         cdef double size = (<WorkingLine>line).top() * exp(0.8 * (uniform(&self.rng) - 0.5))
         cdef double unit_price = self._unit_price(), tilt = self.estimate.tilt
         cdef Sizing sizing
         if way == 0:
-            row += below(&self.rng, self.donor_kinds) * (FIRST_OFFER + 2 * processes)
-            (<WorkingLine>line).read(row, row + processes)
+            row += below(&self.rng, self.donor_kinds) * (FIRST_OFFER + 2 * slots)
+            (<WorkingLine>line).read(row, row + slots)
         else:
             size = min(size, self._largest_line)
             if way == 1:
@@ -146,7 +146,7 @@ cdef class KindMoves(KindDesign):
             sizing.noise = 0.3 * uniform(&self.rng)
             (<WorkingLine>line).refit(sizing, True, self._curve, &self.rng)
             self.work += 10
-        self._polish(below(&self.rng, 3) * processes)
+        self._polish(below(&self.rng, 3) * self.plant.processes)
         return self._replace(index, below(&self.rng, 4) > 0)
 
     cdef inline double _unit_price(self) noexcept nogil:
@@ -170,12 +170,12 @@ cdef class KindMoves(KindDesign):
     cdef double _reduced_cost(self, int index) except? -1 nogil:
         cdef PyObject* line = self.kinds[index].line
         cdef double cost = (<WorkingLine>line).cost()
-        cdef int process
+        cdef int slot
         self.prepare(index)
-        for process in range(self.plant.processes):
+        for slot in range(self.plant.slots):
             cost += self.prices.over_list(
                 (<WorkingLine>line).position,
-                (<WorkingLine>line).offer[process],
-                (<WorkingLine>line).count[process],
+                (<WorkingLine>line).offer[slot],
+                (<WorkingLine>line).count[slot],
             )
         return cost - self._unit_price() * self.estimate.assured(&self.kinds[index].cumulants)

@@ -131,7 +131,7 @@ cdef class Moves(WorkingDesign):
     ) except -1 nogil:
         """A copy of a line of this design or of the donor, or a line fitted to some size."""
         cdef int way = below(&self.rng, 8), source = below(&self.rng, self.plant.lines)
-        cdef int start = source * self.plant.processes
+        cdef int start = source * self.plant.slots
         cdef bint copied = way < 3 and not wanted
         cdef double size, draw = uniform(&self.rng)
         if not copied and line.is_built():

@@ -106,7 +106,7 @@ cdef class ShadowPrices:
             total += self._on_limit[index] * self.ledger.used[index]
         return total
 
-    cdef inline double of_station(self, int line, int offer, int count) noexcept nogil:
+    cdef inline double of_slot(self, int line, int offer, int count) noexcept nogil:
         cdef double total = self._on_stock[offer] * to_buy(self.plant, line, offer, count)
         cdef size_t limit, limits = self._on_limit.size()
         for limit in range(limits):
@@ -114,11 +114,11 @@ cdef class ShadowPrices:
         return total
 
     cdef double over_list(self, int line, int offer, int count) noexcept nogil:
-        """What the site rules, and these prices, add to the list cost of one more station."""
+        """What the site rules, and these prices, add to the list cost of one more slot."""
         if not (self.plant.has_rules or self.may_overdraw):
             return 0.0
         cdef double cost = self.ledger.added_cost(line, offer, count)
-        return cost + self.of_station(line, offer, count) - list_cost(self.plant, offer, count)
+        return cost + self.of_slot(line, offer, count) - list_cost(self.plant, offer, count)
 
 
 cdef inline double moved(double share, double factor) noexcept nogil:

@@ -92,7 +92,7 @@ cdef class WorkingDesign:
         self.worth, self.machines = 0.0, 0
         self._bias, self._exact_log_odds = 0.0, exact_log_odds
         for index in range(self.plant.lines):
-            start = index * self.plant.processes
+            start = index * self.plant.slots
             (<WorkingLine>self.lines[index]).read(self.offer + start, self.count + start)
             (<WorkingLine>self.lines[index]).build()
             self._book(<WorkingLine>self.lines[index], 1)
@@ -135,10 +135,10 @@ cdef class WorkingDesign:
     cdef double _try(self, WorkingLine line) noexcept nogil:
         """Book a line, and return its shadow price."""
         cdef double total = 0.0
-        cdef int process
+        cdef int slot
         self._enter(line, 1)
-        for process in range(self.plant.processes):
-            total += self.prices.of_station(line.position, line.offer[process], line.count[process])
+        for slot in range(self.plant.slots):
+            total += self.prices.of_slot(line.position, line.offer[slot], line.count[slot])
         return total
 
     cdef int place(self) except -1 nogil:
@@ -146,7 +146,7 @@ cdef class WorkingDesign:
         cdef int k, start
         cdef PyObject* line
         for k in range(1 + (self._focus[0] != self._focus[1])):
-            line, start = self.lines[self._focus[k]], self._focus[k] * self.plant.processes
+            line, start = self.lines[self._focus[k]], self._focus[k] * self.plant.slots
             write_line(<WorkingLine>line, self.offer + start, self.count + start)
             (<WorkingLine>line).build()
             self._book(<WorkingLine>line, 1)
@@ -169,7 +169,7 @@ cdef class WorkingDesign:
         for k in range(line.output.size):
             mean += line.output.steps[k].mass * line.output.steps[k].output
         self._settle(curve, line, line, quote, (top + mean) / 2, state)
-        self.watch.tick(500 + 50 * line.output.size)
+        self.watch.tick(500 + 50 * line.output.size + line.output.work)
         return state.energy < bar
 
     cdef int measure_pair(
@@ -198,10 +198,10 @@ cdef class WorkingDesign:
         State* state,
     ) except -1 nogil:
         """Complete a state from its `miss`, and offer the design to the front."""
-        cdef size_t processes = self.plant.processes, stations = self.plant.lines * processes
+        cdef size_t slots = self.plant.slots, stations = self.plant.lines * slots
         cdef int* offer
         cdef int* count
-        cdef size_t first = self._focus[0] * processes, second = self._focus[1] * processes
+        cdef size_t first = self._focus[0] * slots, second = self._focus[1] * slots
         state.log_odds = self.log_odds(state.miss, curve.others_supply + supply)
         if not isnan(self._exact_log_odds):  # the first design scored is the one that `begin` read
             if curve.grid > 1 and fabs(self._exact_log_odds - state.log_odds) < MOST_BIAS:

@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 
 from ..common.rng cimport Rng, below, uniform
 from ..plant.kernel cimport (
-    Hazard, Line, Offer, Plant, fill_rates, installed_at, list_cost, output_of, supply, top_output,
+    Hazard, Line, Offer, Plant, fill_rates, installed_at, is_mixed, list_cost, output_of, supply,
+    tidy_line, top_output,
 )
 
 # A nudge keeps the supplier this often.
@@ -25,8 +26,8 @@ cdef struct Sizing:
 
 @cython.final
 cdef class WorkingLine:
-    # One line that a search is changing. `rate` always fits `offer`. Its moves expect the rest of
-    # the design, and not this line, to be booked in the ledger of `prices`.
+    # One line that a search is changing. It is always tidy, and `rate` fits `offer`. Its moves
+    # expect the rest of the design, and not this line, to be booked in the ledger of `prices`.
     cdef ShadowPrices prices
     cdef int position           # among the plant's lines, which says what is installed for it
     cdef Plant plant
@@ -38,15 +39,21 @@ cdef class WorkingLine:
     def __init__(self, ShadowPrices prices):
         cdef Plant plant = prices.plant
         self.plant, self.prices = plant, prices
-        self.offer.resize(plant.processes)
-        self.count.resize(plant.processes)
-        self.rate.resize(plant.processes)
+        self.offer.resize(plant.slots)
+        self.count.resize(plant.slots)
+        self.rate.resize(plant.slots)
         self.output = Line(plant)
 
     cdef void read(self, const int* offer, const int* count) noexcept nogil:
         memcpy(self.offer.data(), offer, self.offer.size() * sizeof(int))
         memcpy(self.count.data(), count, self.count.size() * sizeof(int))
-        fill_rates(self.plant, offer, self.rate.data())
+        self.renew()
+
+    cdef inline void renew(self) noexcept nogil:
+        """After an offer has changed."""
+        if self.plant.mixing > 1:
+            tidy_line(self.plant, self.offer.data(), self.count.data())
+        fill_rates(self.plant, self.offer.data(), self.rate.data())
 
     cdef void copy(self, WorkingLine other) noexcept nogil:
         self.position = other.position
@@ -70,10 +77,10 @@ cdef class WorkingLine:
         return supply(self.prices.ledger, self.position, offer)
 
     cdef void close(self) noexcept nogil:
-        cdef int process
-        for process in range(self.plant.processes):
-            self.offer[process], self.count[process] = self.plant.first_offer[process], 0
-        fill_rates(self.plant, self.offer.data(), self.rate.data())
+        cdef int slot
+        for slot in range(self.plant.slots):
+            self.offer[slot], self.count[slot] = self.plant.first_offer_at[slot], 0
+        self.renew()
 
     cdef void open(self) noexcept nogil:
         """Give a machine to each station that has none."""
@@ -82,13 +89,15 @@ cdef class WorkingLine:
             self.count[process] = max(1, self.count[process])
 
     cdef void keep_installed(self, int process) noexcept nogil:
-        """Use what stands at a station, if anything does. The caller renews the rates."""
-        cdef int offer, standing
+        """Use what stands at a station, if anything does. The caller renews the line."""
+        cdef int offer, kept, slot = process, room = self.plant.offers[self.offer[process]].room
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
-            standing = installed_at(self.plant, self.position, offer)
-            if standing:
-                self.offer[process] = offer
-                self.count[process] = min(standing, self.plant.offers[offer].most_machines)
+            kept = min(installed_at(self.plant, self.position, offer), room)
+            if kept and slot < self.plant.slots:
+                if slot == process:
+                    keep_first_slot(self, process)
+                self.offer[slot], self.count[slot] = offer, kept
+                slot, room = slot + self.plant.processes, room - kept
 
     cdef void restore_installed(self, double share, Rng* rng) noexcept nogil:
         """At about this share of the stations."""
@@ -96,7 +105,7 @@ cdef class WorkingLine:
         for process in range(self.plant.processes):
             if uniform(rng) < share:
                 self.keep_installed(process)
-        fill_rates(self.plant, self.offer.data(), self.rate.data())
+        self.renew()
 
     cdef int build(self) except -1 nogil:
         return self.output.build(self.offer.data(), self.count.data(), self.rate.data())
@@ -107,16 +116,19 @@ cdef class WorkingLine:
     cdef double cost(self) noexcept nogil:
         """In ticks, as if no site rule changed it."""
         cdef double total = 0.0
-        cdef int process
-        for process in range(self.plant.processes):
-            total += list_cost(self.plant, self.offer[process], self.count[process])
+        cdef int slot
+        for slot in range(self.plant.slots):
+            total += list_cost(self.plant, self.offer[slot], self.count[slot])
         return total
 
     cdef void switch(self, int process, int offer, Rng* rng) noexcept nogil:
         """Take another offer, with about the same capacity or about the same spares."""
+        if is_mixed(self.plant, self.count.data(), process):
+            replace_machines(self, process, self.offer[process], self.count[process], offer, rng)
+            return
         cdef double machines, before = self.rate[process], top = self.top()
         self.offer[process] = offer
-        fill_rates(self.plant, self.offer.data(), self.rate.data())
+        self.renew()
         if below(rng, 2):
             machines = self.count[process] * before / self.rate[process] + uniform(rng)
         else:
@@ -124,14 +136,18 @@ cdef class WorkingLine:
         self.count[process] = <int>max(1.0, min(machines, self.plant.offers[offer].most_machines))
 
     cdef void shrink(self, double share) noexcept nogil:
-        cdef int process
-        for process in range(self.plant.processes):
-            self.count[process] = <int>max(1.0, ceil(self.count[process] * share))
+        cdef int slot
+        for slot in range(self.plant.slots):
+            self.count[slot] = <int>ceil(self.count[slot] * share)
+        self.open()
 
     cdef bint nudge(self, int process, Rng* rng) noexcept nogil:
         """One machine more or less, or another supplier. False if the stock forbids it."""
         cdef int first = self.plant.first_offer[process], offer = self.offer[process]
         cdef int choices = self.plant.first_offer[process + 1] - first
+        if self.plant.mixing > 1 and choices > 1:
+            if is_mixed(self.plant, self.count.data(), process) or below(rng, 2):
+                return remix(self, process, rng)
         if choices > 1 and uniform(rng) > SAME_SUPPLIER:
             offer = first + (offer - first + 1 + below(rng, choices - 1)) % choices
             if self.available(offer) < 1:
@@ -152,12 +168,17 @@ cdef class WorkingLine:
         It goes from the last process to the first, since loads depend mostly on later yields.
         """
         cdef double upstream = self.cost(), scale = 1.0
-        cdef int process
+        cdef int process, slot
+        cdef bint afresh
         if everywhere:
             scale = min(3.0, sizing.output / (self.top() + 1.0))
         for process in range(self.plant.processes - 1, -1, -1):
-            upstream -= list_cost(self.plant, self.offer[process], self.count[process])
-            if everywhere or self.count[process] > self.available(self.offer[process]):
+            afresh, slot = everywhere, process
+            while slot < self.plant.slots:
+                upstream -= list_cost(self.plant, self.offer[slot], self.count[slot])
+                afresh = afresh or self.count[slot] > self.available(self.offer[slot])
+                slot += self.plant.processes
+            if afresh:
                 self._refit_station(process, sizing, upstream * scale, curve, rng)
         return 0
 
@@ -190,9 +211,14 @@ cdef class WorkingLine:
                     break
                 last = value
                 count += 1 + count // 64
-        if chosen != self.offer[process]:
+        if self.plant.mixing > 1:
             self.offer[process] = chosen
-            fill_rates(self.plant, self.offer.data(), self.rate.data())
+            keep_first_slot(self, process)
+            top_up(self, process, Fitting(&sizing, upstream, per_unit, best), curve)
+            self.renew()
+        elif chosen != self.offer[process]:
+            self.offer[process] = chosen
+            self.renew()
         return 0
 
     cdef double _loss(

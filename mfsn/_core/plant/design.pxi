@@ -13,7 +13,7 @@ cdef class Design:
     def __init__(self, Plant plant, Watch watch):
         self.plant = plant
         self.watch = watch
-        self.offer.resize(plant.lines * plant.processes)
+        self.offer.resize(plant.lines * plant.slots)
         self.count.resize(self.offer.size())
         self.rate.resize(self.offer.size())
         self.top.resize(plant.lines)
@@ -22,15 +22,16 @@ cdef class Design:
         self.line = Line(plant)
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
-        cdef int process, processes = self.plant.processes
+        cdef const int* first = self.plant.first_offer_at.data()
         cdef int* offer = self.offer.data()
         cdef int* machines = self.count.data()
-        cdef size_t station = 0
-        while station < self.offer.size():
-            for process in range(processes):
-                offer[station] = self.plant.first_offer[process] + supplier[station]
-                machines[station] = count[station]
-                station += 1
+        cdef size_t slot, slots = self.plant.slots, start = 0
+        while start < self.offer.size():
+            for slot in range(start, start + slots):
+                offer[slot] = first[slot - start] + supplier[slot]
+                machines[slot] = count[slot]
+            tidy_line(self.plant, offer + start, machines + start)
+            start += slots
         return self.prepare()
 
     cdef int prepare(self) except -1 nogil:
@@ -38,15 +39,13 @@ cdef class Design:
         cdef int line, processes = self.plant.processes
         cdef const int* offer = self.offer.data()
         cdef const int* machines = self.count.data()
-        cdef size_t station
+        cdef size_t start
         self.book()
         self.capacity = 0
         for line in range(self.plant.lines):
-            station = line * processes
-            fill_rates(self.plant, offer + station, &self.rate[station])
-            self.top[line] = top_output(
-                self.plant, machines + station, &self.rate[station], processes
-            )
+            start = line * self.plant.slots
+            fill_rates(self.plant, offer + start, &self.rate[start])
+            self.top[line] = top_output(self.plant, machines + start, &self.rate[start], processes)
             self.capacity += self.top[line]
         return self.watch.tick(20 * self.offer.size())
 
@@ -54,7 +53,7 @@ cdef class Design:
         cdef int line, start
         self.ledger.clear()
         for line in range(self.plant.lines):
-            start = line * self.plant.processes
+            start = line * self.plant.slots
             self.ledger.book_line(line, &self.offer[start], &self.count[start], 1)
 
     cdef double overrun(self) except -1 nogil:
@@ -64,7 +63,7 @@ cdef class Design:
             return self.ledger.overrun()
         self._kinds.clear()
         for line in range(self.plant.lines):
-            if self.count[line * self.plant.processes] and <int>self._kinds.size() <= 2 * most:
+            if self.count[line * self.plant.slots] and <int>self._kinds.size() <= 2 * most:
                 for known in self._kinds:
                     if self.alike(line, known):
                         break
@@ -73,14 +72,14 @@ cdef class Design:
         return self.ledger.overrun() + max(0, <int>self._kinds.size() - most)
 
     cdef bint alike(self, int one, int other) noexcept nogil:
-        cdef size_t processes = self.plant.processes, size = processes * sizeof(int)
+        cdef size_t slots = self.plant.slots, size = slots * sizeof(int)
         return not (
-            memcmp(&self.offer[one * processes], &self.offer[other * processes], size)
-            or memcmp(&self.count[one * processes], &self.count[other * processes], size)
+            memcmp(&self.offer[one * slots], &self.offer[other * slots], size)
+            or memcmp(&self.count[one * slots], &self.count[other * slots], size)
         )
 
     cdef const Step* build_line(self, int line) except NULL nogil:
-        cdef int start = line * self.plant.processes
+        cdef int start = line * self.plant.slots
         self.line.build(&self.offer[start], &self.count[start], &self.rate[start])
         return self.line.steps.data()
 
@@ -94,7 +93,7 @@ cdef class Design:
             memcpy(&self.steps[used], self.line.steps.data(), self.line.size * sizeof(Step))
             used += self.line.size
             self.first_step[line + 1] = used
-            self.watch.tick(50 * self.line.size + 10 * self.line._untabled.size())
+            self.watch.tick(50 * self.line.size + 10 * self.line._untabled.size() + self.line.work)
         return 0
 
 
@@ -113,8 +112,8 @@ def first_bad_station(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, int64_t least,
     int64_t most,
 ):
-    """(design, line, process) of the first unknown supplier or count out of range, or None."""
-    cdef Py_ssize_t design, process, station, stations = plant.lines * plant.processes
+    """(design, line, slot) of the first unknown supplier or count out of range, or None."""
+    cdef Py_ssize_t design, process, station, stations = plant.lines * plant.slots
     cdef vector[int64_t] last
     cdef const int64_t* chosen
     cdef const int64_t* machines
@@ -129,7 +128,7 @@ def first_bad_station(
         if faults < 0:
             for station in range(stations):
                 if fault(chosen[station], last[station], machines[station], least, most) < 0:
-                    return design, station // plant.processes, station % plant.processes
+                    return design, station // plant.slots, station % plant.slots
     return None
 
 

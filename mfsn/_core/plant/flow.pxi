@@ -17,7 +17,20 @@ cdef struct Flow:
     double reworked     # the times that it is sent round a loop
 
 
-cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noexcept nogil:
+cdef inline double yield_at(
+    const Offer* offers, const int* offer, int mixing, int processes
+) noexcept nogil:
+    """A mixed station counts with its lowest yield, whichever of its machines are up."""
+    cdef double passed = offers[offer[0]].passed
+    cdef int layer
+    for layer in range(1, mixing):
+        passed = min(passed, offers[offer[layer * processes]].passed)
+    return passed
+
+
+cdef inline Flow follow_flow(
+    Plant plant, const int* offer, int mixing, double* visits
+) noexcept nogil:
     """Also fills in the unit's visits to each station.
 
     One pass gives the first rows of the Markov chain's T and E: its only cycles are the passes of
@@ -28,7 +41,7 @@ cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noex
     cdef const int* back_to = plant.back_to.data()
     cdef Py_ssize_t station, again
     for station in range(plant.processes):
-        passed = offers[offer[station]].passed
+        passed = yield_at(offers, offer + station, mixing, plant.processes)
         visits[station] = flow
         defects = flow * (1.0 - passed)
         flow *= passed
@@ -36,12 +49,12 @@ cdef inline Flow follow_flow(Plant plant, const int* offer, double* visits) noex
             if plant.passes[station] > 1:
                 returns = 1.0
                 for again in range(back_to[station], station):
-                    returns *= offers[offer[again]].passed
+                    returns *= yield_at(offers, offer + again, mixing, plant.processes)
                 defects *= rounds_of(plant.passes[station], (1 - returns) + returns * passed)
             reworked += defects
             for again in range(back_to[station], station + 1):
                 visits[again] += defects
-                defects *= offers[offer[again]].passed
+                defects *= yield_at(offers, offer + again, mixing, plant.processes)
             flow += defects
     return Flow(flow, reworked)
 
@@ -52,21 +65,33 @@ cdef double rounds_of(double passes, double leaves) noexcept nogil:
 
 
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil:
-    cdef double product = follow_flow(plant, offer, rate).product * (1.0 + TIE_SLACK)
-    cdef int station
-    for station in range(plant.processes):
-        rate[station] = plant.offers[offer[station]].capacity * product / rate[station]
+    cdef double product
+    cdef Py_ssize_t slot
+    if plant.mixing == 1:  # as a constant, it costs nothing
+        product = follow_flow(plant, offer, 1, rate).product
+    else:
+        product = follow_flow(plant, offer, plant.mixing, rate).product
+        for slot in range(plant.processes, plant.slots):
+            rate[slot] = rate[slot - plant.processes]
+    product *= 1.0 + TIE_SLACK
+    for slot in range(plant.slots):
+        rate[slot] = plant.offers[offer[slot]].capacity * product / rate[slot]
 
 
 def line_loads(Plant plant, const int[:, ::1] offer):
-    """For each row of offers, per good product: the stations' loads, raw input, and rework."""
+    """For each row of offers, per good product: the stations' loads, raw input, and rework.
+
+    A row has an offer for each station, or for each slot.
+    """
     loads, totals = np.empty((offer.shape[0], plant.processes)), np.empty((2, offer.shape[0]))
     cdef double[:, ::1] visits = loads, total = totals
     cdef Py_ssize_t row
     cdef Flow flow
     with nogil:
         for row in range(offer.shape[0]):
-            flow = follow_flow(plant, &offer[row, 0], &visits[row, 0])
+            flow = follow_flow(
+                plant, &offer[row, 0], offer.shape[1] // plant.processes, &visits[row, 0]
+            )
             total[0, row], total[1, row] = 1.0 / flow.product, flow.reworked
     raw, reworked = totals
     return loads * raw[:, None], raw, reworked * raw

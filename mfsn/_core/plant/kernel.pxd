@@ -46,8 +46,14 @@ cdef class Plant:
     # A case as the kernels see it. It never changes, so threads share it.
     cdef readonly int lines
     cdef readonly int processes
+    # A station has `mixing` slots, each for the machines of one offer. A line's slots are the first
+    # of every station, then the second of every station, and so on. In a tidy station, those in use
+    # come first, by rising offer, and the others repeat the first one's offer with count 0.
+    cdef readonly int slots
+    cdef readonly int mixing
     cdef vector[Offer] offers       # by process, then by supplier
     cdef vector[int] first_offer    # of each process, and then the number of offers
+    cdef vector[int] first_offer_at  # the same for each slot
     cdef vector[int] back_to        # where the repair at each process starts, or -1
     cdef vector[double] passes      # of that repair; it may be infinite
     cdef vector[Level] levels       # by rising units; the weights add up to 1
@@ -75,9 +81,43 @@ cdef void fill_hazards(const Offer* offer, int count, Hazard* hazards) noexcept 
 cdef void fill_tails(const Hazard* hazards, int count, Tail* tails) noexcept nogil
 
 
-# A line is two arrays with an entry for each process: `offer`, an index into `Plant.offers`,
+# A line is two tidy arrays with an entry for each slot: `offer`, an index into `Plant.offers`,
 # and `count`, which is 0 throughout if the line is left out. A third, `rate`, is the good product
 # that one working machine supports.
+
+cdef void tidy_station(int* offer, int* count, int mixing, int stride) noexcept nogil
+cdef void tidy_line(Plant plant, int* offer, int* count) noexcept nogil
+
+
+cdef inline bint is_mixed(Plant plant, const int* count, int process) noexcept nogil:
+    return plant.mixing > 1 and count[plant.processes + process] > 0
+
+
+cdef inline int machines_at(Plant plant, const int* count, int process) noexcept nogil:
+    cdef int layer, machines = count[process]
+    for layer in range(1, plant.mixing):
+        machines += count[layer * plant.processes + process]
+    return machines
+
+
+cdef struct Capacity:
+    double amount
+    double mass
+
+
+@cython.final
+cdef class CapacityLaw:
+    # The distribution of what the working machines of one station can do together.
+    cdef vector[Capacity] atoms     # by rising amount, each with some mass
+    cdef double enough              # larger amounts count as this one
+    cdef double negligible          # a search may count rarer numbers up as the next higher one
+    cdef int64_t merged             # values, since `clear`
+    cdef vector[Capacity] _before
+    cdef vector[Capacity] _sum
+
+    cdef int clear(self, double enough, double negligible) except -1 nogil
+    cdef int add(self, const Hazard* hazards, int count, double each) except -1 nogil
+    cdef int _merge(self, double shift, double weight) except -1 nogil
 
 
 cdef struct Step:
@@ -95,12 +135,17 @@ cdef class Line:
     cdef int size
     cdef int stations           # that `build` reads: all, unless a proof has fixed only some
     cdef double negligible      # a search may count rarer events as stopping the line; else 0
+    cdef int64_t work           # that the last `build` spent on mixed stations
+    cdef CapacityLaw station    # scratch
     cdef vector[int64_t] _keys
     cdef vector[Hazard] _events
     cdef vector[Hazard] _untabled
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil
     cdef const Hazard* hazards(self, int offer, int count) except NULL nogil
+    cdef int64_t _list_mixed(
+        self, const int* offer, const int* count, const double* rate, int64_t top
+    ) except -1 nogil
     cdef void _follow_events(
         self, int64_t events, Step step, double reach, int64_t top
     ) noexcept nogil
@@ -182,7 +227,7 @@ cdef struct Chances:
 
 @cython.final
 cdef class Design:
-    # One design, unpacked for the engines. Station arrays run line by line.
+    # One design, unpacked for the engines. Arrays of slots run line by line.
     cdef Plant plant
     cdef Watch watch
     cdef vector[int] offer

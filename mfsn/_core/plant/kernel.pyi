@@ -12,6 +12,7 @@ class Site(Protocol):
     has_rules: bool
     min_lines: int
     kinds: int
+    mixing: int
     line_cost: float
     line_up: float
     line_down: float
@@ -46,6 +47,7 @@ def tally_designs(
 def stock_left_by(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
 ) -> NDArray[np.int64]: ...
+def tidy_stations(supplier: NDArray[np.int32], count: NDArray[np.int32]) -> None: ...
 def in_line_order(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...

@@ -2,6 +2,7 @@
 
 include "plant.pxi"
 include "flow.pxi"
+include "mixing.pxi"
 include "line.pxi"
 include "ledger.pxi"
 include "design.pxi"

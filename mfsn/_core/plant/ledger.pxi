@@ -24,25 +24,29 @@ cdef class Ledger:
         self.cost, self.built, self._over_stock, self._misfits = 0.0, 0, 0, 0
 
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil:
-        """Enter one station, so many times. Negative times take it out again."""
-        book_stations(self, line, &offer, &count, 1, times, True)
+        """Enter one slot, so many times. Negative times take it out again."""
+        book_slots(self, line, &offer, &count, 1, times, True)
 
     cdef void book_line(
         self, int line, const int* offer, const int* count, int times
     ) noexcept nogil:
-        cdef int equipped, processes = self.plant.processes
+        cdef int station, machines, empty = 0, over_room = 0, processes = self.plant.processes
         if not self.plant.has_rules:
-            book_stations(self, line, offer, count, processes, times, False)
+            book_slots(self, line, offer, count, processes, times, False)
             self.built += times
             return
-        equipped = book_stations(self, line, offer, count, processes, times, True)
-        if equipped:
+        book_slots(self, line, offer, count, self.plant.slots, times, True)
+        for station in range(processes):
+            machines = machines_at(self.plant, count, station)
+            empty += machines == 0
+            over_room += max(0, machines - self.plant.offers[offer[station]].room)
+        if empty < processes:
             self.built += times
             self.cost += times * is_new(self.plant, line) * self.plant.line_cost
-            self._misfits += times * (processes - equipped)
+            self._misfits += times * (empty + over_room)
 
     cdef double added_cost(self, int line, int offer, int count) noexcept nogil:
-        """If one more station were booked. A discount can make it negative."""
+        """If one more slot were booked. A discount can make it negative."""
         cdef int before = self.bought[offer]
         cdef int after = before + to_buy(self.plant, line, offer, count)
         return cost_between(self.plant, &self.plant.offers[offer], before, after)
@@ -69,29 +73,25 @@ cdef class Ledger:
         return self._over_stock + machines * self.over_limits()
 
 
-cdef inline int book_stations(
-    Ledger ledger, int line, const int* offer, const int* count, int stations, int times,
+cdef inline void book_slots(
+    Ledger ledger, int line, const int* offer, const int* count, int slots, int times,
     bint with_rules,
 ) noexcept nogil:
-    """Returns how many have machines.
-
-    This is an inner loop. So sums are kept in locals, and `with_rules` is always a constant, which
-    lets the compiler drop what a plant without site rules does not need.
+    """This is an inner loop. So sums are kept in locals, and `with_rules` is always a constant,
+    which lets the compiler drop what a plant without site rules does not need.
     """
     cdef const Offer* offers = ledger.plant.offers.data()
     cdef const Offer* terms
     cdef int* bought = ledger.bought.data()
-    cdef int station, machines, before, after, equipped = 0, over_stock = 0, over_room = 0
+    cdef int slot, machines, before, after, over_stock = 0
     cdef bint standing = with_rules and line < ledger.plant.installed_lines
     cdef size_t limit, limits = ledger.used.size() if with_rules else 0
     cdef double used, cost = ledger.cost
-    for station in range(stations):
-        terms, machines, before = offers + offer[station], count[station], bought[offer[station]]
-        equipped += machines > 0
-        over_room += max(0, machines - terms.room)
+    for slot in range(slots):
+        terms, machines, before = offers + offer[slot], count[slot], bought[offer[slot]]
         if standing:
-            machines = to_buy(ledger.plant, line, offer[station], machines)
-        bought[offer[station]] = after = before + times * machines
+            machines = to_buy(ledger.plant, line, offer[slot], machines)
+        bought[offer[slot]] = after = before + times * machines
         if with_rules:
             cost += cost_between(ledger.plant, terms, before, after)
         else:
@@ -100,14 +100,11 @@ cdef inline int book_stations(
             over_stock += max(after, terms.stock) - max(before, terms.stock)
     ledger.cost = cost
     ledger._over_stock += over_stock
-    if with_rules:
-        ledger._misfits += times * over_room
     for limit in range(limits):
         used = 0.0
-        for station in range(stations):
-            used += count[station] * ledger.plant.uses[offer[station] * limits + limit]
+        for slot in range(slots):
+            used += count[slot] * ledger.plant.uses[offer[slot] * limits + limit]
         ledger.used[limit] += times * used
-    return equipped
 
 
 cdef inline double unit_cost(Plant plant, const Offer* terms, int bought) noexcept nogil:
@@ -130,13 +127,16 @@ cdef inline double cost_between(
 cdef void unpack(
     Design whole, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count, Py_ssize_t design
 ) noexcept nogil:
-    cdef const int* first = whole.plant.first_offer.data()
-    cdef int line, process, station = 0
+    cdef const int* first = whole.plant.first_offer_at.data()
+    cdef Py_ssize_t line, slot, slots = whole.plant.slots
+    cdef int* offers = whole.offer.data()
+    cdef int* counts = whole.count.data()
     for line in range(whole.plant.lines):
-        for process in range(whole.plant.processes):
-            whole.offer[station] = first[process] + supplier[design, line, process]
-            whole.count[station] = count[design, line, process]
-            station += 1
+        for slot in range(slots):
+            offers[slot] = first[slot] + supplier[design, line, slot]
+            counts[slot] = count[design, line, slot]
+        tidy_line(whole.plant, offers, counts)
+        offers, counts = offers + slots, counts + slots
 
 
 def stock_left_by(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count):

@@ -23,10 +23,18 @@ cdef int64_t top_output(
     Plant plant, const int* count, const double* rate, int stations
 ) noexcept nogil:
     """What the line makes with every machine up, cut off at the peak demand."""
-    cdef double top = plant.peak
-    cdef int station
+    cdef double supported, top = plant.peak
+    cdef Py_ssize_t station, slot
+    if plant.mixing == 1:
+        for station in range(stations):
+            top = min(top, count[station] * rate[station])
+        return <int64_t>top
     for station in range(stations):
-        top = min(top, count[station] * rate[station])
+        supported, slot = 0.0, station
+        while slot < plant.slots:
+            supported += count[slot] * rate[slot]
+            slot += plant.processes
+        top = min(top, supported)
     return <int64_t>top
 
 
@@ -36,13 +44,16 @@ cdef bint chances_of(
 ) noexcept nogil:
     """The chances of making less than, and at least, a few amounts from 1 to the line's top.
 
-    This is quicker than the whole distribution. False if some count is not in the table.
+    This is quicker than the whole distribution. False if some station is not in the table.
     """
     cdef StationTails stations[MOST_PROCESSES]
     cdef const Offer* terms
     cdef Py_ssize_t station, k
     cdef int last
     cdef Tail tail, line
+    for station in range(plant.processes, plant.slots):
+        if count[station]:
+            return False
     for station in range(plant.processes):
         terms, last = &plant.offers[offer[station]], count[station] - 1
         if not 0 <= last < terms.tabled:
@@ -64,7 +75,7 @@ cdef bint chances_of(
 @cython.final
 cdef class Line:
     def __init__(self, Plant plant):
-        self.plant, self.stations = plant, plant.processes
+        self.plant, self.stations, self.station = plant, plant.processes, CapacityLaw()
         self._reserve(4 * plant.processes)
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil:
@@ -82,7 +93,13 @@ cdef class Line:
         if top == 0:
             self.steps[0], self.size = Step(0, 1.0, 1.0), 1
             return 0
+        cdef const int* second = NULL
+        if self.plant.mixing > 1:
+            second, events = count + self.stations, self._list_mixed(offer, count, rate, top)
+            keys, listed = self._keys.data(), self._events.data()
         for station in range(self.stations):
+            if second and second[station]:
+                continue
             machines, each = count[station], rate[station]
             hazards = self.hazards(offer[station], machines)
             if events + machines > <int64_t>self._keys.size():
@@ -103,6 +120,28 @@ cdef class Line:
             sort_keys(keys, events)
         self._follow_events(events, Step(0, idle, 1.0), reach, top)
         return 0
+
+    cdef int64_t _list_mixed(
+        self, const int* offer, const int* count, const double* rate, int64_t top
+    ) except -1 nogil:
+        """The events of the mixed stations. Returns how many there are."""
+        cdef int64_t events = 0
+        cdef int station, slot
+        self.work = 0
+        for station in range(self.stations):
+            if is_mixed(self.plant, count, station):
+                self.station.clear(top, self.negligible)
+                slot = station
+                while slot < self.plant.slots and count[slot]:
+                    self.station.add(
+                        self.hazards(offer[slot], count[slot]), count[slot], rate[slot]
+                    )
+                    slot += self.plant.processes
+                self.work += 100 + 5 * self.station.merged
+                if events + self.station.atoms.size() > self._keys.size():
+                    self._reserve(2 * (events + self.station.atoms.size()))
+                events = list_events(self.station.atoms, top, events, self._keys, self._events)
+        return events
 
     cdef void _follow_events(
         self, int64_t events, Step step, double reach, int64_t top
@@ -135,16 +174,37 @@ cdef class Line:
         return self._untabled.data()
 
     cdef int _reserve(self, size_t events) except -1 nogil:
+        if events >= 2 << INDEX_BITS:
+            with gil:
+                raise OverflowError
         self._keys.resize(events)
         self._events.resize(events)
         self.steps.resize(events + 2)
         return 0
 
 
+cdef int64_t list_events(
+    const vector[Capacity]& atoms, int64_t top, int64_t events, vector[int64_t]& keys,
+    vector[Hazard]& listed,
+) noexcept nogil:
+    """Append those of one station, and return how many there are in all."""
+    cdef int64_t index, below = 0
+    cdef double reach, onward = 0.0
+    for index in range(<int64_t>atoms.size()):
+        below += atoms[index].amount < top
+    for index in range(<int64_t>atoms.size() - 1, -1, -1):
+        reach = onward + atoms[index].mass
+        if index < below:
+            keys[events + index] = <int64_t>atoms[index].amount << INDEX_BITS | (events + index)
+            listed[events + index] = Hazard(atoms[index].mass / reach, onward / reach)
+        onward = reach
+    return events + below
+
+
 def line_law(Plant plant, const int[::1] offer, const int[::1] count):
-    """One line's outputs up to the peak demand, their chances, and its stations' rates."""
+    """One line's outputs up to the peak demand, their chances, and its slots' rates."""
     cdef Line line = Line(plant)
-    rates = np.empty(plant.processes)
+    rates = np.empty(plant.slots)
     cdef double[::1] rate = rates
     fill_rates(plant, &offer[0], &rate[0])
     line.build(&offer[0], &count[0], &rate[0])

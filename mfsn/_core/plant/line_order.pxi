@@ -28,8 +28,8 @@ def in_line_order(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
     cdef int64_t[:, :, ::1] new_supplier = suppliers, new_count = counts
     cdef vector[int] places = [line for line in range(plant.lines) if is_new(plant, line)]
     cdef vector[LineKey] keys = vector[LineKey](places.size())
-    cdef size_t index, size = plant.processes * sizeof(int64_t)
-    cdef Py_ssize_t design, process
+    cdef size_t index, size = plant.slots * sizeof(int64_t)
+    cdef Py_ssize_t design, slot
     cdef int place
     with nogil:
         for design in range(supplier.shape[0]):
@@ -38,8 +38,8 @@ def in_line_order(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
                 keys[index] = LineKey(
                     0, &supplier[design, place, 0], &count[design, place, 0], size
                 )
-                for process in range(plant.processes):
-                    keys[index].machines += count[design, place, process]
+                for slot in range(plant.slots):
+                    keys[index].machines += count[design, place, slot]
             sort(keys.begin(), keys.end(), comes_first)
             for index in range(places.size()):
                 memcpy(&new_supplier[design, places[index], 0], keys[index].supplier, size)

@@ -1,6 +1,7 @@
 # Makes a design keep to the site rules, with few changes. It asks the ledger what they allow.
 
 cimport cython
+from libc.math cimport ceil
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -33,7 +34,7 @@ cdef class Repairer(Worker):
         self.ledger = self.design.ledger
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
-        cdef int line, process, model
+        cdef int line, process, slot, model, machines
         unpack(self.design, self.suppliers, self.counts, item)
         self.choose_lines()
         if self.plant.kinds < self.plant.lines:
@@ -43,15 +44,15 @@ cdef class Repairer(Worker):
             self.share_stock(process)
         self.book()
         self.meet_limits()
+        for line in self.built:
+            tidy_line(self.plant, self.offer(line), self.count(line))
         for line in range(self.plant.lines):
             model = self.model[line]
-            for process in range(self.plant.processes):
-                self.suppliers[item, line, process] = self.counts[item, line, process] = 0
-                if model >= 0:
-                    self.suppliers[item, line, process] = (
-                        self.offer(model)[process] - self.plant.first_offer[process]
-                    )
-                    self.counts[item, line, process] = self.count(model)[process]
+            for slot in range(self.plant.slots):
+                self.counts[item, line, slot] = machines = self.count(model)[slot] if model >= 0 else 0
+                self.suppliers[item, line, slot] = (
+                    self.offer(model)[slot] - self.plant.first_offer_at[slot] if machines else 0
+                )
         return self.watch.tick(100 * self.design.count.size())
 
     cdef void book(self) noexcept nogil:
@@ -61,10 +62,10 @@ cdef class Repairer(Worker):
             self.ledger.book_line(line, self.offer(line), self.count(line), self.copies[line])
 
     cdef inline int* offer(self, int line) noexcept nogil:
-        return &self.design.offer[line * self.plant.processes]
+        return &self.design.offer[line * self.plant.slots]
 
     cdef inline int* count(self, int line) noexcept nogil:
-        return &self.design.count[line * self.plant.processes]
+        return &self.design.count[line * self.plant.slots]
 
     cdef bint is_bare(self, int line, int process) noexcept nogil:
         """Whether nothing is installed at a station."""
@@ -129,12 +130,12 @@ cdef class Repairer(Worker):
 
     cdef int join_nearest(self) except -1 nogil:
         """Either may take over, so that a change to one line can spread to its whole kind."""
-        cdef int one, other, process, apart, least = self.plant.processes + 1, kept = 0, gone = 0
+        cdef int one, other, slot, apart, least = self.plant.slots + 1, kept = 0, gone = 0
         for one in range(<int>self.built.size()):
             for other in range(one):
                 apart = 0
-                for process in range(self.plant.processes):
-                    apart += self.differ(self.built[one], self.built[other], process)
+                for slot in range(self.plant.slots):
+                    apart += self.differ(self.built[one], self.built[other], slot)
                 if apart < least:
                     least, kept, gone = apart, one, other
         if below(&self.rng, 2):
@@ -146,15 +147,18 @@ cdef class Repairer(Worker):
         self.built.erase(self.built.begin() + gone)
         return 0
 
-    cdef inline bint differ(self, int one, int other, int process) noexcept nogil:
+    cdef inline bint differ(self, int one, int other, int slot) noexcept nogil:
         return (
-            self.offer(one)[process] != self.offer(other)[process]
-            or self.count(one)[process] != self.count(other)[process]
+            self.offer(one)[slot] != self.offer(other)[slot]
+            or self.count(one)[slot] != self.count(other)[slot]
         )
 
     cdef void share_stock(self, int process) noexcept nogil:
         """Every station gets one machine before any gets more, and bare stations come first."""
         cdef int line, offer, turn
+        if self.plant.mixing > 1:
+            for line in self.built:
+                self.thin_out(line, process)
         for turn in range(2):
             for line in self.built:
                 if self.is_bare(line, process) != turn:
@@ -165,6 +169,41 @@ cdef class Repairer(Worker):
             self.ledger.book(line, offer, 1, -self.copies[line])
             self.count(line)[process] = max(1, self.fitting(line, offer, self.count(line)[process]))
             self.ledger.book(line, offer, self.count(line)[process], self.copies[line])
+        if self.plant.mixing > 1:
+            for line in self.built:
+                self.serve_other_slots(line, process)
+
+    cdef inline int any_slot(self, int line, int process) noexcept nogil:
+        """Of a station, and in use."""
+        cdef int slot = process
+        if self.plant.mixing > 1:
+            slot += self.plant.processes * below(&self.rng, self.plant.mixing)
+        return slot if self.count(line)[slot] else process
+
+    cdef void thin_out(self, int line, int process) noexcept nogil:
+        """Fit a mixed station to its room, and let any of its suppliers be served first."""
+        cdef int* offer = self.offer(line)
+        cdef int* count = self.count(line)
+        cdef int layer, slot, room = self.plant.offers[offer[process]].room
+        cdef double share = room / <double>max(room, machines_at(self.plant, count, process))
+        slot = self.any_slot(line, process)
+        offer[slot], offer[process] = offer[process], offer[slot]
+        count[slot], count[process] = count[process], count[slot]
+        for layer in range(self.plant.mixing):
+            slot = layer * self.plant.processes + process
+            count[slot] = <int>ceil(count[slot] * share)
+
+    cdef void serve_other_slots(self, int line, int process) noexcept nogil:
+        cdef int* offer = self.offer(line)
+        cdef int* count = self.count(line)
+        cdef int layer, slot, room = self.plant.offers[offer[process]].room - count[process]
+        for layer in range(1, self.plant.mixing):
+            slot = layer * self.plant.processes + process
+            if offer[slot] == offer[process]:
+                count[slot] = 0
+            count[slot] = self.fitting(line, offer[slot], min(count[slot], room))
+            self.ledger.book(line, offer[slot], count[slot], self.copies[line])
+            room -= count[slot]
 
     cdef int in_supply(self, int line, int process) noexcept nogil:
         """The station's offer if it can still have a machine of it, or else another."""
@@ -212,15 +251,18 @@ cdef class Repairer(Worker):
         """Change one station, if that brings the design nearer to its limits."""
         cdef double before = self.ledger.over_limits()
         cdef int first = self.plant.first_offer[process]
-        cdef int old = self.offer(line)[process], machines = self.count(line)[process]
+        cdef int slot = self.any_slot(line, process)
+        cdef int old = self.offer(line)[slot], machines = self.count(line)[slot]
         cdef int offer = old, count = machines - 1 - machines // 8, copies = self.copies[line]
+        cdef bint alone = machines == machines_at(self.plant, self.count(line), process)
         self.ledger.book(line, old, machines, -copies)
-        if count == 0 or below(&self.rng, 4) == 0:
+        if alone and (count == 0 or below(&self.rng, 4) == 0):
             offer = first + below(&self.rng, self.plant.first_offer[process + 1] - first)
             count = self.fitting(line, offer, machines)
         self.ledger.book(line, offer, count, copies)
-        if count > 0 and self.ledger.over_limits() < before:
-            self.offer(line)[process], self.count(line)[process] = offer, count
+        if (count > 0 or not alone) and self.ledger.over_limits() < before:
+            self.offer(line)[slot], self.count(line)[slot] = offer, count
+            tidy_line(self.plant, self.offer(line), self.count(line))
             return True
         self.ledger.book(line, offer, count, -copies)
         self.ledger.book(line, old, machines, copies)

@@ -34,3 +34,26 @@ def prove(
     threads: int,
     poll: Callable[[], None] | None,
 ) -> tuple[NDArray[np.int32], int, int]: ...
+
+REGION: np.dtype[np.void]
+
+class Options:
+    def __init__(
+        self,
+        plant: Plant,
+        lines: int,
+        lowest: NDArray[np.float64] | None,
+        dearest: float,
+        perfect: float,
+        poll: Callable[[], None] | None,
+    ) -> None: ...
+
+def examine(
+    options: list[Options],
+    regions: NDArray[np.void],
+    whole_costs: bool,
+    front: NDArray[np.float64],
+    bounds: tuple[float, float, float, float],
+    threads: int,
+    poll: Callable[[], None] | None,
+) -> tuple[NDArray[np.int32], int]: ...

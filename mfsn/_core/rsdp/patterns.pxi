@@ -125,7 +125,7 @@ cdef object machines_by_step(Design design):
                 for step in range(design.first_step[line], design.first_step[line + 1]):
                     output = design.steps[step].output
                     while output_of(
-                        machines, design.rate[line * processes + process], output
+                        machines, design.rate[line * design.plant.slots + process], output
                     ) < output:
                         machines += 1
                     needed[step, process] = machines

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model._arrays import Floats, Stations
 from ...model._errors import InputError
-from ...model._population import checked_population
+from ...model._numbered import numbered
+from ...model._population import checked_slots
 from .._archive import Archive, Scores
 from .._construct import construct
 from .._state import Working
@@ -44,7 +45,7 @@ class Genetic:
         self._rng = rng
         self._survivors = survivors
         self._operators = Operators(archive.case, rng)
-        shape = (0, archive.case.lines, len(archive.case.processes))
+        shape = (0, archive.case.lines, numbered(archive.case).slots)
         self.supplier: Stations = np.empty(shape, dtype=np.int64)
         self.count: Stations = np.empty(shape, dtype=np.int64)
         self._standing: Floats = np.empty((0, 4))
@@ -74,7 +75,7 @@ class Genetic:
         self.count = state.read("count", self.count)
         self._standing = state.read("standing", self._standing)
         self._scored = state.read("scored", self._scored)
-        checked_population(self._archive.case, self.supplier, self.count)
+        checked_slots(self._archive.case, self.supplier, self.count)
         if not 0 < len(self.supplier) == len(self._standing):
             raise InputError("its population is incomplete")
 
@@ -137,6 +138,6 @@ class Genetic:
         standing[:, _PENALTY] = np.where(
             failed, scores.cost if by_cost else scores.shortfall, scores.violation
         )
-        broken = ~scores.feasible
-        standing[broken, _TIER], standing[broken, _PENALTY] = 3, scores.violation[broken]
+        if (broken := ~scores.feasible).any():
+            standing[broken, _TIER], standing[broken, _PENALTY] = 3, scores.violation[broken]
         return standing

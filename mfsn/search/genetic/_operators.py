@@ -11,23 +11,27 @@ from ...model._arrays import Stations
 from ...model._case import Case
 from ...model._numbered import numbered
 
+Indices = NDArray[np.intp]
 _UNDRAWN = 2**40  # a count that no stock allows, so that the repair draws it
 
 
 class Operators:
-    """A population is two arrays, `supplier` and `count`, of shape (n, lines, processes)."""
+    """A population is two arrays, `supplier` and `count`, of shape (n, lines, slots)."""
 
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
         self._numbers = numbered(case)
-        self._shape = (case.lines, len(case.processes))
+        self._shape = (case.lines, self._numbers.slots)
+        self._choices = np.tile(self._numbers.choices, case.mixing)
         self._rng = rng
 
     def random(self, size: int) -> tuple[Stations, Stations]:
         """Eqs. 26 and 27."""
-        supplier = self._rng.integers(self._numbers.choices, size=(size, *self._shape))
+        supplier = self._rng.integers(self._choices, size=(size, *self._shape))
         if (numbers := self._numbers).has_rules:
-            most = numbers.most_machines[supplier + numbers.first_offer]
+            most = numbers.most_machines[supplier + numbers.first_offer_at]
             count = self._up_to(most.ravel()).reshape(most.shape)
+            further = count[..., numbers.processes :]
+            further *= self._rng.random(further.shape) < 1 / numbers.mixing
             lines = self._rng.integers(numbers.min_lines, numbers.lines + 1, size=(size, 1))
             count[self._rng.random(supplier.shape[:2]).argsort(axis=1) >= lines] = 0
             self.repair(supplier, count)
@@ -42,7 +46,10 @@ class Operators:
         """Two children for each column of `parents`, which swap whole stations if they cross."""
         pairs = parents.shape[1]
         crossing = self._rng.random((pairs, 1, 1)) < chance
-        swap = self._rng.integers(2, size=(pairs, *self._shape), dtype=bool) & crossing
+        stations = (pairs, self._numbers.lines, self._numbers.processes)
+        swap = self._rng.integers(2, size=stations, dtype=bool) & crossing
+        if self._numbers.mixing > 1:
+            swap = np.tile(swap, self._numbers.mixing)
         if self._numbers.min_lines < self._numbers.lines:
             left_out = (count[parents, :, :1] == 0).any(axis=0)
             swap = np.where(left_out, swap[..., :1], swap)  # such a line crosses as a whole
@@ -53,22 +60,52 @@ class Operators:
 
     def mutate(self, supplier: Stations, count: Stations, chance: float) -> None:
         """A mutated station gets another supplier, and any count that this one has left."""
-        stations = self._rng.binomial(supplier.size, chance)
-        hit = self._rng.choice(supplier.size, stations, replace=False, shuffle=False)
-        hit = hit[count.flat[hit] > 0]
-        choices = self._numbers.choices[hit % self._shape[1]]
-        supplier.flat[hit] = (supplier.flat[hit] + self._up_to(choices - 1)) % choices
-        count.flat[hit] = 0
-        design, line, process = np.unravel_index(hit, supplier.shape)
-        offer = supplier.flat[hit] + self._numbers.first_offer[process]
-        left = stock_left_by(self._numbers.plant, supplier, count)[design, offer]
-        if (standing := line < len(self._numbers.installed)).any():
-            left[standing] += self._numbers.installed[line[standing], offer[standing]]
-        count.flat[hit] = self._up_to(np.minimum(left, self._numbers.most_machines[offer]))
-        if self._numbers.min_lines < self._numbers.lines:
+        numbers = self._numbers
+        stations = self._rng.binomial(supplier.size // numbers.mixing, chance)
+        hit = self._rng.choice(supplier.size // numbers.mixing, stations, False, shuffle=False)
+        design, line, slot = np.unravel_index(hit, (*supplier.shape[:2], numbers.processes))
+        if numbers.has_rules:
+            built = count[design, line, slot] > 0
+            design, line, slot = design[built], line[built], slot[built]
+        if numbers.mixing > 1:
+            self._remix(supplier, count, design, line, slot)
+        else:
+            choices = numbers.choices[slot]
+            chosen = (supplier[design, line, slot] + self._up_to(choices - 1)) % choices
+            self._draw_count(supplier, count, (design, line, slot), chosen)
+        if numbers.min_lines < numbers.lines:
             self._open_and_close(supplier, count, chance)
-        if 1 < self._numbers.kinds < self._numbers.lines:
+        if 1 < numbers.kinds < numbers.lines:
             self._change_kind(supplier, count, chance)
+
+    def _draw_count(
+        self, supplier: Stations, count: Stations, slots: tuple[Indices, ...], chosen: Stations
+    ) -> None:
+        numbers, (design, line, slot) = self._numbers, slots
+        supplier[slots], count[slots] = chosen, 0
+        offer = chosen + numbers.first_offer_at[slot]
+        left = stock_left_by(numbers.plant, supplier, count)[design, offer]
+        if len(numbers.installed):
+            standing = line < len(numbers.installed)
+            left[standing] += numbers.installed[line[standing], offer[standing]]
+        count[slots] = self._up_to(np.minimum(left, numbers.most_machines[offer]))
+
+    def _remix(
+        self, supplier: Stations, count: Stations, design: Indices, line: Indices, process: Indices
+    ) -> None:
+        """A slot in use, or the first free one, gets any supplier: with a count drawn afresh, or
+        in place of one machine of the others. Or else a mixed station loses that slot.
+        """
+        numbers, size = self._numbers, len(design)
+        layers = np.arange(numbers.mixing)[:, None] * numbers.processes
+        used = (count[design, line, process + layers] > 0).sum(axis=0)
+        layer = self._rng.integers(np.minimum(used + 1, numbers.mixing))
+        slots = design, line, process + numbers.processes * layer
+        self._draw_count(supplier, count, slots, self._rng.integers(numbers.choices[process]))
+        way = self._rng.integers(3, size=size)
+        swapped, dropped = (layer == used) & (way > 0), (layer < used) & (used > 1) & (way == 0)
+        count[slots] = np.where(swapped, 1, count[slots] * ~dropped)
+        count[design, line, process] -= swapped & (way == 1)
 
     def _change_kind(self, supplier: Stations, count: Stations, chance: float) -> None:
         """A line becomes a copy of another. The repair makes a changed station that of a kind."""
@@ -102,7 +139,7 @@ class Operators:
             supplier[design, :, process] = offers - self._numbers.first_offer[process, None]
             count[design, :, process] = counts
 
-    def _repair_rows(self, offer: Stations, count: Stations, process: NDArray[np.intp]) -> None:
+    def _repair_rows(self, offer: Stations, count: Stations, process: Indices) -> None:
         """Each row holds one process of one design. Earlier lines are served first."""
         numbers, rows = self._numbers, np.arange(len(offer))
         first = numbers.first_offer[process, None]

@@ -1,6 +1,6 @@
 """Plans the local search's episodes: where each aims, what it starts from, and how it cools.
 
-Designs have shape (n, 2, lines, processes): suppliers, then counts.
+Designs have shape (n, 2, lines, slots): suppliers, then counts.
 """
 
 from dataclasses import dataclass

@@ -11,11 +11,12 @@ _COPIES, _POSITION, _FIRST_OFFER = range(3)
 
 
 def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Rows:
-    """From shape (n, 2, lines, processes). Each design gets `least` rows or more."""
+    """From shape (n, 2, lines, slots). Each design gets `least` rows or more."""
     position = _positions(numbers)
     tables = []
     for supplier, count in designs:
-        lines = np.column_stack([position, supplier + numbers.first_offer, count])[count[:, 0] > 0]
+        offer = supplier + numbers.first_offer_at
+        lines = np.column_stack([position, offer, count])[count[:, 0] > 0]
         keys = lines.view(f"V{lines.itemsize * lines.shape[1]}")[:, 0]
         _, first, copies = np.unique(keys, return_index=True, return_counts=True)
         tables.append(np.column_stack([copies, lines[first]]))
@@ -27,8 +28,8 @@ def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Rows:
 
 def from_rows(numbers: NumberedCase, rows: Rows) -> tuple[Stations, Stations]:
     new_places = np.flatnonzero(_positions(numbers) == numbers.lines)
-    designs = np.zeros((len(rows), numbers.lines, 2 * numbers.processes), dtype=np.int64)
-    designs[..., : numbers.processes] = numbers.first_offer
+    designs = np.zeros((len(rows), numbers.lines, 2 * numbers.slots), dtype=np.int64)
+    designs[..., : numbers.slots] = numbers.first_offer_at
     for design, kinds in zip(designs, rows, strict=True):
         lines = kinds.repeat(kinds[:, _COPIES], axis=0)
         places = lines[:, _POSITION]
@@ -36,7 +37,7 @@ def from_rows(numbers: NumberedCase, rows: Rows) -> tuple[Stations, Stations]:
         places[new] = new_places[: new.sum()]
         design[places] = lines[:, _FIRST_OFFER:]
     offer, count = np.split(designs, 2, axis=2)
-    return offer - numbers.first_offer, count.copy()
+    return offer - numbers.first_offer_at, count.copy()
 
 
 def _positions(numbers: NumberedCase) -> Stations:

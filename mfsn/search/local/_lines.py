@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._core.local import kernel
 from ...model._arrays import Floats, Stations
 from ...model._numbered import numbered
-from ...model._population import checked_population
+from ...model._population import checked_slots
 from .._archive import Archive
 from .._state import Working
 from ._episodes import EXPLORING, POLISHING, Effort, Planner, lured
@@ -35,7 +35,7 @@ class LineSearch:
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         case = archive.case
         self._archive, self._rng, self._numbers = archive, rng, numbered(case)
-        shape = (2, case.lines, len(case.processes))
+        shape = (2, case.lines, self._numbers.slots)
         stations = case.lines * len(case.processes)
         slots = 2 ** round(math.log2(_STATIONS_RUNNING / stations))
         slots = min(max(slots, _FEWEST_SLOTS), _MOST_SLOTS)
@@ -44,7 +44,7 @@ class LineSearch:
         self._planner = Planner(archive, rng, slots)
         self.episodes = np.zeros(slots, dtype=kernel.EPISODE)
         self.designs = np.zeros((slots, *shape), dtype=np.int32)  # offers, then counts
-        self.designs[:, 0], self.designs[:, 1] = self._numbers.first_offer, 1
+        self.designs[:, 0], self.designs[:, 1] = self._numbers.first_offer_at, 1
         self.donors = self.designs.copy()
         self.pinned = np.zeros((slots, case.lines), dtype=bool)
         self.prices = np.zeros((slots, len(self._numbers.offers) + len(self._numbers.limits)))
@@ -100,18 +100,18 @@ class LineSearch:
         self._rounds = state.read("rounds", 0)
         case = self._archive.case
         for designs in (self.designs, self.donors):
-            checked_population(case, designs[:, 0] - self._numbers.first_offer, designs[:, 1])
+            checked_slots(case, designs[:, 0] - self._numbers.first_offer_at, designs[:, 1])
 
     def _replan(self, slots: NDArray[np.intp], constructed: Stations, effort: Effort) -> None:
         if len(slots):
             plan = self._planner.plan(slots, constructed, self._quota, self._rounds, effort)
             self.episodes[slots], self.designs[slots], self.donors[slots], self.pinned[slots] = plan
             self.prices[slots] = lured(self._numbers, self._rng, self.prices[slots])
-            self.designs[slots, 0] += self._numbers.first_offer
-            self.donors[slots, 0] += self._numbers.first_offer
+            self.designs[slots, 0] += self._numbers.first_offer_at
+            self.donors[slots, 0] += self._numbers.first_offer_at
 
     def _score(self, designs: NDArray[np.int32]) -> Floats:
-        supplier = designs[:, 0] - self._numbers.first_offer
+        supplier = designs[:, 0] - self._numbers.first_offer_at
         return self._archive.score(supplier, designs[:, 1].astype(np.int64)).odds
 
     def _spaced(self, log_odds: Floats) -> NDArray[np.intp]:

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...model._arrays import Stations
 from ...model._numbered import numbered
-from ...model._population import checked_population
+from ...model._population import checked_slots
+from ...reliability._evaluate import refusing
 from .._archive import Archive
 from .._construct import construct
 from .._state import Working
@@ -37,7 +38,7 @@ class Local:
         if not limited and numbers.lines <= _MOST_SINGLE_LINES:
             self._lines = LineSearch(archive, rng)
         self._levels = [level for level in (self._kinds, self._lines) if level]
-        self._constructed: Stations = np.empty((0, 2, numbers.lines, numbers.processes), np.int64)
+        self._constructed: Stations = np.empty((0, 2, numbers.lines, numbers.slots), np.int64)
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         archive, numbers = self._archive, numbered(self._archive.case)
@@ -51,14 +52,15 @@ class Local:
     def step(self, iteration: int) -> None:
         built = max((design._built.sum() for design in self._archive.best[-1:]), default=0)
         many = bool(self._kinds and built >= _MANY_LINES)
-        if self._kinds and (
-            not self._lines
-            or iteration < _COARSE_FIRST * min(1, max(0.25, built / _MANY_LINES))
-            or self._kinds.work < self._lines.work * (built / _EVEN_AT) ** 2
-        ):
-            self._kinds.step(self._constructed)
-        elif self._lines:
-            self._lines.step(self._constructed, polishing=many)
+        with refusing("convolution"):
+            if self._kinds and (
+                not self._lines
+                or iteration < _COARSE_FIRST * min(1, max(0.25, built / _MANY_LINES))
+                or self._kinds.work < self._lines.work * (built / _EVEN_AT) ** 2
+            ):
+                self._kinds.step(self._constructed)
+            elif self._lines:
+                self._lines.step(self._constructed, polishing=many)
 
     def state(self) -> Working:
         values = {"constructed": self._constructed}
@@ -68,6 +70,6 @@ class Local:
 
     def restore(self, state: Working) -> None:
         self._constructed = state.read("constructed", self._constructed)
-        checked_population(self._archive.case, self._constructed[:, 0], self._constructed[:, 1])
+        checked_slots(self._archive.case, self._constructed[:, 0], self._constructed[:, 1])
         for level in self._levels:
             level.restore(state)

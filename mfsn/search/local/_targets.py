@@ -1,12 +1,11 @@
 """Where on the front episodes aim, and which known designs lie near."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ...model._arrays import Floats, Stations
+from ...model._population import arrays_of
 from .._archive import Archive
 
 _LOG_ODDS_LIMITS = (-200.0, 20.0)  # of targets, when the range of reliability is unbounded
@@ -26,10 +25,10 @@ def target_range(archive: Archive, reach: float = _REACH) -> tuple[float, float]
 
 def designs_near(archive: Archive, constructed: Stations, wanted: Floats) -> Stations:
     """For each wanted log-odds, the cheapest design that reaches them, or else the last."""
-    designs: Sequence[Any] = [(design.supplier, design.count) for design in archive.best]
-    designs = designs or list(constructed[-1:])  # if none is feasible yet
+    if not (designs := archive.best):  # none is feasible yet
+        return constructed[-1:].repeat(len(wanted), axis=0)
     index = np.minimum(np.searchsorted(-archive.points()[:, 1], -wanted), len(designs) - 1)
-    return np.array([designs[i] for i in index], dtype=np.int64)
+    return np.stack(arrays_of(archive.case, [designs[i] for i in index]), axis=1)
 
 
 def front_bounds(archive: Archive, margin: float) -> tuple[float, float, float, float]:

@@ -3,26 +3,29 @@
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from .._archive import Archive
-from .._plan import hopeless
+from .._plan import has_one_kind, hopeless
 from .._state import Working
 from ._layouts import layouts_of
-from ._prices import Prices
+from ._one_kind import OneKind
+from ._prices import Quotes
 from ._tree import Tree
 
 
 class Proof:
-    version = 2
+    version = 3
 
     def __init__(self, archive: Archive, proven_before: float | None = None) -> None:
         """`proven_before` is the cost up to which an earlier sitting has proven this front."""
         self._archive = archive
         case, settings = archive.case, archive.settings
-        layouts = () if hopeless(case, settings) else layouts_of(case)
-        self._trees = [
-            Tree(archive, layout, proven_before)
-            for layout in layouts
-            if not hopeless(layout.case, settings)
-        ]
+        self._trees: list[Tree | OneKind]
+        if hopeless(case, settings):
+            self._trees = []
+        elif has_one_kind(case):
+            self._trees = [OneKind(archive, proven_before)]
+        else:
+            layouts = (one for one in layouts_of(case) if not hopeless(one.case, settings))
+            self._trees = [Tree(archive, layout, proven_before) for layout in layouts]
         self._proven_before = -1.0 if proven_before is None else proven_before
 
     @property
@@ -42,7 +45,7 @@ class Proof:
             return reached if reached >= 0 else None
         if archive.front:
             return archive.front[-1].cost
-        dearest = Prices(archive.case).dearest / numbered(archive.case).ticks_per_unit
+        dearest = Quotes(archive.case).dearest / numbered(archive.case).ticks_per_unit
         return min(dearest, archive.budget)
 
     def step(self, most_nodes: float) -> None:
@@ -59,6 +62,6 @@ class Proof:
         for tree, values in zip(self._trees, stored, strict=True):
             tree.restore(Working(self.version, values))
 
-    def _behind(self) -> Tree:
+    def _behind(self) -> Tree | OneKind:
         unfinished = (tree for tree in self._trees if not tree.finished)
         return min(unfinished, key=lambda tree: tree.proven_up_to)

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.common.kernel import EQUAL_LOG_ODDS
 from ..._core.proof import kernel
 from ..._core.proof.kernel import BoundTable, flow_ranges
 from ...model._arrays import Floats
-from ...model._errors import InputError, TooLargeError
+from ...model._errors import InputError
 from ...model._numbered import numbered
 from .._archive import Archive
 from .._state import Working
 from ._layouts import Layout
 from ._prices import ROUNDING, Prices
+from ._rules import front_bounds, refusing_size
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,6 @@ _NARROWEST, _WIDEST = 0.25, 4  # in average machine prices
 # Past so many nodes a band is given up, to be tried again narrower and with a better front.
 _PATIENCE, _PATIENCE_ONE_LINE = 2_000_000, 100_000
 _EARLY = 3  # processes taken out of turn; each one more makes the table slower to fill
-_MARGIN = 0.9 * EQUAL_LOG_ODDS  # just inside the front's own rule for ties
-_LEAST_LOG_ODDS = -680.0  # that the kernel can still tell from a design that cannot fail
 # The table takes a station for perfect, and tries no more machines, once it fails less often than
 # this; or, if the front is known to reach its end, than this share of the odds there.
 _PERFECT, _PERFECT_SHARE = 1e-18, 1e-4
@@ -79,14 +77,13 @@ class Tree:
         archive = self._archive
         high = min(self._done + self._width, self._end())
         tables = self._tables_for(high)
-        least, most = archive.log_odds_range()
         allowed = int(min(most_nodes, self._patience if self._fine else _COARSE_NODES))
         try:
             found, nodes, scored = kernel.prove(
                 tables,
                 (self._prices.floor, self._done, high),
                 archive.points_in_ticks(),
-                (archive.budget_in_ticks, max(most, _LEAST_LOG_ODDS), least, _MARGIN),
+                front_bounds(archive),
                 allowed,
                 archive.settings.threads,
                 archive.poll,
@@ -149,14 +146,9 @@ class Tree:
             if self._archive.complete:
                 self._perfect = max(_PERFECT, _PERFECT_SHARE * min(self._archive.least_odds, 1))
         if not self._tables:
-            try:
+            with refusing_size():
                 tables = list(map(self._tabulate, self._prices.tables))
-                self._tables = [tables[number] for number in self._prices.table_of]
-            except OverflowError:
-                raise TooLargeError(
-                    "a proof cannot take so many stations, or so many machines at one;"
-                    " use the method 'local'"
-                ) from None
+            self._tables = [tables[number] for number in self._prices.table_of]
         return self._tables
 
     def _order_at(self, excess: float) -> list[int]:

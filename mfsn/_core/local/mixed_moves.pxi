@@ -1,0 +1,153 @@
+# The moves of the local search that put several suppliers on one station.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from ..common.rng cimport Rng, below, uniform
+from ..plant.kernel cimport (
+    Capacity, Offer, installed_at, list_cost, machines_at, tidy_station,
+)
+
+cdef enum:
+    MOST_SPARES = 4  # that `top_up` tries
+
+
+cdef struct Fitting:
+    # What `WorkingLine.refit` has found for one station.
+    const Sizing* sizing
+    double upstream     # the cost of the earlier stations
+    double per_unit     # a machine's rate, for each unit of its capacity times its yield
+    double value        # of the best single supplier
+
+
+cdef inline void keep_first_slot(WorkingLine line, int process) noexcept nogil:
+    cdef int layer
+    for layer in range(1, line.plant.mixing):
+        line.count[layer * line.plant.processes + process] = 0
+
+
+cdef bint add_machines(WorkingLine line, int process, int offer, int machines) noexcept nogil:
+    """Or take some away. False if none could be added. The caller renews the line."""
+    cdef int slot = process, room = line.plant.offers[offer].room
+    while slot < line.plant.slots and line.count[slot] and line.offer[slot] != offer:
+        slot += line.plant.processes
+    if slot >= line.plant.slots:
+        return False
+    if machines > 0:
+        machines = min(
+            machines,
+            room - machines_at(line.plant, line.count.data(), process),
+            min(line.available(offer), line.plant.offers[offer].most_machines) - line.count[slot],
+        )
+        if machines <= 0:
+            return False
+    line.offer[slot] = offer
+    line.count[slot] += machines
+    tidy_station(&line.offer[process], &line.count[process], line.plant.mixing, line.plant.processes)
+    return True
+
+
+cdef bint replace_machines(
+    WorkingLine line, int process, int old, int machines, int offer, Rng* rng
+) noexcept nogil:
+    """By as many of another offer, or by about their capacity. False if the line is unchanged."""
+    cdef double new = machines
+    if below(rng, 2):
+        new *= line.plant.offers[old].capacity / line.plant.offers[offer].capacity
+        new = max(1.0, min(new + uniform(rng), line.plant.offers[offer].most_machines))
+    add_machines(line, process, old, -machines)
+    cdef bint changed = add_machines(line, process, offer, <int>new)
+    if not changed:
+        put_back(line, process, old, machines)
+    line.renew()
+    return changed
+
+
+cdef void put_back(WorkingLine line, int process, int offer, int machines) noexcept nogil:
+    """Machines that have just been taken away, whatever the stock says."""
+    cdef int slot = process
+    while line.count[slot] and line.offer[slot] != offer:
+        slot += line.plant.processes
+    line.offer[slot] = offer
+    line.count[slot] += machines
+
+
+cdef bint remix(WorkingLine line, int process, Rng* rng) noexcept nogil:
+    """One machine more or less, or one or all of a supplier's replaced. False if it cannot be."""
+    cdef int first = line.plant.first_offer[process], used = 1, way = below(rng, 8)
+    cdef int choices = line.plant.first_offer[process + 1] - first
+    while used < line.plant.mixing and line.count[used * line.plant.processes + process]:
+        used += 1
+    cdef int slot = below(rng, used) * line.plant.processes + process
+    cdef int mine = line.offer[slot], machines = line.count[slot]
+    cdef int other = first + (mine - first + 1 + below(rng, choices - 1)) % choices
+    if way >= 4:
+        machines = 1 if way < 6 else machines if way == 6 else 1 + below(rng, machines)
+        return replace_machines(line, process, mine, machines, other, rng)
+    if way < 2 and used > 1:
+        add_machines(line, process, mine, -1)
+    elif not add_machines(line, process, mine if way == 2 and used > 1 else other, 1):
+        return False
+    line.renew()
+    return True
+
+
+cdef int top_up(WorkingLine line, int process, Fitting fitting, MissCurve curve) except -1 nogil:
+    """Try a second supplier beside installed machines, or beside a supplier that has run out."""
+    cdef int offer, held, chosen = line.offer[process], machines = line.count[process]
+    for offer in range(line.plant.first_offer[process], line.plant.first_offer[process + 1]):
+        held = installed_at(line.plant, line.position, offer)
+        if offer == chosen and machines >= line.available(offer):
+            held = machines
+        held = min(held, line.plant.offers[offer].most_machines, line.plant.offers[offer].room - 1)
+        if held > 0:
+            fitting.value = extend(line, process, offer, held, fitting, curve)
+    return 0
+
+
+cdef double extend(
+    WorkingLine line, int process, int base, int held, Fitting fitting, MissCurve curve
+) except? -1 nogil:
+    """Give the station these machines and the best second supplier, if that is of lower value.
+
+    Returns the station's value.
+    """
+    cdef const Offer* kept = &line.plant.offers[base]
+    cdef const Offer* terms
+    cdef double passed, rate, value, fixed, lacking
+    cdef int offer, count, most, second = process + line.plant.processes
+    cdef int64_t size = fitting.sizing.output
+    for offer in range(line.plant.first_offer[process], line.plant.first_offer[process + 1]):
+        terms = &line.plant.offers[offer]
+        most = min(line.available(offer), terms.most_machines, terms.room - held) * (offer != base)
+        passed = min(terms.passed, kept.passed)
+        rate = fitting.per_unit * passed
+        fixed = priced(line, base, held)
+        fixed += fitting.sizing.yield_price * fitting.upstream * (1 - passed)
+        lacking = (size / rate - held * kept.capacity) / terms.capacity
+        count = <int>max(1.0, min(lacking, most))
+        for count in range(count, min(most, count + MOST_SPARES) + 1):
+            value = fixed + priced(line, offer, count)
+            if value >= fitting.value:
+                break
+            line.output.station.clear(size, line.output.negligible)
+            line.output.station.add(line.output.hazards(base, held), held, rate * kept.capacity)
+            line.output.station.add(line.output.hazards(offer, count), count, rate * terms.capacity)
+            value += fitting.sizing.miss_price * station_loss(line, size, curve)
+            if value < fitting.value:
+                fitting.value = value
+                line.offer[process], line.count[process] = base, held
+                line.offer[second], line.count[second] = offer, count
+    return fitting.value
+
+
+cdef inline double priced(WorkingLine line, int offer, int count) noexcept nogil:
+    return list_cost(line.plant, offer, count) + line.prices.over_list(line.position, offer, count)
+
+
+cdef double station_loss(WorkingLine line, int64_t size, MissCurve curve) noexcept nogil:
+    cdef double loss = -miss_at(curve, size)
+    cdef Capacity atom
+    for atom in line.output.station.atoms:
+        loss += atom.mass * miss_at(curve, <int64_t>atom.amount)
+    return max(loss, 0.0)

@@ -1,0 +1,111 @@
+# Stations with machines of several suppliers.
+
+cimport cython
+from libc.stdint cimport int64_t
+
+cdef enum:
+    MOST_MERGED = 1 << 28   # values, for one station: about a second's work
+    MOST_VALUES = 1 << 22
+
+# Sums this close are one value that has been rounded in two ways. It is far inside the tie rule.
+cdef double SAME_VALUE = 1 + 1e-14
+
+
+cdef void tidy_station(int* offer, int* count, int mixing, int stride) noexcept nogil:
+    """Its slots lie `stride` apart. See `Plant.slots` for what tidy means."""
+    cdef int slot, place, later, chosen, machines, used = 0, end = mixing * stride
+    slot = 0
+    while slot < end:
+        chosen, machines, place = offer[slot], count[slot], 0
+        slot += stride
+        if machines == 0:
+            continue
+        while place < used and offer[place] < chosen:
+            place += stride
+        if place < used and offer[place] == chosen:
+            count[place] += machines
+            continue
+        later = used
+        while later > place:
+            offer[later], count[later] = offer[later - stride], count[later - stride]
+            later -= stride
+        offer[place], count[place] = chosen, machines
+        used += stride
+    while used < end:
+        offer[used], count[used] = offer[0], 0
+        used += stride
+
+
+cdef void tidy_line(Plant plant, int* offer, int* count) noexcept nogil:
+    cdef int process
+    if plant.mixing > 1:
+        for process in range(plant.processes):
+            tidy_station(offer + process, count + process, plant.mixing, plant.processes)
+
+
+def tidy_stations(int[:, ::1] supplier, int[:, ::1] count):
+    """In place, with a row for each station."""
+    cdef Py_ssize_t row
+    for row in range(supplier.shape[0]):
+        tidy_station(&supplier[row, 0], &count[row, 0], supplier.shape[1], 1)
+
+
+@cython.final
+cdef class CapacityLaw:
+    cdef int clear(self, double enough, double negligible) except -1 nogil:
+        """To that of no machines."""
+        self.enough, self.negligible, self.merged = enough, negligible, 0
+        self.atoms.assign(1, Capacity(0.0, 1.0))
+        return 0
+
+    cdef int add(self, const Hazard* hazards, int count, double each) except -1 nogil:
+        """So many machines more, of one offer. Raises OverflowError if the law grows too long."""
+        cdef double reach = 1.0, mass = 0.0
+        cdef int k
+        self._before.swap(self.atoms)
+        self.atoms.clear()
+        for k in range(count + 1):
+            if k == count or k * each >= self.enough:
+                return self._merge(k * each, mass + reach)
+            mass += reach * hazards[k].stop
+            reach *= hazards[k].onward
+            if mass > self.negligible:
+                self._merge(k * each, mass)
+                mass = 0.0
+        return 0
+
+    cdef int _merge(self, double shift, double weight) except -1 nogil:
+        """Add the law of the earlier machines, shifted and weighted."""
+        cdef const Capacity* earlier = self._before.data()
+        cdef size_t index, old = 0, size = self.atoms.size()
+        cdef Capacity atom
+        if weight == 0:
+            return 0
+        if self._before.size() == 1:  # then the values come in order
+            atom = Capacity(min(earlier.amount + shift, self.enough), earlier.mass * weight)
+            return append(self.atoms, atom)
+        self.merged += size + self._before.size()
+        if self.merged > MOST_MERGED or size > MOST_VALUES:
+            with gil:
+                raise OverflowError
+        self._sum.clear()
+        for index in range(self._before.size()):
+            atom = earlier[index]
+            atom = Capacity(min(atom.amount + shift, self.enough), atom.mass * weight)
+            while old < size and self.atoms[old].amount <= atom.amount:
+                append(self._sum, self.atoms[old])
+                old += 1
+            append(self._sum, atom)
+        for index in range(old, size):
+            append(self._sum, self.atoms[index])
+        self.atoms.swap(self._sum)
+        return 0
+
+
+cdef inline int append(vector[Capacity]& atoms, Capacity atom) except -1 nogil:
+    cdef size_t last = atoms.size() - 1
+    if not atoms.empty() and atom.amount <= atoms[last].amount * SAME_VALUE:
+        atoms[last].mass += atom.mass
+    elif atom.mass > 0:
+        atoms.push_back(atom)
+    return 0

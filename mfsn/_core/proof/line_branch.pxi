@@ -1,0 +1,426 @@
+# Branch and bound over the designs of one line, for a plant whose lines are all alike.
+#
+# Stations are fixed from the last to the first.
+
+cimport cython
+from libc.math cimport INFINITY, exp, floor, log, nextafter
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..convolution.kernel cimport Convolution
+from ..plant.kernel cimport Chances, Design, Level, Plant, Step, Tail, tidy_line
+
+import numpy as np
+
+cdef enum:
+    LEVEL_GROUPS = 32       # one line's table tells so many levels of demand apart
+    # Cells of a line's output, and entries of a sum: for a first bound, for a second on what that
+    # leaves, and for a whole line before its exact score.
+    CELLS = 96
+    ROUGH = 96
+    FINE = 384
+    LAST_CELLS = 512
+    LAST = 1024
+
+# The table at the least effort, for one line and for more. Each step of effort doubles the rows and
+# the columns.
+cdef Grain ONE_LINE = Grain(1e8, 2048, 1.0008), MORE_LINES = Grain(2e7, 128, 1.006)
+# The tree may take so many times the table's work, or that of a small table. Then it is better to
+# split the region.
+cdef double PATIENCE_ONE_LINE = 8, PATIENCE = 32, SMALL_TABLE = 1e5
+# The table takes a station for perfect below this share of the miss that is wanted, or below a
+# chance that keeps its floats normal.
+cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-30
+
+
+cdef struct Region:
+    # The designs with so many lines, such a full output of each, and a cost in (low, high].
+    int64_t fewest
+    int64_t most
+    int64_t least_top
+    int64_t most_top
+    double low
+    double high
+    int64_t effort          # at each step of it, the table is finer and the search lasts longer
+    # Set by `examine`, which also narrows the costs to those at which a design may be wanted:
+    int64_t done
+    double work
+
+
+REGION = np.dtype(
+    [(name, "i8") for name in ("fewest", "most", "least_top", "most_top")]
+    + [("low", "f8"), ("high", "f8"), ("effort", "i8"), ("done", "i8"), ("work", "f8")]
+)
+
+
+cdef struct Fixed:
+    # What the fixed stations of a line tell.
+    const Option* option    # of the one that was fixed last
+    double cost
+    double flow             # out of the last open station for each good unit, at least
+    size_t row              # of that flow
+    double miss             # the bound at the budget that it was given
+    vector[double] used
+    vector[Tail] tails      # the chances of making less than each amount, and as much
+
+
+@cython.final
+cdef class LineBrancher(Worker):
+    cdef Region[::1] regions
+    cdef list all_options           # for each region
+    cdef vector[Point] known
+    cdef vector[vector[Point]]* points
+    cdef vector[vector[int]]* found
+    cdef bint whole_costs
+    cdef int64_t leaves
+
+    cdef Plant plant
+    cdef Front front                # a slot holds a line's offers and counts, and the lines
+    cdef LineTable table
+    cdef SumBound sums
+    cdef Convolution engine
+    cdef Region* region
+    cdef Options options
+    cdef vector[Fixed] fixed        # for each number of open stations
+    cdef vector[Interval] yields
+    cdef vector[double] weights     # of the amounts, for one line
+    cdef int64_t cell               # between two amounts, for more
+    cdef double safety              # covers the rounding of the table's floats
+    cdef double work
+    cdef double allowed
+
+    def __init__(self, Plant plant, Front front):
+        self.plant, self.front, self.table = plant, front, LineTable(plant, self.watch)
+        self.sums, self.engine = SumBound(plant), Convolution(Design(plant, self.watch))
+        self.fixed.resize(plant.processes + 1)
+        self.safety = 1 - 3e-7 * (plant.processes + 2)
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        with gil:
+            self.options = self.all_options[item]
+        self.region, self.work = &self.regions[item], 0.0
+        self.front.reset(self.known)
+        self.region.done = self.examine(self.region)
+        self.region.work = self.work + self.table.work
+        self.points[0][item].swap(self.front.points)
+        self.found[0][item].swap(self.front.designs)
+        return 0
+
+    cdef bint examine(self, Region* region) except -1 nogil:
+        """Whether all its wanted designs have been found."""
+        cdef int level = self.plant.processes
+        cdef double scale = 2.0 ** region.effort, line_costs = self.options.line_costs
+        cdef Grain grain = ONE_LINE if region.most == 1 else MORE_LINES
+        grain.work, grain.row_ratio = grain.work * scale * scale, grain.row_ratio ** (1 / scale)
+        grain.columns = <int>min(grain.columns * scale, 1e5)
+        region.high = min(region.high, self.dearest_wanted(0.0))
+        cdef double budget = with_slack(region.high) - line_costs
+        cdef double least = line_costs + self.table.survey(
+            self.options, region.least_top, budget, grain
+        )
+        if least == INFINITY or region.high <= region.low:
+            return True
+        region.low = max(region.low, self.below(least))
+        self.choose_amounts()
+        self.table.negligible = max(
+            LEAST_FAIL, NEGLIGIBLE_SHARE * self.wanted_at(region.high) / (region.most * scale ** 4)
+        )
+        self.table.fill(budget, grain)
+        self.begin()
+        region.high = self.narrow(level, region.high)
+        if region.high <= region.low:
+            return True
+        if region.fewest == region.most:
+            self.allowed = max(self.table.work, SMALL_TABLE * scale * scale)
+            self.allowed *= PATIENCE_ONE_LINE if region.most == 1 else PATIENCE
+            self.dive_down(64 if region.most == 1 else 1)
+            if self.descend(level, self.narrow(level, region.high)):
+                return True
+        self.raise_low(region)
+        return False
+
+    cdef int raise_low(self, Region* region) except -1 nogil:
+        """As far as the bound alone rules out every design."""
+        cdef double middle, alive = region.high
+        cdef int _
+        for _ in range(8):
+            middle = floor((region.low + alive) / 2)
+            if self.narrow(self.plant.processes, middle) > region.low:
+                alive = middle
+            else:
+                region.low = max(region.low, middle)
+        return 0
+
+    cdef int choose_amounts(self) except -1 nogil:
+        cdef size_t index, levels = self.plant.levels.size()
+        cdef int64_t cells, top = self.region.most_top
+        self.table.amounts.clear()
+        self.weights.clear()
+        if self.region.most > 1:
+            self.cell = top // CELLS + 1
+            for cells in range(top // self.cell, 0, -1):
+                self.table.amounts.push_back(top - cells * self.cell + 1)
+            if self.table.amounts.empty():
+                self.table.amounts.push_back(top + 1)
+            return 0
+        for index in range(levels):  # a group counts as its lowest level
+            if index * LEVEL_GROUPS // levels >= self.weights.size() or index == levels - 1:
+                self.table.amounts.push_back(self.plant.levels[index].units)
+                self.weights.push_back(0.0)
+            self.weights[self.weights.size() - 1] += self.plant.levels[index].weight
+        return 0
+
+    cdef int begin(self) except -1 nogil:
+        cdef size_t index, size = self.table.amounts.size()
+        for index in range(self.fixed.size()):
+            self.fixed[index].used.assign(self.plant.limits.size(), 0.0)
+            self.fixed[index].tails.assign(size, Tail(self.plant.line_down, self.plant.line_up))
+        cdef Fixed* root = &self.fixed.back()
+        root.cost, root.flow, root.row = self.options.line_costs, 1.0, 0
+        if self.table.amounts[0] == 0:
+            root.tails[0] = Tail(0.0, 1.0)
+        self.yields = self.table.yields
+        return 0
+
+    cdef bint fix(self, int level, const Option* option, double budget) noexcept nogil:
+        """Give the last of so many open stations an option. False if it cannot have that."""
+        cdef const Fixed* before = &self.fixed[level]
+        cdef Fixed* after = &self.fixed[level - 1]
+        cdef size_t index, step = 0, limits = before.used.size()
+        cdef Tail tail
+        for index in range(limits):
+            after.used[index] = before.used[index] + option.uses[index]
+            if after.used[index] + self.table.least_use[(level - 1) * limits + index] > with_slack(
+                self.plant.limits[index]
+            ):
+                return False
+        cdef LoadBound bounds = load_bound(self.plant, level - 1, option.passed, self.yields.data())
+        cdef double load = before.flow * bounds.load
+        if not self.table.has_top(option, load):
+            return False
+        after.option, after.cost = option, before.cost + option.cost
+        after.flow = before.flow * bounds.enters
+        after.row = self.table.row_of(level - 1, after.flow)
+        if after.cost + self.table.least_cost[level - 1][after.row] > with_slack(budget):
+            return False
+        for index in range(before.tails.size()):
+            tail = tail_at(option, self.table.amounts[index] * load, &step)
+            after.tails[index] = Tail(
+                before.tails[index].fail + before.tails[index].reach * tail.fail,
+                before.tails[index].reach * tail.reach,
+            )
+        return True
+
+    cdef bint descend(self, int level, double budget) except -1 nogil:
+        """False if it runs out of work."""
+        cdef const Option* option
+        cdef bint done = True
+        if budget <= self.region.low:
+            return True
+        if level == 0:
+            self.score()
+            return True
+        for option in self.table.usable[level - 1]:
+            if self.fixed[level].cost + option.cost > with_slack(budget):
+                break
+            self.work += 20
+            if self.fix(level, option, budget):
+                self.yields[level - 1] = Interval(option.passed, option.passed)
+                done = self.descend(level - 1, self.narrow(level - 1, budget))
+                self.yields[level - 1] = self.table.yields[level - 1]
+            if not done or self.work > self.allowed:
+                return False
+        return True
+
+    cdef int dive_down(self, int dives) except -1 nogil:
+        """Follow the bound to a design, at falling budgets. It gives the tree a front to beat."""
+        cdef double budget = self.region.high
+        cdef double stride = (budget - self.region.low) / dives
+        while self.work < self.allowed / 2:
+            budget = self.narrow(self.plant.processes, budget)
+            if budget <= self.region.low:
+                break
+            budget = min(budget - stride, self.below(self.dive(budget)))
+        self.yields = self.table.yields
+        return 0
+
+    cdef double dive(self, double budget) except -1 nogil:
+        """Returns the cost of the design, or infinity if it comes to none."""
+        cdef const Option* option
+        cdef const Option* best
+        cdef double miss, least
+        cdef int level
+        self.yields = self.table.yields
+        for level in range(self.plant.processes, 0, -1):
+            best = NULL
+            least = 1.0
+            for option in self.table.usable[level - 1]:
+                if self.fix(level, option, budget):
+                    miss = self.least_miss(level - 1, self.column_of(level - 1, budget), ROUGH, 0.0)
+                    if miss < least:
+                        best, least = option, miss
+            if best == NULL:
+                return INFINITY
+            self.fix(level, best, budget)
+            self.yields[level - 1] = Interval(best.passed, best.passed)
+        self.score()
+        return self.fixed[0].cost
+
+    cdef inline int column_of(self, int level, double budget) noexcept nogil:
+        return self.table.column_of(level, with_slack(budget) - self.fixed[level].cost)
+
+    cdef double narrow(self, int level, double budget) except? -1 nogil:
+        """The most that a wanted design with these fixed stations can cost; or minus infinity.
+
+        No design within the budget is safer than the bound there. The front wants that only below
+        some cost, which is the next budget.
+        """
+        cdef const Fixed* fixed = &self.fixed[level]
+        cdef double least = fixed.cost + self.table.least_cost[level][fixed.row], miss, wanted = 0.0
+        cdef int column, tried = -1, size = ROUGH
+        while budget > self.region.low and least <= with_slack(budget):
+            column = self.column_of(level, budget) if level else 0
+            if column == tried:
+                if size == FINE or self.region.most == 1:
+                    return budget
+                size = FINE
+            tried = column
+            if self.region.most > 1:
+                wanted = self.wanted_at(budget)
+            miss = self.least_miss(level, column, size, wanted)
+            budget = min(budget, self.dearest_wanted(miss))
+        return -INFINITY
+
+    cdef inline double wanted_at(self, double cost) noexcept nogil:
+        """About the chance of a miss that the front asks for."""
+        return exp(min(0.0, max(self.front.to_beat(cost), self.front.least_log_odds)))
+
+    cdef double least_miss(self, int level, int column, int size, double wanted) except -1 nogil:
+        cdef const Fixed* fixed = &self.fixed[level]
+        cdef const float* fails = self.table.fails(level, fixed.row, column, fixed.used.data())
+        cdef size_t index, amounts = fixed.tails.size()
+        cdef double fail, below = 0.0
+        if self.region.most == 1:
+            for index in range(amounts):
+                fail = fixed.tails[index].fail + fixed.tails[index].reach * fails[index]
+                below += self.weights[index] * fail
+            self.spend(50 + 3 * amounts)
+            return below * self.safety
+        self.sums.line.assign(amounts + 1, 0.0)
+        if self.region.most_top >= self.cell:
+            for index in range(amounts):
+                fail = fixed.tails[index].fail + fixed.tails[index].reach * fails[index]
+                fail = max(below, fail * self.safety)
+                self.sums.line[amounts - index], below = fail - below, fail
+        self.sums.line[0] = 1 - below
+        return self.sum_lines(self.region.most_top, self.cell, size, wanted)
+
+    cdef double sum_lines(self, int64_t top, int64_t cell, int size, double wanted) except -1 nogil:
+        self.sums.work = 300
+        cdef double miss = self.sums.least_miss(self.region.most, top, cell, size, wanted)
+        self.spend(self.sums.work)
+        return miss if miss == 1 else miss * (1 - 1e-9)
+
+    cdef inline int spend(self, int64_t work) except -1 nogil:
+        self.work += work
+        return self.watch.tick(work)
+
+    cdef double dearest_wanted(self, double miss) noexcept nogil:
+        if miss >= 1:
+            return -INFINITY
+        cdef double cost = self.front.dearest_wanted(log(max(miss, 1e-300) / (1 - miss)))
+        return floor(cost) if self.whole_costs else cost
+
+    cdef inline double below(self, double cost) noexcept nogil:
+        """No design that the bound says costs this much can cost as little as the result."""
+        return cost - 1 if self.whole_costs else nextafter(cost * (1 - 1e-12), -INFINITY)
+
+    cdef int score(self) except -1 nogil:
+        """A whole design goes to the exact evaluator, unless its line's own law rules it out."""
+        cdef Chances chances = Chances(0.0, 1.0)
+        cdef int slot, slots = self.plant.slots
+        self.read_design()
+        if self.engine.design.capacity < self.plant.base or self.engine.design.overrun() > 0:
+            return 0
+        cdef double cost = self.engine.design.ledger.cost
+        if self.region.most > 1 and self.is_ruled_out(cost):
+            return 0
+        self.leaves += 1
+        self.engine.measure(&chances)
+        self.spend(self.region.most * min(self.engine.design.capacity - self.plant.base, 10_000))
+        if chances.met == 0:
+            return 0
+        cdef double log_odds = log(max(chances.missed / chances.met, 1e-300))
+        if log_odds >= self.front.to_beat(cost):
+            return 0
+        cdef int* found = self.front.add(cost, log_odds)
+        for slot in range(slots):
+            found[slot] = self.engine.design.offer[slot]
+            found[slots + slot] = self.engine.design.count[slot]
+        found[2 * slots] = self.region.most
+        return 0
+
+    cdef int read_design(self) except -1 nogil:
+        cdef int* offer = self.engine.design.offer.data()
+        cdef int* count = self.engine.design.count.data()
+        cdef const Option* option
+        cdef int slot, slots = self.plant.slots, processes = self.plant.processes
+        cdef Choice part
+        for slot in range(slots):
+            option = self.fixed[slot % processes].option
+            part = Choice(option.parts[0].offer, 0)
+            if <size_t>(slot // processes) < option.parts.size():
+                part = option.parts[slot // processes]
+            offer[slot], count[slot] = part.offer, part.count
+        for slot in range(slots, self.plant.lines * slots):
+            offer[slot] = offer[slot - slots]
+            count[slot] = count[slot - slots] if slot < self.region.most * slots else 0
+        self.spend(20 * self.plant.lines * slots)
+        return self.engine.design.prepare()
+
+    cdef bint is_ruled_out(self, double cost) except -1 nogil:
+        """By the true law of the design's line: it is another region's, or it is not wanted."""
+        cdef const Step* steps = self.engine.design.build_line(0)
+        cdef int64_t top = self.engine.design.top[0], cell = top // LAST_CELLS + 1
+        cdef int step
+        if top > self.region.most_top and steps[self.engine.design.line.size - 1].mass > 0:
+            return True
+        self.sums.line.assign(top // cell + 1, 0.0)
+        cdef double* mass = self.sums.line.data()
+        for step in range(self.engine.design.line.size):
+            mass[(top - steps[step].output) // cell] += steps[step].mass
+        return cost > self.dearest_wanted(self.sum_lines(top, cell, LAST, self.wanted_at(cost)))
+
+
+cdef inline double with_slack(double amount) noexcept nogil:
+    """Sums of costs and uses may be taken in another order than the ledger's."""
+    return amount * (1 + 1e-12)
+
+
+def examine(
+    list options, regions, bint whole_costs, const double[:, ::1] front, bounds, int threads, poll
+):
+    """Search each of the `regions`, with its own `options`, for the designs that beat the front.
+
+    `front` and `bounds` are as for the local search. Returns those designs, as rows of one line's
+    offers, its counts and the number of lines; and the designs scored.
+    """
+    cdef Plant plant = (<Options>options[0]).plant
+    cdef vector[vector[Point]] points = vector[vector[Point]](len(regions))
+    cdef vector[vector[int]] found = vector[vector[int]](len(regions))
+    cdef LineBrancher worker
+    cdef size_t index
+    cdef Front best = Front(2 * plant.slots + 1, bounds)
+    best.reset(known_points(front))
+    workers = [
+        LineBrancher(plant, Front(best.design_size, bounds))
+        for _ in range(team_size(threads, len(regions)))
+    ]
+    for worker in workers:
+        worker.regions, worker.all_options, worker.whole_costs = regions, options, whole_costs
+        worker.known, worker.points, worker.found = best.points, &points, &found
+    run_items(workers, len(regions), poll)
+    for index in range(points.size()):
+        best.merge(points[index], found[index])
+    return best.new_designs()[0], sum([worker.leaves for worker in workers])

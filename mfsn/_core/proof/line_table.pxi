@@ -1,0 +1,342 @@
+# The table behind the bound for one kind of line, by dynamic programming over the processes.
+
+cimport cython
+from libc.math cimport INFINITY, floor, fmod, sqrt
+from libc.stdint cimport int64_t
+from libcpp.algorithm cimport fill_n, sort, upper_bound
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Watch
+from ..plant.kernel cimport Plant
+
+cdef enum:
+    MOST_CELLS = 1 << 25    # 128 MB for each thread
+    FEWEST_COLUMNS = 16
+    RUN = 64                # cells that the inner loop takes at once, at least
+
+cdef double SAME_FLOW = 1 + 4e-15
+
+
+cdef struct Axis:
+    # Of cost, or of one limit. Each option's excess over the least of its process is rounded down.
+    double step
+    int columns
+
+
+cdef struct Grain:
+    double work         # about, to fill the table
+    int columns         # of an axis, at most
+    double row_ratio    # between the flows of two rows, at least
+
+
+@cython.final
+cdef class LineTable:
+    # For each of some amounts, the least chance that the open stations cannot make it: given the
+    # flow out of the last of them for each good unit, a budget, and what is left of one limit.
+    # The open stations are the first `level`. Every station must be able to make `top`.
+    cdef Plant plant
+    cdef Watch watch
+    cdef vector[Interval] yields
+    cdef vector[double] amounts             # rising; set by the owner
+    cdef double negligible                  # rarer failures count as none; the same
+    cdef double top
+    cdef vector[vector[const Option*]] usable  # at each process
+    cdef vector[vector[double]] flows       # [level][row], rising
+    cdef vector[vector[double]] least_cost  # the same, of the open stations
+    cdef vector[double] cheapest            # [level]: the sum of each open station's least cost,
+    cdef vector[double] least_use           # and [level][limit] of its least use
+    cdef Axis cost
+    cdef Axis use
+    cdef int limit                          # that `use` is for, or -1
+    cdef double work
+    cdef vector[size_t] _first_row          # of each level
+    cdef vector[float] _fail                # [row][use][cost][amount]
+    cdef vector[float] _fails               # of one option, repeated
+    cdef vector[float] _reaches
+    cdef vector[const Option*] _entered     # in the row that is being filled
+    cdef vector[float] _entered_fails
+
+    def __init__(self, Plant plant, Watch watch):
+        self.plant, self.watch = plant, watch
+        yield_ranges(plant, self.yields)
+        self.usable.resize(plant.processes)
+        self.flows.resize(plant.processes + 1)
+        self.least_cost.resize(plant.processes + 1)
+
+    cdef double survey(
+        self, Options options, double top, double budget, Grain grain
+    ) except -1 nogil:
+        """Returns the least that the stations can cost; infinity if that is over budget."""
+        cdef int level
+        self.top, self.work = top, 0.0
+        self.flows[self.plant.processes].assign(1, 1.0)
+        for level in range(self.plant.processes, 0, -1):
+            if not self._follow_flows(options, level, budget, grain.row_ratio):
+                return INFINITY
+        self.flows[0].assign(1, 0.0)
+        self.least_cost[0].assign(1, 0.0)
+        self.cheapest.assign(1, 0.0)
+        self.least_use.assign(self.plant.limits.size(), 0.0)
+        for level in range(1, self.plant.processes + 1):
+            self._sum_least(level)
+        cdef double least = self.least_cost.back()[0]
+        return least if least <= budget else INFINITY
+
+    cdef bint _follow_flows(
+        self, Options options, int level, double budget, double ratio
+    ) except -1 nogil:
+        """Choose the options of the last open station, and the rows of the level below."""
+        cdef vector[double]* below = &self.flows[level - 1]
+        cdef vector[double] seen
+        cdef const Option* option
+        cdef LoadBound bounds
+        cdef size_t index, kept = 0
+        cdef double flow, passed
+        self.usable[level - 1].clear()
+        below.clear()
+        for index in range(options.at[level - 1].size()):
+            option = &options.at[level - 1][index]
+            bounds = self.bounds_of(level - 1, option)
+            if option.cost <= budget and self.has_top(option, self.flows[level][0] * bounds.load):
+                self.usable[level - 1].push_back(option)
+                for passed in seen:
+                    if passed == option.passed:
+                        break
+                else:
+                    seen.push_back(option.passed)
+                    for flow in self.flows[level]:
+                        below.push_back(flow * bounds.enters)
+        if below.empty():
+            return False
+        sort(below.begin(), below.end())
+        ratio = max(ratio, (below.back() / below.front()) ** (1.0 / 512))
+        for index in range(1, below.size()):
+            if below[0][index] > below[0][kept] * ratio:
+                kept += 1
+                below[0][kept] = below[0][index]
+        below.resize(kept + 1)
+        return True
+
+    cdef int _sum_least(self, int level) except -1 nogil:
+        cdef size_t row, limit, limits = self.plant.limits.size()
+        cdef const Option* option
+        cdef LoadBound bounds
+        cdef double flow, least
+        self.least_cost[level].assign(self.flows[level].size(), INFINITY)
+        for option in self.usable[level - 1]:
+            bounds = self.bounds_of(level - 1, option)
+            for row in range(self.flows[level].size()):
+                flow = self.flows[level][row]
+                if self.has_top(option, flow * bounds.load):
+                    least = self.least_cost[level - 1][self.row_of(level - 1, flow * bounds.enters)]
+                    self.least_cost[level][row] = min(
+                        self.least_cost[level][row], least + option.cost
+                    )
+        self.cheapest.push_back(self.cheapest.back() + self.usable[level - 1][0].cost)
+        for limit in range(limits):
+            least = INFINITY
+            for option in self.usable[level - 1]:
+                least = min(least, option.uses[limit])
+            self.least_use.push_back(self.least_use[(level - 1) * limits + limit] + least)
+        self.work += 30.0 * self.usable[level - 1].size() * self.flows[level].size()
+        return self.watch.tick(30 * self.usable[level - 1].size() * self.flows[level].size())
+
+    cdef inline LoadBound bounds_of(self, int process, const Option* option) noexcept nogil:
+        return load_bound(self.plant, process, option.passed, self.yields.data())
+
+    cdef inline bint has_top(self, const Option* option, double load) noexcept nogil:
+        return option.top >= safely_less(self.top * load)
+
+    cdef inline size_t row_of(self, int level, double flow) noexcept nogil:
+        """The first row is the least flow that there can be."""
+        cdef vector[double]* flows = &self.flows[level]
+        return upper_bound(flows.begin() + 1, flows.end(), flow * SAME_FLOW) - flows.begin() - 1
+
+    cdef int fill(self, double budget, Grain grain) except -1 nogil:
+        cdef int level
+        cdef size_t row, rows = 0
+        cdef double options, per_cell = 0.0
+        self._first_row.clear()
+        for level in range(self.plant.processes + 1):
+            self._first_row.push_back(rows)
+            rows += self.flows[level].size()
+            if level:
+                options = self.usable[level - 1].size()  # of many, most are beaten in each row
+                per_cell += self.flows[level].size() * min(options, 6 * sqrt(options))
+        per_cell *= 0.3 * self.amounts.size()
+        self._lay_out(
+            budget - self.cheapest.back(),
+            min(grain.work / per_cell, <double>MOST_CELLS / (rows * self.amounts.size())),
+            grain.columns,
+        )
+        cdef size_t size = self._row_size()
+        if rows * size > 4 * MOST_CELLS:
+            too_large()
+        if self._fail.size() < rows * size:
+            self._fail.clear()
+            self._fail.resize(rows * size)
+        fill_n(self._fail.begin(), size, 0.0)
+        for level in range(1, self.plant.processes + 1):
+            for row in range(self.flows[level].size()):
+                self._fill_row(level, row)
+        return 0
+
+    cdef inline size_t _row_size(self) noexcept nogil:
+        return self.amounts.size() * self.cost.columns * self.use.columns
+
+    cdef void _lay_out(self, double excess, double cells, int most) noexcept nogil:
+        """The second axis is for the limit that the options could overdraw most."""
+        cdef size_t limit, limits = self.plant.limits.size()
+        cdef double spare, wanted, left = 0.0, tightest = 1.0
+        cdef const Option* option
+        cdef int process
+        self.limit, self.use = -1, Axis(INFINITY, 1)
+        for limit in range(limits):
+            spare = self.plant.limits[limit] - self.least_use[self.plant.processes * limits + limit]
+            wanted = 0.0
+            for process in range(self.plant.processes):
+                option = self.usable[process].back()
+                wanted += option.uses[limit] - self._least_use_at(process, limit)
+            if wanted > tightest * max(spare, 1e-300):
+                self.limit, tightest, left = limit, wanted / max(spare, 1e-300), spare
+        if self.limit >= 0:
+            self.use = self._axis(self.limit, left, min(sqrt(cells), most))
+        self.cost = self._axis(-1, excess, min(cells / self.use.columns, most))
+        if self.limit >= 0:
+            self.use = self._axis(self.limit, left, min(cells / self.cost.columns, most))
+
+    cdef inline double _least_use_at(self, int process, int limit) noexcept nogil:
+        cdef size_t limits = self.plant.limits.size(), index = process * limits + limit
+        return self.least_use[index + limits] - self.least_use[index]
+
+    cdef inline double _excess(self, int process, const Option* option, int limit) noexcept nogil:
+        if limit < 0:
+            return option.cost - self.usable[process][0].cost
+        return max(0.0, option.uses[limit] - self._least_use_at(process, limit))
+
+    cdef Axis _axis(self, int limit, double span, double columns) noexcept nogil:
+        """If the options' common divisor is not too fine, it is the step, and nothing is rounded."""
+        cdef double rest, divisor = 0.0
+        cdef double step = max(span, 1e-200) / (max(columns, FEWEST_COLUMNS) - 1)
+        cdef const Option* option
+        cdef int process
+        for process in range(self.plant.processes):
+            for option in self.usable[process]:
+                rest = self._excess(process, option, limit)
+                while rest > 0 and not 0 < divisor < step:
+                    divisor, rest = rest, fmod(divisor, rest)
+        step = max(step, divisor)
+        return Axis(step, <int>(max(span, 0.0) / step + 1e-6) + 1)
+
+    cdef int _fill_row(self, int level, size_t row) except -1 nogil:
+        cdef size_t size = self.amounts.size(), run = size * (1 + RUN // size)
+        cdef size_t source, shift, first, index, width = size * self.cost.columns
+        cdef double flow = self.flows[level][row], column, moved = 0.0
+        cdef float* best = &self._fail[(self._first_row[level] + row) * self._row_size()]
+        cdef const float* before
+        cdef const Option* option
+        cdef LoadBound bounds
+        cdef int use
+        fill_n(best, self._row_size(), 1.0)
+        self._fails.resize(run)
+        self._reaches.resize(run)
+        self._entered.clear()
+        self._entered_fails.clear()
+        for option in self.usable[level - 1]:
+            column = self._excess(level - 1, option, -1) / self.cost.step
+            if self.limit >= 0:
+                moved = self._excess(level - 1, option, self.limit) / self.use.step
+            bounds = self.bounds_of(level - 1, option)
+            if column >= self.cost.columns:
+                break
+            if moved >= self.use.columns or not self.has_top(option, flow * bounds.load):
+                continue
+            source = self.row_of(level - 1, flow * bounds.enters)
+            before = &self._fail[(self._first_row[level - 1] + source) * self._row_size()]
+            if not self._enter(option, flow * bounds.load):
+                continue
+            shift = size * <size_t>column
+            # Each station's rounding can hide up to a column.
+            column += (self.least_cost[level - 1][source] - self.cheapest[level - 1]) / self.cost.step
+            first = max(shift, size * <size_t>max(0.0, min(column - level - 1, self.cost.columns)))
+            for use in range(<int>moved, self.use.columns):
+                index = first
+                while index < width:
+                    keep_least(
+                        best + use * width + index,
+                        before + (use - <int>moved) * width + index - shift,
+                        self._fails.data(), self._reaches.data(), min(run, width - index),
+                    )
+                    index += run
+            self.work += 0.3 * (width - first) * self.use.columns
+            self.watch.tick(self._row_size() // 4)
+        self.work += 50 * self.usable[level - 1].size()
+        return self.watch.tick(50 * self.usable[level - 1].size())
+
+    cdef bint _enter(self, const Option* option, double load) except -1 nogil:
+        """List an option's chances, unless a cheaper one has done as well in this row."""
+        cdef size_t index, other, step = 0, size = self.amounts.size()
+        cdef const Option* rival
+        cdef Tail tail
+        for index in range(size):
+            tail = tail_at(option, self.amounts[index] * load, &step)
+            if tail.fail < self.negligible:
+                tail = Tail(0.0, 1.0)
+            self._fails[index], self._reaches[index] = tail.fail, tail.reach
+        for other in range(self._entered.size(), 0, -1):
+            rival = self._entered[other - 1]
+            if rival.passed != option.passed or (
+                self.limit >= 0 and rival.uses[self.limit] > option.uses[self.limit]
+            ):
+                continue
+            for index in range(size):
+                if self._entered_fails[(other - 1) * size + index] > self._fails[index]:
+                    break
+            else:
+                return False
+        self._entered.push_back(option)
+        for index in range(size):
+            self._entered_fails.push_back(self._fails[index])
+        for index in range(size, self._fails.size()):
+            self._fails[index] = self._fails[index - size]
+            self._reaches[index] = self._reaches[index - size]
+        return True
+
+    cdef inline int column_of(self, int level, double budget) noexcept nogil:
+        return column_on(self.cost, budget - self.cheapest[level])
+
+    cdef inline const float* fails(
+        self, int level, size_t row, int column, const double* used
+    ) noexcept nogil:
+        """For each amount. `used` is what the other stations use of each limit."""
+        cdef size_t use = 0, limits = self.plant.limits.size()
+        cdef double left
+        if self.limit >= 0:
+            left = self.plant.limits[self.limit] * (1 + 1e-12) - used[self.limit]
+            use = column_on(self.use, left - self.least_use[level * limits + self.limit])
+        use += (self._first_row[level] + row) * self.use.columns
+        return &self._fail[(use * self.cost.columns + column) * self.amounts.size()]
+
+
+cdef inline int column_on(Axis axis, double excess) noexcept nogil:
+    return <int>max(0.0, min(floor(excess / axis.step + 1e-6), axis.columns - 1.0))
+
+
+cdef inline Tail tail_at(const Option* option, double amount, size_t* step) noexcept nogil:
+    """The chances of handling less, and as much. `step` starts at 0, and amounts must rise."""
+    if option.perfect:
+        return Tail(0.0, 1.0)
+    amount = safely_less(amount)
+    while step[0] < option.law.size() and option.law[step[0]].amount < amount:
+        step[0] += 1
+    if step[0] == option.law.size():
+        return Tail(1.0, 0.0)
+    return Tail(option.law[step[0]].fail, option.law[step[0]].reach)
+
+
+cdef inline void keep_least(
+    float* best, const float* before, const float* fail, const float* reach, size_t size
+) noexcept nogil:
+    cdef size_t index
+    for index in range(size):
+        best[index] = min(best[index], fail[index] + reach[index] * before[index])

@@ -1,0 +1,149 @@
+"""The proof for a plant whose lines are all alike, or that has only one.
+
+The designs are split into regions: by their number of lines, by a line's full output, and by cost.
+The kernel searches a region, or narrows it; what it cannot finish is split further. Costs here are
+in the plant's ticks. docs/proofs.md gives the bound, and why it holds.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.proof import kernel
+from ...model._errors import InputError
+from ...model._numbered import numbered
+from ...reliability._output_limit import output_limit
+from .._archive import Archive
+from .._state import Working
+from ._prices import ROUNDING, Quotes
+from ._rules import front_bounds, refusing_size
+
+Regions = NDArray[np.void]
+_WAVE = 8  # regions that are searched side by side, and that do not know each other's finds
+_WORK_PER_NODE = 20_000  # the kernel's, in about nanoseconds
+_GROWTH, _GROWTH_ONE_LINE = 1.5, 2.5  # of the cost, from the start of a band to its end
+_NARROW = 1.025  # a range of full output that is not worth splitting, at the least effort
+_PERFECT = 1e-14  # all stations that count as perfect may add this share to the least odds wanted
+_MOST_OPTIONS_KEPT = 64
+
+
+class OneKind:
+    def __init__(self, archive: Archive, proven_before: float | None) -> None:
+        self._archive, self._numbers = archive, numbered(archive.case)
+        self._quotes = Quotes(archive.case)
+        self._open: Regions = np.empty(0, kernel.REGION)  # by rising cost
+        self._band_end = -1.0 if proven_before is None else self._quotes.ticks(proven_before)
+        self._options: dict[tuple[int, bool], kernel.Options] = {}  # for this band
+        self.nodes = 0
+
+    @property
+    def finished(self) -> bool:
+        return self._done >= self._end()
+
+    @property
+    def proven_up_to(self) -> float:
+        return self._quotes.money(self._done, rounding=0)
+
+    @property
+    def _done(self) -> float:
+        return float(self._open["low"].min(initial=self._band_end))
+
+    def step(self, most_nodes: float) -> None:
+        """Search the cheapest regions."""
+        archive, regions, band_end = self._archive, self._open, self._band_end
+        if not len(regions):
+            regions, band_end = self._next_band()
+            self._options.clear()
+        wave = regions[:_WAVE].copy()
+        with refusing_size():
+            found, scored = kernel.examine(
+                [self._options_for(region, band_end) for region in wave],
+                wave,
+                self._quotes.whole,
+                archive.points_in_ticks(),
+                front_bounds(archive),
+                archive.settings.threads,
+                archive.poll,
+            )
+        archive.evaluations += scored
+        offer, count, lines = np.split(found.astype(np.int64), [self._numbers.slots, -1], axis=1)
+        built = (np.arange(self._numbers.lines) < lines)[..., None]
+        archive.score((offer - self._numbers.first_offer_at)[:, None] * built, count[:, None] * built)
+        parts = [part for region in wave[wave["done"] == 0] for part in _parts(region)]
+        regions = np.concatenate([regions[_WAVE:], np.array(parts, kernel.REGION)])
+        # Only now, with the wave's designs on the front.
+        self._open, self._band_end = regions[regions["low"].argsort(kind="stable")], band_end
+        self.nodes += math.ceil(wave["work"].sum() / _WORK_PER_NODE) + 1
+
+    def state(self) -> dict[str, Any]:
+        regions = [list(region) for region in self._open.tolist()]
+        return {"regions": regions, "end": self._band_end, "nodes": self.nodes}
+
+    def restore(self, state: Working) -> None:
+        self._band_end, self.nodes = state.read("end", 0.0), state.read("nodes", 0)
+        try:
+            regions = np.array(list(map(tuple, state.read("regions", []))), kernel.REGION)
+        except (OverflowError, TypeError, ValueError):
+            raise InputError("its proof is damaged") from None
+        for name in ("fewest", "most", "least_top", "most_top", "effort"):
+            most = self._numbers.lines if name in ("fewest", "most") else self._numbers.peak + 64
+            if ((regions[name] < (name in ("fewest", "most"))) | (regions[name] > most)).any():
+                raise InputError("its proof is for another plant")
+        self._open = regions
+
+    def _end(self) -> float:
+        """No dearer design is wanted."""
+        archive = self._archive
+        end = min(self._quotes.dearest, archive.budget_in_ticks)
+        if archive.complete:
+            end = min(end, float(archive.points_in_ticks()[-1, 0]))
+        return math.floor(end) if self._quotes.whole else end * (1 + ROUNDING)
+
+    def _next_band(self) -> tuple[Regions, float]:
+        numbers, low = self._numbers, self._band_end
+        start = max(low, self._archive.points_in_ticks()[:1, 0].sum())
+        growth = _GROWTH if numbers.lines > 1 else _GROWTH_ONE_LINE
+        high = math.ceil(max(growth * start, low + self._quotes.typical * numbers.slots))
+        high = min(high, self._end())
+        top = int(min(numbers.peak, output_limit(self._archive.case).line_units))
+        spans = [(1, 1)] * (numbers.min_lines == 1)
+        spans += [(max(2, numbers.min_lines), numbers.lines)] * (numbers.lines > 1)
+        rows = [(*span, -(-numbers.base // span[1]), top, low, high, 0, 0, 0) for span in spans]
+        return np.array(rows, kernel.REGION), float(high)
+
+    def _options_for(self, region: np.void, band_end: float) -> kernel.Options:
+        numbers, lines = self._numbers, int(region["fewest"])
+        exact = bool(lines == region["most"] or not any(numbers.discounts))
+        if (lines, exact) not in self._options:
+            if len(self._options) > _MOST_OPTIONS_KEPT:
+                self._options.clear()
+            self._options[lines, exact] = kernel.Options(
+                numbers.plant,
+                lines,
+                None if exact else self._quotes.lowest,
+                band_end * (1 + 1e-12),
+                _PERFECT * min(self._archive.least_odds, 0.5) / (numbers.lines * numbers.processes),
+                self._archive.poll,
+            )
+        return self._options[lines, exact]
+
+
+def _parts(region: np.void) -> Iterator[tuple[float, ...]]:
+    """Halves, along the side that loosens the bound most."""
+    fewest, most, least_top, most_top, low, high, effort, *_ = region.tolist()
+    spread = most_top / max(least_top, 1) if most > 1 and least_top < most_top else 1
+    if fewest < most and most / fewest >= spread**0.5:
+        middle = int(math.sqrt(fewest * most))
+        for span in ((fewest, middle), (middle + 1, most)):
+            yield *span, least_top, most_top, low, high, effort, 0, 0
+    elif spread > _NARROW ** 0.5**effort or (fewest < most and spread > 1):
+        middle = int(math.sqrt(least_top * most_top))
+        for span in ((least_top, middle), (middle + 1, most_top)):
+            yield fewest, most, *span, low, high, effort, 0, 0
+    else:
+        middle = math.floor((low + high) / 2)
+        for span in ((low, middle), (middle, high)) if low < middle else [(low, high)]:
+            yield fewest, most, least_top, most_top, *span, effort + 1, 0, 0
