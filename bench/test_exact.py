@@ -9,6 +9,7 @@ from mfsn.model._words import chance
 from tests.support.data import figures, plant
 
 PATIENCE = 20  # seconds, where the question is how far a proof gets
+_TWIN_RULES = ("room", "min_lines", "kinds", "line_cost", "line_reliability")
 
 
 def proven(case, options):
@@ -56,6 +57,18 @@ def test_proofs_of_sites(report, name, rules, target):
     _, row = row_of(plant(name, **rules), max_reliability=target, time_limit=60)
     label = ", ".join([name, *(f"{rule} {value}" for rule, value in rules.items())])
     report("Proofs of sites", {"plant": label, "max_reliability": target} | row)
+
+
+@pytest.mark.parametrize("size", [None, (40, 15), (40, 20), (1000, 8)], ids=str)
+def test_one_kind_of_line(report, size):
+    case = plant("twin-40x10")
+    if size:
+        rules = {name: getattr(case, name) for name in _TWIN_RULES}
+        case = mfsn.generate_case(*size, stock=8, **rules)
+    result, row = row_of(case, time_limit=60)
+    reached = f"{result.proven_up_to / result.front[0].cost:.3f}"
+    name = "generated, {:,} lines of {}".format(*size) if size else case.name
+    report("Proofs with one kind", {"plant": name} | row | {"cost proven, over the least": reached})
 
 
 @pytest.mark.parametrize("stock", [3, 5, 8, None])

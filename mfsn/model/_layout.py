@@ -24,9 +24,9 @@ class Station(NamedTuple):
             found[offer] = kept, standing - kept, wanted - kept
         return found
 
-    def words(self, times: str = "x") -> tuple[str, str]:
-        """Its machines, and what is done to those that stand there."""
-        held = " + ".join(f"{n} {times} {offer.supplier}" for offer, n in self.machines.items())
+    def words(self, times: str = "x", gap: str = " ") -> tuple[str, str]:
+        """Its machines, and what is done to those that stand there. `gap` parts suppliers."""
+        held = f"{gap}+ ".join(f"{n} {times} {o.supplier}" for o, n in self.machines.items())
         if not self.installed:
             return held, ""
         done = []
@@ -37,7 +37,7 @@ class Station(NamedTuple):
                 for offer, figures in changes.items()
                 if figures[place] and (verb != "buy" or len(changes) == 1 or len(self.machines) > 1)
             ]
-        return held, ", ".join(done)
+        return held, ("," + (gap if len(changes) > 1 else " ")).join(done)
 
     def __str__(self) -> str:
         held, done = self.words()

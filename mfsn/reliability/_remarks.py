@@ -47,8 +47,8 @@ def token_lines_in_words(case: Case, recommended: Iterable[Design]) -> list[str]
         if tokens := int((single & (outputs < _SMALL_OUTPUT * outputs.max())).sum()):
             return [
                 f"A recommended design has {plural(tokens, 'token line')} beside stations of up to"
-                f" {design._machines.max():,} machines; if your floor cannot hold those, or a line may"
-                " be left out, say so with --room and --min-lines."
+                f" {design._machines.max():,} machines; if your floor cannot hold those, or a line"
+                " may be left out, say so with --room and --min-lines."
             ]
     return []
 

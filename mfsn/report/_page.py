@@ -126,7 +126,8 @@ def _shared_kinds(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]
         rows = []
         for kind in kinds_of(case, design):
             if kind.key not in kinds:
-                words = (s.words("\u00d7") for s in stations_of(case, design, kind.lines[0]))
+                line = stations_of(case, design, kind.lines[0])
+                words = (station.words("\u00d7", "\n") for station in line)
                 kinds[kind.key] = len(kinds), [stations.setdefault(w, len(stations)) for w in words]
             rows.append((kinds[kind.key][0], len(kind.lines), kind.label))
         layouts.append(rows)

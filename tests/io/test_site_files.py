@@ -15,12 +15,12 @@ from mfsn.model._digest import case_digest
 from mfsn.study._study_file import load_study, study_from_document
 from tests.support.data import DATA
 from tests.support.plants import assert_front, assert_sound, awkward_case, press
-from tests.support.sites import RULES, site_front, tiny_site, with_rules
+from tests.support.sites import RULES, any_site, site_front, with_rules
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_site_and_its_result_survive_saving(tmp_path, seed):
-    case = tiny_site(seed)
+    case = any_site(seed)
     mfsn.save_case(case, tmp_path / "case.toml")
     assert mfsn.load_case(tmp_path / "case.toml") == case == pickle.loads(pickle.dumps(case))
     result = mfsn.solve(case, "nsga2", iterations=1, population=8, min_reliability=0)
@@ -29,7 +29,7 @@ def test_a_site_and_its_result_survive_saving(tmp_path, seed):
     json.loads((tmp_path / "result.json").read_bytes(), parse_constant=pytest.fail)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", [*RULES, "mixing"])
 def test_each_rule_changes_the_format_and_the_digest(tmp_path, rule):
     case = awkward_case(5, lines=3, processes=4)
     site = with_rules(case, 1, [rule])
@@ -53,6 +53,7 @@ def test_no_rule_spelt_out_is_no_rule():
         ({"room": {"pres": 2}}, "room: unknown process 'pres'; did you mean 'press'"),
         ({"min_lines": 3}, "min_lines is 3, but lines is 2"),
         ({"lines": 9, "min_lines": 5}, "stock for 'press' is 4 .* lower min_lines"),
+        ({"mixing": 0}, "mixing must be a whole number of 1 or more"),
         ({"line_cost": -1}, "line_cost must be a number"),
         ({"line_reliability": 98}, "line_reliability must be a number from 0 to 1"),
         ({"installed": Design([[0]] * 3, [[1]] * 3)}, "installed has 3 lines, but lines is 2"),

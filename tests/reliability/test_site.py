@@ -13,12 +13,7 @@ from mfsn.reliability._output_limit import output_limit
 from tests.support import exact_site
 from tests.support.data import plant
 from tests.support.plants import awkward_case, press
-from tests.support.sites import mixed_site, site_design, site_designs, tiny_site, with_rules
-
-
-def any_site(seed):
-    """Every other one has mixing."""
-    return mixed_site(seed // 2, 1 + seed // 4 % 2) if seed % 2 else tiny_site(seed // 2)
+from tests.support.sites import any_site, site_design, site_designs, with_rules
 
 
 @pytest.mark.parametrize("seed", range(320))

@@ -12,12 +12,12 @@ import mfsn
 from mfsn.model._bill import bill_of, station_rows
 from tests.support import exact_site
 from tests.support.data import plant
-from tests.support.sites import site_design, tiny_site
+from tests.support.sites import any_site, site_design
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_a_bill_adds_up_to_the_brute_force_cost(seed):
-    case = tiny_site(seed)
+    case = any_site(seed)
     arrays = site_design(case, random.Random(seed))
     design, stations = mfsn.Design(*arrays), exact_site.stations(case, *arrays)
     bill = bill_of(case, design)

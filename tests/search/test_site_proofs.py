@@ -31,7 +31,8 @@ SITES = {
 
 
 @pytest.mark.parametrize(
-    ("family", "first"), [(name, n) for name, (_, size) in SITES.items() for n in range(0, size, 20)]
+    ("family", "first"),
+    [(name, n) for name, (_, size) in SITES.items() for n in range(0, size, 20)],
 )
 def test_proofs_equal_enumeration_and_claim_only_what_is_true(family, first, monkeypatch):
     if first % 100 == 0:  # the fine table prunes hardest

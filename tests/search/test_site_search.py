@@ -7,14 +7,16 @@ import pytest
 
 import mfsn
 from mfsn import Checkpoint, Design, InputError
+from mfsn.model._population import in_stations
 from mfsn.search._construct import construct
 from mfsn.search.genetic._operators import Operators
-from tests.support.data import excess_cost, plant
+from tests.support.data import excess_cost, figures, plant
 from tests.support.plants import assert_front, assert_sound, awkward_case, press
-from tests.support.sites import RULES, site_front, tiny_site, with_rules
+from tests.support.sites import RULES, any_site, mixed_site, site_front, tiny_site, with_rules
 
 EVERY_RULE = {"room": 4, "min_lines": 2, "line_cost": 300, "line_reliability": 0.995}
 EVERY_RULE |= {"installed": 2, "limits": {"area": 900, "power": 50}, "discounts": 5, "passes": 2}
+EVERY_RULE |= {"mixing": 2}
 
 
 @pytest.mark.parametrize("seed", range(54))
@@ -23,10 +25,19 @@ def test_the_local_search_finds_the_enumerated_front(seed):
     assert_front(mfsn.solve(case, "local", iterations=8), site_front(case, 0.5, 0.99999))
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_local_search_matches_the_enumerated_front_of_a_mixed_site(seed):
+    """But for gains below its margin of 1e-9, which a spare of a further supplier can bring."""
+    case = mixed_site(seed, 1 + seed // 2 % 2)
+    result = mfsn.solve(case, "local", iterations=8)
+    for cost, missed in site_front(case, 0.5, 0.99999):
+        assert result.choose(budget=cost).unreliability == pytest.approx(missed, rel=2e-9, abs=0)
+
+
 @pytest.mark.parametrize("method", ["nsga2", "spea2"])
-@pytest.mark.parametrize("seed", range(0, 54, 2))
+@pytest.mark.parametrize("seed", [*range(0, 108, 4), *range(1, 60, 4)])
 def test_the_genetic_searches_find_the_enumerated_front(seed, method):
-    case = tiny_site(seed)
+    case = any_site(seed)
     result = mfsn.solve(case, method, stall=40, mutation=0.15, min_reliability=0, max_reliability=1)
     assert_front(result, site_front(case))
 
@@ -34,12 +45,16 @@ def test_the_genetic_searches_find_the_enumerated_front(seed, method):
 @pytest.mark.parametrize("seed", range(40))
 def test_operators_and_construction_give_feasible_designs(seed):
     rules = [rule for rule in RULES if rule not in ("limits", "kinds")]  # they may allow no design
-    case = with_rules(awkward_case(seed, lines=2 + seed % 5, suppliers=4), seed, rules)
-    rng = np.random.default_rng(seed)
-    assert mfsn.evaluate(case, *construct(case, rng, lambda: None, 16)).feasible.all()
+    case = replace(awkward_case(seed, lines=2 + seed % 5, suppliers=4), mixing=1 + seed % 3)
+    case, rng = with_rules(case, seed, rules), np.random.default_rng(seed)
+
+    def feasible(designs):
+        return mfsn.evaluate(case, *(in_stations(case, array) for array in designs)).feasible.all()
+
+    assert feasible(construct(case, rng, lambda: None, 16))
     designs = (operators := Operators(case, rng)).random(50)
     for _ in range(3):
-        assert mfsn.evaluate(case, *designs).feasible.all()
+        assert feasible(designs)
         designs = operators.crossover(*designs, rng.integers(50, size=(2, 25)), 1.0)
         operators.mutate(*designs, 0.3)
         operators.repair(*designs)
@@ -109,3 +124,19 @@ def test_limits_that_pull_apart_leave_no_design(method):
     result = mfsn.solve(case, method, iterations=2)
     assert (result.front, result.nearest) == ((), None)
     assert "within the limits on 'area' and 'power'" in result.reason
+
+
+@pytest.mark.parametrize("weight", [159, 175, 191])
+def test_the_local_search_finds_the_published_optima_of_fyffe(weight):
+    best = figures("published/redundancy")["fyffe"]["reliability"][str(weight)] - 6e-8
+    case = plant("fyffe", limits={"weight": weight})
+    options = {"budget": 130, "callback": lambda progress: progress.front[-1].reliability > best}
+    assert mfsn.solve(case, "local", iterations=30, **options).stopped == "callback"
+
+
+@pytest.mark.parametrize("rules", [{"kinds": 2}, {"min_lines": 1}], ids=str)
+def test_mixing_serves_many_lines(rules):
+    case = mfsn.generate_case(18, 3, room=3, mixing=2, stock=6, **rules)
+    result = mfsn.solve(case, "local", iterations=5)
+    assert_sound(result)
+    assert any(design.count[..., 1].any() for design in result.front)

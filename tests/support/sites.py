@@ -107,6 +107,11 @@ def mixed_site(seed, lines, rules=None):
     return with_rules(case, seed, ["mixing", *rules])
 
 
+def any_site(seed):
+    """Every other one has mixing."""
+    return mixed_site(seed // 2, 1 + seed // 4 % 2) if seed % 2 else tiny_site(seed // 2)
+
+
 def one_kind_site(seed):
     """Up to 40 equal lines, whose one design can still be listed."""
     rng, lines = random.Random(seed), [2, 3, 4, 7, 16, 40][seed % 6]
@@ -172,7 +177,9 @@ def _columns(case, process, built, today):
     def stations(standing):
         for size in range(1, case.mixing + 1):
             for chosen in combinations(range(len(stock)), size):
-                for ys in product(*(range(1, min(stock[u] + standing[u], room) + 1) for u in chosen)):
+                for ys in product(
+                    *(range(1, min(stock[u] + standing[u], room) + 1) for u in chosen)
+                ):
                     if sum(ys) <= room:
                         yield (*zip(chosen, ys, strict=True), *empty[size:])
 

@@ -27,6 +27,7 @@ cdef struct Episode:
     double least_slope
     double most_slope
     double price_step   # of the shadow prices in one sweep, as a logarithm
+    double leeway       # as in WorkingDesign
     double exact_log_odds   # of the design as it stands
     int64_t sweeps
     int64_t done
@@ -35,8 +36,8 @@ cdef struct Episode:
 
 EPISODE = np.dtype(
     [(name, "f8") for name in ("target", "slope", "softness", "hot", "cold", "swing")]
-    + [(name, "f8") for name in ("least_slope", "most_slope", "price_step", "exact_log_odds")]
-    + [("sweeps", "i8"), ("done", "i8"), ("seed", "u8")]
+    + [(name, "f8") for name in ("least_slope", "most_slope", "price_step", "leeway")]
+    + [("exact_log_odds", "f8"), ("sweeps", "i8"), ("done", "i8"), ("seed", "u8")]
 )
 
 
@@ -61,24 +62,27 @@ cdef class Annealer(Worker):
         cdef Episode* episode = &self.iteration.episodes[item]
         cdef int64_t end = min(episode.sweeps, episode.done + self.iteration.quota)
         cdef const unsigned char* pinned = &self.iteration.pinned[item, 0]
-        cdef double part
+        cdef double part, scarce
         self.sweep.offer = &self.iteration.designs[item, 0, 0, 0]
         self.sweep.count = &self.iteration.designs[item, 1, 0, 0]
         self.sweep.donor_offer = &self.iteration.donors[item, 0, 0, 0]
         self.sweep.donor_count = &self.iteration.donors[item, 1, 0, 0]
         self.sweep.prices.shares = &self.iteration.prices[item, 0]
-        self.sweep.rng = episode.seed
+        self.sweep.rng, self.sweep.leeway = episode.seed, episode.leeway
         self.sweep.front.reset(self.iteration.known)
         self.sweep.begin(episode.exact_log_odds, episode.target - abs(episode.swing) - 2)
         while episode.done < end:
             part = <double>episode.done / episode.sweeps
             self.sweep.goal = goal_at(episode, part)
+            if episode.leeway:
+                self.sweep.goal.temperature *= self.sweep.prices.dearness()
             self.sweep.pinned = NULL
             if part < PINNED_UNTIL and any_set(pinned, self.sweep.plant.lines):
                 self.sweep.pinned = pinned
             self.sweep.prices.charge(1.0 if episode.price_step else 0.0)
             self.sweep.run()
-            self.sweep.prices.adapt(episode.price_step, self.sweep.machines_per_station())
+            scarce = self.sweep.machines_per_station()
+            self.sweep.prices.adapt(episode.price_step, scarce, 0.0 if episode.leeway else scarce)
             adapt_slope(episode, self.sweep.state.log_odds - self.sweep.goal.target)
             episode.done += 1
         episode.seed = self.sweep.rng

@@ -4,9 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from ..common.rng cimport Rng, below, uniform
-from ..plant.kernel cimport (
-    Capacity, Offer, installed_at, list_cost, machines_at, tidy_station,
-)
+from ..plant.kernel cimport Capacity, Offer, installed_at, list_cost, machines_at
 
 cdef enum:
     MOST_SPARES = 4  # that `top_up` tries
@@ -43,7 +41,7 @@ cdef bint add_machines(WorkingLine line, int process, int offer, int machines) n
             return False
     line.offer[slot] = offer
     line.count[slot] += machines
-    tidy_station(&line.offer[process], &line.count[process], line.plant.mixing, line.plant.processes)
+    line.tidy_at(process)
     return True
 
 
@@ -59,7 +57,7 @@ cdef bint replace_machines(
     cdef bint changed = add_machines(line, process, offer, <int>new)
     if not changed:
         put_back(line, process, old, machines)
-    line.renew()
+    line.renew_at(process)
     return changed
 
 
@@ -88,7 +86,7 @@ cdef bint remix(WorkingLine line, int process, Rng* rng) noexcept nogil:
         add_machines(line, process, mine, -1)
     elif not add_machines(line, process, mine if way == 2 and used > 1 else other, 1):
         return False
-    line.renew()
+    line.renew_at(process)
     return True
 
 

@@ -58,7 +58,7 @@ cdef class ShadowPrices:
         for index in range(self._on_limit.size()):
             self._on_limit[index] = weight * self.shares[offers + index] * worth[offers + index]
 
-    cdef void adapt(self, double step, double scarce) noexcept nogil:
+    cdef void adapt(self, double step, double scarce, double near_limit) noexcept nogil:
         """Raise the price of all that has too little left for so many machines; lower the rest."""
         cdef size_t index, offers = self._on_stock.size()
         cdef double up = exp(step), down = exp(-step)
@@ -69,9 +69,26 @@ cdef class ShadowPrices:
         for index in range(self._on_limit.size()):
             tight = (
                 self.plant.limits[index] - self.ledger.used[index]
-                < scarce * self._typical_use[index]
+                < near_limit * self._typical_use[index]
             )
             self.shares[offers + index] = moved(self.shares[offers + index], up if tight else down)
+
+    cdef double overdraft(self) noexcept nogil:
+        """The sum of the squares of the typical machines by which the limits are overdrawn."""
+        cdef double over, total = 0.0
+        cdef size_t index
+        for index in range(self._on_limit.size()):
+            over = (self.ledger.used[index] - self.plant.limits[index]) / self._typical_use[index]
+            total += max(0.0, over) ** 2
+        return total
+
+    cdef double dearness(self) noexcept nogil:
+        """A typical machine's price with those on the limits, over its cost."""
+        cdef double total = 1.0
+        cdef size_t index
+        for index in range(self._on_stock.size(), self._scale.size()):
+            total += self.shares[index]
+        return total
 
     cdef inline double _overdrawn(self, size_t index) noexcept nogil:
         """As a share of the supply. It is negative if some is left."""

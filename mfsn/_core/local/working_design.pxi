@@ -51,6 +51,7 @@ cdef class WorkingDesign:
     cdef int* offer
     cdef int* count
     cdef Goal goal
+    cdef double leeway          # typical machines by which it may stray over a limit
     cdef Front front            # is offered every design that is scored
 
     cdef Plant plant
@@ -121,10 +122,12 @@ cdef class WorkingDesign:
             priced += self._try(other)
         cdef double overrun = self.ledger.overrun()
         cdef double to_beat = -INFINITY
-        if overrun > 0:
-            priced += BREACH * self.goal.slope * self.plant.lines * (1 + overrun)
-        else:
+        if overrun == 0:
             to_beat = self.front.to_beat(self.ledger.cost)
+        elif self.leeway > 0 and overrun <= self.ledger.over_limits():
+            priced += self.goal.temperature * self.prices.overdraft() / self.leeway ** 2
+        else:
+            priced += BREACH * self.goal.slope * self.plant.lines * (1 + overrun)
         cdef Quote quote = Quote(self.ledger.cost, self.ledger.cost + priced, to_beat)
         self._enter(one, -1)
         if other is not one:
@@ -138,7 +141,8 @@ cdef class WorkingDesign:
         cdef int slot
         self._enter(line, 1)
         for slot in range(self.plant.slots):
-            total += self.prices.of_slot(line.position, line.offer[slot], line.count[slot])
+            if line.count[slot]:
+                total += self.prices.of_slot(line.position, line.offer[slot], line.count[slot])
         return total
 
     cdef int place(self) except -1 nogil:

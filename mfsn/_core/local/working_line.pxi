@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from ..common.rng cimport Rng, below, uniform
 from ..plant.kernel cimport (
     Hazard, Line, Offer, Plant, fill_rates, installed_at, is_mixed, list_cost, output_of, supply,
-    tidy_line, top_output,
+    tidy_line, tidy_station, top_output,
 )
 
 # A nudge keeps the supplier this often.
@@ -50,10 +50,21 @@ cdef class WorkingLine:
         self.renew()
 
     cdef inline void renew(self) noexcept nogil:
-        """After an offer has changed."""
+        """After offers have changed."""
         if self.plant.mixing > 1:
             tidy_line(self.plant, self.offer.data(), self.count.data())
         fill_rates(self.plant, self.offer.data(), self.rate.data())
+
+    cdef inline void renew_at(self, int process) noexcept nogil:
+        """After those of one station have."""
+        if self.plant.mixing > 1:
+            self.tidy_at(process)
+        fill_rates(self.plant, self.offer.data(), self.rate.data())
+
+    cdef inline void tidy_at(self, int process) noexcept nogil:
+        tidy_station(
+            &self.offer[process], &self.count[process], self.plant.mixing, self.plant.processes
+        )
 
     cdef void copy(self, WorkingLine other) noexcept nogil:
         self.position = other.position
@@ -128,7 +139,7 @@ cdef class WorkingLine:
             return
         cdef double machines, before = self.rate[process], top = self.top()
         self.offer[process] = offer
-        self.renew()
+        self.renew_at(process)
         if below(rng, 2):
             machines = self.count[process] * before / self.rate[process] + uniform(rng)
         else:
@@ -215,10 +226,10 @@ cdef class WorkingLine:
             self.offer[process] = chosen
             keep_first_slot(self, process)
             top_up(self, process, Fitting(&sizing, upstream, per_unit, best), curve)
-            self.renew()
+            self.renew_at(process)
         elif chosen != self.offer[process]:
             self.offer[process] = chosen
-            self.renew()
+            self.renew_at(process)
         return 0
 
     cdef double _loss(

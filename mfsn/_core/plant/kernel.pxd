@@ -93,6 +93,14 @@ cdef inline bint is_mixed(Plant plant, const int* count, int process) noexcept n
     return plant.mixing > 1 and count[plant.processes + process] > 0
 
 
+cdef inline int slots_in_use(Plant plant, const int* count) noexcept nogil:
+    """The later ones of a line are all empty."""
+    cdef int slots = plant.slots
+    while slots > plant.processes and count[slots - 1] == 0:
+        slots -= 1
+    return slots
+
+
 cdef inline int machines_at(Plant plant, const int* count, int process) noexcept nogil:
     cdef int layer, machines = count[process]
     for layer in range(1, plant.mixing):

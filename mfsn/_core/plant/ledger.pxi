@@ -35,9 +35,12 @@ cdef class Ledger:
             book_slots(self, line, offer, count, processes, times, False)
             self.built += times
             return
-        book_slots(self, line, offer, count, self.plant.slots, times, True)
+        cdef int slots = slots_in_use(self.plant, count)
+        book_slots(self, line, offer, count, slots, times, True)
         for station in range(processes):
-            machines = machines_at(self.plant, count, station)
+            machines = count[station]
+            if slots > processes and count[processes + station]:
+                machines = machines_at(self.plant, count, station)
             empty += machines == 0
             over_room += max(0, machines - self.plant.offers[offer[station]].room)
         if empty < processes:
@@ -88,6 +91,8 @@ cdef inline void book_slots(
     cdef size_t limit, limits = ledger.used.size() if with_rules else 0
     cdef double used, cost = ledger.cost
     for slot in range(slots):
+        if with_rules and count[slot] == 0:
+            continue
         terms, machines, before = offers + offer[slot], count[slot], bought[offer[slot]]
         if standing:
             machines = to_buy(ledger.plant, line, offer[slot], machines)

@@ -26,6 +26,9 @@ _SLOPE = 0.08  # a first guess at the share of the cost that a unit of log-odds 
 # Episodes start short, for an early front, and grow to this share of the sweeps done so far.
 _SHORTEST, _GROWTH = 8, 0.4
 _PRICED = 0.75  # on a site with rules, the share of episodes that use shadow prices
+# On one line, the share of episodes that may stray over a limit; by how many machines; and how
+# fast their prices move.
+_STRAYING, _LEEWAY, _STRAYING_PRICE_STEP = 0.9, (0.1, 0.5), (0.08, 0.5)
 _FLAT, _ON_FLAT = 0.3, 0.25  # the log-odds that a flat end spans, and the episodes that it gets
 _LURED = 0.15  # the chance that an episode is drawn towards a discount, or pushed off it
 
@@ -53,6 +56,7 @@ class Planner:
     def __init__(self, archive: Archive, rng: np.random.Generator, slots: int) -> None:
         self._archive, self._rng, self._slots = archive, rng, slots
         self._lines = archive.case.lines
+        self._may_stray = bool(archive.case.limits) and self._lines <= 2
         self._operators = Operators(archive.case, rng)
 
     def plan(
@@ -103,7 +107,32 @@ class Planner:
             episodes["price_step"] = log_uniform(rng, effort.price_step, size) * (
                 rng.random(size) < _PRICED
             )
+        if self._may_stray and len(self._archive.front) > 1:
+            straying = rng.random(size) < _STRAYING / self._lines
+            episodes[straying] = self._straying(episodes[straying])
         return episodes, start, donor, pinned
+
+    def _straying(self, episodes: NDArray[np.void]) -> NDArray[np.void]:
+        """With few lines, the best designs fill a limit exactly, and few ways lead from one to the
+        next within it. So these episodes may step over it, and their prices keep them close.
+        """
+        log_odds, size = self._archive.points()[:, 1], len(episodes)
+        slope = self._gradient(np.searchsorted(-log_odds, -episodes["target"]) - 3, 5)
+        episodes["slope"] = slope
+        episodes["least_slope"], episodes["most_slope"] = slope / 30, slope * 100
+        episodes["leeway"] = log_uniform(self._rng, _LEEWAY, size)
+        episodes["price_step"] = log_uniform(self._rng, _STRAYING_PRICE_STEP, size)
+        episodes["hot"] /= 2
+        episodes["swing"] /= 4
+        return episodes
+
+    def _gradient(self, first: NDArray[np.intp], span: int) -> Floats:
+        """What a unit of log-odds costs, over so many steps of the front from each design on."""
+        points = self._archive.points_in_ticks()
+        first = first.clip(0, len(points) - 2)
+        cost, log_odds = (points[np.minimum(first + span, len(points) - 1)] - points[first]).T
+        gradient: Floats = cost / np.maximum(-log_odds, 1e-12)
+        return gradient
 
     def _on_flat_end(self, target: Floats) -> tuple[Floats, Floats]:
         """Near the most that a site allows, a front goes on in cost but hardly in log-odds.
@@ -115,11 +144,11 @@ class Planner:
         if len(flat) < 2:
             return target, np.zeros(len(target))
         index = self._rng.choice(flat, len(target))
-        cost, log_odds = (points[np.minimum(index + 3, len(points) - 1)] - points[index]).T
-        gradient = (
-            cost / np.maximum(-log_odds, 1e-12) * log_uniform(self._rng, (0.5, 8), len(target))
-        )
-        moved = (self._rng.random(len(target)) < _ON_FLAT) & (not self._archive.complete)
+        gradient = self._gradient(index, 3) * log_uniform(self._rng, (0.5, 8), len(target))
+        moved = self._rng.random(len(target)) < _ON_FLAT
+        if self._may_stray:  # then the end is soon found, and targets far beyond it are wasted
+            moved |= target < points[-1, 1] - self._rng.exponential(_FLAT, len(target))
+        moved &= not self._archive.complete
         return np.where(moved, points[index, 1], target), gradient * moved
 
     def _shake(

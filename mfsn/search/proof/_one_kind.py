@@ -71,7 +71,9 @@ class OneKind:
         archive.evaluations += scored
         offer, count, lines = np.split(found.astype(np.int64), [self._numbers.slots, -1], axis=1)
         built = (np.arange(self._numbers.lines) < lines)[..., None]
-        archive.score((offer - self._numbers.first_offer_at)[:, None] * built, count[:, None] * built)
+        archive.score(
+            (offer - self._numbers.first_offer_at)[:, None] * built, count[:, None] * built
+        )
         parts = [part for region in wave[wave["done"] == 0] for part in _parts(region)]
         regions = np.concatenate([regions[_WAVE:], np.array(parts, kernel.REGION)])
         # Only now, with the wave's designs on the front.
@@ -139,7 +141,7 @@ def _parts(region: np.void) -> Iterator[tuple[float, ...]]:
         middle = int(math.sqrt(fewest * most))
         for span in ((fewest, middle), (middle + 1, most)):
             yield *span, least_top, most_top, low, high, effort, 0, 0
-    elif spread > _NARROW ** 0.5**effort or (fewest < most and spread > 1):
+    elif spread > _NARROW**0.5**effort or (fewest < most and spread > 1):
         middle = int(math.sqrt(least_top * most_top))
         for span in ((least_top, middle), (middle + 1, most_top)):
             yield fewest, most, *span, low, high, effort, 0, 0
