@@ -4,9 +4,10 @@ import re
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from ..io._case_file import load_case
+from ..io._case_file import case_fields, complete_case
 from ..model._case import Case
 from ..model._checks import shown
 from ..model._errors import InputError, located
@@ -16,16 +17,19 @@ _SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing"
 
 
 def case_of(options: Namespace) -> Case:
-    case = load_case(
-        options.case,
-        lines=options.lines,
-        demand=options.demand,
-        repairs=options.repair and [],
-        sheet=options.sheet,
-        encoding=options.encoding,
-        installed=options.installed,
-        **rules_of(options),
-    )
+    return case_from(options, *fields_of(options))
+
+
+def fields_of(options: Namespace) -> tuple[dict[str, Any], Path | None]:
+    given = {"lines": options.lines, "demand": options.demand, "installed": options.installed}
+    given |= {"repairs": options.repair and []} | rules_of(options)
+    with located(options.case):
+        return case_fields(options.case, given, options.sheet, options.encoding)
+
+
+def case_from(options: Namespace, fields: dict[str, Any], folder: Path | None) -> Case:
+    with located(options.case):
+        case = complete_case(fields, folder)
     if options.room:
         with located("--room"):
             case = replace(case, room=room_of(options.room, case.processes, case.room))

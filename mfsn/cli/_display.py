@@ -8,7 +8,15 @@ from ..model._case import Case
 from ..model._design import Design, ScoredDesign
 from ..model._layout import Kind, kinds_of, stations_of
 from ..model._numbered import numbered
-from ..model._words import bill_in_words, figures_of, money, plant_of, plural, site_of
+from ..model._words import (
+    account_in_words,
+    bill_in_words,
+    figures_of,
+    money,
+    plant_of,
+    plural,
+    site_of,
+)
 from ..search._odds import first_reaching
 from ..search._result import Result
 from ._terminal import say, show_table
@@ -26,10 +34,12 @@ _STOPS = {
 }
 
 
-def show_case(case: Case) -> None:
+def show_case(case: Case, *, with_account: bool = True) -> None:
     say(f"{case.name}: {plant_of(case)}", "bold")
     if rules := site_of(case):
         say(f"Site: {rules}")
+    if with_account and (account := account_in_words(case)):
+        say(account, "yellow" * any(note.level == "warning" for note in case.account))
 
 
 def show_run(result: Result) -> None:

@@ -1,6 +1,5 @@
 """The entry point: runs a command, and turns its errors into one message and an exit status."""
 
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,11 +8,13 @@ from importlib import import_module
 from ..model._errors import InputError, InputWarning
 from ._parser import build_parser
 from ._status import BAD_INPUT, INTERRUPTED
+from ._streams import discard, for_messages, open_missing
 
 _BROKEN_PIPE = 141  # what a shell reports for SIGPIPE
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    open_missing()
     try:
         options = build_parser().parse_args(arguments)
         # Each command imports what it needs, so that --help stays instant.
@@ -26,12 +27,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error))
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return _BROKEN_PIPE
     except OSError as error:
+        if error.filename is None:  # so that Python does not try again at its exit
+            discard(sys.stdout)
         return _fail(f"cannot write {error.filename or 'the output'}: {error.strerror}")
     except KeyboardInterrupt:
-        print("mfsn: interrupted", file=sys.stderr)
+        with for_messages():
+            print("mfsn: interrupted", file=sys.stderr)
         return INTERRUPTED
     return status
 
@@ -44,4 +48,5 @@ def _fail(message: str) -> int:
 def _tell(kind: str, message: str) -> None:
     from ._terminal import printable
 
-    print(f"mfsn: {kind}:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    with for_messages():
+        print(f"mfsn: {kind}:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

@@ -174,6 +174,11 @@ def _evaluate(parser: ArgumentParser) -> None:
     _json(parser)
 
 
+def _check(parser: ArgumentParser) -> None:
+    _case(parser)
+    _json(parser)
+
+
 def _choose(parser: ArgumentParser) -> None:
     parser.add_argument("result", type=Path, metavar="RESULT", help="result.json, or its folder")
     rule = parser.add_mutually_exclusive_group()
@@ -224,6 +229,7 @@ def _generate(parser: ArgumentParser) -> None:
 
 _COMMANDS = (
     ("solve", "find the front, and recommend designs", _solve),
+    ("check", "show a case as it was understood, and all that was assumed", _check),
     ("evaluate", "score one design, and explain it", _evaluate),
     ("choose", "pick a design from a result", _choose),
     ("batch", "run a study, and analyse it", _batch),

@@ -4,12 +4,15 @@ import json
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from ._streams import for_messages
 
 _PIPED_WIDTH = 200  # a file or a pipe has no width to respect
 # Control characters, line and paragraph separators, and halves of surrogate pairs.
@@ -28,16 +31,23 @@ def _spelt_out(letter: str) -> str:
     return letter
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would exit with 1, which here means that no design was found."""
+        raise BrokenPipeError
+
+
 def console(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")
     width = None if stream.isatty() else _PIPED_WIDTH
-    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+    return _Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
 def say(text: str = "", style: str = "", *, stderr: bool = False) -> None:
-    console(stderr=stderr).print(Text(printable(text), style), soft_wrap=True)
+    with for_messages() if stderr else nullcontext():
+        console(stderr=stderr).print(Text(printable(text), style), soft_wrap=True)
 
 
 def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:

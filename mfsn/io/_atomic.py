@@ -2,24 +2,50 @@
 
 import os
 import secrets
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+_KEPT_OF_NAME = 40  # letters, of up to four bytes each; a file's name may have 255 bytes
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete and on disk."""
-    draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+    """A file that takes the place of `path` once it is complete and on disk.
+
+    A symbolic link stays, and so do the permissions of the file that it replaces.
+    """
+    try:
+        try:
+            old = path.stat()
+        except FileNotFoundError:
+            old = None
+        if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe cannot be replaced
+            with path.open("wb") as file:
+                yield file
+        else:
+            with _draft_for(path.resolve(), old) as file:
+                yield file
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+@contextmanager
+def _draft_for(path: Path, old: os.stat_result | None) -> Iterator[BinaryIO]:
+    draft = path.with_name(f".{path.name[:_KEPT_OF_NAME]}.{secrets.token_hex(4)}.part")
     try:
         with draft.open("xb") as file:
+            if old:
+                with suppress(OSError, AttributeError):  # not every user or system may
+                    os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+                with suppress(OSError):  # some file systems have no permissions
+                    draft.chmod(stat.S_IMODE(old.st_mode))
             yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         with suppress(OSError):
             draft.unlink(missing_ok=True)

@@ -2,9 +2,10 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import tomli_w
 
@@ -12,12 +13,24 @@ from ..model import _checks as check
 from ..model._case import SITE_RULES, Case, require_case, rules_given, rules_in_force
 from ..model._design import Design
 from ..model._errors import InputError, located
-from ..model._parts import COLUMNS, DemandLevel, Discount, Offer, Repair
+from ..model._parts import COLUMNS, DemandLevel, Discount, Note, Offer, Repair
+from ._account import Account
 from ._atomic import write_text
 from ._design_file import design_tables, named_design
-from ._documents import PathLike, as_list, plain, read_json, read_toml, require_format, with_keys
-from .table._sheets import SUFFIXES
-from .table._table import read_offers
+from ._documents import (
+    PathLike,
+    as_list,
+    name_from,
+    parse_toml,
+    plain,
+    read_json,
+    require_format,
+    with_keys,
+)
+from ._text import read_bytes, read_open
+from .table._kinds import MOST_BYTES, is_workbook
+from .table._sheets import NoTableError
+from .table._table import read_quotes
 
 T = TypeVar("T")
 FORMAT = 2  # a case with no site rule is still written as format 1
@@ -25,6 +38,9 @@ SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")  # the sam
 _AS_GIVEN = ("name", "lines", *SITE_KEYS)
 _OPTIONAL = ("format", "demand", "repair", "discount", "sheet", "encoding", *_AS_GIVEN)
 _DISCOUNT_KEYS = ("process", "supplier", "quantity", "cost")
+_CASE_KEY = re.compile(rb"^[ \t]*(machines[ \t]*=|\[\[machines)", re.MULTILINE)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
+Source = PathLike | IO[bytes] | IO[str]
 BUNDLED = Path(__file__).parent.parent / "cases"
 
 
@@ -33,7 +49,7 @@ def bundled_cases() -> list[str]:
 
 
 def load_case(
-    source: PathLike,
+    source: Source,
     *,
     lines: int | None = None,
     demand: int | Sequence[DemandLevel] | None = None,
@@ -52,6 +68,7 @@ def load_case(
 ) -> Case:
     """Read a bundled case, a case file or a machine table. The arguments override what it says.
 
+    `source` may be an open file. The case's `account` lists all that was skipped or assumed.
     A table needs `sheet` if a workbook holds several, and `encoding` if its code page is misread.
 
     >>> load_case("solar", demand=6000).demand
@@ -64,28 +81,62 @@ def load_case(
 
 
 def read_case(
-    source: PathLike,
+    source: Source,
     given: Mapping[str, Any],
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Iterable[str] = (),
 ) -> Case:
     """`given` overrides the file, unless None. `uses` are columns to read besides its limits."""
-    path = BUNDLED / f"{source}.toml" if source in bundled_cases() else Path(source)
+    with located(_name_of(source)):
+        return complete_case(*case_fields(source, given, sheet, encoding, uses))
+
+
+def case_fields(
+    source: Source,
+    given: Mapping[str, Any],
+    sheet: str | None = None,
+    encoding: str | None = None,
+    uses: Iterable[str] = (),
+) -> tuple[dict[str, Any], Path | None]:
+    """The arguments of Case, which may lack some, and the folder of any file that they name."""
     given = {key: value for key, value in given.items() if value is not None}
-    with located(source):
-        if not path.suffix and not os.path.lexists(path):
-            raise InputError(
-                f"there is no such file or bundled case; give a path, or one of: "
-                f"{', '.join(bundled_cases())}"
-            )
-        uses = [*uses, *limit_names(given.get("limits"))]
-        if path.suffix.lower() in SUFFIXES:
-            found: dict[str, Any] = {"offers": read_offers(path, sheet, encoding, uses)}
-        else:
-            found = _case_fields(read_toml(path), path.parent, sheet, encoding, uses)
-        folder = Path() if "installed" in given else path.parent
-        return _complete({"name": path.stem} | found | given, folder)
+    uses = [*uses, *limit_names(given.get("limits"))]
+    path, data, folder = _opened(source)
+    account, found = Account(), None
+    if is_workbook(data) or not (path.suffix.lower() == ".toml" or _CASE_KEY.search(data)):
+        try:
+            found = read_quotes(data, account.at(path.name), sheet, encoding, uses)._asdict()
+        except NoTableError:
+            if is_workbook(data) or path.suffix.lower() in _TABLE_SUFFIXES:
+                raise
+    if found is None:
+        document = parse_toml(data, account.at(path.name))
+        found = _case_fields(document, folder, account, sheet, encoding, uses)
+    found = {"name": name_from(path)} | found | given | {"account": account.notes}
+    return found, Path() if "installed" in given else folder
+
+
+def _opened(source: Source) -> tuple[Path, bytes, Path | None]:
+    """Its name, its content, and its folder. An open file may be a stranger's, so it gets none."""
+    if not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "read"):
+            raise InputError("give a path, an open file, or the name of a bundled case")
+        return Path(_name_of(source)), read_open(source, MOST_BYTES), None
+    path = BUNDLED / f"{source}.toml" if source in bundled_cases() else Path(source)
+    if not path.suffix and not os.path.lexists(path):
+        raise InputError(
+            f"there is no such file or bundled case; give a path, or one of: "
+            f"{', '.join(bundled_cases())}"
+        )
+    return path, read_bytes(path, MOST_BYTES), path.parent
+
+
+def _name_of(source: object) -> str:
+    if isinstance(source, str | os.PathLike):
+        return str(source)
+    names = (getattr(source, key, None) for key in ("filename", "name"))
+    return next((name for name in names if name and isinstance(name, str)), "plant")
 
 
 def save_case(case: Case, path: PathLike) -> None:
@@ -141,8 +192,8 @@ def _repair_document(repair: Repair) -> dict[str, Any]:
     return {"at": repair.at, "back_to": repair.back_to} | (passes if repair.passes > 1 else {})
 
 
-def case_from_document(document: object) -> Case:
-    return _complete(_case_fields(document, None), None)
+def case_from_document(document: object, account: Sequence[Note] = ()) -> Case:
+    return complete_case(_case_fields(document, None, Account()) | {"account": account}, None)
 
 
 def demand_from_document(value: Any) -> Any:
@@ -172,7 +223,7 @@ def installed_from(value: object, offers: Sequence[Offer], folder: Path | None) 
         return named_design(suppliers, value, 0)
 
 
-def _complete(found: dict[str, Any], folder: Path | None) -> Case:
+def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
     missing = [key for key in ("lines", "demand") if key not in found]
     if missing:
         raise InputError(
@@ -187,6 +238,7 @@ def _complete(found: dict[str, Any], folder: Path | None) -> Case:
 def _case_fields(
     document: object,
     folder: Path | None,
+    account: Account,
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Sequence[str] = (),
@@ -203,12 +255,15 @@ def _case_fields(
     found["discounts"] = _entries("discount", discounts, _DISCOUNT_KEYS, Discount)
     uses = [*uses, *limit_names(keys.get("limits"))]
     machines = keys["machines"]
-    if isinstance(machines, str) and folder is not None:
+    if isinstance(machines, str):
+        if folder is None:
+            raise InputError(f"it may name no other file; put the machines of {machines!r} inline")
         told = {key: check.text(key, keys[key]) for key in ("sheet", "encoding") if key in keys}
         sheet, encoding = sheet or told.get("sheet"), encoding or told.get("encoding")
         with located(machines):
-            found["offers"] = read_offers(folder / machines, sheet, encoding, uses)
-        return found
+            data = read_bytes(folder / machines, MOST_BYTES)
+            quotes = read_quotes(data, account.at(Path(machines).name), sheet, encoding, uses)
+        return found | {"offers": quotes.offers, "discounts": found["discounts"] + quotes.discounts}
     if keys.get("format") == FORMAT:  # then any further key of a machine is something that it uses
         rows = (row for row in as_list("machines", machines) if isinstance(row, dict))
         uses = list(dict.fromkeys(key for row in rows for key in row))

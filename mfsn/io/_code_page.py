@@ -1,43 +1,151 @@
-"""Which Windows code page a text is in. Nothing in the file says so; its words give a hint."""
+"""Which Windows code page a text is in. Nothing in the file says so.
 
+Each page gets the likelihood of the words that it gives, from how common their characters are in
+the languages that it serves. The user's locale counts in its favour. Scores are natural logarithms.
+"""
+
+import locale
+import math
+import os
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
-_WESTERN = "cp1252"
-_LATIN = (_WESTERN, "cp1250", "cp1254", "cp1257")
-_OTHERS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
-_MOST_WORDS = 2000
-_PUNCTUATION = "\u2019\u2013\u2014\u201c\u201d\u201e\u00ae\u2122\u00b0\u00b5\u00b7\u00a0"
+_MOST_BYTES = 6000
+# For each page: the codes of its locales, and for each language its commoner and rarer letters.
+_LATIN = {
+    "cp1252": (
+        "",
+        "äöü ß",
+        "éè àçêâôîûëïùœ",
+        "óíáéñ úü",
+        "ãçéáóí õêâôúà",
+        "àèòù éì",
+        "åäö é",
+        "åøæ é",
+    ),
+    "cp1250": (
+        "cs sk pl hu ro hr sl bs",
+        "íářéěčžýš ůúňťďó",
+        "áíčýžšéúľť ňôäóďĺŕ",
+        "łęąóżśćń ź",
+        "áéöőóüí úű",
+        "ăîşţâ ",
+        "čšžć đ",
+    ),
+    "cp1254": ("tr az", "ıüşçğöİ âîû"),
+    "cp1257": ("lt lv et", "ėšųįąžčū ę", "āīēšū ņļžķčģ", "äõüö šž"),
+}
+_ALPHABETS = {
+    "cp1251": ("ru uk bg be sr mk", "оеаинтсрвлкмдпуі яыьгзбчйхжшюцщэфъёїєўјљњћђџґ"),
+    "cp1253": ("el", "αοιετσνηυρπκμλςάίέόή ωδγχθφβξζψύώϊϋΐ"),
+    "cp1255": ("he", "יוהלארמבתנשעםד קחכפסצןטגזךףץ"),
+    "cp1256": ("ar fa ur", "اليمونرتبةعدهف سقكأحجصشطخىإضزثذغئءظآؤپچژگک"),
+    "cp874": ("th", "านรอกเงม่ัวยีลิ้ดทสตะบปค หแพขจใไชืุู็โำ์ผถึซศษธณภญฟฐฉฝฤฏฮๆ๊"),
+}
+_COMMON, _RARE, _FOREIGN, _SIGN, _NEVER = -3.2, -5.2, -10.0, -6.5, -14.0
+_ACCENT = -0.8  # in Latin script, even the common ones are rarer than a plain letter
+_ODD_NEIGHBOUR = -5.0  # a capital after a small letter, or two scripts in one word
+_BORROWED = -2.5  # a word from another language of the same page
+_LOCALE, _WESTERN = 5.0, 1.5
+_SIGNS = "\u2019\u2018\u2013\u2014\u201c\u201d\u201e\u00ae\u2122\u00b0\u00b5\u00b7\u00a0€£¥§±×²³«»…"
+_DOUBT = 25.0  # a page that is this much less likely is not worth naming
 
 
-def guess_code_page(data: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    words = [word for word in re.split(rb'[\x00-\x1f,;"]', data) if not word.isascii()]
-    sample = b" ".join(list(dict.fromkeys(words))[:_MOST_WORDS])
-    for page in _LATIN:
+def code_pages(data: bytes) -> list[str]:
+    """Those that give different texts, with the likeliest first."""
+    fields = [field for field in re.split(rb'[\x00-\x20,;"]', data) if not field.isascii()]
+    sample, size = [], 0
+    for field in dict.fromkeys(fields):
+        sample.append(field)
+        if (size := size + len(field)) > _MOST_BYTES:
+            break
+    scores, texts = {}, {}
+    for page, (locales, score) in _pages().items():
         with suppress(UnicodeDecodeError):
-            if _reads_as_latin(sample.decode(page)):
-                return page
-    # Repeated, since the detector will not judge the language of a short text.
-    best = from_bytes(b" ".join([sample] * 8), cp_isolation=[*_OTHERS, *_LATIN]).best()
-    return best.encoding if best else None
+            data.decode(page)
+            texts[page] = words = tuple(field.decode(page)[:200] for field in sample)
+            scores[page] = score(words) + _WESTERN * (page == "cp1252")
+            scores[page] += _LOCALE * _is_local(page, locales)
+    ranked = sorted(scores, key=lambda page: -scores[page])
+    distinct = {texts[page]: page for page in reversed(ranked)}.values()
+    return [p for p in ranked if p in distinct and scores[p] > scores[ranked[0]] - _DOUBT]
 
 
-def _reads_as_latin(text: str) -> bool:
-    """Accents are sparse in Latin script. Other scripts, read so, give runs of them, or signs."""
-    if re.search(r"[^\x00-\x7f\u00a0]{4}", text):
-        return False
-    padded = f" {text} "
-    for before, letter, after in zip(padded, padded[1:], padded[2:], strict=False):
-        if letter.isascii() or letter in _PUNCTUATION:
-            continue
-        if unicodedata.category(letter) not in ("Ll", "Lu"):
-            inside = before.isalpha() or after.isalpha()
-            if (inside and letter != "\u20ac") or unicodedata.category(letter)[0] == "C":
-                return False
-        elif letter.isupper() and before.islower():
-            return False
-    accented = [word for word in re.findall(r"[^\W\d_]{2,}", text) if not word.isascii()]
-    return not accented or any(re.search("[A-Za-z]", word) for word in accented)
+def _pages() -> dict[str, tuple[str, Callable[[tuple[str, ...]], float]]]:
+    pages: dict[str, tuple[str, Callable[[tuple[str, ...]], float]]] = {
+        page: (locales, partial(_alphabetic, languages, page in _LATIN))
+        for page, (locales, *languages) in (_LATIN | _ALPHABETS).items()
+    }
+    wide = {"gbk": "zh_cn zh_sg", "cp950": "zh_tw zh_hk", "cp932": "ja", "cp949": "ko"}
+    return pages | {page: (locales, partial(_wide, page)) for page, locales in wide.items()}
+
+
+def _is_local(page: str, locales: str) -> bool:
+    names = (os.environ.get(name, "") for name in ("LC_ALL", "LC_CTYPE", "LANG"))
+    name = next(filter(None, names), "").lower()
+    native = {"cp936": "gbk"}.get(locale.getencoding(), locale.getencoding())
+    return native == page or bool({name[:2], name[:5]} & set(locales.split()))
+
+
+def _alphabetic(languages: list[str], latin: bool, words: tuple[str, ...]) -> float:
+    table = [[_spelling(word, language, latin) for language in languages] for word in words]
+    return max(
+        sum(max(row[main], max(row) + _BORROWED) for row in table) for main in range(len(languages))
+    )
+
+
+def _spelling(word: str, language: str, latin: bool) -> float:
+    common, _, rare = language.partition(" ")
+    total, shouted = 0.0, word.isupper()
+    for before, letter in zip(f" {word}", word, strict=False):
+        if letter.isascii():
+            total += _COMMON
+        elif letter in _SIGNS:
+            total += _SIGN
+        elif letter in common or letter.lower() in common:
+            total += _COMMON + latin * _ACCENT
+        elif letter.lower() in rare:
+            total += _RARE + latin * _ACCENT
+        else:
+            total += _FOREIGN if letter.isalpha() else _NEVER
+        if before.isalpha() and letter.isalpha() and not (before + letter).isascii():
+            total += _ODD_NEIGHBOUR * (letter.isupper() and not shouted)
+            total += _ODD_NEIGHBOUR * (not latin and before.isascii() != letter.isascii())
+            total += _ACCENT * (latin and not before.isascii() and not letter.isascii())
+        elif not before.isalpha() and unicodedata.combining(letter):
+            total += _ODD_NEIGHBOUR * (not unicodedata.category(before).startswith("M"))
+    return total - 0.3 * len(word) * shouted
+
+
+def _wide(page: str, words: tuple[str, ...]) -> float:
+    total = 0.0
+    for word in words:
+        for before, letter in zip(f" {word}", word, strict=False):
+            total += _COMMON if letter.isascii() else _wide_character(page, letter)
+            pair = before + letter
+            total += _ODD_NEIGHBOUR * (not pair.isascii() and bool(re.search("[a-z]", pair)))
+    return total
+
+
+def _wide_character(page: str, letter: str) -> float:
+    """Each standard has its common characters in one block: its share of text, over its size."""
+    code = letter.encode(page, "replace")
+    lead, trail = code[0], code[-1]
+    if page == "cp932" and ("\u3041" <= letter <= "\u30fc"):
+        return math.log(0.45 / 150)
+    if page == "cp932" and len(code) == 1:  # half-width kana
+        return math.log(0.02 / 60)
+    if page == "cp949" and 0xB0 <= lead <= 0xC8 and trail > 0xA0:
+        jamo = unicodedata.normalize("NFD", letter)
+        plain = not set(jamo) & set("ᄁᄄᄈᄊ쨰ᅨᅫᅰᆩᆪᆬᆭᆮᆰᆱᆲᆳᆴᆵᆶᆹᆻᆽᆾᆿᇀᇁᇂ")
+        return math.log(0.95 / 800 if plain else 0.03 / 1200)
+    if page == "gbk" and 0xB0 <= lead <= 0xF7 and trail > 0xA0:
+        return math.log(0.96 / 3000 if lead <= 0xD7 else 0.02 / 3000)
+    if page == "cp950" and 0xA4 <= lead <= 0xC6 and "\u4e00" <= letter <= "\u9fff":
+        return math.log(0.97 / 4000)
+    if page == "cp932" and 0x88 <= lead <= 0x98:
+        return math.log(0.5 / 2000)
+    return -10.0 if letter in "（），、。：－／・　" else -16.0

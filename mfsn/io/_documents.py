@@ -9,15 +9,26 @@ from typing import Any
 
 from ..model._checks import one_of, shown
 from ..model._errors import InputError, TooLargeError
-from ._text import MEGABYTE, read_text
+from ._account import Account, valid_text
+from ._text import MEGABYTE, decoded, read_bytes, read_text, require_size
 
 PathLike = str | os.PathLike[str]
 _MOST_TOML = 16 * MEGABYTE
 MOST_JSON = 2048 * MEGABYTE
 
 
+def name_from(path: Path) -> str:
+    """For a case or a study that gives none."""
+    return valid_text(path.stem).strip() or "plant"
+
+
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, _MOST_TOML)
+    return parse_toml(read_bytes(path, _MOST_TOML), Account().at(path.name))
+
+
+def parse_toml(data: bytes, account: Account) -> dict[str, Any]:
+    require_size(len(data), _MOST_TOML)
+    text = decoded(data, None, account)
     try:
         return tomllib.loads(text)
     except RecursionError:

@@ -12,6 +12,7 @@ from ..model import _checks as check
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
 from ..model._errors import InputError, located
+from ..model._parts import Note
 from ..search._history import Snapshot
 from ..search._result import Result
 from ._atomic import replacing
@@ -20,7 +21,7 @@ from ._design_file import design_document, design_from_document
 from ._documents import PathLike, read_json, require_format, with_keys
 from ._site_figures import installed_figures, purchase_figures
 
-FORMAT = 2  # that of its case, so that a result with no site rule is still format 1
+FORMAT = 2  # a result with no site rule and no account is still written as format 1
 
 
 class _Run(msgspec.Struct):
@@ -54,7 +55,9 @@ def result_json(result: Result) -> Iterator[bytes]:
     def document(design: Design) -> dict[str, Any]:
         return design_document(case, design) | purchase_figures(case, design)
 
-    head = {"format": stored["format"]}
+    head: dict[str, Any] = {"format": stored["format"]}
+    if case.account:
+        head = {"format": FORMAT, "account": case.account}
     head |= {name: getattr(result, name) for name in _Run.__struct_fields__}
     head |= installed_figures(case)
     head |= {"nearest": result.nearest and document(result.nearest), "case": stored}
@@ -98,15 +101,15 @@ def _result_from_document(document: object) -> Result:
         raise InputError("this is not a result file; `mfsn solve --out DIR` writes one")
     require_format(document, FORMAT)
     fields = [name for name in _Run.__struct_fields__ if name != "history"]
-    with_keys(
-        document, ["format", "case", "front", "nearest", *fields], ["history", "as_installed"]
-    )
+    optional = ["history", "as_installed", "account"]
+    with_keys(document, ["format", "case", "front", "nearest", *fields], optional)
     try:
+        account = msgspec.convert(document.get("account", ()), tuple[Note, ...])
         run = msgspec.convert(document, _Run)
     except msgspec.ValidationError as error:
         raise InputError(f"the result is damaged: {error}") from None
     with located("case"):
-        case = case_from_document(document["case"])
+        case = case_from_document(document["case"], account)
     if not isinstance(document["front"], list):
         raise InputError("front must be a list of designs")
     front = tuple(_scored(case, f"front[{i}]", entry) for i, entry in enumerate(document["front"]))

@@ -2,13 +2,17 @@
 
 import codecs
 import re
+from itertools import islice
 from pathlib import Path
+from typing import IO, Any
 
 from ..model._checks import shown
-from ..model._errors import InputError, TooLargeError, warn
-from ._code_page import guess_code_page
+from ..model._errors import InputError, TooLargeError
+from ._account import Account, valid_text
+from ._code_page import code_pages
 
 MEGABYTE = 2**20
+_MOST_PAGES = 4  # that a warning names
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,20 +33,46 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError("there is no such file; check the path") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
-    if too_large or len(data) > limit:
-        raise TooLargeError(f"the file is past the limit of {limit // MEGABYTE:,} MB")
+    require_size(limit + 1 if too_large else len(data), limit)
     return data
 
 
-def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
-    """The file's text, with every line end as a line feed. `encoding` serves if it has no mark."""
-    data = read_bytes(path, limit)
+def read_open(file: IO[Any], limit: int) -> bytes:
+    """From where it stands to its end. Text comes back as UTF-8, with its mark."""
+    pieces, size = [], 0
+    try:
+        while size <= limit and (piece := file.read(limit + 1 - size)):
+            pieces.append(piece)
+            size += len(piece)
+    except UnicodeDecodeError:
+        raise InputError("it cannot be read as text; open it in binary mode, 'rb'") from None
+    except (OSError, ValueError):
+        raise InputError("cannot read it: it is closed, or not open for reading") from None
+    require_size(size, limit)
+    if not pieces:
+        raise InputError("it is empty, or has been read to its end; seek(0) goes back to its start")
+    if isinstance(pieces[0], str):
+        return valid_text("".join(pieces)).encode("utf-8-sig")
+    return b"".join(pieces)
+
+
+def require_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise TooLargeError(f"the file is past the limit of {limit // MEGABYTE:,} MB")
+
+
+def read_text(path: Path, limit: int) -> str:
+    return decoded(read_bytes(path, limit), None, Account().at(path.name))
+
+
+def decoded(data: bytes, encoding: str | None, account: Account) -> str:
+    """With every line end as a line feed. `encoding` serves if the text has no mark."""
     encoding = _marked(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if encoding or (text := _in_code_page(path, data)) == "":
+        if encoding or (text := _in_code_page(data, account)) == "":
             raise InputError(
                 f"line {line} is not {encoding or 'UTF-8'} text; save the file as UTF-8"
             ) from None
@@ -64,16 +94,20 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _in_code_page(path: Path, data: bytes) -> str:
+def _in_code_page(data: bytes, account: Account) -> str:
     """Empty if none fits."""
-    page = None if b"\0" in data else guess_code_page(data)
-    try:
-        text = data.decode(page) if page else ""
-    except UnicodeDecodeError:
+    pages = [] if b"\0" in data else code_pages(data)
+    if not pages:
         return ""
-    if word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text):
-        warn(
-            f"{path} is not UTF-8, so it was read as {page}, with words such as {shown(word[0])};"
-            " if they are wrong, save it as UTF-8, or give a table's --encoding"
-        )
-    return text
+    best, *others = (f"{page} ({_sample(data.decode(page))})" for page in pages[:_MOST_PAGES])
+    account.warn(
+        f"it is not UTF-8, so it was read as {best}"
+        + f"; it could also be {' or '.join(others)}" * bool(others)
+        + ". If that is wrong, save it as UTF-8, or give a table's --encoding"
+    )
+    return data.decode(pages[0])
+
+
+def _sample(text: str) -> str:
+    words = (word[0] for word in re.finditer(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text))
+    return ", ".join(map(shown, list(dict.fromkeys(islice(words, 50)))[:2]))

@@ -10,7 +10,7 @@ from . import _limits as limits
 from ._checks import shown
 from ._design import Design
 from ._errors import InputError, TooLargeError, located
-from ._parts import DemandLevel, Discount, Offer, Repair
+from ._parts import DemandLevel, Discount, Note, Offer, Repair
 from ._site import checked_rules
 
 # The site rules that are fields of a Case, each with the value that means no rule.
@@ -31,7 +31,8 @@ SITE_RULES: dict[str, Any] = {
 class Case:
     """A plant to be equipped. Processes, and the suppliers of each, count in order of appearance.
 
-    The fields from `room` on are the site rules of docs/site.md.
+    The fields from `room` on are the site rules of docs/site.md; but `account` says what was
+    skipped, converted or assumed when the case was read, and is no part of the plant.
 
     >>> offers = [Offer("press", "A", 10, 0.9, 100, 0.95, 4), Offer("press", "B", 7, 0.8, 60, 1, 9)]
     >>> Case(offers=offers, lines=2, demand=150).suppliers
@@ -52,12 +53,14 @@ class Case:
     limits: Mapping[str, float] | None = None
     discounts: Sequence[Discount] = ()
     mixing: int = 1
+    account: Sequence[Note] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", check.text("name", self.name))
         object.__setattr__(self, "lines", check.whole("lines", self.lines, 1, limits.LINES))
         object.__setattr__(self, "offers", check.all_of(Offer, "offers", self.offers))
         object.__setattr__(self, "repairs", check.all_of(Repair, "repairs", self.repairs))
+        object.__setattr__(self, "account", check.all_of(Note, "account", self.account))
         object.__setattr__(self, "demand", _checked_demand(self.demand))
         self._check_size()
         self._check_offers()

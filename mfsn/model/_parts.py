@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal
 
 from . import _checks as check
 from . import _limits as limits
@@ -107,6 +107,14 @@ class Discount:
             object.__setattr__(self, name, offer_value(name, getattr(self, name)))
         quantity = check.whole("quantity", self.quantity, 1, limits.STOCK)
         object.__setattr__(self, "quantity", quantity)
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was skipped, converted or assumed when a case was read."""
+
+    level: Literal["warning", "note"]  # a warning could change the answer
+    text: str
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,15 @@ def site_of(case: Case) -> str:
     return "; ".join(rule_in_words(name, value) for name, value in rules.items())
 
 
+def account_in_words(case: Case) -> str:
+    """Its size and its first warning. It is empty if nothing was skipped, converted or assumed."""
+    warnings = [note.text for note in case.account if note.level == "warning"]
+    sizes = {"warning": len(warnings), "note": len(case.account) - len(warnings)}
+    counted = " and ".join(plural(size, level) for level, size in sizes.items() if size)
+    first = f" {'The first: ' * (len(warnings) > 1)}{warnings[0][:200]}" if warnings else ""
+    return counted and f"Read with {counted}, which `mfsn check` lists.{first}"
+
+
 def rule_in_words(name: str, value: Any) -> str:
     if isinstance(value, Design):
         return f"{plural(int(value.count.sum()), 'machine')} installed"

@@ -98,17 +98,21 @@ def _buy(
     """
     size, lines, _ = wanted.shape
     left, designs = np.tile(numbers.stock[offers], (size, 1)), np.arange(size)
-    later = built.sum(axis=1, keepdims=True) - built.cumsum(axis=1)
+    later = (built.sum(axis=1, keepdims=True) - built.cumsum(axis=1))[..., None]
+    useful = np.minimum(wanted, numbers.most_machines[offers]).astype(np.int64) * built[..., None]
     supplier, count = np.empty((2, size, lines), dtype=np.int64)
     for line in range(lines):
         poll()
-        free = numbers.installed[line, offers] if line < len(numbers.installed) else 0
         # Each later line needs one machine, from any supplier.
-        spare = np.minimum(left, left.sum(axis=1, keepdims=True) - later[:, line, None]).clip(0)
-        taken = np.minimum(wanted[:, line], np.minimum(spare + free, numbers.most_machines[offers]))
-        bought, share = np.maximum(taken - free, 0), taken / wanted[:, line]
+        spare = np.maximum(np.minimum(left, left.sum(axis=1, keepdims=True) - later[:, line]), 0)
+        taken = bought = np.minimum(useful[:, line], spare)
+        if line < len(numbers.installed):
+            free = numbers.installed[line, offers]
+            taken = np.minimum(useful[:, line], spare + free)
+            bought = np.maximum(taken - free, 0)
+        share = taken / wanted[:, line]
         enough = share == share.max(axis=1, keepdims=True)
         supplier[:, line] = chosen = np.where(enough, bought * price, np.inf).argmin(axis=1)
-        count[:, line] = np.maximum(1, taken[designs, chosen]) * built[:, line]
-        left[designs, chosen] -= bought[designs, chosen].astype(np.int64) * built[:, line]
-    return supplier, count
+        count[:, line] = taken[designs, chosen]
+        left[designs, chosen] -= bought[designs, chosen]
+    return supplier, np.maximum(1, count) * built

@@ -125,7 +125,8 @@ class Result:
             for label, index in sorted(marked, key=lambda row: row[1])
         ]
         run = f"{plant}. {plural(len(front), 'design')} by {self.method} in {self.time:.1f} s."
-        return summary_html(name, [run, self._proof_in_words(), *self._remarks()], rows)
+        read = [note.text for note in self.case.account if note.level == "warning"]
+        return summary_html(name, [run, self._proof_in_words(), *self._remarks(), *read], rows)
 
     def _rows(self, *, stations: bool) -> Iterator[list[object]]:
         """The heads of the columns, then a row for each design."""

@@ -21,7 +21,15 @@ from ..io._case_file import (
     read_case,
 )
 from ..io._design_file import design_from_document
-from ..io._documents import PathLike, as_list, read_json, read_toml, require_format, with_keys
+from ..io._documents import (
+    PathLike,
+    as_list,
+    name_from,
+    read_json,
+    read_toml,
+    require_format,
+    with_keys,
+)
 from ..io._result_file import start_entries
 from ..model import _checks as check
 from ..model._case import SITE_RULES, Case
@@ -52,7 +60,7 @@ def load_study(source: PathLike | Mapping[str, Any]) -> Study:
     bundled = {path.stem: path for path in _STUDIES.glob("*.toml")}
     path = bundled.get(source, Path(source)) if isinstance(source, str) else Path(source)
     with located(source):
-        return study_from_document({"name": path.stem} | read_toml(path), path.parent)
+        return study_from_document({"name": name_from(path)} | read_toml(path), path.parent)
 
 
 def study_from_document(document: Any, folder: Path) -> Study:

@@ -55,7 +55,7 @@ def test_a_table_is_a_case_once_lines_and_demand_are_given(tiny):
         ("tiny.toml", '"tiny.csv"', "5", "machines must be a list"),
         ("tiny.csv", "0.946", "nan", "tiny.csv: .*row 3.*reliability"),
         ("tiny.csv", "0.959", "0", "row 2.*yield"),
-        ("tiny.csv", "stock", "remarks", "column 'stock'"),
+        ("tiny.csv", "capacity", "remarks", "column 'capacity'.*'remarks'"),
     ],
     ids=lambda value: value[:12],
 )

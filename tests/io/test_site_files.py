@@ -102,6 +102,7 @@ def test_a_design_file_may_leave_lines_out(tmp_path):
         mfsn.load_design(case, path)
 
 
+@pytest.mark.filterwarnings("ignore::mfsn.InputWarning")
 def test_a_limit_reads_its_column_as_people_write_it(tmp_path):
     (table := tmp_path / "quotes.csv").write_text(
         "process;supplier;cost;reliability;capacity;yield;stock;Area (m2);Power\n"

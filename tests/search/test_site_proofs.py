@@ -11,7 +11,7 @@ import mfsn
 from mfsn.search.proof import _tree
 from mfsn.study._study_file import load_study
 from tests.support.data import figures, plant
-from tests.support.plants import assert_front
+from tests.support.plants import assert_front, press
 from tests.support.sites import RULES, mixed_site, one_kind_site, site_front, tiny_site
 
 WHOLE = {"min_reliability": 0, "max_reliability": 1}
@@ -76,6 +76,29 @@ def test_both_proofs_agree_on_one_line_of_too_many_designs_to_list(seed):
     case = mfsn.generate_case(1, 9, stock=6, repairs=4, demand_levels=1 + seed % 3, seed=seed)
     truth = [(design.cost, design.unreliability) for design in unaided(case).front]
     assert_front(unaided(replace(case, limits={"cost": 10**6})), truth)
+
+
+def test_a_design_that_hardly_ever_works_is_not_lost_to_rounding():
+    case = replace(press(lines=2, demand=1280, reliability=0.5, capacity=10, stock=134), kinds=1)
+    assert [design.cost for design in unaided(case, min_reliability=0).front] == [
+        1280,
+        1300,
+        1320,
+        1340,
+    ]
+
+
+@pytest.mark.parametrize("sure", [False, True])
+def test_designs_that_tie_are_not_tried_one_by_one(sure):
+    """All that cannot make the higher level have the same reliability."""
+    case = mfsn.generate_case(1, 10, seed=1, stock=10)
+    offers = [replace(offer, reliability=1) for offer in case.offers] if sure else case.offers
+    levels = [mfsn.DemandLevel(1000 * sure, 0.6), mfsn.DemandLevel(2500, 0.4)]
+    case = replace(case, offers=offers, demand=levels, limits={"cost": 10**6})
+    result = unaided(
+        case, max_reliability=0.9, callback=lambda progress: progress.evaluations > 5000
+    )
+    assert result.stopped == "proven"
 
 
 @pytest.mark.parametrize(

@@ -50,9 +50,10 @@ cdef class Front:
                 end = middle
         if first < self.points.size():
             return min(self.budget, nextafter(self.points[first].cost, -INFINITY))
-        if first > 0 and self.points.back().log_odds <= self.least_log_odds:
-            return min(self.budget, self.points.back().cost)
-        return self.budget
+        return min(self.budget, self.points.back().cost) if self.is_complete() else self.budget
+
+    cdef bint is_complete(self) noexcept nogil:
+        return not self.points.empty() and self.points.back().log_odds <= self.least_log_odds
 
     cdef int* add(self, double cost, double log_odds) except NULL nogil:
         """Enter a wanted point, and give the place to write its design to."""

@@ -77,6 +77,7 @@ cdef class Front:
     cdef int reset(self, const vector[Point]& known) except -1 nogil
     cdef double to_beat(self, double cost) noexcept nogil
     cdef double dearest_wanted(self, double log_odds) noexcept nogil
+    cdef bint is_complete(self) noexcept nogil
     cdef int* add(self, double cost, double log_odds) except NULL nogil
     cdef int merge(self, const vector[Point]& points, const vector[int]& designs) except -1 nogil
     cdef object new_designs(self)

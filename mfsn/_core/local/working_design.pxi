@@ -168,7 +168,7 @@ cdef class WorkingDesign:
         cdef double log_odds = self.log_odds(miss_at(curve, top), curve.others_supply + top)
         if log_odds >= quote.to_beat and self.energy(quote.priced, log_odds) >= bar:
             return self.watch.tick(200)
-        line.build()
+        line.output.build_to(line.offer.data(), line.count.data(), line.rate.data(), top)
         state.miss = expected_miss(curve, line.output)
         for k in range(line.output.size):
             mean += line.output.steps[k].mass * line.output.steps[k].output

@@ -127,7 +127,7 @@ cdef class WorkingLine:
     cdef double cost(self) noexcept nogil:
         """In ticks, as if no site rule changed it."""
         cdef double total = 0.0
-        cdef int slot
+        cdef Py_ssize_t slot
         for slot in range(self.plant.slots):
             total += list_cost(self.plant, self.offer[slot], self.count[slot])
         return total

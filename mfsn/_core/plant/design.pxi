@@ -16,22 +16,27 @@ cdef class Design:
         self.offer.resize(plant.lines * plant.slots)
         self.count.resize(self.offer.size())
         self.rate.resize(self.offer.size())
+        for _ in range(plant.lines):
+            self._first_offer.insert(
+                self._first_offer.end(), plant.first_offer_at.begin(), plant.first_offer_at.end()
+            )
         self.top.resize(plant.lines)
         self.first_step.resize(plant.lines + 1)
         self.ledger = Ledger(plant)
         self.line = Line(plant)
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
-        cdef const int* first = self.plant.first_offer_at.data()
+        cdef const int* first = self._first_offer.data()
         cdef int* offer = self.offer.data()
         cdef int* machines = self.count.data()
-        cdef size_t slot, slots = self.plant.slots, start = 0
-        while start < self.offer.size():
-            for slot in range(start, start + slots):
-                offer[slot] = first[slot - start] + supplier[slot]
-                machines[slot] = count[slot]
-            tidy_line(self.plant, offer + start, machines + start)
-            start += slots
+        cdef size_t slot, line, slots = self.plant.slots
+        for slot in range(self.offer.size()):
+            offer[slot] = first[slot] + supplier[slot]
+        for slot in range(self.offer.size()):
+            machines[slot] = count[slot]
+        if self.plant.mixing > 1:
+            for line in range(<size_t>self.plant.lines):
+                tidy_line(self.plant, offer + line * slots, machines + line * slots)
         return self.prepare()
 
     cdef int prepare(self) except -1 nogil:
@@ -50,11 +55,8 @@ cdef class Design:
         return self.watch.tick(20 * self.offer.size())
 
     cdef void book(self) noexcept nogil:
-        cdef int line, start
         self.ledger.clear()
-        for line in range(self.plant.lines):
-            start = line * self.plant.slots
-            self.ledger.book_line(line, &self.offer[start], &self.count[start], 1)
+        self.ledger.book_lines(self.offer.data(), self.count.data())
 
     cdef double overrun(self) except -1 nogil:
         """That of the ledger, and the kinds of line that are too many. 0 if it is feasible."""
@@ -80,13 +82,13 @@ cdef class Design:
 
     cdef const Step* build_line(self, int line) except NULL nogil:
         cdef int start = line * self.plant.slots
-        self.line.build(&self.offer[start], &self.count[start], &self.rate[start])
+        self.line.build_to(&self.offer[start], &self.count[start], &self.rate[start], self.top[line])
         return self.line.steps.data()
 
     cdef int build_steps(self) except -1 nogil:
         cdef int line, used = 0
         for line in range(self.plant.lines):
-            if line == 0 or not self.alike(line - 1, line):
+            if line == 0 or self.top[line - 1] != self.top[line] or not self.alike(line - 1, line):
                 self.build_line(line)
             if used + self.line.size > <int>self.steps.size():
                 self.steps.resize(2 * (used + self.line.size))

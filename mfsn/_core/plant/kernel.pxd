@@ -150,12 +150,15 @@ cdef class Line:
     cdef vector[Hazard] _untabled
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil
+    cdef int build_to(
+        self, const int* offer, const int* count, const double* rate, int64_t top
+    ) except -1 nogil
     cdef const Hazard* hazards(self, int offer, int count) except NULL nogil
     cdef int64_t _list_mixed(
         self, const int* offer, const int* count, const double* rate, int64_t top
     ) except -1 nogil
     cdef void _follow_events(
-        self, int64_t events, Step step, double reach, int64_t top
+        self, int64_t events, double idle, double reach, int64_t top
     ) noexcept nogil
     cdef const Hazard* _fresh_hazards(self, const Offer* terms, int count) except NULL nogil
     cdef int _reserve(self, size_t events) except -1 nogil
@@ -193,6 +196,7 @@ cdef class Ledger:
     cdef void book_line(
         self, int line, const int* offer, const int* count, int times
     ) noexcept nogil
+    cdef void book_lines(self, const int* offer, const int* count) noexcept nogil
     cdef double added_cost(self, int line, int offer, int count) noexcept nogil
     cdef bint within_stock(self) noexcept nogil
     cdef double over_limits(self) noexcept nogil
@@ -248,6 +252,7 @@ cdef class Design:
     cdef vector[int] first_step     # of each line, and then the number of steps
     cdef Line line                  # the one that was built last
     cdef vector[int] _kinds         # a line of each
+    cdef vector[int] _first_offer   # for each slot
 
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
     cdef int prepare(self) except -1 nogil

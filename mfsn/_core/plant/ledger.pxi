@@ -48,6 +48,16 @@ cdef class Ledger:
             self.cost += times * is_new(self.plant, line) * self.plant.line_cost
             self._misfits += times * (empty + over_room)
 
+    cdef void book_lines(self, const int* offer, const int* count) noexcept nogil:
+        """All of a design."""
+        cdef int line, lines = self.plant.lines, slots = self.plant.slots
+        if not self.plant.has_rules:
+            book_slots(self, 0, offer, count, lines * slots, 1, False)
+            self.built += lines
+            return
+        for line in range(lines):
+            self.book_line(line, offer + line * slots, count + line * slots, 1)
+
     cdef double added_cost(self, int line, int offer, int count) noexcept nogil:
         """If one more slot were booked. A discount can make it negative."""
         cdef int before = self.bought[offer]

@@ -79,11 +79,15 @@ cdef class Line:
         self._reserve(4 * plant.processes)
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil:
+        return self.build_to(offer, count, rate, top_output(self.plant, count, rate, self.stations))
+
+    cdef int build_to(
+        self, const int* offer, const int* count, const double* rate, int64_t top
+    ) except -1 nogil:
         """Sweep the output upward. At the output of k machines, a station with just k up stops
         the line: that is an event. The last step takes what gets past them all.
         """
-        cdef int64_t top = top_output(self.plant, count, rate, self.stations)
-        cdef int64_t output, events = 0
+        cdef int64_t output, events = 0, room = self._keys.size()
         cdef int64_t* keys = self._keys.data()
         cdef Hazard* listed = self._events.data()
         cdef const Hazard* hazards
@@ -96,15 +100,15 @@ cdef class Line:
         cdef const int* second = NULL
         if self.plant.mixing > 1:
             second, events = count + self.stations, self._list_mixed(offer, count, rate, top)
-            keys, listed = self._keys.data(), self._events.data()
+            keys, listed, room = self._keys.data(), self._events.data(), self._keys.size()
         for station in range(self.stations):
             if second and second[station]:
                 continue
             machines, each = count[station], rate[station]
             hazards = self.hazards(offer[station], machines)
-            if events + machines > <int64_t>self._keys.size():
+            if events + machines > room:
                 self._reserve(2 * (events + machines))
-                keys, listed = self._keys.data(), self._events.data()
+                keys, listed, room = self._keys.data(), self._events.data(), self._keys.size()
             idle += reach * hazards[0].stop
             reach *= hazards[0].onward
             first = 1
@@ -118,7 +122,7 @@ cdef class Line:
                 events += output < top  # a branch here would often be mispredicted
         if events > 1:
             sort_keys(keys, events)
-        self._follow_events(events, Step(0, idle, 1.0), reach, top)
+        self._follow_events(events, idle, reach, top)
         return 0
 
     cdef int64_t _list_mixed(
@@ -144,8 +148,9 @@ cdef class Line:
         return events
 
     cdef void _follow_events(
-        self, int64_t events, Step step, double reach, int64_t top
+        self, int64_t events, double idle, double reach, int64_t top
     ) noexcept nogil:
+        cdef Step step = Step(0, idle, 1.0)
         cdef Step* steps = self.steps.data()
         cdef int64_t event, key
         cdef int last = 0

@@ -29,9 +29,9 @@ cdef Grain ONE_LINE = Grain(1e8, 2048, 1.0008), MORE_LINES = Grain(2e7, 128, 1.0
 # The tree may take so many times the table's work, or that of a small table. Then it is better to
 # split the region.
 cdef double PATIENCE_ONE_LINE = 8, PATIENCE = 32, SMALL_TABLE = 1e5
-# The table takes a station for perfect below this share of the miss that is wanted, or below a
-# chance that keeps its floats normal.
-cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-30
+# The table takes a station for perfect below this share of the least miss that is wanted, if the
+# front is known to get there; and else below a chance that no front can tell from none.
+cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-24
 
 
 cdef struct Region:
@@ -123,9 +123,11 @@ cdef class LineBrancher(Worker):
             return True
         region.low = max(region.low, self.below(least))
         self.choose_amounts()
-        self.table.negligible = max(
-            LEAST_FAIL, NEGLIGIBLE_SHARE * self.wanted_at(region.high) / (region.most * scale ** 4)
-        )
+        self.sums.laxity, self.table.negligible = scale ** -4, LEAST_FAIL
+        if self.front.is_complete():
+            self.table.negligible += (
+                NEGLIGIBLE_SHARE * self.sums.laxity * self.wanted_at(INFINITY) / region.most
+            )
         self.table.fill(budget, grain)
         self.begin()
         region.high = self.narrow(level, region.high)
@@ -303,24 +305,30 @@ cdef class LineBrancher(Worker):
         cdef double fail, below = 0.0
         if self.region.most == 1:
             for index in range(amounts):
-                fail = fixed.tails[index].fail + fixed.tails[index].reach * fails[index]
-                below += self.weights[index] * fail
+                below += self.weights[index] * self.least_fail(fixed.tails[index], fails[index])
             self.spend(50 + 3 * amounts)
-            return below * self.safety
+            return below / ROUNDING
         self.sums.line.assign(amounts + 1, 0.0)
         if self.region.most_top >= self.cell:
             for index in range(amounts):
-                fail = fixed.tails[index].fail + fixed.tails[index].reach * fails[index]
-                fail = max(below, fail * self.safety)
+                fail = max(below, self.least_fail(fixed.tails[index], fails[index]))
                 self.sums.line[amounts - index], below = fail - below, fail
         self.sums.line[0] = 1 - below
         return self.sum_lines(self.region.most_top, self.cell, size, wanted)
 
+    cdef inline double least_fail(self, Tail fixed, float tabled) noexcept nogil:
+        """Only the table is imprecise. The rest must stay exact, or ties could not be ruled out."""
+        cdef double rest = 1.0 if tabled > SURELY_FAILS else min(<double>tabled, 1.0) * self.safety
+        return min(1.0, fixed.fail + fixed.reach * rest) * (1 - 4e-16 * self.plant.processes)
+
     cdef double sum_lines(self, int64_t top, int64_t cell, int size, double wanted) except -1 nogil:
+        """It is 1 only if the lines cannot make the demand, and never by rounding."""
+        if self.region.most * top < self.plant.base:
+            return 1.0
         self.sums.work = 300
         cdef double miss = self.sums.least_miss(self.region.most, top, cell, size, wanted)
         self.spend(self.sums.work)
-        return miss if miss == 1 else miss * (1 - 1e-9)
+        return min(miss, 1.0) / (ROUNDING + 1.2e-16 * size * self.region.most)
 
     cdef inline int spend(self, int64_t work) except -1 nogil:
         self.work += work

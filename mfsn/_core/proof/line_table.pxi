@@ -14,6 +14,8 @@ cdef enum:
     FEWEST_COLUMNS = 16
     RUN = 64                # cells that the inner loop takes at once, at least
 
+# What cannot be made at all enters as a chance of 2. Rounding alone never takes one past this.
+cdef float CANNOT = 2.0, SURELY_FAILS = 1.001
 cdef double SAME_FLOW = 1 + 4e-15
 
 
@@ -237,7 +239,7 @@ cdef class LineTable:
         cdef const Option* option
         cdef LoadBound bounds
         cdef int use
-        fill_n(best, self._row_size(), 1.0)
+        fill_n(best, self._row_size(), CANNOT)
         self._fails.resize(run)
         self._reaches.resize(run)
         self._entered.clear()
@@ -282,6 +284,8 @@ cdef class LineTable:
             tail = tail_at(option, self.amounts[index] * load, &step)
             if tail.fail < self.negligible:
                 tail = Tail(0.0, 1.0)
+            elif tail.reach == 0:
+                tail.fail = CANNOT
             self._fails[index], self._reaches[index] = tail.fail, tail.reach
         for other in range(self._entered.size(), 0, -1):
             rival = self._entered[other - 1]

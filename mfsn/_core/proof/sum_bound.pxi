@@ -29,6 +29,7 @@ cdef struct Shortfall:
 cdef class SumBound:
     cdef Plant plant
     cdef vector[double] line        # the chance of each shortfall of one; set by the owner
+    cdef double laxity              # scales what may be lost; the same
     cdef int64_t work               # in about nanoseconds; the owner resets it
     cdef int64_t _most_size
     cdef int64_t _hopeless          # a shortfall that misses every level
@@ -53,10 +54,9 @@ cdef class SumBound:
             self._buffers[0].resize(2 * longest + 3 * BLOCK)
             self._buffers[1].resize(2 * longest + 3 * BLOCK)
             self._taps.resize(longest)
-        if lines * top < self.plant.base:
-            return 1.0
         self._most_size, self._hopeless = size, (lines * top - self.plant.base) // cell + 1
-        self._below, self._above = LOST_BELOW / lines, max(LOST_ABOVE * wanted / lines, LEAST_MASS)
+        self._below = self.laxity * LOST_BELOW / lines
+        self._above = max(self.laxity * LOST_ABOVE * wanted / lines, LEAST_MASS)
         total = self._fresh(self.line.size(), 0, 1)
         memcpy(total.mass, self.line.data(), total.size * sizeof(double))
         self._tidy(&total)

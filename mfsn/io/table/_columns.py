@@ -1,159 +1,191 @@
-"""The numbers of a machine table. What one cell leaves open, the others may settle."""
+"""Which column holds what, and where its unit is stated."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from ...model._checks import shown
-from ...model._errors import InputError, warn
-from ...model._parts import COLUMNS
-from ._headers import TIMES, Column, folded, unit_of
-from ._numbers import Number, parse_number
+from ...model._checks import shown, suggestion
+from ...model._errors import InputError
+from .._account import Account
+from ._cells import Row, letters
+from ._headers import TIMES, Heading, heading, is_literal, lacking
+from ._numbers import parse_number
+from ._sheets import Table
+from ._units import Unit, folded, unit_from
 
-_SHARES = ("reliability", "yield")
-_PERCENT = re.compile(r"%|percent|pct")
-_LEAST_PERCENTAGE = 10  # a column of bare numbers above this can be nothing else
-_SECONDS = {
-    unit: seconds
-    for seconds, units in {
-        1: "s sec secs second seconds",
-        60: "min mins minute minutes",
-        3600: "h hr hrs hour hours",
-        86_400: "d day days",
-        604_800: "week weeks",
-        31_557_600: "year years",
-    }.items()
-    for unit in units.split()
-}
-_SIGNS = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£", "jpy": "¥", "ntd": "nt$", "twd": "nt$"}
-_CODES = re.compile(r"usd|eur|gbp|jpy|cny|rmb|ntd|twd|chf|cad|aud|inr|krw|sek|nok|dkk|pln|czk|brl")
-_SHARED_SIGNS = {"cad": "$", "aud": "$", "cny": "¥", "rmb": "¥"}
-_OTHER_MONEY = ("kr", "kr.", "zł", "kč", "元", "円")
-_COUNTED = re.compile(r"(pcs|pieces|units?|machines?)?(/(h|hr|hour))?")
+NAMES, ORDERS = ("process", "supplier"), ("sequence", "number")
+_UNIT_TITLE = re.compile(
+    r"(?:(.*?)[\W_]*)(units?|uom|unit of measure(ment)?|currency|currency code|ccy|curr|cur)\W*"
+)
+_UNITS_OF = {"money": ("cost",), "rate": ("capacity",), "cycle": ("cycle time", "capacity")}
+_UNITS_OF["time"] = (*TIMES, "cycle time")
+_OPTIONAL = {"yield": "every yield is taken as 1", "stock": "the stock is taken as unlimited"}
 
 
-class Numbers:
-    """Each method raises InputError for a cell that is bad, or that stays ambiguous."""
+@dataclass
+class Column:
+    index: int
+    title: str
+    units: list[Unit] = field(default_factory=list)  # that its header states
+    unit_column: int | None = None  # that states one for each row
 
-    def __init__(self, columns: Mapping[str, Column], rows: Sequence[Mapping[str, object]]) -> None:
-        self._titles = {name: folded(column.title) for name, column in columns.items()}
-        parsed = {
-            name: [number for row in rows if (number := parse_number(row[name]))]
-            for name in columns
-            if name not in ("process", "supplier")
-        }
-        sure = (n.readings for numbers in parsed.values() for n in numbers if len(n.readings) == 1)
-        self._marks = {mark for readings in sure for mark in readings}
-        money = (_currency(number.unit) for number in parsed["cost"])
-        self._currency = next(filter(None, money), None)
-        # A further column may carry any unit, as long as it is the same throughout.
-        self._units = {
-            name: next((number.unit for number in numbers if number.unit), "")
-            for name, numbers in parsed.items()
-            if name not in (*COLUMNS, *TIMES)
-        }
-        self._in_percent = {
-            name: self._percent_rule(name, parsed[name], rows) for name in _SHARES if name in parsed
-        }
+    def state(self, texts: Iterable[str]) -> None:
+        self.units += filter(None, map(unit_from, texts))
 
-    def value(self, name: str, cell: object) -> float:
-        number = _parsed(name, cell)
-        if name in _SHARES and number.unit in ("", "%"):
-            amount = self._amount(name, number, cell)
-            percent = number.unit or self._in_percent[name](amount)
-            return float(amount / 100 if percent else amount)
-        if name == "cost" and (currency := _currency(number.unit)):
-            if currency != self._currency or not self._fits_header(currency):
-                raise InputError(
-                    f"cost {shown(cell)} is in another currency than the rest; convert them to one"
-                )
-        elif name in self._units:
-            if number.unit not in ("", self._units[name]):
-                raise InputError(f"{name} {shown(cell)} has another unit than the rest; use one")
-        elif not _COUNTED.fullmatch(number.unit) or (name in _SHARES and number.unit):
-            raise InputError(f"{name} must be a number, not {shown(cell)}; write it in digits")
-        return float(self._amount(name, number, cell))
 
-    def time(self, name: str, cell: object) -> tuple[Decimal, int | None]:
-        """MTBF or MTTR, and the seconds in its unit if one is given."""
-        number = _parsed(name.upper(), cell)
-        amount = self._amount(name, number, cell)
-        if amount < 0 or (number.unit and number.unit not in _SECONDS):
-            raise InputError(f"{name.upper()} must be a time of 0 or more, not {shown(cell)}")
-        return amount, _SECONDS.get(number.unit) or self._time_unit(name)
+class Columns(dict[str, Column]):
+    """By meaning, or by the name that a limit gives."""
 
-    def _fits_header(self, currency: str) -> bool:
-        """Many currencies share a sign, so only the signs are compared."""
-        stated = _currency(unit_of(self._titles["cost"]))
-        signs = {_SHARED_SIGNS.get(name, name[-1]) for name in (stated or currency, currency)}
-        return len(signs) == 1 or not signs <= set("$€£¥")
+    def __init__(self, table: Table, body: Sequence[Row], uses: Sequence[str], account: Account):
+        self._table, self._titles, self._body, self._account = table, table.titles, body, account
+        self._require_needed()
+        found: dict[str, list[int]] = {}
+        for index, (_, meant) in enumerate(self._titles):
+            if meant.name:
+                found.setdefault(meant.name, []).append(index)
+        self._find_numbered_steps(found)
+        for name, indices in found.items():
+            if len(indices) == 1 or name != "number":
+                self[name] = self._column(self._the_one(name, indices))
+        self.uses = {name: self._column(self._named(name)) for name in uses}
+        self._find_unit_columns()
 
-    def _time_unit(self, name: str) -> int | None:
-        units = {key: unit_of(self._titles[key]) for key in TIMES}
-        if units[name] and units[name] not in _SECONDS and len(set(units.values())) > 1:
+    @property
+    def figures(self) -> list[Column]:
+        listed = (column for name, column in self.items() if name not in (*NAMES, *ORDERS))
+        return [*listed, *self.uses.values()]
+
+    def settle_quantity(self, has_breaks: bool) -> None:
+        """A column called "quantity" holds price breaks if an offer has further rows."""
+        if column := self.pop("quantity", None):
+            name = "price break" if has_breaks and "price break" not in self else "stock"
+            if self.setdefault(name, column) is not column:
+                self._tell_choice(name, [self[name].index, column.index], self[name].index)
+
+    def close(self) -> None:
+        """Tell of those that have other names, or are missing, hidden or unused."""
+        for doubtful in (False, True):
+            renamed = [
+                f"{shown(column.title)} as the {name}"
+                for name, column in self.items()
+                if not is_literal(column.title, name) and name not in ORDERS
+                if (self._titles[column.index][1].doubt > 1) == doubtful
+            ]
+            if renamed:
+                self._account.add(f"columns were read so: {', '.join(renamed)}", warning=doubtful)
+        used = {column.index for column in (*self.values(), *self.uses.values())}
+        used |= {column.unit_column for column in self.figures if column.unit_column is not None}
+        filled = {i for row in self._body for i, cell in enumerate(row.cells) if cell.filled}
+        unused = ", ".join(map(self._label, sorted(filled - used)[:50]))
+        for name, assumed in _OPTIONAL.items():
+            if name not in self:
+                hint = f"; unused columns: {unused}" if unused else ""
+                self._account.warn(f"there is no column '{name}', so {assumed}{hint}")
+        if unused:
+            self._account.note(f"unused columns: {unused}")
+        for index in sorted(filter(self._is_hidden, used)):
+            self._account.warn(f"the column {self._label(index)} is hidden, and was read")
+
+    def _require_needed(self) -> None:
+        if missing := lacking(meant.name for _, meant in self._titles):
+            others = ", ".join(shown(t) for t, meant in self._titles[:20] if t and not meant.name)
+            faulty = any(cell.fault for row in self._table.header for cell in row.cells)
+            names = (f"'{n}'" + " (or MTBF and MTTR)" * (n == "reliability") for n in missing)
             raise InputError(
-                f"the unit {shown(units[name])} of {name.upper()} is unknown; use h, min or days"
-            )
-        return _SECONDS.get(units[name])
-
-    def _amount(self, name: str, number: Number, cell: object) -> Decimal:
-        amounts = set(number.readings.values())
-        if len(amounts) > 1 and len(self._marks) == 1:
-            amounts = {number.readings[mark] for mark in self._marks}
-        elif len(amounts) > 1 and name in _SHARES:
-            amounts = {min(amounts)}  # the other is at least 1,000
-        elif len(amounts) > 1 and name == "stock" and not self._marks:
-            amounts = {amount for amount in amounts if amount == int(amount)}
-        if len(amounts) > 1:
-            low, high = (f"{amount.normalize():f}" for amount in sorted(amounts))
-            raise InputError(
-                f"{name} {shown(cell)} could be {low} or {high}, and the other cells do not settle"
-                " it; write it with no thousands separator, or with more or fewer decimals"
-            )
-        return amounts.pop()
-
-    def _percent_rule(
-        self, name: str, numbers: list[Number], rows: Sequence[Mapping[str, object]]
-    ) -> Callable[[Decimal], bool]:
-        """Whether a bare number of this column is a percentage."""
-        bare = [low for n in numbers if not n.unit and (low := min(n.readings.values())) > 0]
-        headed = bool(_PERCENT.search(self._titles[name]))
-        signed = any(number.unit == "%" for number in numbers)
-        fractions, larger = any(n <= 1 for n in bare), any(n > 1 for n in bare)
-        evident = len(bare) > 1 and min(bare) > _LEAST_PERCENTAGE
-        if evident and not (headed or signed):
-            warn(f"the {name} column was read as percentages, since all of it is above 10")
-        # A workbook stores 98% as 0.98, whatever the header says.
-        if headed and fractions and not larger and any(isinstance(r[name], str) for r in rows):
-            warn(f"the {name} column was read as fractions, though its header says percent")
-
-        def in_percent(amount: Decimal) -> bool:
-            if amount <= 0 or amount > 100:
-                return headed or evident
-            if amount <= 1 and not (headed and larger):
-                return False
-            if amount > 1 and (headed or evident or (signed and not fractions)):
-                return True
-            raise InputError(
-                f"{name} {amount} may or may not be a percentage, and the other cells do not"
-                " settle it; write it with a % sign, or the whole column as fractions from 0 to 1"
+                f"the header has no column {' or '.join(names)}; add one"
+                + f", or rename one of {others}" * bool(others)
+                + "; it also has errors, or formulas that were never calculated" * faulty
             )
 
-        return in_percent
+    def _find_numbered_steps(self, found: dict[str, list[int]]) -> None:
+        """Beside a column of names, one called "step" that holds numbers is the sequence."""
+        numbered = [i for i in found["process"] if all(map(parse_number, self._values(i)))]
+        if len(numbered) == 1 < len(found["process"]) and "sequence" not in found:
+            found["process"].remove(numbered[0])
+            found["sequence"] = numbered
 
+    def _values(self, index: int) -> list[object]:
+        title = self._table.header[-1][index].value
+        return [r[index].value for r in self._body if r[index].value not in ("", title)]
 
-def _parsed(name: str, cell: object) -> Number:
-    if number := parse_number(cell):
-        return number
-    if cell == "":
-        raise InputError(f"{name} is empty; fill it in")
-    raise InputError(f"{name} must be a number, not {shown(cell)}; write it in digits")
+    def _column(self, index: int) -> Column:
+        column = Column(index, self._titles[index][0])
+        column.state(self._titles[index][1].units)
+        return column
 
+    def _the_one(self, name: str, indices: list[int]) -> int:
+        def rank(index: int) -> tuple[object, ...]:
+            title, meant = self._titles[index]
+            return self._is_hidden(index), meant.doubt, not is_literal(title, name)
 
-def _currency(unit: str) -> str | None:
-    """Not for $12k or 3 million, whose letters change the amount."""
-    sign = unit and unicodedata.category(unit[-1]) == "Sc"
-    if (sign and unit[:-1] in ("", "us", "nt", "hk", "r", "a", "c")) or _CODES.fullmatch(unit):
-        return _SIGNS.get(unit, unit)
-    return unit if unit in _OTHER_MONEY else None
+        best, *others = sorted(indices, key=rank)
+        if others and rank(best) == rank(others[0]) and name not in ("sequence", "cycle time"):
+            titles = " and ".join(map(self._label, indices[:4]))
+            raise InputError(f"the columns {titles} could each be the {name}; rename all but one")
+        if others:
+            self._tell_choice(name, indices, best)
+        return best
+
+    def _tell_choice(self, name: str, indices: list[int], chosen: int) -> None:
+        titles = " and ".join(map(self._label, indices[:4]))
+        self._account.warn(
+            f"of the columns {titles}, {self._label(chosen)} was taken as the {name}"
+        )
+
+    def _named(self, name: str) -> int:
+        """One that a limit names. Letter case, and a unit in brackets, do not matter."""
+        titles = [title for title, _ in self._titles]
+        lowest = [cell.text for cell in self._table.header[-1].cells]
+        fitting = (
+            [i for i, title in enumerate(titles) if folded(title) == folded(name)]
+            or [i for i, title in enumerate(titles) if is_literal(title, name)]
+            or [i for i, title in enumerate(lowest) if is_literal(title, name)]
+        )
+        if len(fitting) > 1:
+            raise InputError(f"several columns are named {shown(name)}; rename all but one")
+        if not fitting:
+            hint = suggestion(name, filter(None, titles))
+            raise InputError(f"the header has no column {shown(name)} for that limit; {hint}")
+        return fitting[0]
+
+    def _find_unit_columns(self) -> None:
+        taken = {column.index for column in (*self.values(), *self.uses.values())}
+        for index in range(max((len(row.cells) for row in self._body), default=0)):
+            values = [] if index in taken else self._values(index)
+            if values and not any(parse_number(v) and not str(v).startswith("1/") for v in values):
+                for column in self._served_by(index, values):
+                    column.unit_column = index
+                    self._account.note(
+                        f"{self._label(index)} gives the unit of {shown(column.title)}"
+                    )
+
+    def _served_by(self, index: int, values: list[object]) -> list[Column]:
+        """By its title, or else by what it holds and where it stands."""
+        title = self._titles[index][0] if index < len(self._titles) else ""
+        titled = _UNIT_TITLE.fullmatch(folded(title))
+        if titled and titled[1]:
+            owner: Heading = heading(titled[1])
+            if column := self.get(owner.name or "") or self.uses.get(titled[1]):
+                return [column] * (owner.name not in NAMES)
+        kinds = {unit.kind for unit in map(unit_from, map(str, values)) if unit}
+        if titled and titled[2].startswith("c"):
+            kinds.add("money")
+        if not titled:  # then any other word shows that these are notes
+            kinds = kinds if len(kinds - {"count"}) == 1 or kinds == {"rate", "cycle"} else set()
+        fitting = [self[n] for kind in sorted(kinds) for n in _UNITS_OF.get(kind, ()) if n in self]
+        beside = [c for c in (fitting or self.figures * bool(titled)) if c.index == index - 1]
+        free = [column for column in fitting if column.unit_column is None]
+        if "time" in kinds and beside and not (titled and len(free) > 1 and self._is_last(index)):
+            return beside
+        return beside if not fitting else free * (bool(titled or beside) or kinds != {"time"})
+
+    def _is_last(self, index: int) -> bool:
+        """Whether it follows both MTBF and MTTR, which then share it."""
+        return all(name in self and self[name].index < index for name in TIMES)
+
+    def _is_hidden(self, index: int) -> bool:
+        return any(index in span for span in self._table.sheet.hidden_columns)
+
+    def _label(self, index: int) -> str:
+        title = self._titles[index][0] if index < len(self._titles) else ""
+        return shown(title) if title else letters(index)

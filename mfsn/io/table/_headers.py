@@ -1,115 +1,119 @@
-"""Finding a machine table's header, and the meaning of its columns."""
+"""What a column's title means."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ...model._checks import shown, suggestion
-from ...model._errors import InputError, warn
-from ...model._parts import COLUMNS
+from ._units import folded, unit_from
 
 TIMES = ("mtbf", "mttr")
 _SYNONYMS = {
-    "process": "process name, process step, step, stage, operation, station, workstation",
-    "supplier": "supplier name, vendor, vendor name, manufacturer, maker, brand",
+    "process": "process name, process step, step, stage, operation, station, workstation,"
+    " 製程, 制程, 工序, 工程",
+    "supplier": "supplier name, vendor, vendor name, manufacturer, maker, brand,"
+    " 供應商, 供应商, 廠商, 厂商",
     "cost": "price, unit cost, unit price, purchase cost, purchase price, machine cost,"
-    " machine price, cost per machine, price per machine, cost per unit, price per unit",
-    "reliability": "availability, uptime, machine reliability, machine availability",
-    "capacity": "throughput, machine capacity, production capacity, capacity per machine",
-    "yield": "yield rate, first pass yield, fpy, pass rate, good rate, quality rate",
-    "stock": "available, in stock, inventory, supply, quantity, qty, available quantity,"
-    " quantity available, qty available, available machines, machines available,"
-    " units available, available units, number available, available stock, max quantity",
+    " machine price, cost per machine, price per machine, cost per unit, price per unit,"
+    " 成本, 價格, 价格, 單價, 单价",
+    "reliability": "availability, uptime, machine reliability, machine availability, 可靠度",
+    "capacity": "throughput, machine capacity, production capacity, capacity per machine,"
+    " 產能, 产能",
+    "yield": "yield rate, first pass yield, fpy, pass rate, good rate, quality rate, 良率",
+    "stock": "available, in stock, inventory, supply, available quantity, quantity available,"
+    " qty available, available machines, machines available, units available, available units,"
+    " number available, available stock, max quantity, max qty, 庫存, 库存",
     "mtbf": "mean time between failures, mttf, mean time to failure",
     "mttr": "mean time to repair",
+    "cycle time": "cycle, ct, takt, takt time, processing time, time per unit",
+    "quantity": "qty, 數量, 数量",  # the stock, or that of a price break
+    "price break": "min quantity, min qty, minimum quantity, minimum qty, moq, from quantity,"
+    " from qty, quantity from, qty from, break quantity, break qty, quantity break, qty break,"
+    " order quantity, order qty, minimum order, minimum order quantity, min order, min order qty,"
+    " discount quantity",
+    "sequence": "seq, seq no, sequence no, sequence number, flow order, process order, step order,"
+    " step no, step number, process no, process number, process sequence, op, op no, op seq,"
+    " operation no, operation number, operation sequence, stage no, station no, 順序, 顺序",
+    "number": "no, nr, order, position, pos, 序號, 序号",  # perhaps a sequence, perhaps of the row
 }
 _MEANINGS = {
     word.replace(" ", ""): name
     for name, words in _SYNONYMS.items()
     for word in [name, *words.split(",")]
 }
-_BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
-# A unit that follows a name with no brackets.
-_TRAILING = re.compile(
-    r"(?: in)?(?: (?:units?|pcs|pieces))?"
-    r"(?: (?:percent|pct|usd|eur|gbp|ntd|twd|cny|jpy|chf|(?:per )?(?:h|hrs?|hours?|min|minutes?"
-    r"|days?|shift|weeks?|years?)))?$"
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_OTHER_SCRIPT = re.compile(r"[^\W\d_a-z\u00c0-\u024f]+")
+_LONGEST = 100  # letters in a title
+_NEEDED = (
+    {"process"},
+    {"supplier"},
+    {"cost"},
+    {"reliability", "mtbf"},
+    {"reliability", "mttr"},
+    {"capacity", "cycle time"},
 )
-_LONGEST = 100  # letters in a header
 
 
 @dataclass(frozen=True)
-class Column:
-    index: int
-    title: str
+class Heading:
+    name: str | None = None
+    units: tuple[str, ...] = ()  # whatever else it says
+    doubt: int = 0  # 1 if only a part of it names the column; 2 if the rest might contradict that
 
 
-@lru_cache(maxsize=1024)
-def meaning(title: str) -> str | None:
-    if len(title) > _LONGEST:
-        return None
-    words = " ".join(re.findall(r"[^\W_]+", _BRACKETS.sub(" ", folded(title))))
-    spellings = (words, _TRAILING.sub("", words, count=1))
-    return next(filter(None, (_MEANINGS.get(text.replace(" ", "")) for text in spellings)), None)
+@lru_cache(maxsize=4096)
+def heading(title: str) -> Heading:
+    text = folded(title)
+    if not text or len(text) > _LONGEST:
+        return Heading()
+    inside, outside = _BRACKETS.findall(text), _BRACKETS.sub(" ", text).strip()
+    for part, doubt in _parts(outside, inside):
+        if named := _named(part):
+            units = (words for words in inside if not _named(words))
+            return Heading(named.name, (*named.units, *units), doubt)
+    if (unit := unit_from(outside)) and unit.kind == "rate":
+        return Heading("capacity", (outside,), 1)
+    return Heading(None, tuple(inside))
 
 
-def unit_of(title: str) -> str:
-    """What stands in a header's brackets, or else after its name."""
-    if inside := [text for part in _BRACKETS.findall(title) if (text := part[1:-1].strip(" -"))]:
-        return folded(inside[-1]).removeprefix("in ").rstrip(".")
-    trailing = _TRAILING.search(" ".join(re.findall(r"[^\W_]+", folded(title))))
-    return trailing[0].split()[-1] if trailing and trailing[0] else ""
+def _parts(outside: str, inside: list[str]) -> Iterator[tuple[str, int]]:
+    """The whole title, and then each part that could be its name in another language."""
+    yield outside, 0
+    latin = _OTHER_SCRIPT.sub(" ", outside).strip(" /|-\n")
+    yield latin, 1
+    yield from ((part, 1) for part in _OTHER_SCRIPT.findall(outside))
+    yield from ((part, 2 if latin else 1) for part in inside)
+    yield from ((part, 2) for part in re.split(r"/|\n|\|| - ", outside))
 
 
-def folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().strip()
+def _named(text: str) -> Heading | None:
+    """A known name, perhaps with a unit after it, or a word such as "daily" before it."""
+    if name := _MEANINGS.get(_letters(text.replace("#", "no"))) or _MEANINGS.get(_letters(text)):
+        signs = re.sub(r"[\w\s.,:;*#/_-]", "", text)
+        return Heading(name, (signs,) if signs else ())
+    for cut in reversed([gap.start() for gap in re.finditer(r"[\W_]", text)]):
+        before, after = text[:cut], text[cut:].lstrip(" ,_-:")
+        for words, rest in ((before, after.replace("_", " ")), (after, before)):
+            unit = unit_from(rest) if (name := _MEANINGS.get(_letters(words))) else None
+            if unit and unit.kind != "other" and (words is before or unit.kind == "rate"):
+                return (
+                    None
+                    if rest in ("unit", "units") and name != "stock"
+                    else Heading(name, (rest,))
+                )
+    return None
 
 
-def meanings_in(row: Sequence[object]) -> set[str]:
-    return {name for cell in row if isinstance(cell, str) and cell and (name := meaning(cell))}
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text)
 
 
-def missing_from(found: set[str]) -> list[str]:
-    given = found | ({"reliability"} if found.issuperset(TIMES) else set())
-    return [name for name in COLUMNS if name not in given]
+def is_literal(title: str, name: str) -> bool:
+    return _BRACKETS.sub("", folded(title)).strip() == folded(name)
 
 
-def columns_of(row: Sequence[object]) -> dict[str, Column]:
-    candidates: dict[str, list[Column]] = {}
-    for index, cell in enumerate(row):
-        if isinstance(cell, str) and (name := meaning(cell)):
-            candidates.setdefault(name, []).append(Column(index, cell.strip()))
-    for name in missing_from(set(candidates))[:1]:
-        others = ", ".join(shown(cell) for cell in row[:20] if cell and not meanings_in([cell]))
-        raise InputError(
-            f"the header has no column '{name}'{' (or MTBF and MTTR)' * (name == 'reliability')};"
-            + (f" add one, or rename one of {others}" if others else " add one")
-        )
-    return {name: _the_one(name, columns) for name, columns in candidates.items()}
-
-
-def column_named(name: str, row: Sequence[object]) -> Column:
-    """One that a limit names. Letter case, and a unit in brackets, do not matter."""
-    titles = [Column(i, cell.strip()) for i, cell in enumerate(row) if isinstance(cell, str)]
-    fitting = [c for c in titles if folded(c.title) == folded(name)] or [
-        c for c in titles if _BRACKETS.sub("", folded(c.title)).strip() == folded(name)
-    ]
-    if len(fitting) > 1:
-        raise InputError(f"several columns are named {shown(name)}; rename all but one")
-    if not fitting:
-        hint = suggestion(name, [column.title for column in titles if column.title])
-        raise InputError(f"the header has no column {shown(name)} for that limit; {hint}")
-    return fitting[0]
-
-
-def _the_one(name: str, columns: list[Column]) -> Column:
-    if len(columns) == 1:
-        return columns[0]
-    titles = " and ".join(shown(column.title) for column in columns[:4])
-    literal = [c for c in columns if _BRACKETS.sub("", folded(c.title)).strip() == name]
-    if len(literal) != 1:
-        raise InputError(f"the columns {titles} could each be the {name}; rename all but one")
-    warn(f"of the columns {titles}, {shown(literal[0].title)} was taken as the {name}")
-    return literal[0]
+def lacking(names: Iterable[str | None]) -> list[str]:
+    """The columns that no table can do without."""
+    given = set(names)
+    missing = (needed for needed in _NEEDED if not needed & given)
+    return list(dict.fromkeys(min(needed - {*TIMES, "cycle time"}) for needed in missing))

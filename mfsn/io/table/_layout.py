@@ -1,116 +1,230 @@
-"""Which rows below a header are offers, and which are units, headings, notes or totals."""
+"""Which rows are offers, and which are units, headings, notes or totals."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
-from ...model import _limits as limits
 from ...model._checks import shown
-from ...model._errors import TooLargeError, warn
-from ._headers import TIMES, Column, folded, meanings_in, missing_from
-from ._sheets import Sheet
+from .._account import Account, Grouped
+from ._cells import EMPTY, Cell, Row
+from ._columns import NAMES, ORDERS, Columns
+from ._headers import TIMES, heading, lacking
+from ._numbers import has_figure
+from ._sheets import Table, names_in
+from ._units import folded, unit_from
 
-Row = dict[str, Any]
-_TOTAL = re.compile(r"(((sub|grand) ?)?totals?|sum)\b.*", re.IGNORECASE)
-_DITTO = re.compile(r"[-\u2013\u2014\"'^.\u201c\u201d\u201e\u3003]*|ditto", re.IGNORECASE)
-_NEVER_SUMMED = {"process", "supplier", "reliability", "yield", *TIMES}
+_MEAN = r"average|avg|mean|median|平均値?|平均值|mittelwert|durchschnitt|moyenne"
+_SUM = r"((sub|grand)[ -]?)?totals?|sum|summe|gesamt|min(imum)?|max(imum)?|count|[合總总小][計计]"
+_SUMMARY = re.compile(rf"(({_MEAN}|{_SUM})\b.*|.*\b({_MEAN}|(sub)?total))\W*")
+_SURELY_SUMMARY = re.compile(rf"(\w+ )?({_MEAN}|(sub|grand)[ -]?total)( (of|for) .*)?\W*")
+_DITTO = re.compile(r"[-\u2013\u2014\"'^.\u201c\u201d\u201e\u3003]*|ditto|同上", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!\d)|//")
+_NEVER_SUMMED = {*NAMES, "reliability", "yield", *TIMES}
+_QUANTITIES = ("quantity", "price break")
+_FIGURES_OF_AN_OFFER = 3
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row that quotes a machine, with the names that it takes from the rows above."""
+
+    row: Row
+    process: str
+    supplier: str
+
+    @property
+    def number(self) -> int:
+        return self.row.number
 
 
 class Layout:
-    """`rows` are the offers by row number, each process filled in below its name."""
+    """Every row ends up as an entry, as a fault, or in the account."""
 
-    def __init__(self, sheet: Sheet, columns: dict[str, Column]) -> None:
-        self._sheet, self.columns = sheet, columns
-        self.rows: dict[int, Row] = {}
+    def __init__(self, table: Table, body: Sequence[Row], columns: Columns, account: Account):
+        self._table, self._columns = table, columns
+        self.entries: list[Entry] = []
         self.faults: list[tuple[int, str]] = []
-        self._process = ""
+        self._told = Grouped("row")
+        self._process = self._supplier = ""
         self._alone: dict[str, int] = {}  # names in a row by themselves: headings, or notes
         self._named_inline = False
-        self._shortest = len(sheet.header)
-        titles = [folded(str(cell)) for cell in sheet.header]
-        self._currency_column = titles.index("currency") if "currency" in titles else None
-        self._currency = ""
-        for number, cells in enumerate(sheet.rows, sheet.header_row + 1):
-            if any(cell != "" for cell in cells):
-                self._take(number, cells)
-            if len(self.rows) + len(self._alone) + len(self.faults) > limits.OFFERS:
-                raise TooLargeError(f"the table is past the limit of {limits.OFFERS:,} offers")
-        used = {row["process"] for row in self.rows.values()}
+        self._shortest = self._width = len(table.titles)
+        # Where every row starts with such a mark, it is part of the names.
+        self._comments = not all(map(_is_comment, (r for r in body if has_figure(r.cells))))
+        self._take_above(table.above)
+        for row in self._without_units(body):
+            self._take(row)
+        used = {entry.process for entry in self.entries}
         for name, number in self._alone.items():
             if name not in used:
-                warn(f"row {number} has no offer, so {shown(name)} was taken for a note")
-            elif self._named_inline:
-                warn(f"{shown(name)} in row {number} was taken as the process of the rows below")
+                account.warn(f"row {number} has no offer, so {shown(name)} was taken for a note")
+            else:
+                text = f"{shown(name)} in row {number} was taken as the process of the rows below"
+                account.add(text, warning=self._named_inline)
+        self._told.enter(account)
 
-    def _take(self, number: int, cells: Sequence[object]) -> None:
-        row = {name: _cell(cells, column.index) for name, column in self.columns.items()}
-        filled = {name for name, cell in row.items() if cell != ""}
-        if not filled or _is_total(row, filled):
-            return
-        if not missing_from(meanings_in(cells)):
-            first = (_cell(self._sheet.header, column.index) for column in self.columns.values())
-            if [folded(str(cell)) for cell in first] != [folded(str(c)) for c in row.values()]:
-                self._fault(number, "is a header that differs from the first; make them alike")
-        elif number == self._sheet.header_row + 1 and _is_units(row):
-            self.columns = {
-                name: Column(column.index, f"{column.title} ({row[name]})")
-                for name, column in self.columns.items()
-            }
+    def _take_above(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            cells = [(c, row[c.index].text) for c in self._columns.figures if row[c.index].filled]
+            units = [(c, text) for c, text in cells if (u := unit_from(text)) and u.kind != "other"]
+            adjoins = row.number == self._table.header[0].number - 1
+            if units and adjoins and not has_figure(row[column.index] for column, _ in cells):
+                for column, text in units:
+                    column.state([text])
+                self._told.add(row.number, "read as units", warning=False)
+            else:
+                figures = sum(has_figure([cell]) for cell in row.cells if not cell.merged)
+                words = "left out, as it is above the header"
+                self._leave(row, words, warning=figures >= _FIGURES_OF_AN_OFFER)
+
+    def _without_units(self, body: Sequence[Row]) -> Sequence[Row]:
+        """Straight below the header may come its titles in another language, and its units."""
+        for index, row in enumerate(body[:2]):
+            figures = [(c, _own(row[c.index])) for c in self._columns.figures]
+            names = (_own(row[self._columns[name].index]).text for name in NAMES)
+            cells = [cell for _, cell in figures if cell.filled and not cell.merged]
+            if not cells or has_figure(cells) or any(cell.fault for cell in cells):
+                return body[index:]
+            if all(re.fullmatch(r"(?i)\W*(name|text|units?)?\W*", name) for name in names) or any(
+                row[self._columns[name].index].merged for name in NAMES
+            ):
+                for column, cell in figures:
+                    column.state([cell.text] * (not cell.merged))
+                self._told.add(row.number, "read as units", warning=False)
+            elif len({cell.text for cell in cells}) == len(figures) and all(
+                heading(row[column.index].text).name in (None, name)
+                for name, column in self._columns.items()
+            ):
+                for column, cell in figures:
+                    column.state(heading(cell.text).units)
+                self._leave(row, "read as a second header", warning=not names_in([row]))
+            else:
+                return body[index:]
+        return body[2:]
+
+    def _take(self, row: Row) -> None:
+        cells = {name: _own(row[column.index]) for name, column in self._columns.items()}
+        filled = {n for n, cell in cells.items() if cell.filled and n not in ORDERS}
+        if not any(not cells[name].merged for name in filled):
+            self._leave(row, "left out, as it has no offer", warning=has_figure(row.cells))
+        elif any(cells[name].fault for name in NAMES):
+            self._take_offer(row, cells)
+        elif self._comments and _is_comment(row):
+            self._leave(row, "left out, as a comment", warning=has_figure(row.cells))
+            if has_figure(row.cells) and (name := cells["process"].text.lstrip("#/ ")):
+                self._process = name
+        elif self._is_header(row):
+            self._take_header(row)
+        elif self._is_summary(cells, filled):
+            self._leave(row, "left out, as a summary of other rows")
+        elif filled == {"process"} and not cells["process"].struck:
+            if not _DITTO.fullmatch(name := cells["process"].text):
+                self._process, self._alone[name] = name, row.number
         else:
-            own = "" if _DITTO.fullmatch(name := name_in(row["process"])) else name
-            row["process"] = self._process = own or self._process
-            if filled != {"process"}:
-                self._named_inline |= bool(own)
-                self._take_offer(number, cells, row)
-            elif own:
-                self._alone[own] = number
+            self._take_offer(row, cells)
 
-    def _take_offer(self, number: int, cells: Sequence[object], row: Row) -> None:
-        if self._is_shifted(cells):
-            remedy = f"put quotes round any with a {self._sheet.separator!r}"
-            self._fault(number, f"has more cells than the header or the rows above; {remedy}")
-            return
-        self.rows[number], self._shortest = row, min(self._shortest, len(cells))
-        if self._currency_column is not None:
-            currency = folded(str(_cell(cells, self._currency_column)))
-            self._currency = self._currency or currency
-            if currency and currency != self._currency:
-                self._fault(number, "is in another currency than the first; convert them to one")
-
-    def _is_shifted(self, cells: Sequence[object]) -> bool:
-        """As by the comma of 1,200 with no quotes round it."""
-        width = len(self._sheet.header)
-        if any(_cell(cells, index) != "" for index in range(width, len(cells))):
-            return True
-        if self._sheet.separator != "," or len(cells) <= self._shortest:
+    def _is_header(self, row: Row) -> bool:
+        if has_figure(row.cells):
             return False
-        split = any(re.fullmatch(r"\d{1,3},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(cells))
-        spare = range(max(column.index for column in self.columns.values()) + 1, len(cells))
-        return split and bool(spare) and str(cells[spare[0]]).strip().isdigit()
+        return _texts(row) in map(_texts, self._table.header) or not lacking(names_in([row]))
 
-    def _fault(self, number: int, words: str) -> None:
-        self.faults.append((number, f"row {number} {words}"))
+    def _take_header(self, row: Row) -> None:
+        indices = [column.index for column in self._columns.values()]
+        mine = [folded(row[index].text) for index in indices]
+        if any(mine == [folded(r[index].text) for index in indices] for r in self._table.header):
+            self._told.add(row.number, "left out, as the header again", warning=False)
+        else:
+            self._fault(row, "is a header that differs from the first; make them alike")
+
+    def _is_summary(self, cells: dict[str, Cell], filled: set[str]) -> bool:
+        """A name such as "Total inspection" or "Max" may well be that of a process or a firm."""
+        process, supplier = (folded(cells[name].text) for name in NAMES)
+        if not supplier:
+            named = _SUMMARY.fullmatch(process) and filled != {"process"}
+            summed = not (filled & _NEVER_SUMMED or ("cost" in filled and filled & {*_QUANTITIES}))
+            return bool(named) or (summed and not self._is_break(cells, filled))
+        if _SURELY_SUMMARY.fullmatch(supplier) or _SURELY_SUMMARY.fullmatch(process):
+            return True
+        whole = not lacking(filled | {"process"}) and ("yield" in filled or "yield" not in cells)
+        return bool(_SUMMARY.fullmatch(supplier)) and not whole
+
+    def _is_break(self, cells: dict[str, Cell], filled: set[str]) -> bool:
+        """A further price for the offer above. A total has sums of other figures too."""
+        quantities = filled & {*_QUANTITIES}
+        return bool(quantities) and (
+            filled <= {"process", "cost", *quantities} or "price break" in filled
+        )
+
+    def _take_offer(self, row: Row, cells: dict[str, Cell]) -> None:
+        process, supplier = (cells[name].text for name in NAMES)
+        own = not _DITTO.fullmatch(process)
+        same_process = not own or process == self._process
+        self._process = process if own else self._process
+        self._named_inline |= own
+        if _DITTO.fullmatch(supplier) and self._supplier:
+            filled = {name for name, cell in cells.items() if cell.filled}
+            grouped = self._columns["supplier"].index < self._columns["process"].index
+            if same_process and self._is_break(cells, filled - {"supplier", *ORDERS}):
+                supplier = self._supplier
+            elif (grouped and own and not supplier) or supplier.strip("-\u2013\u2014."):
+                supplier = self._supplier
+                self._told.add(row.number, "the supplier was taken from the row above")
+        self._supplier = supplier
+        figures = [cell for name, cell in cells.items() if cell.filled and name not in NAMES]
+        if (
+            cells["supplier"].struck
+            or (cells["process"].struck and not figures)
+            or (figures and all(cell.struck for cell in figures))
+        ):
+            self._leave(row, "left out, as it is struck out")
+        elif self._is_shifted(row):
+            remedy = f"put quotes round any with a {self._table.sheet.separator!r}"
+            self._fault(row, f"has more cells than the header or the rows above; {remedy}")
+        else:
+            self.entries.append(Entry(row, self._process, supplier))
+            self._shortest = min(self._shortest, len(row.cells))
+            if row.hidden:
+                words = "hidden or filtered out, but read; delete or strike out what is withdrawn"
+                self._told.add(row.number, words, _label(row))
+            if _SUMMARY.fullmatch(folded(supplier)):
+                self._told.add(row.number, "read as an offer, not as a summary", _label(row))
+
+    def _is_shifted(self, row: Row) -> bool:
+        """As by the comma of 1,200 with no quotes round it."""
+        separator, texts = self._table.sheet.separator, [cell.text for cell in row.cells]
+        served = [c.unit_column + 1 for c in self._columns.figures if c.unit_column is not None]
+        if separator and any(texts[max([self._width, *served]) :]):
+            return True
+        if separator != "," or len(texts) <= self._shortest:
+            return False
+        split = any(re.fullmatch(r"\d{1,3},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(texts))
+        spare = texts[max(column.index for column in self._columns.values()) + 1 :]
+        return split and bool(spare) and spare[0].isdigit()
+
+    def _leave(self, row: Row, words: str, *, warning: bool = True) -> None:
+        if any(cell.filled for cell in row.cells):
+            self._told.add(row.number, words, _label(row), warning=warning)
+
+    def _fault(self, row: Row, words: str) -> None:
+        self.faults.append((row.number, f"row {row.number} {words}"))
 
 
-def name_in(cell: object) -> str:
-    text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-    return " ".join(unicodedata.normalize("NFC", text).split())
+def _own(cell: Cell) -> Cell:
+    """A merge across columns is a heading, and gives the later ones no value."""
+    return EMPTY if cell.merged == "across" else cell
 
 
-def _cell(cells: Sequence[object], index: int) -> object:
-    cell = cells[index] if index < len(cells) else ""
-    return re.sub("[\u200b\ufeff]", "", cell).strip() if isinstance(cell, str) else cell
+def _is_comment(row: Row) -> bool:
+    return bool(_COMMENT.match(next((cell.text for cell in row.cells if cell.filled), "")))
 
 
-def _is_total(row: Row, filled: set[str]) -> bool:
-    """Sums with no name, or a row called "total" that lacks a supplier or a yield."""
-    labelled = any(_TOTAL.fullmatch(str(row[name])) for name in ("process", "supplier"))
-    return (labelled and "" in (row["supplier"], row["yield"])) or not filled & _NEVER_SUMMED
+def _texts(row: Row) -> list[str]:
+    return [folded(cell.text) for cell in row.cells if cell.filled]
 
 
-def _is_units(row: Row) -> bool:
-    names = (str(row["process"]), str(row["supplier"]))
-    nameless = all(re.fullmatch(r"\W*(name|text)?\W*", name) for name in names)
-    return nameless and not any(re.search(r"\d", str(cell)) for cell in row.values())
+def _label(row: Row) -> str:
+    words = [
+        cell.text for cell in map(_own, row.cells[:50]) if cell.value and not has_figure([cell])
+    ]
+    return shown(", ".join(words[:2])) if words else ""

@@ -1,14 +1,22 @@
 """The ways in which one cell can be read as a number."""
 
+import datetime
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
+from ._cells import Cell
+
 _LONGEST = 60  # letters
+_DOTTED = ("rs", "fr", "sf", "kr", "rp")  # currencies that are written with a stop
 # Before the digits, the digits with their marks, and after them.
-_PARTS = re.compile(r"([^\d.,+-]*)([+-]?[\d.,][\d.,' ]*(?:e[+-]?\d{1,3})?)(\D*)")
+_PARTS = re.compile(
+    r"([^\d.,+-]*)([+-]?[\d.,][\d.,' ]*(?:e[+-]?\d{1,3})?)(\D*(?:(?<=m)[23]|(?<=/)\d+ ?h\D*)?)"
+)
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -34,9 +42,11 @@ def parse_number(cell: object) -> Number | None:
         return Number(dict.fromkeys(_PATTERNS, Decimal(f"{cell:.15g}")), "")
     if not isinstance(cell, str) or len(cell.strip()) > _LONGEST:
         return None
-    if any(unicodedata.category(letter) == "No" for letter in cell):
+    if any(unicodedata.category(letter) == "No" for letter in re.sub("m[²³]", "", cell)):
         return None  # a raised footnote mark would pass for a digit
     text = unicodedata.normalize("NFKC", cell).casefold().strip().removeprefix("'")
+    text = re.sub(r"(?<=\d)([.,])[-\u2013\u2014]{1,2}(?!\d)", r"\g<1>00", text)  # as in 1.200,-
+    text = re.sub(r"^([^\W\d]{2,3})\. ?(?=\d)", r"\1 ", text) if text[:2] in _DOTTED else text
     parts = _PARTS.fullmatch(text.replace("\u2019", "'").replace("\u2212", "-"))
     if not parts or not re.match(r"[^e]*\d", digits := parts[2].strip()):
         return None
@@ -45,4 +55,19 @@ def parse_number(cell: object) -> Number | None:
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(digits)
     }
-    return Number(readings, (parts[1] + parts[3]).replace(" ", "")) if readings else None
+    return Number(readings, " ".join(f"{parts[1]} {parts[3]}".split())) if readings else None
+
+
+def parse_clock(value: object) -> tuple[Decimal, ...] | None:
+    """The fields of a duration such as 2:30 or 500:00:00."""
+    parts = _CLOCK.fullmatch(value) if isinstance(value, str) and len(value) < _LONGEST else None
+    return tuple(map(Decimal, filter(None, parts.groups()))) if parts else None
+
+
+def has_figure(cells: Iterable[Cell]) -> bool:
+    """A unit such as 1/h or 1000 pcs/day is none."""
+    return any(
+        isinstance(cell.value, datetime.timedelta)
+        or (parse_number(cell.value) and not re.match(r"1/|1,?000 \D|'?000", cell.text))
+        for cell in cells
+    )

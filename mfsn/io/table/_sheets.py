@@ -1,84 +1,145 @@
-"""From a text file or a workbook to the grid of cells that holds the machine table."""
+"""Finding the sheet, and the rows in it, that head the machine table."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
+from itertools import chain
 
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError
 from ...model._parts import COLUMNS
-from .._text import MEGABYTE, read_text
-from ._headers import meanings_in, missing_from
-from ._workbook import WORKBOOKS, read_workbook
+from .._account import Account
+from ._cells import EMPTY, Cell, Row, Sheet
+from ._headers import Heading, heading, lacking
+from ._numbers import has_figure
 
-_UNREAD = (".ods", ".xlsb", ".numbers")
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOKS, *_UNREAD)
-_SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 1000  # rows
 _FEWEST_KNOWN = 3  # columns, for a row to be taken for a header with some missing
-_MOST_COLUMNS = 16_384
+
+
+class NoTableError(InputError):
+    """Nothing in the file looks like a header."""
 
 
 @dataclass(frozen=True)
-class Sheet:
-    name: str | None  # None for a text file
-    header_row: int  # counted from 1
-    header: Sequence[object]
-    rows: Iterator[Sequence[object]]  # below the header
-    separator: str = ""
+class Table:
+    sheet: Sheet
+    above: Sequence[Row]
+    header: Sequence[Row]  # one row, or two
+    below: Iterator[Row]
+
+    @property
+    def titles(self) -> list[tuple[str, Heading]]:
+        return titles_of(self.header)
+
+    @property
+    def names(self) -> set[str]:
+        return names_in(self.header)
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return _grade(self.names), len(self.names)
 
 
-def find_table(path: Path, sheet: str | None, encoding: str | None) -> Sheet:
-    suffix = path.suffix.lower()
-    if suffix in _UNREAD:
-        raise InputError(f"{suffix} files are not read; save it as .xlsx or .csv")
-    if suffix in WORKBOOKS:
-        found = [_headed(name, rows) for name, rows in read_workbook(path, sheet)]
-    else:
-        text = read_text(path, 16 * MEGABYTE, encoding)
-        found = [_headed(None, _records(text, mark), mark) for mark in _SEPARATORS]
-    headed = [table for table in found if table]
-    if not headed:
-        raise InputError(f"no row is a header with the columns {', '.join(COLUMNS)}; add one")
-    whole = [table for table in headed if not missing_from(meanings_in(table.header))]
-    if len(whole) > 1 and suffix in WORKBOOKS:
-        names = ", ".join(shown(table.name) for table in whole)
+def find_table(sheets: Sequence[Sheet], chosen: bool, account: Account) -> Table:
+    """A hidden sheet counts only if it was `chosen` by name."""
+    tables = list(filter(None, map(_headed, sheets)))
+    shown_ones = [table for table in tables if chosen or not table.sheet.hidden]
+    if not shown_ones:
+        hint = "".join(f"; the hidden sheet {shown(t.sheet.name)} has one" for t in tables[:1])
+        raise NoTableError(
+            f"no row is a header with the columns {', '.join(COLUMNS)}{hint or '; add one'}"
+        )
+    best = max(shown_ones, key=lambda table: table.rank)
+    if best.sheet.name is None:
+        return best
+    equal = [table for table in shown_ones if table.rank[0] == best.rank[0] > 0]
+    if len(equal) > 1:
+        names = ", ".join(shown(table.sheet.name) for table in equal)
         raise InputError(f"the sheets {names} each hold a machine table; choose one with --sheet")
-    return max(whole or headed, key=lambda table: len(meanings_in(table.header)))
-
-
-def _headed(name: str | None, grid: Iterable[Sequence[object]], mark: str = "") -> Sheet | None:
-    """The first whole header, or else the nearest to one, so that an error can say what lacks."""
-    rows, best, most = iter(grid), None, _FEWEST_KNOWN - 1
-    try:
-        for number, row in enumerate(islice(rows, _HEADER_WITHIN), 1):
-            known = meanings_in(row)
-            if not missing_from(known):
-                return Sheet(name, number, row, rows, mark)
-            if len(known) > most:
-                best, most = Sheet(name, number, row, iter(()), mark), len(known)
-    except TooLargeError:
-        raise
-    except InputError:  # under the wrong separator, quotes need not pair up
-        pass
+    name = shown(best.sheet.name)
+    rivals = {table.sheet.name: table for table in tables if table is not best}
+    others = [shown(s.name) for s in sheets if s is not best.sheet and s.name not in rivals]
+    account.note(f"the sheet {name} was read" + f", and not {', '.join(others)}" * bool(others))
+    for rival, table in rivals.items():
+        missing = lacking(table.names) or sorted({"yield", "stock"} - table.names)
+        state = "is hidden" if table.sheet.hidden else f"has no column {' or '.join(missing)}"
+        account.warn(
+            f"the sheet {name} was read, though {shown(rival)} also looks like a machine table;"
+            f" it {state}. --sheet chooses"
+        )
     return best
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    def lines() -> Iterator[str]:
-        for line in io.StringIO(text):
-            if line.count(separator) > _MOST_COLUMNS:
-                raise TooLargeError(f"a row is past the limit of {_MOST_COLUMNS:,} columns")
-            yield line
+def titles_of(rows: Sequence[Row]) -> list[tuple[str, Heading]]:
+    """For each column of a header of one or two rows."""
+    titles = []
+    for index in range(max(len(row.cells) for row in rows)):
+        top, *rest = (_title(row[index], len(rows) > 1) for row in rows)
+        if not rest or rest[0] in ("", top) or not top:
+            titles.append((title := top or "".join(rest), heading(title)))
+            continue
+        title, upper, lower = f"{top} {rest[0]}", heading(top), heading(rest[0])
+        if lower.name and not (upper.name and lower.doubt):
+            parts = Heading(lower.name, (*lower.units, *upper.units), lower.doubt)
+        else:
+            parts = Heading(upper.name, (*upper.units, rest[0]), upper.doubt)
+        whole = heading(title)
+        titles.append((title, whole if whole.name and not whole.doubt else parts))
+    return [(" ".join(title.split()), found) for title, found in titles]
 
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+
+def names_in(rows: Sequence[Row]) -> set[str]:
+    return {found.name for _, found in titles_of(rows) if found.name}
+
+
+def _title(cell: Cell, spread: bool) -> str:
+    """A title that is merged across columns heads them all only if others stand beneath it."""
+    cell = EMPTY if cell.merged == "across" and not spread else cell
+    return cell.value if isinstance(cell.value, str) else ""
+
+
+def _grade(names: set[str]) -> int:
+    """2 for a header with every column, 1 for one that will do, and else 0."""
+    whole = "yield" in names and bool(names & {"stock", "quantity"})
+    return 0 if lacking(names) else 1 + whole
+
+
+def _headed(sheet: Sheet) -> Table | None:
+    """The first header of the best grade; failing any, the nearest, for an error to name."""
+    rest, rows = iter(sheet.rows), list[Row]()
+    best, best_rank = range(0), (0, _FEWEST_KNOWN - 1)
     try:
-        for row in reader:
-            if any(cell.partition("\n")[2].count(separator) >= len(COLUMNS) - 1 for cell in row):
-                raise csv.Error("a cell that ends here holds whole rows")
-            yield row
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+        for row in rest:
+            rows.append(row)
+            for span in _candidates(rows):
+                names = names_in(rows[span.start : span.stop])
+                rank = _grade(names), len(names)
+                wider = best and span.start == best.start and rank >= best_rank
+                if wider or rank[0] > best_rank[0] or (not best_rank[0] and rank > best_rank):
+                    best, best_rank = span, rank
+            if row.number >= _HEADER_WITHIN or (best_rank[0] == 2 and len(rows) > best.stop):
+                break
+    except TooLargeError:
+        raise
+    except InputError as error:  # under the wrong separator, quotes need not pair up
+        rest = _failing(error)
+    if not best:
+        return None
+    below = chain(rows[best.stop :], rest)
+    return Table(sheet, rows[: best.start], rows[best.start : best.stop], below)
+
+
+def _candidates(rows: Sequence[Row]) -> Iterator[range]:
+    """The headers that could end at the last row."""
+    end = len(rows)
+    if end > 1 and rows[-2].number + 1 == rows[-1].number and not has_figure(rows[-1].cells):
+        both = names_in(rows[-2:])
+        joined = any(cell.merged == "down" for cell in rows[-1].cells)
+        if joined or (both > names_in(rows[-1:]) and both > names_in(rows[-2:-1])):
+            yield range(end - 2, end)
+    yield range(end - 1, end)
+
+
+def _failing(error: InputError) -> Iterator[Row]:
+    yield from ()
+    raise error

@@ -1,121 +1,241 @@
-"""A table of offers, as people save it."""
+"""From a table as people save it to offers, with an account of all that is skipped or assumed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from pathlib import Path
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
+from ...model import _checks as check
+from ...model import _limits as limits
 from ...model._checks import shown
-from ...model._errors import InputError, located, warn
-from ...model._parts import COLUMNS, Offer, amount, offer_value
+from ...model._errors import InputError, TooLargeError, located
+from ...model._parts import COLUMNS, Discount, Offer, amount, offer_value
 from ...model._words import plural
-from ._columns import Numbers
-from ._headers import TIMES, column_named, columns_of, folded
-from ._layout import Layout, Row, name_in
-from ._sheets import Sheet, find_table
+from .._account import Account, Grouped
+from ._amounts import Amounts
+from ._cells import letters
+from ._columns import NAMES, Column, Columns
+from ._figures import Cost, Figure, Quantity, Share, Stock, Use
+from ._headers import TIMES
+from ._kinds import sheets_in
+from ._layout import Entry, Layout
+from ._order import flow_order
+from ._sheets import Table, find_table
+from ._times import Capacity, Time, settle_period
+from ._units import folded
 
 _MOST_REPORTED = 500
+_MOST_ROWS = 10 * limits.OFFERS
+_ASSUMED = {"yield": 1.0, "stock": limits.STOCK}
+_FIGURES: dict[str, type[Figure]] = {"cost": Cost, "reliability": Share, "yield": Share}
+_FIGURES |= {"stock": Stock, "price break": Quantity}
 
 
-def read_offers(
-    path: Path, sheet: str | None = None, encoding: str | None = None, uses: Iterable[str] = ()
-) -> list[Offer]:
+class Quotes(NamedTuple):
+    offers: list[Offer]
+    discounts: list[Discount]
+
+
+def read_quotes(
+    data: bytes,
+    account: Account,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    uses: Iterable[str] = (),
+) -> Quotes:
     """`uses` names further columns to read, for a case's limits."""
-    table = find_table(path, sheet, encoding)
-    with located(f"sheet {shown(table.name)}") if table.name else nullcontext():
-        return _Reader(table, [name for name in uses if name not in COLUMNS]).offers()
+    table = find_table(sheets_in(data, sheet, encoding, account), bool(sheet), account)
+    for doubt in table.sheet.doubts:
+        account.warn(doubt)
+    name = table.sheet.name
+    with nullcontext() if name is None else located(f"sheet {shown(name)}"):
+        return _Reader(table, [name for name in uses if name not in COLUMNS], account).quotes()
 
 
 class _Reader:
     """Goes on past a bad cell, so that one error can name them all."""
 
-    def __init__(self, sheet: Sheet, uses: list[str]) -> None:
-        self._uses = uses
-        with located(f"row {sheet.header_row}"):
-            columns = columns_of(sheet.header)
-            columns |= {name: column_named(name, sheet.header) for name in uses}
-        layout = Layout(sheet, columns)
-        self._columns, self._rows, self._faults = layout.columns, layout.rows, layout.faults
-        self._numbers = Numbers(self._columns, list(self._rows.values()))
-        self._in_workbook = sheet.name is not None
+    def __init__(self, table: Table, uses: list[str], account: Account) -> None:
+        self._account, self._told = account, Grouped("cell")
+        body = list(islice(table.below, _MOST_ROWS))
+        with located(f"row {table.header[0].number}"):
+            self._columns = columns = Columns(table, body, uses, account)
+        layout = Layout(table, body, columns, account)
+        self._entries, self._faults = layout.entries, layout.faults
+        if len(body) == _MOST_ROWS or len(self._entries) + len(self._faults) > limits.OFFERS:
+            raise TooLargeError(f"the table is past the limit of {limits.OFFERS:,} offers")
+        self._offers: dict[object, list[Entry]] = {}
+        for entry in self._entries:
+            key = (
+                (entry.process, entry.supplier)
+                if entry.process and entry.supplier
+                else entry.number
+            )
+            self._offers.setdefault(key, []).append(entry)
+        columns.settle_quantity(len(self._offers) < len(self._entries))
         self._spellings: dict[str, str] = {}
-        self._first_rows: dict[tuple[str, str], int] = {}
+        with located(f"row {table.header[0].number}"):
+            self._prepare_figures()
 
-    def offers(self) -> list[Offer]:
-        fields = [self._fields(number, row) for number, row in self._rows.items()]
-        faults = [fault for _, fault in sorted(self._faults, key=lambda fault: fault[0])]
+    def _prepare_figures(self) -> None:
+        columns, rows = self._columns, [entry.row for entry in self._entries]
+        amounts = Amounts(row[column.index] for row in rows for column in columns.figures)
+        shared = rows, amounts, self._told
+        self._figures = {
+            n: kind(n, columns[n], *shared) for n, kind in _FIGURES.items() if n in columns
+        }
+        self._uses = {name: Use(name, column, *shared) for name, column in columns.uses.items()}
+        self._times = [
+            Time(name.upper(), columns[name], *shared) for name in TIMES if name in columns
+        ]
+        names = [name for name in ("capacity", "cycle time") if name in columns]
+        self._capacities = [Capacity(name, columns[name], *shared) for name in names]
+        used = [(self._capacity_of(entry), entry.row) for entry in self._entries]
+        used = [(figure, row) for figure, row in used if row[figure.column.index].filled]
+        settle_period(self._capacities, used, self._account)
+
+    def quotes(self) -> Quotes:
+        read = [self._offer(entries) for entries in self._offers.values()]
+        faults = list(dict.fromkeys(fault for _, fault in sorted(self._faults, key=lambda f: f[0])))
         if len(faults) > 1:
             more = ["and more"] * (len(faults) > _MOST_REPORTED)
             listed = [f"{plural(len(faults), 'fault')}:", *faults[:_MOST_REPORTED], *more]
             raise InputError("\n  ".join(listed))
         if faults:
             raise InputError(faults[0])
-        if self._in_workbook and any(values["cost"] == 0 for values in fields):
-            warn("a machine costs 0; if that is a formula, open the workbook and save it again")
-        return [Offer(**values) for values in fields]
+        order = flow_order(self._entries, self._columns, self._account)
+        if order:
+            places = {process: place for place, process in enumerate(order)}
+            read.sort(key=lambda pair: places[pair[0]["process"]])
+        for figure in self._figures.values():
+            figure.close(self._account)
+        self._told.enter(self._account)
+        self._columns.close()
+        return Quotes(
+            [Offer(**fields) for fields, _ in read],
+            [Discount(f["process"], f["supplier"], *step) for f, steps in read for step in steps],
+        )
 
-    def _fields(self, number: int, row: Row) -> dict[str, Any]:
-        fields: dict[str, Any] = {}
-        for name, field in COLUMNS.items():
-            if name == "reliability" and row.get(name, "") == "" and row.keys() >= set(TIMES):
-                fields[field] = self._availability(number, row)
-                continue
-            with self._cell(number, name):
-                if name == "process":
-                    fields[field] = self._process(row[name])
-                elif name == "supplier":
-                    fields[field] = self._supplier(number, row["process"], name_in(row[name]))
-                else:
-                    fields[field] = offer_value(field, self._numbers.value(name, row[name]))
-        fields["uses"] = {}
-        for name in self._uses:
-            with self._cell(number, name):
-                fields["uses"][name] = amount(name, self._numbers.value(name, row[name]))
+    def _offer(self, entries: Sequence[Entry]) -> tuple[dict[str, Any], list[tuple[int, float]]]:
+        """Its fields, and its price breaks."""
+        first, *others = entries
+        fields, prices = self._fields(first), {}
+        breaks = self._figures.get("price break")
+        for entry in entries if breaks else others:
+            with self._cell(entry, breaks.column if breaks else self._columns["supplier"]):
+                quantity = (
+                    check.whole("quantity", breaks.value(entry.row), 0, limits.STOCK)
+                    if breaks
+                    else 1
+                )
+                if not breaks or max(1, quantity) in prices:
+                    raise InputError(
+                        f"supplier {shown(entry.supplier)} has two offers for"
+                        f" {shown(entry.process)}, here and in row {first.number}; remove one, give"
+                        " it another name, or say in a column 'min qty' from how many machines"
+                        " each price holds"
+                    )
+                own = fields if entry is first else self._fields(entry, fields)
+                prices[max(1, quantity)] = own.get("cost")
+        if not breaks or not prices:
+            return fields, []
+        (least, fields["cost"]), *steps = sorted(prices.items())
+        if least > 1:
+            breaks.tell(
+                first.row, "mfsn has no minimum order, so the first price holds from 1 machine"
+            )
+        for entry in others:
+            breaks.tell(entry.row, "read as a price break of its offer", warning=False)
+        return fields, steps  # type: ignore[return-value]
+
+    def _fields(self, entry: Entry, first: dict[str, Any] | None = None) -> dict[str, Any]:
+        """A further row of an offer may leave out what the `first` says, but not contradict it."""
+        fields: dict[str, Any] = {"uses": {}}
+        for name in NAMES:
+            with self._cell(entry, self._columns[name], name):
+                fields[name] = self._name(name, getattr(entry, name))
+        for name, field in list(COLUMNS.items())[len(NAMES) :]:
+            figure = self._capacity_of(entry) if name == "capacity" else self._figures.get(name)
+            given = figure is not None and entry.row[figure.column.index].filled
+            if name == "reliability" and not given and len(self._times) == len(TIMES):
+                if not first or entry.row[self._times[0].column.index].filled:
+                    fields[field] = self._availability(entry)
+            elif figure is None:
+                fields[field] = _ASSUMED[name]
+            elif given or not first or name == "cost":
+                with self._cell(entry, figure.column, figure.name):
+                    fields[field] = offer_value(field, figure.value(entry.row))
+        for name, figure in self._uses.items():
+            if not first or entry.row[figure.column.index].filled:
+                with self._cell(entry, figure.column, name):
+                    fields["uses"][name] = amount(name, figure.value(entry.row))
+        if first:
+            before = first | first["uses"]
+            for name, value in (fields | fields["uses"]).items():
+                if name not in ("cost", "uses") and before.get(name, value) != value:
+                    raise InputError(
+                        f"this price break has another {name.removesuffix('_rate')} than its"
+                        " offer's first row; make them alike, or give it another supplier's name"
+                    )
         return fields
 
-    def _process(self, name: str) -> str:
+    def _capacity_of(self, entry: Entry) -> Capacity:
+        given = (figure for figure in self._capacities if entry.row[figure.column.index].filled)
+        return next(given, self._capacities[0])
+
+    def _name(self, kind: str, name: str) -> str:
         if not name:
-            raise InputError("process is empty, and no row above names one; fill it in")
-        first = self._spellings.setdefault(folded(name).strip("#.,:; "), name)
-        if first != name:
-            raise InputError(f"process {shown(name)} is {shown(first)} above; spell them alike")
+            above = ", and no row above names one" * (kind == "process")
+            raise InputError(f"{kind} is empty{above}; fill it in")
+        if kind == "process":
+            first = self._spellings.setdefault(folded(name).strip("#.,:; "), name)
+            if first != name:
+                raise InputError(f"process {shown(name)} is {shown(first)} above; spell them alike")
         return name
 
-    def _supplier(self, number: int, process: str, name: str) -> str:
-        if not name:
-            raise InputError("supplier is empty; fill it in")
-        first = self._first_rows.setdefault((process, name), number)
-        if first != number:
-            raise InputError(
-                f"supplier {shown(name)} has two offers for {shown(process)}, here and in row"
-                f" {first}; remove one, or give it another name"
-            )
-        return name
-
-    def _availability(self, number: int, row: Row) -> float | None:
+    def _availability(self, entry: Entry) -> float | None:
         times = []
-        for name in TIMES:
-            with self._cell(number, name):
-                times.append(self._numbers.time(name, row[name]))
-        if len(times) == len(TIMES):
-            (up, up_unit), (down, down_unit) = times
-            with self._cell(number, "mttr" if up_unit else "mtbf"):
-                if bool(up_unit) != bool(down_unit):
-                    raise InputError("only one of MTBF and MTTR has a unit; give both, as in (h)")
-                if not up and not down:
-                    raise InputError("MTBF and MTTR are both 0; give the times")
-                up, down = up * (up_unit or 1), down * (down_unit or 1)
-                return float(up / (up + down))
+        for figure in self._times:
+            with self._cell(entry, figure.column, figure.name):
+                times.append(figure.duration(entry.row))
+        if len(times) < len(TIMES):
+            return None
+        (up, up_unit), (down, down_unit) = times
+        with self._cell(entry, self._times[bool(up_unit)].column):
+            labels = [[u for u in t.column.units if u.kind != "time"] for t in self._times]
+            for figure, label, unit in zip(self._times, labels, (up_unit, down_unit), strict=True):
+                if (label and not unit and labels[0] != labels[1]) or (unit and not unit.seconds):
+                    raise InputError(
+                        f"the unit {shown((unit or label[0]).text)} of {figure.name} is unknown;"
+                        " use h, min or days"
+                    )
+            if bool(up_unit) != bool(down_unit):
+                raise InputError("only one of MTBF and MTTR has a unit; give both, as in (h)")
+            if not up and not down:
+                raise InputError("MTBF and MTTR are both 0; give the times")
+            text = "reliability was taken as MTBF / (MTBF + MTTR)"
+            if up_unit and down_unit:
+                up, down = up * up_unit.seconds, down * down_unit.seconds
+                long = {up_unit.seconds > 3600, down_unit.seconds > 3600} == {True, False}
+                self._account.add(text + ", with days of 24 hours" * long, warning=long)
+            else:
+                self._account.add(f"{text}, with both in the same unit", warning=not labels[0])
+            return float(up / (up + down))
         return None
 
     @contextmanager
-    def _cell(self, number: int, name: str) -> Iterator[None]:
+    def _cell(self, entry: Entry, column: Column, name: str = "") -> Iterator[None]:
+        """An error inside becomes a fault of the cell. With a `name`, its state is checked too."""
+        cell, place = entry.row[column.index], f"{letters(column.index)}{entry.number}"
+        fault = cell.fault or "struck out; replace it, or strike out the whole row" * cell.struck
+        fault = f"{name} is {fault}" if name and fault else ""
         try:
             yield
         except InputError as error:
-            cell = f"{_letters(self._columns[name].index)}{number}"
-            self._faults.append((number, f"row {number}, cell {cell}: {error}"))
-
-
-def _letters(index: int) -> str:
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+            fault = fault or str(error)
+        if fault:
+            self._faults.append((entry.number, f"row {entry.number}, cell {place}: {fault}"))
+        if name and cell.doubt:
+            self._told.add(place, cell.doubt)
+        if name and cell.merged and name not in NAMES:
+            self._told.add(place, "merged with the cell above, whose figure it gets as its own")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model._arrays import Floats, Stations
 from ...model._errors import InputError
@@ -15,6 +16,7 @@ from .._state import Working
 from ._operators import Operators
 from ._survival import Indices, Points
 
+Keys = NDArray[np.uint64]
 # A round breeds this many times the designs that are wanted, since many children repeat a parent.
 _SURPLUS = 2
 # Rounds of breeding. Then one round of random designs fills the gaps, and after that the
@@ -48,14 +50,15 @@ class Genetic:
         shape = (0, archive.case.lines, numbered(archive.case).slots)
         self.supplier: Stations = np.empty(shape, dtype=np.int64)
         self.count: Stations = np.empty(shape, dtype=np.int64)
+        self._keys: Keys = np.empty(0, dtype=np.uint64)  # the population's fingerprints
         self._standing: Floats = np.empty((0, 4))
         self._scored = np.zeros(_MEMORY, dtype=np.uint64)
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         """Start from the given designs, and fill the population with random or constructed ones."""
-        _, distinct = np.unique(self._operators.fingerprints(supplier, count), return_index=True)
+        keys, distinct = np.unique(self._operators.fingerprints(supplier, count), return_index=True)
         if len(distinct):
-            self._select(supplier[distinct], count[distinct])
+            self._select(supplier[distinct], count[distinct], keys)
         missing = self._settings.population - len(self.supplier)
         if missing:
             make: Callable[[int], tuple[Stations, Stations]] = self._operators.random
@@ -78,6 +81,7 @@ class Genetic:
         checked_slots(self._archive.case, self.supplier, self.count)
         if not 0 < len(self.supplier) == len(self._standing):
             raise InputError("its population is incomplete")
+        self._keys = self._operators.fingerprints(self.supplier, self.count)
 
     def _constructed(self, size: int, _: int) -> tuple[Stations, Stations]:
         # With no surplus, since cutting it off would leave only the lean designs.
@@ -95,10 +99,9 @@ class Genetic:
 
     def _distinct(
         self, make: Callable[[int], tuple[Stations, Stations]], size: int
-    ) -> tuple[Stations, Stations]:
+    ) -> tuple[Stations, Stations, Keys]:
         """Up to `size` designs that differ from each other, the population and recent ones."""
-        known = self._operators.fingerprints(self.supplier, self.count)
-        suppliers, counts = [], []
+        known, suppliers, counts = self._keys, [], []
         for source in [make] * _ROUNDS + [self._operators.random]:
             supplier, count = source(_SURPLUS * size)
             keys = self._operators.fingerprints(supplier, count)
@@ -112,9 +115,9 @@ class Genetic:
             size -= len(new)
             if not size:
                 break
-        return np.concatenate(suppliers), np.concatenate(counts)
+        return np.concatenate(suppliers), np.concatenate(counts), known[len(self._keys) :]
 
-    def _select(self, supplier: Stations, count: Stations) -> None:
+    def _select(self, supplier: Stations, count: Stations, keys: Keys) -> None:
         fresh = self._standing_of(self._archive.score(supplier, count))
         standing = np.concatenate([self._standing, fresh])
         size = self._settings.population
@@ -126,7 +129,7 @@ class Genetic:
             best = np.concatenate([best, rest[len(best) : size]])
         self.supplier = np.concatenate([self.supplier, supplier])[best]
         self.count = np.concatenate([self.count, count])[best]
-        self._standing = standing[best]
+        self._keys, self._standing = np.concatenate([self._keys, keys])[best], standing[best]
 
     def _standing_of(self, scores: Scores) -> Floats:
         failed = np.isinf(scores.odds)

@@ -108,8 +108,8 @@ class OneKind:
         numbers, low = self._numbers, self._band_end
         start = max(low, self._archive.points_in_ticks()[:1, 0].sum())
         growth = _GROWTH if numbers.lines > 1 else _GROWTH_ONE_LINE
-        high = math.ceil(max(growth * start, low + self._quotes.typical * numbers.slots))
-        high = min(high, self._end())
+        wide = max(growth * start, low + self._quotes.typical * numbers.slots)
+        high = min(math.ceil(wide), self._end())
         top = int(min(numbers.peak, output_limit(self._archive.case).line_units))
         spans = [(1, 1)] * (numbers.min_lines == 1)
         spans += [(max(2, numbers.min_lines), numbers.lines)] * (numbers.lines > 1)

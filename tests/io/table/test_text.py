@@ -7,18 +7,12 @@ from decimal import Decimal
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from xlsxwriter import Workbook
 
 import mfsn
 from mfsn import InputError, InputWarning, Offer, TooLargeError
 from mfsn.io._case_file import BUNDLED
+from tests.support.tables import CLEAN, HEAD, workbook
 
-HEAD = "process,supplier,cost,reliability,capacity,yield,stock"
-CLEAN = (
-    Offer("cut", "A", 1200.5, 0.98, 2400, 0.95, 6),
-    Offer("cut", "B", 900, 0.975, 1500, 1, 3),
-    Offer("weld", "A", 15000, 0.9, 800, 0.875, 1000),
-)
 QUIET = pytest.mark.filterwarnings("ignore::mfsn.InputWarning")
 
 
@@ -31,16 +25,6 @@ def read(tmp_path_factory):
         return mfsn.load_case(folder / name, lines=1, demand=1, **options).offers
 
     return offers
-
-
-def workbook(**sheets):
-    buffer = io.BytesIO()
-    with Workbook(buffer, {"in_memory": True}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
-                sheet.write_row(number, 1, row)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -59,6 +43,7 @@ def workbook(**sheets):
     ],
     ids=["european", "sections", "times"],
 )
+@QUIET
 def test_a_table_as_people_save_it_reads_as_the_clean_one(read, text):
     assert read(text) == CLEAN
 
@@ -85,6 +70,17 @@ def test_a_workbook_is_searched_for_its_table(read):
     [
         ("cp1252", ["Ätzen", "Müller & Söhne", "Société Générale €"]),
         ("cp1250", ["cięcie", "Łódź Maszyny", "Świdnica"]),
+        ("cp1250", ["Řezání", "Strojírny Třinec", "Škoda Plzeň"]),
+        ("cp1250", ["hegesztés", "Győri Gépgyár", "Műszer"]),
+        ("cp1254", ["Taşlama", "Yılmaz Makine", "Doğan Çelik"]),
+        ("cp1257", ["šlifavimas", "Vilniaus įranga", "Gamintojų sąjunga"]),
+        ("cp1252", ["découpe", "Björk & Sønn", "Máquinas Peña"]),
+        ("cp874", ["การตัด", "บริษัท ไทย", "เครื่องจักร"]),
+        ("cp1255", ["חיתוך", "מכונות ישראל", "תעשיות"]),
+        ("cp1256", ["القطع", "شركة المعدات", "مصنع"]),
+        ("gbk", ["焊接", "A", "B"]),
+        ("cp950", ["測試", "甲公司", "B"]),
+        ("cp949", ["용접", "A", "B"]),
         ("cp1251", ["травление", "Уралмаш завод", "Станкостроитель"]),
         ("gbk", ["清洗制绒", "北方华创", "上海微电子装备"]),
         ("cp950", ["網版印刷", "台灣機械", "東台精機股份有限公司"]),
@@ -93,11 +89,20 @@ def test_a_workbook_is_searched_for_its_table(read):
         ("cp932", ["エッチング", "東京エレクトロン", "株式会社やまだ"]),
     ],
 )
-def test_a_code_page_is_guessed_aloud_or_given(read, page, names):
+def test_a_code_page_is_guessed_aloud_or_given(read, page, names, monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C")
     text = f"{HEAD}\n" + "".join(f"{names[0]},{name},1,1,1,1,1\n" for name in names[1:])
     with pytest.warns(InputWarning, match="not UTF-8"):
         assert read(text.encode(page)) == read(text)
     assert read(text.encode(page), encoding=page) == read(text)
+
+
+def test_the_locale_settles_a_doubt_and_the_others_are_named(read, monkeypatch):
+    data = f"{HEAD}\n包装,A,1,1,1,1,1".encode("gbk")
+    for name, page, other in (("zh_CN.UTF-8", "gbk", "cp949"), ("ko_KR.UTF-8", "cp949", "gbk")):
+        monkeypatch.setenv("LC_ALL", name)
+        with pytest.warns(InputWarning, match=f"read as {page} .* could also be .*{other}"):
+            assert read(data.replace("装".encode("gbk"), "工".encode("gbk")))
 
 
 @pytest.mark.parametrize(
@@ -115,7 +120,6 @@ def test_a_code_page_is_guessed_aloud_or_given(read, page, names):
         ("a,A,1,1,1,1,1\na,A,2,1,1,1,1", "cell B3: .*two offers.*row 2"),
         ("cut,A,1,1,1,1,1\nCut,B,1,1,1,1,1", "cell A3: .*spell them alike"),
         ("cut,A,1,1,1,1,1\ncut.,B,1,1,1,1,1", "cell A3: .*spell them alike"),
-        ("cut,A,1,1,1,1,1\n# cut,B,1,1,1,1,1", "cell A3: .*spell them alike"),
         ('a,A,1,1,1,1,"1\nb,A,1,1,1,1,1', "is a quote left open"),
         ("a,A,120¹,1,1,1,1", "cell C2: cost must be a number"),
         (
@@ -135,7 +139,7 @@ def test_what_is_bad_or_ambiguous_is_named_by_its_cell(read, rows, message):
     ("text", "message"),
     [
         (HEAD.replace("cost", "cost (USD)") + "\na,A,¥5,1,1,1,1", "another currency"),
-        (f"{HEAD},currency\na,A,1,1,1,1,1,USD\na,B,1,1,1,1,1,JPY", "row 3 is in another"),
+        (f"{HEAD},currency\na,A,1,1,1,1,1,USD\na,B,1,1,1,1,1,JPY", "cell C3: .*JPY against USD"),
         (f"{HEAD},notes\na,A,1,1,1,1,1\na,B,1,1,1,200,1,5", "row 3 has more cells"),
         (HEAD.replace("reliability", "MTBF (1000 h),MTTR (h)") + "\na,A,1,2,8,1,1,1", "'1000 h'"),
         (HEAD.replace("reliability", "MTBF (years),MTTR") + "\na,A,1,2,8,1,1,1", "only one of"),
@@ -166,7 +170,7 @@ def test_past_a_limit_a_table_is_refused(read):
     with pytest.raises(TooLargeError, match="unpacked"):
         read(buffer.getvalue(), "q.xlsx")
     with pytest.raises(InputError, match="not a workbook"):
-        read(HEAD, "q.xlsx")
+        read(b"PK\x03\x04", "q.xlsx")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

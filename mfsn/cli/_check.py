@@ -1,0 +1,102 @@
+"""mfsn check"""
+
+import warnings
+from argparse import Namespace
+from dataclasses import asdict
+
+from ..io._case_file import case_document
+from ..model import _limits as limits
+from ..model._case import Case
+from ..model._layout import kinds_of, stations_of
+from ..model._numbered import numbered
+from ..model._parts import Offer
+from ..model._words import money, plural
+from ._case_options import case_from, fields_of
+from ._display import show_case
+from ._status import DONE
+from ._terminal import say, show_json, show_table
+
+
+def run(options: Namespace) -> int:
+    # Its warnings are shown with the account; or, if the case is refused, before the error.
+    try:
+        with warnings.catch_warnings(record=True) as told:
+            fields, folder = fields_of(options)
+            # A table can be checked before its lines and demand are known.
+            missing = [key for key in ("lines", "demand") if key not in fields]
+            case = case_from(options, dict.fromkeys(missing, 1) | fields, folder)
+        told = [w for w in told if str(w.message) not in {note.text for note in case.account}]
+    finally:
+        for warning in told:
+            warnings.warn(warning.message, stacklevel=1)
+    if options.json:
+        document = case_document(case) | dict.fromkeys(missing)
+        show_json({"case": document, "account": list(map(asdict, case.account))})
+    else:
+        _show(case, missing)
+    return DONE
+
+
+def _show(case: Case, missing: list[str]) -> None:
+    if missing:
+        flags = " and ".join(f"--{key}" for key in missing)
+        say(f"{case.name}: {plural(len(case.processes), 'process')}; a solve needs {flags}", "bold")
+    else:
+        show_case(case, with_account=False)
+    say()
+    uses = list(case.offers[0].uses)
+    heads = [
+        "step",
+        "process",
+        "supplier",
+        "cost",
+        "reliability",
+        "capacity",
+        "yield",
+        "stock",
+        *uses,
+    ]
+    rows = (
+        [str(step), offer.process, offer.supplier, *_figures(offer, uses)]
+        for step, offers in enumerate(numbered(case).by_process, 1)
+        for offer in offers
+    )
+    show_table(heads, rows, "rll" + "r" * (len(heads) - 3))
+    say()
+    for sentence in _further_rules(case):
+        say(sentence)
+    for note in sorted(case.account, key=lambda note: note.level != "warning"):
+        say(f"{note.level}: {note.text}", "yellow" * (note.level == "warning"))
+    if not case.account:
+        say("Nothing was skipped, converted or assumed.")
+
+
+def _figures(offer: Offer, uses: list[str]) -> list[str]:
+    stock = "unlimited" if offer.stock == limits.STOCK else f"{offer.stock:,}"
+    figures = map(money, (offer.cost, offer.reliability, offer.capacity, offer.yield_rate))
+    return [
+        *figures,
+        stock,
+        *(money(offer.uses[name]) if name in offer.uses else "" for name in uses),
+    ]
+
+
+def _further_rules(case: Case) -> list[str]:
+    sentences = [
+        f"Rework: from {r.at} back to {r.back_to}" + f", up to {r.passes} passes" * (r.passes > 1)
+        for r in case.repairs
+    ]
+    sentences += [
+        f"Discount: {d.supplier} for {d.process} costs {money(d.cost)} from {d.quantity:,} machines"
+        for d in case.discounts
+    ]
+    if not isinstance(case.demand, int):
+        levels = (f"{units:,} ({share:.3g})" for units, share in numbered(case).levels)
+        sentences.append(f"Demand: {', '.join(levels)}")
+    if today := case.installed:
+        for kind in kinds_of(case, today):
+            stations = (
+                station.words()[0] or "-" for station in stations_of(case, today, kind.lines[0])
+            )
+            sentences.append(f"Installed on line {kind.label}: {', '.join(stations)}")
+    return sentences

@@ -1,0 +1,60 @@
+"""The account of all that a reader skips, converts or assumes."""
+
+import re
+
+from ..model._errors import warn
+from ..model._parts import Note
+
+_MOST_LISTED = 200
+_MOST_LABELLED = 5
+
+
+class Account:
+    """What could change the answer is a warning. All else is a note."""
+
+    def __init__(self, place: str = "", notes: list[Note] | None = None) -> None:
+        self._place = place
+        self.notes: list[Note] = [] if notes is None else notes
+
+    def at(self, place: str) -> "Account":
+        """The same account, for what happens in one file or sheet."""
+        return Account(f"{self._place}{place}: ", self.notes)
+
+    def note(self, text: str) -> None:
+        self.add(text, warning=False)
+
+    def warn(self, text: str) -> None:
+        self.add(text, warning=True)
+
+    def add(self, text: str, *, warning: bool) -> None:
+        note = Note("warning" if warning else "note", valid_text(self._place + text))
+        if note not in self.notes:
+            self.notes.append(note)
+            if warning:
+                warn(note.text)
+
+
+class Grouped:
+    """Entries about rows or cells. Those with the same words become one."""
+
+    def __init__(self, noun: str) -> None:
+        self._noun = noun
+        self._places: dict[tuple[str, bool], dict[object, str]] = {}
+
+    def add(self, place: object, words: str, label: str = "", *, warning: bool = True) -> None:
+        self._places.setdefault((words, warning), {})[place] = label
+
+    def enter(self, account: Account) -> None:
+        for (words, warning), places in self._places.items():
+            names = [
+                f"{place} ({label})" if label and len(places) <= _MOST_LABELLED else str(place)
+                for place, label in places.items()
+            ]
+            more = f" and {len(names) - _MOST_LISTED:,} more" * (len(names) > _MOST_LISTED)
+            listed = f"{self._noun}{'s' * (len(names) > 1)} {', '.join(names[:_MOST_LISTED])}{more}"
+            account.add(f"{listed}: {words}", warning=warning)
+
+
+def valid_text(text: str) -> str:
+    """A file's name need not be Unicode."""
+    return re.sub("[\ud800-\udfff]", "\ufffd", text)

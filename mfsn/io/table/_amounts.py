@@ -1,0 +1,47 @@
+"""The digits of a table's numbers. What one cell leaves open, the others may settle."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from ...model._errors import InputError
+from ._cells import Cell
+from ._numbers import Number, parse_number
+
+SHARES = ("reliability", "yield")
+_COUNTS = ("stock", "price break")
+
+
+class Amounts:
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        numbers = filter(None, (parse_number(cell.value) for cell in cells))
+        self._marks = {mark for n in numbers if len(n.readings) == 1 for mark in n.readings}
+
+    def of(self, name: str, cell: Cell, number: Number | None = None) -> Decimal:
+        number = number or number_in(name, cell)
+        amounts = set(number.readings.values())
+        if len(amounts) > 1 and len(self._marks) == 1:
+            amounts = {number.readings[mark] for mark in self._marks}
+        elif len(amounts) > 1 and name in SHARES:
+            amounts = {min(amounts)}  # the other is at least 1,000
+        elif len(amounts) > 1 and name in _COUNTS and not self._marks:
+            amounts = {amount for amount in amounts if amount == int(amount)}
+        if len(amounts) > 1:
+            low, high = (f"{amount.normalize():f}" for amount in sorted(amounts))
+            raise InputError(
+                f"{name} {cell.seen} could be {low} or {high}, and the other cells do not settle"
+                " it; write it with no thousands separator, or with more or fewer decimals"
+            )
+        return amounts.pop()
+
+
+def number_in(name: str, cell: Cell) -> Number:
+    if number := parse_number(cell.value):
+        return number
+    if not cell.filled:
+        raise InputError(f"{name} is empty; fill it in")
+    raise not_a_number(name, cell)
+
+
+def not_a_number(name: str, cell: Cell) -> InputError:
+    remedy = "write it in digits" if isinstance(cell.value, str) else "check the cell's format"
+    return InputError(f"{name} must be a number, not {cell.seen}; {remedy}")

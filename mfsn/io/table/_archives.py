@@ -1,0 +1,35 @@
+"""The zip files in which .xlsx and .ods workbooks come."""
+
+import io
+import zipfile
+
+from ...model._errors import InputError, TooLargeError
+from .._text import MEGABYTE
+
+_MOST_UNPACKED = 64 * MEGABYTE
+DAMAGED = "it is damaged, locked by a password, or not a workbook; save it again as .xlsx"
+
+
+def parts_of(data: bytes) -> dict[str, bytes]:
+    """By name, with / between folders. Only XML is unpacked; other parts are empty."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
+            raise TooLargeError(
+                f"unpacked, it is past the limit of {_MOST_UNPACKED // MEGABYTE} MB;"
+                " copy the table to a workbook of its own"
+            )
+        return {
+            part.filename.replace("\\", "/").lstrip("/"): (
+                checked_xml(archive.read(part))
+                if part.filename.endswith((".xml", ".rels"))
+                else b""
+            )
+            for part in archive.infolist()
+        }
+
+
+def checked_xml(data: bytes) -> bytes:
+    """Entities could make it grow past the limit, and no spreadsheet writes them."""
+    if b"<!ENTITY" in data:
+        raise InputError(DAMAGED)
+    return data

@@ -1,0 +1,143 @@
+"""Figures that involve time: MTBF and MTTR, rates, and cycle times."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from ...model._checks import shown
+from ...model._errors import InputError
+from .._account import Account
+from ._amounts import number_in
+from ._cells import Cell, Row
+from ._figures import Figure
+from ._numbers import parse_clock
+from ._units import HOUR, Unit, folded, unit_from
+
+_PER_HOUR = Unit("rate", "hour", HOUR, text="units an hour")
+_SECOND = Unit("time", "second", 1)
+_PART = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+) ?")
+
+
+class Time(Figure):
+    kinds: tuple[str, ...] = ("time",)
+
+    def duration(self, row: Row) -> tuple[Decimal, Unit | None]:
+        cell = row[self.column.index]
+        if (seconds := self._seconds(row, cell)) is not None:
+            amount, unit = seconds, _SECOND
+        else:
+            amount = self._amounts.of(self.name, cell, number_in(self.name, cell))
+            unit = self.own(row) or self.header  # type: ignore[assignment]
+        if amount < 0:
+            raise InputError(f"{self.name} must be a time of 0 or more, not {cell.seen}")
+        return amount, unit
+
+    def _seconds(self, row: Row, cell: Cell) -> Decimal | None:
+        """Of a duration that is not one number: 2:30, or 2 h 30 min."""
+        if isinstance(cell.value, datetime.timedelta):
+            return Decimal(f"{cell.value.total_seconds():.15g}")
+        if fields := parse_clock(cell.value):
+            seconds = sum(part * 60**power for power, part in enumerate(reversed(fields)))
+            if len(fields) == 3:
+                return Decimal(seconds)
+            if self.header and self.header.seconds in (60, HOUR):
+                return Decimal(seconds * self.header.seconds // 60)
+            raise InputError(
+                f"{self.name} {cell.seen} could be hours and minutes, or minutes and seconds;"
+                " write it as h:mm:ss"
+            )
+        text = folded(cell.text)[:60]
+        parts = [(Decimal(number), unit_from(word)) for number, word in _PART.findall(text)]
+        timed = all(unit and unit.kind == "time" and unit.seconds for _, unit in parts)
+        if timed and len(parts) > 1 and not _PART.sub("", text):
+            return Decimal(sum(number * unit.seconds for number, unit in parts if unit))
+        return None
+
+
+class Capacity(Time):
+    """A rate, or the time for one unit. All of a table's are brought to the same period."""
+
+    kinds = ("rate", "cycle", "time", "count")
+    period: Unit | None = None  # set by `settle_period`
+    converted = False
+
+    def unit_at(self, row: Row) -> Unit | None:
+        own = _SECOND if self._seconds(row, row[self.column.index]) is not None else self.own(row)
+        if own and own.kind == "count" and self.header and self.header.kind != "count":
+            own = replace(self.header, noun=own.noun or self.header.noun)
+        return self._as_meant(own or self.header, own is _SECOND)
+
+    def value(self, row: Row) -> float:
+        cell, unit, period = row[self.column.index], self.unit_at(row), self.period
+        seconds = self._seconds(row, cell)
+        amount = self._amounts.of(self.name, cell) if seconds is None else seconds
+        if unit is None or unit.kind not in ("rate", "cycle") or period is None:
+            if self.name == "cycle time":
+                raise InputError("the cycle time has no unit; give one in the header, as in (s)")
+            if period and self.converted:
+                raise InputError(
+                    f"capacity {cell.seen} has no unit, and the others differ; add one"
+                )
+            if period:
+                self.tell(row, f"no unit is given, so {shown(period.text)} was assumed")
+            return float(amount)
+        self._require_convertible(cell, unit, period)
+        if unit.kind == "cycle":
+            if amount <= 0:
+                raise InputError(f"the time for one unit must be above 0, not {cell.seen}")
+            return float(period.seconds / (amount * unit.seconds))
+        return float(amount if unit.name == period.name else amount * period.seconds / unit.seconds)
+
+    def _as_meant(self, unit: Unit | None, is_duration: bool) -> Unit | None:
+        if unit is None or unit.kind != "time":
+            return unit
+        if self.name == "cycle time" or is_duration:
+            return replace(unit, kind="cycle")
+        if unit.seconds in (1, 60):
+            raise InputError(
+                f"a capacity in {shown(unit.text)} could be a rate or a cycle time;"
+                f" write pcs/{unit.text} or {unit.text}/unit"
+            )
+        return replace(unit, kind="rate")
+
+    def _require_convertible(self, cell: Cell, unit: Unit, period: Unit) -> None:
+        both = f"{self.name} {cell.seen} is in {shown(unit.text or 'seconds')}, and others are in"
+        both += f" {shown(period.text)}"
+        if unit.scale != period.scale or (unit.noun and period.noun and unit.noun != period.noun):
+            raise InputError(f"{both}; use one unit")
+        if unit.kind == "cycle" or unit.name != period.name:
+            for long in (u for u in (unit, period) if not 0 < u.seconds <= HOUR):
+                raise InputError(f"{both}; a {long.name}'s working hours are not known, so use one")
+
+
+def settle_period(
+    columns: Sequence[Capacity], used: Sequence[tuple[Capacity, Row]], account: Account
+) -> None:
+    """That of the header, or that which all cells share, or else an hour."""
+    units = []
+    for column, row in used:
+        try:
+            units.append(column.unit_at(row))
+        except InputError:  # it is reported when the cell is read
+            continue
+    timed = [unit for unit in units if unit and unit.kind in ("rate", "cycle")]
+    rates = [unit for unit in timed if unit.kind == "rate"]
+    headed = [c.header for c in columns if c.header and c.header.kind == "rate"]
+    if not timed:
+        return
+    hourly = next((unit for unit in rates if unit.seconds == HOUR), _PER_HOUR)
+    alike = len(rates) == len(timed) and len({unit.name for unit in rates}) == 1
+    period = headed[0] if headed else rates[0] if alike else hourly
+    period = replace(period, noun=period.noun or next((u.noun for u in timed if u.noun), ""))
+    converted = any(unit.kind == "cycle" or unit.name != period.name for unit in timed)
+    for column in columns:
+        column.period, column.converted = period, converted
+    meant = (
+        f"{period.scale} {period.noun + 's' if period.noun else 'units'} per {period.name}".strip()
+    )
+    done = "cycle times" if len(rates) < len(timed) else "capacities"
+    done += " were converted to" if converted else " are in"
+    text = f"{done} {meant}, so the demand is in {meant} too"
+    account.add(text, warning=converted or bool(period.scale))

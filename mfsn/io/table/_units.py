@@ -1,0 +1,136 @@
+"""What the words beside a number mean: a currency, a time, a rate, or just things counted."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+HOUR = 3600
+_PERIODS = {
+    ("second", 1): "s sec secs second seconds sek 秒",
+    ("minute", 60): "min mins minute minutes minuten 分 分鐘 分钟",
+    ("hour", HOUR): "h hr hrs hour hours std stunden 小時 小时 時 时 時間",
+    ("day", 86_400): "d day days tag tage 天 日",
+    ("week", 604_800): "wk week weeks 週 周",
+    ("month", 2_629_800): "month months 月",
+    ("year", 31_557_600): "yr year years 年",
+    ("shift", 0): "shift shifts 班",
+}
+_TIMES = {word: period for period, words in _PERIODS.items() for word in words.split()}
+_SHORT_RATES = {"uph pph wph cph jph bph sph hourly": "/h", "upm": "/min", "upd wpd daily": "/day"}
+_RATES = {word: rate for words, rate in _SHORT_RATES.items() for word in words.split()}
+_RATES |= {"weekly": "/week", "monthly": "/month", "annual": "/year", "yearly": "/year"}
+_CODES = (
+    "usd eur gbp jpy cny twd chf cad aud nzd hkd sgd inr krw sek nok dkk pln czk huf ron brl mxn"
+    " try rub uah ils aed sar zar thb myr idr php vnd pkr ars clp cop egp"
+)
+_SPELLINGS = {
+    "USD": "us$ u$s 美元 美金",
+    "EUR": "€ euro euros 歐元 欧元",
+    "GBP": "£",
+    "JPY": "円 yen jp¥ 日圓 日元",
+    "CNY": "rmb yuan cn¥ 人民币 人民幣",
+    "TWD": "nt$ ntd nt 新台幣 台幣",
+    "CHF": "fr sfr",
+    "CAD": "c$ ca$",
+    "AUD": "a$ au$",
+    "NZD": "nz$",
+    "HKD": "hk$",
+    "SGD": "s$",
+    "INR": "₹ rs",
+    "KRW": "₩ 원",
+    "PLN": "zł",
+    "CZK": "kč",
+    "HUF": "ft",
+    "BRL": "r$",
+    "TRY": "₺ tl",
+    "RUB": "₽ руб",
+    "MYR": "rm",
+    "IDR": "rp",
+}
+_CURRENCIES = {code: code.upper() for code in _CODES.split()}
+_CURRENCIES |= {word: code for code, words in _SPELLINGS.items() for word in words.split()}
+# Signs that several currencies share. With nothing else to go by, one stands for the first.
+SHARED_SIGNS = {
+    "$": ("USD", "TWD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN", "ARS", "CLP", "COP", "BRL"),
+    "¥": ("JPY", "CNY"),
+    "元": ("CNY", "TWD"),
+    "kr": ("SEK", "NOK", "DKK"),
+}
+_COUNTING_WORDS = (
+    "pc pcs piece pieces unit units u machine machines set sets ea each item items part parts tool"
+    " tools nos no off x st stk stück 台 臺 個 个 套 件 片 대 개 шт"
+)
+_COUNTED = set(_COUNTING_WORDS.split())
+_PRODUCTS = {"wafer", "board", "cell", "panel", "module", "bottle", "sheet"}
+_SCALE = r"k|m|mm|mn|mio|bn|tsd|'?000s?|1[,. ]?000s?|thousands?|millions?|dozens?|[千萬万]|百[萬万]"
+_SCALED = re.compile(rf"(?:x ?)?({_SCALE})(?: of)? ?(.*)")
+_PER_MACHINE = re.compile(r"/(machine|tool|台|set)$")
+
+
+@dataclass(frozen=True)
+class Unit:
+    kind: str  # money, time, rate, cycle (a time for one unit), count, percent, or other
+    name: str  # a currency's code or shared sign, or a period
+    seconds: int = 0  # of the period, if known
+    noun: str = ""  # what is counted, unless it is just "units"
+    scale: str = ""  # such as k
+    text: str = field(default="", compare=False)  # as it was written
+
+
+def folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+@lru_cache(maxsize=4096)
+def unit_from(text: str) -> Unit | None:
+    """None if the text says nothing, as a dash does."""
+    words = re.sub(r"^in |\.$", "", folded(text).strip("()[]{} -\u2013\u2014:,"))
+    words = re.sub(r" ?/ ?|(^| )(per|pro|an?) |每", "/", " ".join(words.split()))
+    words = _PER_MACHINE.sub("", re.sub(r"^(\w+)\^?[-\u2212]1$", r"/\1", words))
+    if not words:
+        return None
+    return Unit(*_meaning(_RATES.get(words, words)), text=text.strip())
+
+
+def _meaning(words: str) -> tuple[str, str, int, str, str]:
+    if words in ("%", "percent", "pct"):
+        return "percent", "%", 0, "", ""
+    if words in _TIMES:
+        return "time", *_TIMES[words], "", ""
+    above, slash, below = words.partition("/")
+    if (money := _money(above)) and (not slash or below in _COUNTED):
+        return "money", money[0], 0, "", money[1]
+    if slash and above in _TIMES and below not in _TIMES and below.isalpha():
+        return "cycle", *_TIMES[above], _noun(below)[0], ""
+    is_period = below in _TIMES or re.fullmatch(r"\d+ ?(h|hr|hours?)", below)
+    if is_period and not money and above not in _TIMES:
+        return "rate", *_TIMES.get(below, (below, 0)), *_noun(above)
+    noun, scale = _noun(words)
+    if not slash and (not noun or noun in _PRODUCTS):
+        return "count", "", 0, noun, scale
+    return "other", words.replace(" ", ""), 0, "", ""
+
+
+def _money(words: str) -> tuple[str, str] | None:
+    """The currency and the scale."""
+    readings = [(words, "")]
+    if before := _SCALED.fullmatch(words):
+        readings.append((before[2], before[1]))
+    if after := re.fullmatch(rf"(.+?),? ?({_SCALE})", words):
+        readings.append((after[1], after[2]))
+    for name, scale in readings:
+        name = name.replace(" ", "").rstrip(".")
+        sign = len(name) == 1 and unicodedata.category(name) == "Sc"
+        if sign or name in _CURRENCIES or name in SHARED_SIGNS:
+            return _CURRENCIES.get(name, name), scale
+    return None
+
+
+def _noun(words: str) -> tuple[str, str]:
+    """What is counted, and the scale."""
+    scale = ""
+    scaled = _SCALED.fullmatch(words)
+    if scaled and (not scaled[2] or scaled[2] in _COUNTED or scaled[2].rstrip("s") in _PRODUCTS):
+        scale, words = scaled.groups()
+    return ("" if words in ("", "1", *_COUNTED) else words.removesuffix("s")), scale
