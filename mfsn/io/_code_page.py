@@ -49,7 +49,8 @@ _COMMON, _RARE, _FOREIGN, _SIGN, _NEVER = -3.2, -5.2, -10.0, -6.5, -14.0
 _ACCENT = -0.8  # in Latin script, even the common ones are rarer than a plain letter
 _ODD_NEIGHBOUR = -5.0  # a capital after a small letter, or two scripts in one word
 _BORROWED = -2.5  # a word from another language of the same page
-_LOCALE, _WESTERN = 5.0, 1.5
+_ONE_OF_SEVERAL = -0.3  # each language of a page that serves many is less likely
+_LOCALE, _WESTERN = 6.0, 1.9
 _SIGNS = "\u2019\u2018\u2013\u2014\u201c\u201d\u201e\u00ae\u2122\u00b0\u00b5\u00b7\u00a0€£¥§±×²³«»…"
 _DOUBT = 25.0  # a page that is this much less likely is not worth naming
 
@@ -91,13 +92,15 @@ def _is_local(page: str, locales: str) -> bool:
 
 
 def _alphabetic(languages: list[str], latin: bool, words: tuple[str, ...]) -> float:
-    table = [[_spelling(word, language, latin) for language in languages] for word in words]
-    return max(
+    known = "".join(languages)
+    table = [[_spelling(word, each, known, latin) for each in languages] for word in words]
+    return _ONE_OF_SEVERAL * (len(languages) > 1) + max(
         sum(max(row[main], max(row) + _BORROWED) for row in table) for main in range(len(languages))
     )
 
 
-def _spelling(word: str, language: str, latin: bool) -> float:
+def _spelling(word: str, language: str, known: str, latin: bool) -> float:
+    """`known` are the letters of all the page's languages."""
     common, _, rare = language.partition(" ")
     total, shouted = 0.0, word.isupper()
     for before, letter in zip(f" {word}", word, strict=False):
@@ -109,6 +112,8 @@ def _spelling(word: str, language: str, latin: bool) -> float:
             total += _COMMON + latin * _ACCENT
         elif letter.lower() in rare:
             total += _RARE + latin * _ACCENT
+        elif letter.lower() in known:
+            total += _RARE + _ACCENT + _BORROWED / 2
         else:
             total += _FOREIGN if letter.isalpha() else _NEVER
         if before.isalpha() and letter.isalpha() and not (before + letter).isascii():

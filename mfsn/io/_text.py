@@ -96,7 +96,10 @@ def _marked(data: bytes) -> str | None:
 
 def _in_code_page(data: bytes, account: Account) -> str:
     """Empty if none fits."""
-    pages = [] if b"\0" in data else code_pages(data)
+    lenient = data.decode("utf-8", "replace")
+    faults = lenient.count("\ufffd")
+    nearly_utf8 = len(re.findall("[^\0-\x7f]", lenient)) > 5 * faults
+    pages = [] if b"\0" in data or nearly_utf8 else code_pages(data)
     if not pages:
         return ""
     best, *others = (f"{page} ({_sample(data.decode(page))})" for page in pages[:_MOST_PAGES])

@@ -50,7 +50,7 @@ def test_the_samples_of_format_1_open_whole(tmp_path):
         (lambda d: d["front"][0]["count"][0].__setitem__(7, 0), "line 1, 'testing': count"),
         (lambda d: d["front"][0]["count"].pop(), "count has 1 rows"),
         (lambda d: d["compromises"][0].update(index=9999), "outside the front"),
-        (lambda d: d["case"].update(machines="other.csv"), "case: machines must be a list"),
+        (lambda d: d["case"].update(machines="other.csv"), "case: it may name no other file"),
     ],
 )
 def test_a_damaged_result_is_refused(tmp_path, solar_result, damage, message):

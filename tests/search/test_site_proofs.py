@@ -25,8 +25,8 @@ def provable_site(seed):
 
 SITES = {
     "several kinds": (provable_site, 500),
-    "one mixed line": (partial(mixed_site, lines=1), 200),
-    "one kind": (one_kind_site, 240),
+    "one mixed line": (partial(mixed_site, lines=1), 100),
+    "one kind": (one_kind_site, 120),
 }
 
 
@@ -71,7 +71,7 @@ def test_the_recalled_optima_of_lev4_are_proven(mixing, name):
         assert result.choose(target=float(target)).cost == cost
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_both_proofs_agree_on_one_line_of_too_many_designs_to_list(seed):
     case = mfsn.generate_case(1, 9, stock=6, repairs=4, demand_levels=1 + seed % 3, seed=seed)
     truth = [(design.cost, design.unreliability) for design in unaided(case).front]

@@ -40,7 +40,9 @@ def test_a_result_is_sound(solar_result):
 @pytest.mark.parametrize(("low", "high", "budget"), [(0.9, 0.99, None), (0.5, 1, 1500)])
 def test_the_front_spans_the_range_within_the_budget(tiny, method, low, high, budget):
     limits = {"min_reliability": low, "max_reliability": high, "budget": budget}
-    result = mfsn.solve(tiny, method, iterations=6 if method == "local" else 500, **limits)
+    result = mfsn.solve(
+        tiny, method, iterations=500 if method in ("nsga2", "spea2") else 6, **limits
+    )
     assert_front(result, enumerated_front(tiny, low, high, budget or float("inf")))
 
 

@@ -57,7 +57,7 @@ def test_a_lost_scheduler_gives_a_message_and_keeps_what_is_done(tmp_path):
     with cluster(tmp_path, 1) as (address, scheduler, _):
         kill = lambda tally: tally.solved == 2 and scheduler.kill()  # noqa: E731
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
-            mfsn.batch(LONGER, tmp_path, scheduler=address, wait=10, callback=kill)
+            mfsn.batch(LONGER, tmp_path, scheduler=address, wait=6, callback=kill)
     assert len(fronts(tmp_path)) >= 2
 
 

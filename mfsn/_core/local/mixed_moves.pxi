@@ -1,6 +1,5 @@
 # The moves of the local search that put several suppliers on one station.
 
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from ..common.rng cimport Rng, below, uniform

@@ -82,7 +82,9 @@ cdef class Design:
 
     cdef const Step* build_line(self, int line) except NULL nogil:
         cdef int start = line * self.plant.slots
-        self.line.build_to(&self.offer[start], &self.count[start], &self.rate[start], self.top[line])
+        self.line.build_to(
+            &self.offer[start], &self.count[start], &self.rate[start], self.top[line]
+        )
         return self.line.steps.data()
 
     cdef int build_steps(self) except -1 nogil:

@@ -1,7 +1,6 @@
 # Stations with machines of several suppliers.
 
 cimport cython
-from libc.stdint cimport int64_t
 
 cdef enum:
     MOST_MERGED = 1 << 28   # values, for one station: about a second's work

@@ -18,7 +18,8 @@ cdef class Plant:
         self.lines = lines
         self.processes = len(repairs)
         self.mixing, self.slots = site.mixing, site.mixing * len(repairs)
-        self.first_offer, self.first_offer_at = first_offer, first_offer[:len(repairs)] * site.mixing
+        self.first_offer = first_offer
+        self.first_offer_at = first_offer[:len(repairs)] * site.mixing
         self.back_to, self.passes = zip(*repairs)
         self.has_rules, self.min_lines, self.kinds = site.has_rules, site.min_lines, site.kinds
         self.line_cost, self.line_up, self.line_down = site.line_cost, site.line_up, site.line_down

@@ -49,7 +49,8 @@ cdef class Repairer(Worker):
         for line in range(self.plant.lines):
             model = self.model[line]
             for slot in range(self.plant.slots):
-                self.counts[item, line, slot] = machines = self.count(model)[slot] if model >= 0 else 0
+                machines = self.count(model)[slot] if model >= 0 else 0
+                self.counts[item, line, slot] = machines
                 self.suppliers[item, line, slot] = (
                     self.offer(model)[slot] - self.plant.first_offer_at[slot] if machines else 0
                 )

@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, Design, Level, Plant, Step, Tail, tidy_line
+from ..plant.kernel cimport Chances, Design, Plant, Step, Tail
 
 import numpy as np
 

@@ -2,7 +2,6 @@
 
 cimport cython
 from libc.math cimport INFINITY, floor, fmod, sqrt
-from libc.stdint cimport int64_t
 from libcpp.algorithm cimport fill_n, sort, upper_bound
 from libcpp.vector cimport vector
 
@@ -217,7 +216,7 @@ cdef class LineTable:
         return max(0.0, option.uses[limit] - self._least_use_at(process, limit))
 
     cdef Axis _axis(self, int limit, double span, double columns) noexcept nogil:
-        """If the options' common divisor is not too fine, it is the step, and nothing is rounded."""
+        """If the options' common divisor is coarse enough, it is the step: nothing is rounded."""
         cdef double rest, divisor = 0.0
         cdef double step = max(span, 1e-200) / (max(columns, FEWEST_COLUMNS) - 1)
         cdef const Option* option
@@ -259,7 +258,9 @@ cdef class LineTable:
                 continue
             shift = size * <size_t>column
             # Each station's rounding can hide up to a column.
-            column += (self.least_cost[level - 1][source] - self.cheapest[level - 1]) / self.cost.step
+            column += (
+                self.least_cost[level - 1][source] - self.cheapest[level - 1]
+            ) / self.cost.step
             first = max(shift, size * <size_t>max(0.0, min(column - level - 1, self.cost.columns)))
             for use in range(<int>moved, self.use.columns):
                 index = first

@@ -78,7 +78,7 @@ cdef class Lister(Worker):
     def __init__(self, Options options, lowest, double dearest, double perfect):
         cdef Plant plant = options.plant
         cdef vector[Interval] yields
-        cdef size_t limit, limits = plant.limits.size()
+        cdef size_t limits = plant.limits.size()
         self.options, self.plant, self.lowest = options, plant, lowest
         self.dearest, self.perfect = dearest - options.line_costs, perfect
         self.ledger, self.line, self.law = Ledger(plant), Line(plant), CapacityLaw()
@@ -186,7 +186,9 @@ cdef class Lister(Worker):
             too_large()
         return self.watch.tick(300 + 5 * self.law.merged)
 
-    cdef int drop_beaten(self, vector[Option]& options, double needed, bint growing) except -1 nogil:
+    cdef int drop_beaten(
+        self, vector[Option]& options, double needed, bint growing
+    ) except -1 nogil:
         """Amounts below `needed` are of no use. `growing` options may get further offers."""
         cdef vector[pair[pair[double, double], int]] order
         cdef vector[Option] kept

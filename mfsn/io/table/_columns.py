@@ -8,17 +8,15 @@ from ...model._checks import shown, suggestion
 from ...model._errors import InputError
 from .._account import Account
 from ._cells import Row, letters
-from ._headers import TIMES, Heading, heading, is_literal, lacking
-from ._numbers import parse_number
+from ._headers import is_literal, lacking
+from ._numbers import is_placeholder, parse_number
 from ._sheets import Table
+from ._unit_columns import served_by
 from ._units import Unit, folded, unit_from
 
 NAMES, ORDERS = ("process", "supplier"), ("sequence", "number")
-_UNIT_TITLE = re.compile(
-    r"(?:(.*?)[\W_]*)(units?|uom|unit of measure(ment)?|currency|currency code|ccy|curr|cur)\W*"
-)
-_UNITS_OF = {"money": ("cost",), "rate": ("capacity",), "cycle": ("cycle time", "capacity")}
-_UNITS_OF["time"] = (*TIMES, "cycle time")
+# An unused column of numbers with such a word in its title may have been meant to count.
+_TELLING = re.compile(r"price|cost|discount|rebate|capacity|yield|scrap|stock|reliab")
 _OPTIONAL = {"yield": "every yield is taken as 1", "stock": "the stock is taken as unlimited"}
 
 
@@ -45,6 +43,10 @@ class Columns(dict[str, Column]):
                 found.setdefault(meant.name, []).append(index)
         self._find_numbered_steps(found)
         for name, indices in found.items():
+            if name in (*ORDERS, "price break") and all(
+                is_placeholder(str(value)) for index in indices for value in self._values(index)
+            ):
+                continue
             if len(indices) == 1 or name != "number":
                 self[name] = self._column(self._the_one(name, indices))
         self.uses = {name: self._column(self._named(name)) for name in uses}
@@ -75,14 +77,16 @@ class Columns(dict[str, Column]):
                 self._account.add(f"columns were read so: {', '.join(renamed)}", warning=doubtful)
         used = {column.index for column in (*self.values(), *self.uses.values())}
         used |= {column.unit_column for column in self.figures if column.unit_column is not None}
-        filled = {i for row in self._body for i, cell in enumerate(row.cells) if cell.filled}
+        filled = self._filled()
         unused = ", ".join(map(self._label, sorted(filled - used)[:50]))
         for name, assumed in _OPTIONAL.items():
             if name not in self:
                 hint = f"; unused columns: {unused}" if unused else ""
                 self._account.warn(f"there is no column '{name}', so {assumed}{hint}")
         if unused:
-            self._account.note(f"unused columns: {unused}")
+            telling = (i for i in filled - used if _TELLING.search(folded(self._title(i))))
+            with_figures = any(parse_number(value) for i in telling for value in self._values(i))
+            self._account.add(f"unused columns: {unused}", warning=with_figures)
         for index in sorted(filter(self._is_hidden, used)):
             self._account.warn(f"the column {self._label(index)} is hidden, and was read")
 
@@ -149,43 +153,31 @@ class Columns(dict[str, Column]):
         return fitting[0]
 
     def _find_unit_columns(self) -> None:
-        taken = {column.index for column in (*self.values(), *self.uses.values())}
-        for index in range(max((len(row.cells) for row in self._body), default=0)):
-            values = [] if index in taken else self._values(index)
-            if values and not any(parse_number(v) and not str(v).startswith("1/") for v in values):
-                for column in self._served_by(index, values):
-                    column.unit_column = index
-                    self._account.note(
-                        f"{self._label(index)} gives the unit of {shown(column.title)}"
-                    )
+        figures = {n: c for n, c in (self | self.uses).items() if n not in (*NAMES, *ORDERS)}
+        places = {name: column.index for name, column in figures.items()}
+        numeric: set[int] = set()
+        for index in sorted(self._filled() - {c.index for c in (self | self.uses).values()}):
+            values = self._values(index)
+            if any(parse_number(value) and not str(value).startswith("1/") for value in values):
+                numeric.add(index)
+            elif values:
+                for name in served_by(
+                    self._title(index), index, list(map(str, values)), places, numeric
+                ):
+                    if (column := figures[name]).unit_column is None:
+                        column.unit_column = index
+                        self._account.note(
+                            f"{self._label(index)} gives the unit of {shown(column.title)}"
+                        )
 
-    def _served_by(self, index: int, values: list[object]) -> list[Column]:
-        """By its title, or else by what it holds and where it stands."""
-        title = self._titles[index][0] if index < len(self._titles) else ""
-        titled = _UNIT_TITLE.fullmatch(folded(title))
-        if titled and titled[1]:
-            owner: Heading = heading(titled[1])
-            if column := self.get(owner.name or "") or self.uses.get(titled[1]):
-                return [column] * (owner.name not in NAMES)
-        kinds = {unit.kind for unit in map(unit_from, map(str, values)) if unit}
-        if titled and titled[2].startswith("c"):
-            kinds.add("money")
-        if not titled:  # then any other word shows that these are notes
-            kinds = kinds if len(kinds - {"count"}) == 1 or kinds == {"rate", "cycle"} else set()
-        fitting = [self[n] for kind in sorted(kinds) for n in _UNITS_OF.get(kind, ()) if n in self]
-        beside = [c for c in (fitting or self.figures * bool(titled)) if c.index == index - 1]
-        free = [column for column in fitting if column.unit_column is None]
-        if "time" in kinds and beside and not (titled and len(free) > 1 and self._is_last(index)):
-            return beside
-        return beside if not fitting else free * (bool(titled or beside) or kinds != {"time"})
+    def _filled(self) -> set[int]:
+        return {index for row in self._body for index, cell in enumerate(row.cells) if cell.filled}
 
-    def _is_last(self, index: int) -> bool:
-        """Whether it follows both MTBF and MTTR, which then share it."""
-        return all(name in self and self[name].index < index for name in TIMES)
+    def _title(self, index: int) -> str:
+        return self._titles[index][0] if index < len(self._titles) else ""
 
     def _is_hidden(self, index: int) -> bool:
         return any(index in span for span in self._table.sheet.hidden_columns)
 
     def _label(self, index: int) -> str:
-        title = self._titles[index][0] if index < len(self._titles) else ""
-        return shown(title) if title else letters(index)
+        return shown(title) if (title := self._title(index)) else letters(index)

@@ -16,7 +16,7 @@ from .._account import Account, Grouped
 from ._amounts import Amounts, not_a_number
 from ._cells import Row, letters
 from ._columns import Column
-from ._numbers import parse_number
+from ._numbers import is_placeholder, parse_number
 from ._units import SHARED_SIGNS, Unit, folded, unit_from
 
 _LEAST_PERCENTAGE = 10  # a column of bare numbers above this can be nothing else
@@ -45,12 +45,15 @@ class Figure:
 
     def close(self, account: Account) -> None:
         """Tell what holds for the whole column."""
+        for unit in self.column.units:
+            if unit.kind not in self.kinds and unit.kind != "count":
+                account.warn(f"the {shown(unit.text)} in {shown(self.column.title)} was ignored")
 
     def own(self, row: Row) -> Unit | None:
         cell, beside = row[self.column.index], self.column.unit_column
         number = parse_number(cell.value)
         written = unit_from(number.unit) if number else None
-        if written and (written.scale or not self._knows(written)):
+        if written and written != self.header and (written.scale or not self._knows(written)):
             raise not_a_number(self.name, cell)
         formatted = unit_from(cell.unit)
         if formatted and not self._knows(formatted):
@@ -121,7 +124,9 @@ class Quantity(Figure):
         )
         if parts and (parts[1] or parts[3]):
             return int(parts[2][:20]) + (parts[1] == ">")
-        return super().value(row) if cell.filled else 1
+        if is_placeholder(cell.text) or re.match(r"<|≤|up to|below|under", text):
+            return 1
+        return super().value(row)
 
 
 class Use(Figure):
@@ -181,6 +186,7 @@ class Share(Figure):
         return float(amount / 100 if percent else amount)
 
     def close(self, account: Account) -> None:
+        super().close(account)
         if self._evident and not (self._headed or self._signed or self.stated()):
             account.warn(
                 f"the {self.name} column was read as percentages, since all of it is above 10"
@@ -218,43 +224,39 @@ class Cost(Figure):
         self, name: str, column: Column, rows: Sequence[Row], amounts: Amounts, told: Grouped
     ) -> None:
         super().__init__(name, column, rows, amounts, told)
-        self._common, self._source = self.header, "the header"
-        if self.header is None or self.header.name in SHARED_SIGNS:
-            for row, unit in self.stated()[:1]:
-                if not self.header or unit.name in SHARED_SIGNS[self.header.name]:
-                    scale = self.header.scale if self.header else unit.scale
-                    self._common, self._source = (
-                        replace(unit, scale=scale),
-                        f"cell {self.place(row)}",
-                    )
+        # The first that names one currency says which a shared sign is, if it can be that.
+        stated = [(unit, f"cell {self.place(row)}") for row, unit in self.stated()]
+        if self.header:
+            stated.insert(0, (self.header, "the header"))
+        self._common: Unit | None = stated[0][0] if stated else None
+        self._source = stated[0][1] if stated else ""
+        for unit, source in stated:
+            if self._common and unit.name in SHARED_SIGNS.get(self._common.name, ()):
+                self._common, self._source = replace(unit, scale=self._common.scale), source
 
     def value(self, row: Row) -> float:
-        unit, common = self.own(row), self._common
-        if unit and common and self._code(unit) != self._code(common):
-            raise InputError(
-                f"cost {row[self.column.index].seen} is in another currency than {self._source}:"
-                f" {self._spelt(unit)} against {self._spelt(common)}; convert them to one"
-            )
-        if unit and common and unit.scale != common.scale:
-            if self.column.unit_column is not None:
+        cell, unit, common = row[self.column.index], self.own(row), self._common
+        if unit and common:
+            codes = [SHARED_SIGNS.get(each.name, (each.name,)) for each in (unit, common)]
+            if not set(codes[0]) & set(codes[1]):
                 raise InputError(
-                    f"cost is in {shown(unit.text)}, not {shown(common.text)}; use one"
+                    f"cost {cell.seen} is in another currency than {self._source}:"
+                    f" {self._spelt(unit)} against {self._spelt(common)}; convert them to one"
                 )
-            self.tell(row, f"{shown(unit.text)} was taken for the header's {shown(common.text)}")
-        if common and not (unit or self.header):
+            if unit.scale != common.scale and not cell.unit:  # a format's sign has no scale
+                raise InputError(
+                    f"cost {cell.seen} is in {shown(unit.text)}, and {self._source} says"
+                    f" {shown(common.text)}; use one"
+                )
+            if unit.scale != common.scale or (codes[0][0] != codes[1][0] and not self.header):
+                self.tell(row, f"{shown(unit.text)} was taken for {self._spelt(common)}")
+        elif common and not self.header:
             self.tell(row, f"no currency is given, so {self._spelt(common)} was assumed")
         return super().value(row)
 
     def close(self, account: Account) -> None:
         if self._common:
             account.note(f"costs are in {self._spelt(self._common)}, and so are budgets")
-
-    def _code(self, unit: Unit) -> str:
-        """A shared sign is the header's currency if it can be, and else the usual one."""
-        shared = SHARED_SIGNS.get(unit.name, (unit.name,))
-        if self.header and self._common and self._common.name in shared:
-            return self._common.name
-        return shared[0]
 
     def _spelt(self, unit: Unit) -> str:
         named = unit.name in SHARED_SIGNS or folded(unit.text) == folded(unit.name)

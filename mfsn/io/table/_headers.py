@@ -25,7 +25,8 @@ _SYNONYMS = {
     " number available, available stock, max quantity, max qty, 庫存, 库存",
     "mtbf": "mean time between failures, mttf, mean time to failure",
     "mttr": "mean time to repair",
-    "cycle time": "cycle, ct, takt, takt time, processing time, time per unit",
+    "cycle time": "cycle, ct, takt, takt time, processing time, time per unit,"
+    " 節拍, 节拍, 節拍時間, 节拍时间, 週期時間, 周期时间",
     "quantity": "qty, 數量, 数量",  # the stock, or that of a price break
     "price break": "min quantity, min qty, minimum quantity, minimum qty, moq, from quantity,"
     " from qty, quantity from, qty from, break quantity, break qty, quantity break, qty break,"
@@ -33,7 +34,8 @@ _SYNONYMS = {
     " discount quantity",
     "sequence": "seq, seq no, sequence no, sequence number, flow order, process order, step order,"
     " step no, step number, process no, process number, process sequence, op, op no, op seq,"
-    " operation no, operation number, operation sequence, stage no, station no, 順序, 顺序",
+    " operation no, operation number, operation sequence, stage no, station no,"
+    " 順序, 顺序, 工序號, 工序号",
     "number": "no, nr, order, position, pos, 序號, 序号",  # perhaps a sequence, perhaps of the row
 }
 _MEANINGS = {
@@ -69,6 +71,9 @@ def heading(title: str) -> Heading:
     inside, outside = _BRACKETS.findall(text), _BRACKETS.sub(" ", text).strip()
     for part, doubt in _parts(outside, inside):
         if named := _named(part):
+            for inner in filter(None, map(_named, inside)):
+                if (named.name, inner.name) == ("capacity", "cycle time"):
+                    named = inner
             units = (words for words in inside if not _named(words))
             return Heading(named.name, (*named.units, *units), doubt)
     if (unit := unit_from(outside)) and unit.kind == "rate":

@@ -17,8 +17,12 @@ from ._units import folded, unit_from
 _MEAN = r"average|avg|mean|median|平均値?|平均值|mittelwert|durchschnitt|moyenne"
 _SUM = r"((sub|grand)[ -]?)?totals?|sum|summe|gesamt|min(imum)?|max(imum)?|count|[合總总小][計计]"
 _SUMMARY = re.compile(rf"(({_MEAN}|{_SUM})\b.*|.*\b({_MEAN}|(sub)?total))\W*")
-_SURELY_SUMMARY = re.compile(rf"(\w+ )?({_MEAN}|(sub|grand)[ -]?total)( (of|for) .*)?\W*")
-_DITTO = re.compile(r"[-\u2013\u2014\"'^.\u201c\u201d\u201e\u3003]*|ditto|同上", re.IGNORECASE)
+_SURELY_SUMMARY = re.compile(rf"(\w+ )?({_MEAN}|(sub|grand)[ -]?total)( (of|for) .*| ?\(.*)?\W*")
+_DITTO = re.compile(
+    r"[-\u2013\u2014\"'^.\u201c\u201d\u201e\u3003\u2191]*|ditto|dto\.?|s\. ?o\.|idem|同上"
+    r"|same|(same )?as above",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(r"#(?!\d)|//")
 _NEVER_SUMMED = {*NAMES, "reliability", "yield", *TIMES}
 _QUANTITIES = ("quantity", "price break")
@@ -48,7 +52,6 @@ class Layout:
         self._told = Grouped("row")
         self._process = self._supplier = ""
         self._alone: dict[str, int] = {}  # names in a row by themselves: headings, or notes
-        self._named_inline = False
         self._shortest = self._width = len(table.titles)
         # Where every row starts with such a mark, it is part of the names.
         self._comments = not all(map(_is_comment, (r for r in body if has_figure(r.cells))))
@@ -60,8 +63,7 @@ class Layout:
             if name not in used:
                 account.warn(f"row {number} has no offer, so {shown(name)} was taken for a note")
             else:
-                text = f"{shown(name)} in row {number} was taken as the process of the rows below"
-                account.add(text, warning=self._named_inline)
+                self._told.add(number, "read as the process of the rows below", shown(name))
         self._told.enter(account)
 
     def _take_above(self, rows: Sequence[Row]) -> None:
@@ -116,6 +118,9 @@ class Layout:
                 self._process = name
         elif self._is_header(row):
             self._take_header(row)
+        elif filled - {*NAMES, *ORDERS} == {"cost"} and self._is_remark(row):
+            self._leave(row, "left out, as a remark stands in place of its figures")
+            self._process = cells["process"].text or self._process
         elif self._is_summary(cells, filled):
             self._leave(row, "left out, as a summary of other rows")
         elif filled == {"process"} and not cells["process"].struck:
@@ -123,6 +128,10 @@ class Layout:
                 self._process, self._alone[name] = name, row.number
         else:
             self._take_offer(row, cells)
+
+    def _is_remark(self, row: Row) -> bool:
+        index = self._columns["cost"].index
+        return row[index + 1].merged == "across" and not has_figure(row.cells[index:])
 
     def _is_header(self, row: Row) -> bool:
         if has_figure(row.cells):
@@ -161,7 +170,6 @@ class Layout:
         own = not _DITTO.fullmatch(process)
         same_process = not own or process == self._process
         self._process = process if own else self._process
-        self._named_inline |= own
         if _DITTO.fullmatch(supplier) and self._supplier:
             filled = {name for name, cell in cells.items() if cell.filled}
             grouped = self._columns["supplier"].index < self._columns["process"].index

@@ -71,3 +71,7 @@ def has_figure(cells: Iterable[Cell]) -> bool:
         or (parse_number(cell.value) and not re.match(r"1/|1,?000 \D|'?000", cell.text))
         for cell in cells
     )
+
+
+def is_placeholder(text: str) -> bool:
+    return bool(re.fullmatch(r"(?i)\W*(n/?a|none|tb[acd])?\W*", text))

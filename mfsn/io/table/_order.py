@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby, pairwise
 
 from ...model._checks import shown
@@ -21,9 +22,10 @@ def flow_order(entries: Sequence[Entry], columns: Columns, account: Account) -> 
     if column := columns.get("sequence"):
         order = _by(column, entries, listed)
     elif column := columns.get("number"):  # it may just count the rows
-        try:
-            order = _by(column, entries, listed)
-        except InputError:
+        with suppress(InputError):
+            if not any(re.search(r"[^\d.]", entry.row[column.index].text) for entry in entries):
+                order = _by(column, entries, listed)
+        if order is None:
             del columns["number"]
     if column and order:
         text = f"{shown(column.title)} sets the flow order: {_named(order)}"

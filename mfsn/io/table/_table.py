@@ -107,7 +107,7 @@ class _Reader:
         if order:
             places = {process: place for place, process in enumerate(order)}
             read.sort(key=lambda pair: places[pair[0]["process"]])
-        for figure in self._figures.values():
+        for figure in (*self._figures.values(), *self._capacities):
             figure.close(self._account)
         self._told.enter(self._account)
         self._columns.close()
@@ -180,8 +180,10 @@ class _Reader:
         return fields
 
     def _capacity_of(self, entry: Entry) -> Capacity:
-        given = (figure for figure in self._capacities if entry.row[figure.column.index].filled)
-        return next(given, self._capacities[0])
+        given = [figure for figure in self._capacities if entry.row[figure.column.index].filled]
+        for unused in given[1:]:
+            unused.tell(entry.row, "the cycle time was not used, as there is a capacity")
+        return (given or self._capacities)[0]
 
     def _name(self, kind: str, name: str) -> str:
         if not name:

@@ -15,7 +15,7 @@ from ._figures import Figure
 from ._numbers import parse_clock
 from ._units import HOUR, Unit, folded, unit_from
 
-_PER_HOUR = Unit("rate", "hour", HOUR, text="units an hour")
+_PER_HOUR = Unit("rate", "hour", HOUR)
 _SECOND = Unit("time", "second", 1)
 _PART = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+) ?")
 
@@ -43,7 +43,7 @@ class Time(Figure):
             if len(fields) == 3:
                 return Decimal(seconds)
             if self.header and self.header.seconds in (60, HOUR):
-                return Decimal(seconds * self.header.seconds // 60)
+                return Decimal(seconds * self.header.seconds) / 60
             raise InputError(
                 f"{self.name} {cell.seen} could be hours and minutes, or minutes and seconds;"
                 " write it as h:mm:ss"
@@ -75,13 +75,15 @@ class Capacity(Time):
         amount = self._amounts.of(self.name, cell) if seconds is None else seconds
         if unit is None or unit.kind not in ("rate", "cycle") or period is None:
             if self.name == "cycle time":
-                raise InputError("the cycle time has no unit; give one in the header, as in (s)")
+                raise InputError(
+                    "the cycle time has no known unit; give one in the header, as in (s)"
+                )
             if period and self.converted:
                 raise InputError(
                     f"capacity {cell.seen} has no unit, and the others differ; add one"
                 )
             if period:
-                self.tell(row, f"no unit is given, so {shown(period.text)} was assumed")
+                self.tell(row, f"no unit is given, so one per {period.name} was assumed")
             return float(amount)
         self._require_convertible(cell, unit, period)
         if unit.kind == "cycle":
@@ -95,7 +97,7 @@ class Capacity(Time):
             return unit
         if self.name == "cycle time" or is_duration:
             return replace(unit, kind="cycle")
-        if unit.seconds in (1, 60):
+        if 0 < unit.seconds <= 60 and self.column.unit_column is None:
             raise InputError(
                 f"a capacity in {shown(unit.text)} could be a rate or a cycle time;"
                 f" write pcs/{unit.text} or {unit.text}/unit"
@@ -103,8 +105,8 @@ class Capacity(Time):
         return replace(unit, kind="rate")
 
     def _require_convertible(self, cell: Cell, unit: Unit, period: Unit) -> None:
-        both = f"{self.name} {cell.seen} is in {shown(unit.text or 'seconds')}, and others are in"
-        both += f" {shown(period.text)}"
+        both = f"{self.name} {cell.seen} is in {shown(unit.text or 'seconds')}, and others are "
+        both += f"in {shown(period.text)}" if period.text else "not"
         if unit.scale != period.scale or (unit.noun and period.noun and unit.noun != period.noun):
             raise InputError(f"{both}; use one unit")
         if unit.kind == "cycle" or unit.name != period.name:

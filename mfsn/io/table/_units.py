@@ -3,10 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import lru_cache
 
+Seconds = int | Decimal
 HOUR = 3600
-_PERIODS = {
+_PERIODS: dict[tuple[str, Seconds], str] = {
+    ("millisecond", Decimal("0.001")): "ms msec milliseconds",
     ("second", 1): "s sec secs second seconds sek 秒",
     ("minute", 60): "min mins minute minutes minuten 分 分鐘 分钟",
     ("hour", HOUR): "h hr hrs hour hours std stunden 小時 小时 時 时 時間",
@@ -65,6 +68,8 @@ _COUNTED = set(_COUNTING_WORDS.split())
 _PRODUCTS = {"wafer", "board", "cell", "panel", "module", "bottle", "sheet"}
 _SCALE = r"k|m|mm|mn|mio|bn|tsd|'?000s?|1[,. ]?000s?|thousands?|millions?|dozens?|[千萬万]|百[萬万]"
 _SCALED = re.compile(rf"(?:x ?)?({_SCALE})(?: of)? ?(.*)")
+_CYCLE = re.compile(r"(\w+)/([1-9]\d{0,5})? ?([^\W\d]+)")
+_CLOCKS = {"h:mm": "h", "hh:mm": "h", "m:ss": "min", "mm:ss": "min"}
 _PER_MACHINE = re.compile(r"/(machine|tool|台|set)$")
 
 
@@ -72,7 +77,7 @@ _PER_MACHINE = re.compile(r"/(machine|tool|台|set)$")
 class Unit:
     kind: str  # money, time, rate, cycle (a time for one unit), count, percent, or other
     name: str  # a currency's code or shared sign, or a period
-    seconds: int = 0  # of the period, if known
+    seconds: Seconds = 0  # of the period, if known; of a cycle, for one unit
     noun: str = ""  # what is counted, unless it is just "units"
     scale: str = ""  # such as k
     text: str = field(default="", compare=False)  # as it was written
@@ -93,18 +98,21 @@ def unit_from(text: str) -> Unit | None:
     return Unit(*_meaning(_RATES.get(words, words)), text=text.strip())
 
 
-def _meaning(words: str) -> tuple[str, str, int, str, str]:
+def _meaning(words: str) -> tuple[str, str, Seconds, str, str]:
     if words in ("%", "percent", "pct"):
         return "percent", "%", 0, "", ""
-    if words in _TIMES:
-        return "time", *_TIMES[words], "", ""
+    if (time := re.sub(r"^(operating|working|running) ", "", words)) in _TIMES:
+        return "time", *_TIMES[time], "", ""
+    if (cycle := _CYCLE.fullmatch(words)) and cycle[1] in _TIMES and cycle[3] not in _TIMES:
+        name, seconds = _TIMES[cycle[1]]
+        return "cycle", name, Decimal(seconds) / int(cycle[2] or 1), _noun(cycle[3])[0], ""
+    if words in _CLOCKS:
+        return "time", *_TIMES[_CLOCKS[words]], "", ""
     above, slash, below = words.partition("/")
     if (money := _money(above)) and (not slash or below in _COUNTED):
         return "money", money[0], 0, "", money[1]
-    if slash and above in _TIMES and below not in _TIMES and below.isalpha():
-        return "cycle", *_TIMES[above], _noun(below)[0], ""
     is_period = below in _TIMES or re.fullmatch(r"\d+ ?(h|hr|hours?)", below)
-    if is_period and not money and above not in _TIMES:
+    if is_period and not money and above not in _TIMES and " " not in _noun(above)[0]:
         return "rate", *_TIMES.get(below, (below, 0)), *_noun(above)
     noun, scale = _noun(words)
     if not slash and (not noun or noun in _PRODUCTS):

@@ -37,6 +37,13 @@ def test_a_clean_table_has_nothing_to_tell():
         ("capacity", ["1200 UPH", "20/min", "1 per second"], [1200, 1200, 3600], "hour"),
         ("capacity (pcs/min)", ["20", "600 pcs/h", "3 s/pc"], [20, 10, 20], "minute"),
         ("cycle time (min)", ["2", "30 s", "0:00:45", "1 min 30 s"], [30, 120, 80, 40], "hour"),
+        ("capacity (cycle time in s)", ["3"], [1200], "hour"),
+        ("capacity (s/10 pcs)", ["30"], [1200], "hour"),
+        ("cycle time (mm:ss)", ["0:30"], [120], "hour"),
+        ("節拍(ms)", ["500"], [7200], "hour"),
+        ("capacity,per", ["20,minute", "900,hour"], [1200, 900], "hour"),
+        ("capacity,maintenance", ["5,once per week", "6,service once per year"], [5, 6], None),
+        ("capacity,power unit", ["5,kW"], [5], None),
         ("Cycle time [s]", ["3"], [1200], "hour"),
         ("daily capacity", ["500", "600 wafers/day"], [500, 600], None),
         ("capacity", ["8 pcs/shift", "9/shift"], [8, 9], None),
@@ -51,7 +58,7 @@ def test_rates_and_cycle_times_are_brought_to_one_period(title, cells, expected,
 @pytest.mark.parametrize(
     ("title", "cells", "message"),
     [
-        ("cycle time", ["3"], "cycle time has no unit"),
+        ("cycle time", ["3"], "cycle time has no known unit"),
         ("cycle time (s)", ["0"], "must be above 0"),
         ("cycle time", ["2:30"], "hours and minutes, or minutes and seconds"),
         ("capacity (s)", ["3"], "could be a rate or a cycle time"),
@@ -86,7 +93,7 @@ def test_one_column_may_give_the_unit_of_both_times():
         ("cost (NTD)", ["$5", "NT$6", "7元"], ""),
         ("cost", ["$5", "6 USD", "US$7"], ""),
         ("cost", ["5", "6", "€7"], "cells C2, C3: no currency is given, so EUR"),
-        ("cost (k€)", ["5", "6", "€7"], "C4: '€' was taken for the header's 'k€'"),
+        ("cost", ["¥5", "6元", "RMB 7"], "C2: '¥' was taken for CNY"),
     ],
 )
 def test_one_currency_may_be_spelt_in_many_ways(title, cells, told):
@@ -99,7 +106,7 @@ def test_one_currency_may_be_spelt_in_many_ways(title, cells, told):
 @pytest.mark.parametrize(
     "content",
     [
-        f"{HEAD}\ncut,A,$5,1,1,1,1\ncut,B,NT$5,1,1,1,1",
+        f"{HEAD}\ncut,A,US$5,1,1,1,1\ncut,B,NT$5,1,1,1,1",
         f"{HEAD},Währung\ncut,A,5,1,1,1,1,EUR\ncut,B,5,1,1,1,1,CHF",
         f",,in EUR\n{HEAD}\ncut,A,£5,1,1,1,1",
         f"{HEAD},currency\ncut,A,€5,1,1,1,1,USD",
@@ -108,7 +115,7 @@ def test_one_currency_may_be_spelt_in_many_ways(title, cells, told):
                 NAMES,
                 *(
                     ["cut", n, (5, {"num_format": f"[$$-{n}]0"}), 1, 1, 1, 1]
-                    for n in ("409", "C09")
+                    for n in ("1009", "C09")
                 ),
             ]
         ),
@@ -118,6 +125,30 @@ def test_one_currency_may_be_spelt_in_many_ways(title, cells, told):
 def test_two_currencies_are_refused_wherever_they_stand(content):
     with pytest.raises(InputError, match=r"another currency|given both in"):
         read(content)
+
+
+def test_a_cell_without_the_headers_scale_is_refused():
+    with pytest.raises(InputError, match="is in '€', and the header says 'k€'"):
+        read(HEAD.replace("cost", "cost (k€)") + "\ncut,A,80000 €,1,1,1,1")
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "told"),
+    [
+        ("Billing", ["per month", "per year", "per month"], ""),
+        ("min qty", ["n/a", "-", "1"], ""),
+        ("sequence", ["TBD"] * 3, ""),
+        ("Order", ["PO-9", "PO-9", "PO-1"], ""),
+        ("spares,currency", ["5,EUR", "5,USD", "5,EUR"], ""),
+        ("price 5+", [9, 9, 9], "unused columns: 'price 5+'"),
+        ("cycle time (s)", [9, 9, 9], "the cycle time was not used"),
+    ],
+)
+def test_a_further_column_changes_nothing_and_is_told_if_it_might(title, cells, told):
+    rows = zip(TEXT.splitlines(), [title, *cells], strict=True)
+    case, warned = read("\n".join(f"{row},{cell}" for row, cell in rows))
+    assert case.offers == CLEAN
+    assert told in warned if told else not warned
 
 
 def test_a_format_that_shows_thousands_changes_nothing():

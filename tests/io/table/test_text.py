@@ -97,12 +97,17 @@ def test_a_code_page_is_guessed_aloud_or_given(read, page, names, monkeypatch):
     assert read(text.encode(page), encoding=page) == read(text)
 
 
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(read):
+    with pytest.raises(InputError, match="line 3 is not UTF-8"):
+        read(f"{HEAD}\nŘezání,Škoda Plzeň,1,1,1,1,1\n".encode() + b"\xe4,B,1,1,1,1,1")
+
+
 def test_the_locale_settles_a_doubt_and_the_others_are_named(read, monkeypatch):
-    data = f"{HEAD}\n包装,A,1,1,1,1,1".encode("gbk")
+    data = f"{HEAD}\n包工,A,1,1,1,1,1".encode("gbk")
     for name, page, other in (("zh_CN.UTF-8", "gbk", "cp949"), ("ko_KR.UTF-8", "cp949", "gbk")):
         monkeypatch.setenv("LC_ALL", name)
         with pytest.warns(InputWarning, match=f"read as {page} .* could also be .*{other}"):
-            assert read(data.replace("装".encode("gbk"), "工".encode("gbk")))
+            assert read(data)
 
 
 @pytest.mark.parametrize(
@@ -183,7 +188,7 @@ def test_case_files_get_the_same_care(tmp_path, encoding):
 
 
 NAMES = st.text('ab,;"=<工éЖ ', min_size=1, max_size=6).map(
-    lambda text: f"x{text.replace(' ', '_')}"
+    lambda text: f"x{text.replace(' ', '_')}x"
 )
 SHARES = st.decimals("0.5", "0.9999", places=4)
 AMOUNTS = st.decimals("0.01", "9999999", places=2)
@@ -203,6 +208,7 @@ AMOUNTS = st.decimals("0.01", "9999999", places=2)
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le"]),
     st.booleans(),
 )
+@QUIET
 def test_any_dialect_reads_back(read, rows, order, marks, separator, end, encoding, percent):
     def written(column, value):
         if column in (3, 5) and percent:
