@@ -9,9 +9,9 @@ from typing import Any
 
 from .io._documents import PathLike
 from .model import _checks as check
+from .model._machine import available_cores, terminating_as_ctrl_c
 from .report._figures import save_figures
 from .report._page import save_study_page
-from .search._settings import available_cores
 from .study._analysis import Analysis, tabulate
 from .study._cluster import Cluster
 from .study._folder import Folder
@@ -57,7 +57,7 @@ def batch(
     seconds = check.number("checkpoint_every", checkpoint_every)
     if dry_run:
         return Batch(plan.size, sum(folder.finished(job, tidy=False) for job in plan.jobs()))
-    with folder.claimed(plan):
+    with terminating_as_ctrl_c(), folder.claimed(plan):
         due = bytes(not folder.finished(job, tidy=True) for job in plan.jobs())
         failed: dict[str, str] = {}
         tally = Batch(plan.size, due.count(0), 0, failed)

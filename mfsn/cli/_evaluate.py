@@ -7,11 +7,11 @@ from ..io._design_file import load_design
 from ..io._site_figures import installed_figures, purchase_figures
 from ..model._design import ScoredDesign
 from ..model._layout import kinds_of
+from ..model._machine import available_cores
 from ..model._numbered import numbered
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
 from ..reliability._remarks import today_in_words
-from ..search._settings import available_cores
 from ._case_options import case_of
 from ._display import headline, show_case, show_shopping_list
 from ._explanation import show_explanation

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..model._errors import InputError, InputWarning
+from ..model._machine import terminating_as_ctrl_c
 from ._parser import build_parser
 from ._status import BAD_INPUT, INTERRUPTED
 from ._streams import discard, for_messages, open_missing
@@ -19,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = build_parser().parse_args(arguments)
         # Each command imports what it needs, so that --help stays instant.
         command = import_module(f"mfsn.cli._{options.command}")
-        with warnings.catch_warnings():
+        with terminating_as_ctrl_c(), warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: _tell("warning", str(message))
             status: int = command.run(options)

@@ -20,6 +20,7 @@ from ..study._indicators import COST, INDICATORS, UNRELIABILITY
 from ..study._paper_tables import compromises_of
 from ..study._scoring import Scored, Trials
 from ..study._study import Study
+from ._matplotlib import drawing_files
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,6 +37,7 @@ _TITLES = {
 _MOST_VARIANTS = 10  # a figure shows those with the least excess cost
 
 
+@drawing_files()
 def save_figures(
     analysis: Analysis, folder: Path, drawn: set[str]
 ) -> tuple[dict[str, list[Path]], list[str]]:
@@ -72,11 +74,9 @@ def _check_glyphs(title: str) -> None:
 def _save(
     draw: Callable[[Figure, Study, Scored], None], study: Study, scored: Scored, paths: list[Path]
 ) -> None:
-    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    # Publishers refuse the default Type 3 fonts.
-    with warnings.catch_warnings(), rc_context({"pdf.fonttype": 42, "font.size": 9}):
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(9, 3.8), layout="constrained")
         figure.suptitle(literal(scored.scenario.label))

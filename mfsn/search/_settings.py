@@ -1,6 +1,5 @@
 """What a search is asked to do."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,12 +59,6 @@ class Settings:
                 f"min_reliability {self.min_reliability} is above max_reliability"
                 f" {self.max_reliability}; lower the one or raise the other"
             )
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _weight_list(weights: Any) -> tuple[Weights, ...]:

@@ -12,6 +12,7 @@ from ..model._arrays import Stations
 from ..model._case import Case, require_case
 from ..model._design import Design
 from ..model._errors import InputError, located
+from ..model._machine import available_cores
 from ..model._numbered import numbered
 from ..model._population import checked_design, fitted
 from ..model._tally import breaches
@@ -20,7 +21,7 @@ from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run
 from ._saver import Keeper
-from ._settings import MAX_RELIABILITY, MIN_RELIABILITY, Settings, available_cores
+from ._settings import MAX_RELIABILITY, MIN_RELIABILITY, Settings
 from ._stop import Callback
 
 METHODS = ("auto", "nsga2", "spea2", "local", "exact")

@@ -14,6 +14,7 @@ from ..io._documents import read_json
 from ..io._outline import Outline, read_outline
 from ..model._digest import digest
 from ..model._errors import InputError, located, warn
+from ._lock import locked
 from ._study import Job, Study
 from ._study_file import study_from_document
 
@@ -27,25 +28,12 @@ class Folder:
 
     @contextmanager
     def claimed(self, study: Study) -> Iterator[None]:
-        """The system holds the lock, so it ends with the process, however that ends."""
-        from filelock import FileLock, Timeout
-
         (self.path / "runs").mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.path / ".lock")
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            raise InputError(
-                f"{self.path}: another batch is running in this folder;"
-                " wait for it, or name another folder"
-            ) from None
-        try:
-            for part in ("runs", "proofs", "checkpoints", "failed"):
+        with locked(self.path) as alone:
+            for part in ("runs", "proofs", "checkpoints", "failed") if alone else ():
                 remove_drafts(self.path / part)
             write_text(self.path / MANIFEST, _manifest(study))
             yield
-        finally:
-            lock.release()
 
     def study(self) -> Study:
         """The one that was last run here."""

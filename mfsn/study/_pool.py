@@ -3,14 +3,19 @@
 import os
 import re
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any, Protocol
 
+from ..model._errors import warn
 from ._work import Reply, work
 
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Bound threads would crowd onto the same cores in every worker.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_PROC_BIND": "false"}
+_FILES_PER_WORKER, _FILES_BESIDES = 12, 32  # that the batch holds open
 
 
 class Pool(Protocol):
@@ -33,7 +38,7 @@ class Processes:
     """
 
     def __init__(self, count: int) -> None:
-        self._count = count
+        self._count = _within_open_files(count)
         self._idle: list[Any] = []
         self._busy: dict[Future[Reply], Any] = {}
 
@@ -45,7 +50,7 @@ class Processes:
 
         while True:
             if not self._idle:
-                options = {"initializer": _serve, "initargs": (os.getpid(),), "env": _ONE_THREAD}
+                options = {"initializer": _serve, "initargs": (os.getpid(),), "env": _ENVIRONMENT}
                 self._idle.append(ProcessPoolExecutor(1, **options))
             try:
                 future: Future[Reply] = self._idle[-1].submit(work, order, saved)
@@ -72,8 +77,28 @@ class Processes:
             executor.shutdown()
 
 
+def _within_open_files(count: int) -> int:
+    """So many workers, or as many as the limit on open files allows once it has been raised."""
+    if sys.platform == "win32":
+        return count
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    needed = _FILES_BESIDES + _FILES_PER_WORKER * count
+    if soft == resource.RLIM_INFINITY or soft >= needed:
+        return count
+    allowed = needed if hard == resource.RLIM_INFINITY else min(needed, hard)
+    with suppress(OSError, ValueError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+        soft = allowed
+    most = max(1, (soft - _FILES_BESIDES) // _FILES_PER_WORKER)
+    if most < count:
+        warn(f"with at most {soft} open files (ulimit -n), {most} of the {count} jobs run at once")
+    return min(count, most)
+
+
 def _serve(parent: int) -> None:
-    """Ctrl-C is for the batch to answer, and a worker must not outlive a batch that is killed."""
+    """Signals are for the batch to answer, and a worker must not outlive a batch that is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -82,4 +107,5 @@ def _serve(parent: int) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
         threading.Thread(target=watch, daemon=True).start()

@@ -1,12 +1,14 @@
 """Medians with intervals, and rank tests. None of them assumes a distribution."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from ..model._arrays import Floats
 
 LEVEL = 0.05
+_MOST_EXACT = 120  # values; with more, the normal approximation serves
 
 
 def median_with_interval(values: Floats) -> tuple[float, float, float]:
@@ -25,17 +27,34 @@ def median_with_interval(values: Floats) -> tuple[float, float, float]:
 
 
 def rank_test(one: Floats, other: Floats) -> tuple[float, float]:
-    """The two-sided p-value of Mann and Whitney, and the effect size A12 of Vargha and Delaney.
+    """The exact two-sided p-value of Mann and Whitney, and Vargha and Delaney's A12.
 
     A12 is the chance that a value of `one` is higher than one of `other`; a tie counts half.
     """
-    from scipy.stats import mannwhitneyu
+    from scipy.stats import mannwhitneyu, rankdata
 
-    ranks = np.unique(np.concatenate([one, other]), return_inverse=True)[1]  # finite, at least
-    if not ranks.any():
+    values = np.unique(np.concatenate([one, other]), return_inverse=True)[1]  # finite, at least
+    if not values.any():
         return 1.0, 0.5
-    test = mannwhitneyu(ranks[: len(one)], ranks[len(one) :])
-    return float(test.pvalue), float(test.statistic) / (len(one) * len(other))
+    size, doubled = len(one), (2 * rankdata(values)).astype(int)
+    total = int(doubled[:size].sum())
+    effect = (total - size * (size + 1)) / (2 * size * len(other))
+    if len(values) > _MOST_EXACT:
+        return float(mannwhitneyu(values[:size], values[size:]).pvalue), effect
+    ways = _rank_sums(tuple(sorted(doubled.tolist())), size)
+    return min(1.0, 2 * min(ways[: total + 1].sum(), ways[total:].sum()) / ways.sum()), effect
+
+
+@lru_cache(maxsize=256)
+def _rank_sums(ranks: tuple[int, ...], size: int) -> Floats:
+    """In how many ways so many of the ranks have each sum. It is the exact permutation test, which
+    SciPy offers only by listing every split.
+    """
+    ways = np.zeros((size + 1, sum(ranks[-size:]) + 1))
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, : ways.shape[1] - rank].copy()
+    return ways[size].copy()
 
 
 def holm(p_values: Floats) -> Floats:

@@ -56,6 +56,21 @@ def test_statistics_against_tabled_values():
     assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_rank_test_is_exact_with_ties(seed):
+    from scipy.stats import PermutationMethod, mannwhitneyu
+
+    rng = np.random.default_rng(seed)
+    one, other = (rng.integers(n, n + 4, rng.integers(2, 7)).astype(float) for n in (0, 1))
+    listed = mannwhitneyu(one, other, method=PermutationMethod(n_resamples=np.inf))
+    expected = listed.pvalue, listed.statistic / (len(one) * len(other))
+    assert rank_test(one, other) == pytest.approx(expected)
+
+
+def test_three_trials_can_name_no_winner():
+    assert rank_test(np.ones(3), np.zeros(3)) == (pytest.approx(0.1), 1)
+
+
 def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
     shutil.copytree(unbroken / "runs", tmp_path / "runs")
     shutil.copy(unbroken / "batch.json", tmp_path)

@@ -16,7 +16,7 @@ def python(code, cwd=ROOT):
     )
 
 
-def interrupted(code):
+def interrupted(code, number=signal.SIGINT):
     """Run code that prints a line when its endless work begins, and press Ctrl-C after that."""
     prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     command = [sys.executable, "-u", "-c", prelude + code]
@@ -26,7 +26,7 @@ def interrupted(code):
         try:
             process.stdout.readline()
             time.sleep(0.3)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             out, err = process.communicate(timeout=PATIENCE)
         finally:
             process.kill()

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, floor, fmod, sqrt
-from libcpp.algorithm cimport fill_n, sort, upper_bound
+from libcpp.algorithm cimport fill_n, sort
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Watch
@@ -150,8 +150,13 @@ cdef class LineTable:
 
     cdef inline size_t row_of(self, int level, double flow) noexcept nogil:
         """The first row is the least flow that there can be."""
-        cdef vector[double]* flows = &self.flows[level]
-        return upper_bound(flows.begin() + 1, flows.end(), flow * SAME_FLOW) - flows.begin() - 1
+        cdef const double* flows = self.flows[level].data()
+        cdef size_t half, row = 0, left = self.flows[level].size()
+        while left > 1:
+            half = left // 2
+            row += half if flows[row + half] <= flow * SAME_FLOW else 0
+            left -= half
+        return row
 
     cdef int fill(self, double budget, Grain grain) except -1 nogil:
         cdef int level

@@ -27,6 +27,7 @@ _COMMENT = re.compile(r"#(?!\d)|//")
 _NEVER_SUMMED = {*NAMES, "reliability", "yield", *TIMES}
 _QUANTITIES = ("quantity", "price break")
 _FIGURES_OF_AN_OFFER = 3
+_MOST_NOTES = 50  # that are quoted one by one
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,12 @@ class Layout:
             self._take(row)
         used = {entry.process for entry in self.entries}
         for name, number in self._alone.items():
-            if name not in used:
-                account.warn(f"row {number} has no offer, so {shown(name)} was taken for a note")
-            else:
+            if name in used:
                 self._told.add(number, "read as the process of the rows below", shown(name))
+            elif len(self._alone) > _MOST_NOTES:
+                self._told.add(number, "taken for a note, as there is no offer")
+            else:
+                account.warn(f"row {number} has no offer, so {shown(name)} was taken for a note")
         self._told.enter(account)
 
     def _take_above(self, rows: Sequence[Row]) -> None:

@@ -1,0 +1,23 @@
+"""Matplotlib for files, whatever the user has set it up for."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+
+@contextmanager
+def drawing_files() -> Iterator[None]:
+    # Jupyter passes on a backend that another environment may lack, and the import then fails.
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+    try:
+        import matplotlib
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError):  # for the user's own plots, as the import would have done
+            matplotlib.rcParams["backend"] = backend
+    # Publishers refuse the default Type 3 fonts. Names are plain text, which LaTeX would misread.
+    with matplotlib.rc_context({"pdf.fonttype": 42, "font.size": 9, "text.usetex": False}):
+        yield
