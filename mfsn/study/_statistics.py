@@ -54,7 +54,7 @@ def _rank_sums(ranks: tuple[int, ...], size: int) -> Floats:
     ways[0, 0] = 1
     for rank in ranks:
         ways[1:, rank:] += ways[:-1, : ways.shape[1] - rank].copy()
-    return ways[size].copy()
+    return np.array(ways[size])
 
 
 def holm(p_values: Floats) -> Floats:

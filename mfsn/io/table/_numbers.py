@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 from ._cells import Cell
 
@@ -35,6 +36,11 @@ class Number:
 
 
 def parse_number(cell: object) -> Number | None:
+    return _parsed(cell) if isinstance(cell, str | int | float) else None
+
+
+@lru_cache(maxsize=2**16, typed=True)  # each cell is looked at several times
+def _parsed(cell: str | float) -> Number | None:
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         if not math.isfinite(cell):
             return None
