@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -22,11 +21,14 @@ def export(revision, folder):
 
 def processor_seconds(folder, *arguments):
     """Of a Python command and all that it starts, with no compiler cache."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    options = {"env": os.environ | {"CCACHE_DISABLE": "1"}, "capture_output": True, "check": True}
-    subprocess.run([sys.executable, *arguments], cwd=folder, **options)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    environment = os.environ | {"CCACHE_DISABLE": "1"}
+    with subprocess.Popen(
+        [sys.executable, *arguments], cwd=folder, env=environment, **quiet
+    ) as run:
+        _, status, usage = os.wait4(run.pid, 0)
+    assert status == 0
+    return usage.ru_utime + usage.ru_stime
 
 
 @cache
@@ -38,7 +40,7 @@ def released():
     return folder
 
 
-def side_by_side(code, rounds=5, other=None):
+def side_by_side(code, rounds=5):
     """For the release and this checkout: the processor time of `timed()`, and what it returns.
 
     `code` defines that function. The two run at once on one core, which they swap every few
@@ -57,7 +59,7 @@ started = time.thread_time()
 answer = timed()
 print(json.dumps([time.thread_time() - started, answer]))
 """
-    outcomes = [_at_once(script, [other or released(), ROOT]) for _ in range(rounds)]
+    outcomes = [_at_once(script, [released(), ROOT]) for _ in range(rounds)]
     return sorted(outcomes, key=lambda pair: pair[1][0] / pair[0][0])[rounds // 2]
 
 

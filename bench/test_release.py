@@ -1,5 +1,7 @@
 """This checkout beside the first release: the same answers, and no slower."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from bench.release import COMMIT, export, processor_seconds, side_by_side
@@ -62,6 +64,8 @@ def test_search_beside_the_release(report, name, method, options):
 
 def test_a_wheel_beside_the_release(report, tmp_path):
     command = ["-m", "pip", "wheel", "--no-build-isolation", "--no-deps", "."]
-    then, now = (processor_seconds(export(r, tmp_path / r), *command) for r in (COMMIT, "HEAD"))
+    folders = [export(revision, tmp_path / revision) for revision in (COMMIT, "HEAD")]
+    with ThreadPoolExecutor() as both:  # at once, so that the same noise falls on them
+        then, now = both.map(lambda folder: processor_seconds(folder, *command), folders)
     row = {"release": duration(then), "now": duration(now), "ratio": f"{now / then:.2f}"}
     report("Processor time for a wheel", row)

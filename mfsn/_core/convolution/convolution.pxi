@@ -125,13 +125,16 @@ cdef class Convolution(Engine):
         cdef Chances here
         if <int64_t>self._beyond.size() <= inner.size:
             self._beyond.resize(inner.size + 1)
-        for entry in range(inner.size):
-            self._beyond[entry].missed = missed
-            self._beyond[inner.size - entry].met = met
-            missed += mass_at(inner, entry)
-            met += mass_at(inner, inner.size - 1 - entry)
-        self._beyond[inner.size].missed = missed
-        self._beyond[0].met = met
+        cdef Chances* beyond = self._beyond.data()
+        cdef int64_t size = inner.size, stride = 1 if inner.dense else 2
+        cdef const double* mass = inner.cells if inner.dense else &inner.atoms.data().mass
+        for entry in range(size):
+            beyond[entry].missed = missed
+            beyond[size - entry].met = met
+            missed += mass[entry * stride]
+            met += mass[(size - 1 - entry) * stride]
+        beyond[size].missed = missed
+        beyond[0].met = met
 
         chances[0] = Chances(0.0, 0.0)
         for level in range(self.design.plant.levels.size()):
@@ -145,6 +148,15 @@ cdef class Convolution(Engine):
     cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil:
         cdef Chances chances = Chances(outer.safe, outer.lost)
         cdef int64_t entry, wanted, enough = inner.size
+        cdef const Chances* beyond = self._beyond.data()
+        cdef const double* cells = outer.cells
+        if outer.dense and inner.dense:  # the usual case for many lines, without its branches
+            wanted = units - outer.start - inner.start
+            for entry in range(outer.size):
+                enough = min(max(wanted - entry, 0), inner.size)
+                chances.met += cells[entry] * beyond[enough].met
+                chances.missed += cells[entry] * beyond[enough].missed
+            return chances
         for entry in range(outer.size):
             wanted = units - (outer.start + entry if outer.dense else outer.atoms[entry].output)
             if inner.dense:
@@ -152,8 +164,8 @@ cdef class Convolution(Engine):
             else:
                 while enough > 0 and inner.atoms[enough - 1].output >= wanted:
                     enough -= 1
-            chances.met += mass_at(outer, entry) * self._beyond[enough].met
-            chances.missed += mass_at(outer, entry) * self._beyond[enough].missed
+            chances.met += mass_at(outer, entry) * beyond[enough].met
+            chances.missed += mass_at(outer, entry) * beyond[enough].missed
         return chances
 
 
