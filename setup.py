@@ -27,7 +27,12 @@ DIRECTIVES = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["tool"]["m
 DIRECTIVES |= {"boundscheck": BOUNDS_CHECK, "initializedcheck": BOUNDS_CHECK}
 # Half of what Cython writes only parses arguments and sets up objects. Optimising it would take a
 # quarter of the compiler's time, and gain nothing.
-GLUE = re.compile(r"^static (?=[^(=\n]*\b__pyx_(pw_|tp_|pf_\w+__c?init__)\w*\()", re.MULTILINE)
+# So would the functions that only hand the work to threads.
+DRIVERS = "advance|anneal_kinds|examine|make_feasible|prove|score_population"
+GLUE = re.compile(
+    rf"^static (?=[^(=\n]*\b__pyx_(pw_|tp_|convert_|pf_\w+(__c?init__|{DRIVERS}))\w*\()",
+    re.MULTILINE,
+)
 UNOPTIMISED = """\
 #if defined(__GNUC__) && !defined(__clang__)
 #define CYTHON_SMALL_CODE __attribute__((optimize("O0")))
@@ -55,6 +60,7 @@ class BuildKernels(build_ext):
             # Fused multiply-add would make results depend on the processor.
             flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
             flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result
+            flags += ["-w"]  # warnings about generated code take time, and help nobody
             runtime_flags = ["-O1", "-g0"]  # no inner loop runs there
             candidates = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
         openmp = next((pair for pair in candidates if WANT_OPENMP and self.links(*pair)), None)
