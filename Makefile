@@ -19,8 +19,9 @@ REQUIREMENTS = $(BIN)/python -c "import tomllib; \
 demo: build
 	$(BIN)/mfsn solve solar
 
+# The two workers fill the cores, so a test has one thread unless it asks for more.
 test: build $(VENV)/.with-test
-	OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
+	OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
 
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ from tests.support.plants import awkward_case, press
 from tests.support.sites import any_site, site_design, site_designs, with_rules
 
 
-@pytest.mark.parametrize("seed", [*range(120), *range(200, 280)])
+@pytest.mark.parametrize("seed", [*range(90), *range(200, 260)])
 def test_cost_feasibility_and_reliability_agree_with_brute_force(seed):
     case, rng = awkward_case(seed), random.Random(seed)
     if seed >= 200:

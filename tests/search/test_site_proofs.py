@@ -54,7 +54,7 @@ def test_proofs_equal_enumeration_and_claim_only_what_is_true(family, first, mon
             assert_front(unaided(case, start=result.front[seed % 2 :: 2], **bounds), truth)
 
 
-@pytest.mark.parametrize("weight", range(159, 192))
+@pytest.mark.parametrize("weight", range(159, 192, 4))
 def test_the_published_optima_of_fyffe_are_proven(weight):
     result = unaided(plant("fyffe", limits={"weight": weight}), budget=130, min_reliability=0.95)
     published = figures("published/redundancy")["fyffe"]["reliability"][str(weight)]

@@ -26,7 +26,8 @@ def test_binding_threads_does_not_pin_the_process(monkeypatch):
 
 @pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"])
 def test_the_default_threads_keep_to_what_is_asked(monkeypatch, name, tiny):
-    monkeypatch.delenv(name, raising=False)
+    for other in ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"):
+        monkeypatch.delenv(other, raising=False)
     usual = available_cores()
     for text, cores in (("1,4", 1), ("9999", usual), ("0", usual), ("many", usual)):
         monkeypatch.setenv(name, text)

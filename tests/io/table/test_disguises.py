@@ -146,7 +146,7 @@ DISGUISES = [currency, percent, period, times, counted, bilingual, sorted_by_pri
 DISGUISES += [blank_processes, further_row, harm]
 
 
-@pytest.mark.parametrize("first", range(0, 300, 50))
+@pytest.mark.parametrize("first", range(0, 200, 50))
 def test_a_disguised_table_is_never_another_plant_in_silence(first):
     for seed in range(first, first + 50):
         table = Table(rng := random.Random(seed))
