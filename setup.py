@@ -36,6 +36,9 @@ GLUE = re.compile(
 UNOPTIMISED = """\
 #if defined(__GNUC__) && !defined(__clang__)
 #define CYTHON_SMALL_CODE __attribute__((optimize("O0")))
+#define MFSN_GLUE CYTHON_SMALL_CODE
+#else
+#define MFSN_GLUE
 #endif
 """
 PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"
@@ -109,7 +112,7 @@ def mark_glue(source: Path) -> None:
     text = source.read_text("utf-8")
     if UNOPTIMISED not in text:
         # Cython knows its own files by their first line.
-        first, _, rest = GLUE.sub("static CYTHON_SMALL_CODE ", text).partition("\n")
+        first, _, rest = GLUE.sub("static MFSN_GLUE ", text).partition("\n")
         source.write_text(f"{first}\n{UNOPTIMISED}{rest}", "utf-8")
 
 
