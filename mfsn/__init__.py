@@ -1,6 +1,7 @@
 """Which machines to buy for parallel production lines: cost against the chance of meeting demand.
 
-The names in `__all__` are the public interface. Everything in the subpackages is private.
+The names in `__all__`, and those of `mfsn.indicators`, are the public interface. Everything in the
+subpackages is private.
 """
 
 from importlib import import_module
@@ -18,6 +19,7 @@ _NAMES = {
     "io._case_file": ["load_case", "save_case"],
     "io._checkpoint": ["Checkpoint"],
     "io._design_file": ["load_design", "save_design"],
+    "io._records": ["Record", "load_records"],
     "io._result_file": ["load_result", "save_result"],
     "model._case": ["Case"],
     "model._design": ["Design", "ScoredDesign"],
@@ -34,10 +36,13 @@ _NAMES = {
     "search._result": ["NoDesignError", "Result"],
     "search._solve": ["solve"],
     "search._stop": ["Progress"],
+    "search.own._problem": ["Problem"],
+    "search.own._pymoo": ["from_pymoo"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
+    from . import indicators as indicators
     from ._batch import Batch as Batch
     from ._batch import analyse as analyse
     from ._batch import batch as batch
@@ -51,6 +56,8 @@ if TYPE_CHECKING:
     from .io._checkpoint import Checkpoint as Checkpoint
     from .io._design_file import load_design as load_design
     from .io._design_file import save_design as save_design
+    from .io._records import Record as Record
+    from .io._records import load_records as load_records
     from .io._result_file import load_result as load_result
     from .io._result_file import save_result as save_result
     from .model._case import Case as Case
@@ -78,14 +85,18 @@ if TYPE_CHECKING:
     from .search._result import Result as Result
     from .search._solve import solve as solve
     from .search._stop import Progress as Progress
+    from .search.own._problem import Problem as Problem
+    from .search.own._pymoo import from_pymoo as from_pymoo
 else:
     __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
+        if name == "indicators":
+            return import_module("mfsn.indicators")
         if name not in _HOMES:
             raise AttributeError(f"module 'mfsn' has no attribute {name!r}")
         globals()[name] = value = getattr(import_module(f"mfsn.{_HOMES[name]}"), name)
         return value
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, "__version__", "indicators"]

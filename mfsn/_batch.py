@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .io._documents import PathLike
+from .io._method_file import refuse_while_loading
 from .model import _checks as check
 from .model._machine import available_cores, terminating_as_ctrl_c
-from .report._figures import save_figures
 from .report._page import save_study_page
+from .report._study_figures import save_figures
 from .study._analysis import Analysis, tabulate
 from .study._cluster import Cluster
 from .study._folder import Folder
@@ -51,6 +52,7 @@ def batch(
     or to the Dask `scheduler` at an address. `callback` hears of the start, and of each run that
     ends. With `dry_run`, the runs are only counted. docs/studies.md has the rest.
     """
+    refuse_while_loading()
     plan, folder = load_study(study), Folder(Path(out))
     jobs = None if jobs is None else check.whole("jobs", jobs, 1, _MOST_JOBS)
     wait = check.number("wait", wait)

@@ -5,8 +5,8 @@ from graphlib import TopologicalSorter
 import mfsn
 from tests.support.processes import ROOT
 
-LAYERS = ["cli", "_batch", "report", "study", "io", "search", "decision", "reliability", "model"]
-LAYERS += ["_core", "_version"]
+LAYERS = ["cli", "_batch", "indicators", "report", "study", "io", "search", "decision"]
+LAYERS += ["reliability", "model", "_core", "_version"]
 SOURCES = {
     path.relative_to(ROOT / "mfsn").with_suffix("").parts: ast.parse(path.read_text("utf-8"))
     for path in (ROOT / "mfsn").rglob("*.py")

@@ -1,6 +1,8 @@
 """mfsn batch"""
 
 from argparse import Namespace
+from collections import defaultdict
+from collections.abc import Mapping
 from itertools import islice
 
 from .._batch import Batch, batch
@@ -14,6 +16,7 @@ from ._status import DONE, INTERRUPTED, NOT_FOUND
 from ._terminal import say, show_json, show_table
 
 _MOST_SHOWN = 40  # rows or failures; the files have them all
+_MOST_RANKED = 8
 _KEPT = "finished runs are kept, and the same command goes on from there"
 
 
@@ -40,20 +43,42 @@ def run(options: Namespace) -> int:
         show_json(_document(tally))
     elif tally._analysis:
         show_analysis(tally._analysis)
-    for name, cause in islice(tally.failed.items(), _MOST_SHOWN):
-        say(f"mfsn: {name} failed: {cause}", stderr=True)
+    _show_failures(tally.failed)
     say(f"{_in_words(tally)}. See {options.out / 'report.html'}", stderr=True)
     return NOT_FOUND if tally.failed else DONE
+
+
+def _show_failures(failed: Mapping[str, str]) -> None:
+    """Runs that failed alike are told once, since a cause may be a whole traceback."""
+    names = defaultdict(list)
+    for name, cause in failed.items():
+        names[cause].append(name)
+    for cause, (first, *others) in islice(names.items(), _MOST_SHOWN):
+        more = f" and {plural(len(others), 'more run')}" * bool(others)
+        for line in f"mfsn: {first}{more} failed: {cause}".split("\n"):
+            say(line, stderr=True)
 
 
 def show_analysis(analysis: Analysis) -> None:
     methods = analysis.tables[0]
     wanted = ("scenario", "method", "runs", "rni", "excess_cost", "time")
     places = [methods.columns.index(name) for name in wanted]
-    say(methods.title, "bold")
-    show_table(wanted, ([row[i] for i in places] for row in methods.cells(_MOST_SHOWN)), "llrlll")
+    say(methods.title.removesuffix(", the best in bold"), "bold")
+    rows = ([row[i] for i in places] for row in methods.cells(_MOST_SHOWN))
+    show_table([methods.headings[i] for i in places], rows, "llrlll")
     if len(methods.rows) > _MOST_SHOWN:
         say(f"... and {len(methods.rows) - _MOST_SHOWN:,} more in tables/methods.csv")
+    for ranking in analysis.rankings[:1]:
+        ranks = sorted(ranking.mean_ranks.items(), key=lambda item: item[1])[:_MOST_RANKED]
+        say(
+            f"Mean ranks by excess cost over {plural(ranking.scenarios, 'scenario')}:"
+            f" {'; '.join(f'{method} {rank:.2f}' for method, rank in ranks)}."
+            f" Friedman's p is {ranking.p_value:.2g}."
+        )
+    for one in analysis.scored:
+        if beaten := len(one.new_records):
+            found = f"{plural(beaten, 'new record')} for {one.scenario.case.name}"
+            say(f"{found}; see tables/new-records.csv", "bold")
 
 
 def _dry_run(options: Namespace) -> int:

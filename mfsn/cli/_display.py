@@ -27,6 +27,8 @@ _MOST_KINDS, _MOST_ITEMS, _LONGEST_LABEL = 8, 30, 16  # in a summary
 _STOPS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
+    "evaluations": "stopped at the limit on evaluations",
+    "returned": "the method returned",
     "stall": "stopped when the front no longer improved",
     "proven": "finished the proof",
     "interrupted": "interrupted",

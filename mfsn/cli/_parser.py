@@ -55,6 +55,26 @@ def _weights(text: str) -> str | tuple[float, float]:
     return reliability, cost
 
 
+def _rate(text: str) -> str | float:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"give a number or auto, not {text!r}") from None
+
+
+def _own_setting(text: str) -> tuple[str, object]:
+    """The value is read as in a study file; what TOML cannot read is text."""
+    import tomllib
+
+    name, sign, value = text.partition("=")
+    if not (sign and name.strip()):
+        raise ArgumentTypeError(f"write it as in size=20, not {text!r}")
+    try:
+        return name.strip(), tomllib.loads(f"value = {value}")["value"]
+    except ValueError:
+        return name.strip(), value
+
+
 def _case(parser: ArgumentParser) -> None:
     parser.add_argument(
         "case", metavar="CASE", help="a case file, a machine table, or a name such as solar"
@@ -145,10 +165,24 @@ def _solve(parser: ArgumentParser) -> None:
         help="weights of reliability and cost for a recommendation, or entropy (repeatable)",
     )
     group = parser.add_argument_group("the search")
-    _setting(group, "--method", str, "M", "auto (default), local, exact, nsga2 or spea2")
+    _setting(
+        group,
+        "--method",
+        str,
+        "M",
+        "auto (default), local, exact, nsga2, spea2 or FILE.py:FUNCTION",
+    )
+    group.add_argument(
+        "--setting",
+        type=_own_setting,
+        action="append",
+        metavar="NAME=VALUE",
+        help="an argument of your own method (repeatable)",
+    )
     _engine(group)
     _setting(group, "--seed", int, "N", "seed of the random numbers (0)")
     _setting(group, "--time-limit", float, "S", "stop after so many seconds")
+    _setting(group, "--evaluations", int, "N", "stop after so many evaluations")
     _setting(group, "--iterations", int, "N", "stop after so many iterations")
     _setting(group, "--stall", int, "N", "stop after so many iterations with no improvement")
     _setting(group, "--threads", int, "N", "threads to use (all cores)")
@@ -160,7 +194,7 @@ def _solve(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("NSGA-II and SPEA2")
     _setting(group, "--population", int, "N", "designs in the population (100)")
     _setting(group, "--crossover", float, "P", "chance that two parents cross (0.6)")
-    _setting(group, "--mutation", float, "P", "chance that a station mutates (0.025)")
+    _setting(group, "--mutation", _rate, "P", "chance that a station mutates (0.025), or auto")
     _setting(group, "--initial", str, "KIND", "random (default), or constructed for large plants")
     _setting(group, "--rank-failed-by", str, "KEY", "cost (default) or shortfall, for R = 0")
 
@@ -189,7 +223,7 @@ def _choose(parser: ArgumentParser) -> None:
 
 
 def _batch(parser: ArgumentParser) -> None:
-    parser.add_argument("study", metavar="STUDY", help="paper, or a study file")
+    parser.add_argument("study", metavar="STUDY", help="paper, benchmark, or a study file")
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="for results; finished runs are kept"
     )
@@ -204,6 +238,11 @@ def _batch(parser: ArgumentParser) -> None:
 def _report(parser: ArgumentParser) -> None:
     parser.add_argument("source", type=Path, metavar="RESULT|DIR", help="a result, or a batch")
     parser.add_argument("--out", type=Path, metavar="DIR", help="for a result's files (beside it)")
+
+
+def _cases(parser: ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="show the records of this one")
+    _json(parser)
 
 
 def _init(parser: ArgumentParser) -> None:
@@ -236,5 +275,6 @@ _COMMANDS = (
     ("report", "write the page for a result or a batch", _report),
     ("init", "write a case, a table and a study to edit", _init),
     ("generate", "make a synthetic plant", _generate),
+    ("cases", "list the bundled cases, with their records", _cases),
     ("info", "say how mfsn was built", _json),
 )

@@ -3,11 +3,15 @@
 import sys
 import tempfile
 from argparse import Namespace
+from contextlib import redirect_stdout
 from pathlib import Path
+from typing import Any
 
 from ..io._checkpoint import Checkpoint
 from ..io._front_csv import save_front_csv
+from ..io._method_file import failure_in_words, read_code
 from ..io._result_file import load_start, result_json, save_result
+from ..model._case import Case
 from ..model._errors import InputError
 from ..model._population import checked_design
 from ..model._words import money, plural
@@ -40,9 +44,8 @@ def run(options: Namespace) -> int:
                 task, completed=progress.fraction, description=f"{status}; Ctrl-C keeps them"
             )
 
-        result = solve(
-            case, start=start, callback=report, checkpoint=checkpoint, **settings_of(options)
-        )
+        arguments = {"start": start, "callback": report, "checkpoint": checkpoint}
+        result = _solved(case, arguments | settings_of(options), dict(options.setting or ()))
     try:
         if options.out:
             options.out.mkdir(parents=True, exist_ok=True)
@@ -64,6 +67,18 @@ def run(options: Namespace) -> int:
     if result.stopped == "interrupted":
         return INTERRUPTED
     return DONE if result.front else NOT_FOUND
+
+
+def _solved(case: Case, arguments: dict[str, Any], own_settings: dict[str, Any]) -> Result:
+    """A method of the user's own prints to standard error, and its faults count as bad input."""
+    if ".py" not in arguments.get("method", ""):
+        return solve(case, settings=own_settings, **arguments)
+    code = read_code(arguments.pop("method"), Path())
+    try:
+        with redirect_stdout(sys.stderr):
+            return solve(case, code.load(code.function, own_settings), **arguments)
+    except (Exception, SystemExit) as error:
+        raise InputError(failure_in_words(error)) from None
 
 
 def _checkpoint(options: Namespace) -> Checkpoint | None:

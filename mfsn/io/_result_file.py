@@ -112,17 +112,21 @@ def _result_from_document(document: object) -> Result:
         case = case_from_document(document["case"], account)
     if not isinstance(document["front"], list):
         raise InputError("front must be a list of designs")
-    front = tuple(_scored(case, f"front[{i}]", entry) for i, entry in enumerate(document["front"]))
+    front = tuple(
+        scored_design(case, f"front[{i}]", entry) for i, entry in enumerate(document["front"])
+    )
     for index, (cheaper, dearer) in enumerate(pairwise(front), 1):
         if cheaper.cost >= dearer.cost or cheaper.reliability > dearer.reliability:
             raise InputError(f"front[{index}] must cost more, and be better, than the one before")
     if not all(0 <= item.index < len(front) for item in run.compromises):
         raise InputError("a compromise points outside the front")
-    nearest = None if document["nearest"] is None else _scored(case, "nearest", document["nearest"])
+    nearest = (
+        None if document["nearest"] is None else scored_design(case, "nearest", document["nearest"])
+    )
     return Result(case=case, front=front, nearest=nearest, **msgspec.structs.asdict(run))
 
 
-def _scored(case: Case, place: str, entry: Any) -> ScoredDesign:
+def scored_design(case: Case, place: str, entry: Any) -> ScoredDesign:
     with located(place):
         design = design_from_document(case, entry)
         return ScoredDesign(

@@ -91,18 +91,16 @@ def trusted_design(
 ) -> ScoredDesign:
     """Skips the checks, which would take longer than a search does to find the design."""
     design = object.__new__(ScoredDesign)
-    vars(design).update(_stored(supplier, count), cost=cost)
-    vars(design).update(reliability=reliability, unreliability=unreliability)
+    figures = {"cost": cost, "reliability": reliability, "unreliability": unreliability}
+    vars(design).update(_stored(supplier, count) | figures)
     return design
 
 
 def _stored(supplier: NDArray[Any], count: NDArray[Any]) -> dict[str, NDArray[np.int32]]:
     """An empty place has supplier 0, so that equal designs have equal arrays."""
     arrays = np.array((supplier, count), dtype=np.int32, order="C")
-    if count.ndim == 3:
-        tidy_stations(*arrays.reshape(2, -1, count.shape[2]))
-    arrays[0] *= arrays[1] > 0
-    arrays.flags.writeable = False
+    tidy_stations(arrays.ravel(), count.shape[2] if count.ndim == 3 else 1)
+    arrays.setflags(write=False)
     return {"supplier": arrays[0], "count": arrays[1]}
 
 

@@ -26,6 +26,14 @@ def checked_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
 ) -> tuple[Stations, Stations, bool]:
     """Arrays of shape (n, lines, slots) that a kernel can trust, and whether n was given."""
+    suppliers, counts, many = shaped_population(case, supplier, count)
+    return *checked_slots(case, suppliers, counts, many), many
+
+
+def shaped_population(
+    case: Case, supplier: ArrayLike, count: ArrayLike
+) -> tuple[NDArray[Any], NDArray[Any], bool]:
+    """The same, but with integers of any kind and range."""
     require_case(case)
     suppliers = check.array("supplier", supplier, "iu", "integers")
     counts = check.array("count", count, "iu", "integers")
@@ -43,7 +51,7 @@ def checked_population(
     require_same_shape(suppliers, counts)
     many = suppliers.ndim > len(shape)
     suppliers, counts = (_in_slots(case, a if many else a[None]) for a in (suppliers, counts))
-    return *checked_slots(case, suppliers, counts, many), many
+    return suppliers, counts, many
 
 
 def checked_slots(

@@ -36,7 +36,8 @@ class Use(NamedTuple):
 
 
 def tally(case: Case, supplier: Stations, count: Stations) -> Tally:
-    return Tally(*tally_designs(numbered(case).plant, supplier, count))
+    arrays = np.ascontiguousarray(supplier), np.ascontiguousarray(count)
+    return Tally(*tally_designs(numbered(case).plant, *arrays))
 
 
 def tally_of(case: Case, design: Design) -> Tally:

@@ -1,7 +1,6 @@
 """Cost and reliability of one design, or of a whole population."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,7 +58,10 @@ def evaluate(
     suppliers, counts, many = checked_population(case, supplier, count)
     check.one_of("engine", engine, ENGINES)
     threads = check.whole("threads", threads, 1, MOST_THREADS)
-    table = figures(case, suppliers, counts, engine, threads)
+    return score_of(figures(case, suppliers, counts, engine, threads), many)
+
+
+def score_of(table: NDArray[np.float64], many: bool) -> Score:
     if many:
         return Score(table[0], table[1], table[2], table[3] > 0, table[5] == 0)
     cost, reliability, unreliability, within_stock, _, overrun = table[:, 0].tolist()
@@ -80,10 +82,15 @@ def figures(
         return score_population(plant, supplier, count, ENGINES[engine], threads, poll)
 
 
-@contextmanager
-def refusing(engine: str) -> Iterator[None]:
-    """Puts a kernel's refusal into words."""
-    try:
-        yield
-    except OverflowError:
-        raise TooLargeError(_REFUSALS[engine]) from None
+class refusing:
+    """Puts a kernel's refusal into words. As a generator it would cost as much as five designs."""
+
+    def __init__(self, engine: str) -> None:
+        self._engine = engine
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, OverflowError):
+            raise TooLargeError(_REFUSALS[self._engine]) from None

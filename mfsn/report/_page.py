@@ -20,7 +20,7 @@ from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
-from ..model._words import bill_in_words, figures_of, money, plant_of, site_of
+from ..model._words import bill_in_words, figures_of, money, plant_of, plural, site_of
 from ..search._odds import EQUAL_ODDS, odds_of
 from ..search._result import Result
 from ..search.views._plot import nines, nines_ticks
@@ -56,12 +56,14 @@ def save_study_page(analysis: Analysis, figures: Mapping[str, list[Path]], path:
         for label, paths in islice(figures.items(), _MOST_SCENARIOS)
     }
     statuses = [s for one in analysis.scored for trials in one.trials for s in trials.status]
+    beaten = sum(len(one.new_records) for one in analysis.scored)
     page = _render(
         "study.html",
         title=analysis.study.name,
         analysis=analysis,
         runs=len(statuses),
         absent=sum(status in ("failed", "damaged", "missing") for status in statuses),
+        new_records=plural(beaten, "new record") if beaten else "",
         most_rows=_MOST_ROWS,
         pictures=pictures,
         more_pictures=len(figures) > len(pictures),

@@ -12,9 +12,22 @@ from ..model._tally import fewest_lines_rule, tally_of
 from ..model._words import money, plural
 from ..reliability._output_limit import output_limit
 from ._archive import Archive
+from ._plan import hopeless
 
 
-def why_empty(archive: Archive, proven: bool) -> str:
+def why_empty(archive: Archive, stopped: str, genetic: bool) -> str:
+    reason, settings = _reason(archive, stopped == "proven"), archive.settings
+    nearest = archive.nearest
+    poor = nearest.reliability <= settings.min_reliability if nearest else archive.evaluations
+    if genetic and settings.initial == "random" and poor and not hopeless(archive.case, settings):
+        reason += (
+            '; on a large plant random designs hardly ever work, so try initial="constructed"'
+            " (--initial constructed)"
+        )
+    return reason
+
+
+def _reason(archive: Archive, proven: bool) -> str:
     case, nearest, settings = archive.case, archive.nearest, archive.settings
     limit = output_limit(case)
     verdict = limit.verdict(case, settings.min_reliability)

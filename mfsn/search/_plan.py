@@ -8,6 +8,7 @@ from ..model._errors import InputError
 from ..model._numbered import numbered
 from ..reliability._output_limit import output_limit
 from ._settings import Settings
+from .own._method import OwnMethod
 
 GENETIC = ("nsga2", "spea2")
 _PROOF_SECONDS = 300.0
@@ -21,6 +22,7 @@ _WARM_STALL, _WARM_SECONDS = 8, 3.0
 _WARM_ITERATIONS_ONE_LINE = 6
 _HEAD_START = 0.5  # seconds
 _WARM_SHARE_OUT_OF_REACH = 0.75
+_WARM_SHARE_OF_EVALUATIONS = 0.5
 _SEARCH_SHARE = {"auto": 0.3, "exact": 0.05}
 _NODES_PER_ITERATION = 2000  # take about as long
 _HOPELESS_ITERATIONS = 3  # are enough to find a nearest design
@@ -34,15 +36,17 @@ class Plan:
     warm_iterations: float = math.inf
     warm_stall: float = math.inf
     warm_seconds: float = math.inf
+    warm_evaluations: float = math.inf
     nodes_per_iteration: float = math.inf  # that the proof may visit
     search_share: float = 0.0  # of the time, kept for the search while the proof runs,
     search_after: float = 0.0  # once so many seconds have passed
 
-    def warm(self, iteration: int, stalled: int, elapsed: float) -> bool:
+    def warm(self, iteration: int, stalled: int, elapsed: float, evaluations: int) -> bool:
         return (
             iteration >= self.warm_iterations
             or stalled >= self.warm_stall
             or elapsed >= self.warm_seconds
+            or evaluations >= self.warm_evaluations
         )
 
     def search_is_due(self, stalled: int, searched: float, elapsed: float) -> bool:
@@ -50,8 +54,8 @@ class Plan:
         return stalled < _WARM_STALL and searched < share
 
 
-def plan_for(case: Case, method: str, settings: Settings) -> Plan:
-    counted = settings.iterations is not None or settings.stall is not None
+def plan_for(case: Case, method: str | OwnMethod, settings: Settings) -> Plan:
+    counted = (settings.iterations, settings.stall, settings.evaluations) != (None, None, None)
     stations = case.lines * len(case.processes)
     if method == "exact":
         settings = replace(settings, time_limit=settings.time_limit or _PROOF_SECONDS)
@@ -59,8 +63,9 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
         # From 10 s for small plants to a minute for large ones; the smallest stall long before.
         seconds = float(min(max(10, round(1.4 * stations**0.5)), 60))
         stall = 3000 if method in GENETIC else 20 + stations
-        settings = replace(settings, time_limit=seconds, stall=stall)
-    if method not in ("auto", "exact"):
+        own = isinstance(method, OwnMethod)  # its iterations may be of any size
+        settings = replace(settings, time_limit=seconds, stall=None if own else stall)
+    if isinstance(method, OwnMethod) or method not in ("auto", "exact"):
         return Plan(settings)
     if method == "exact":
         require_provable(case)
@@ -71,7 +76,11 @@ def plan_for(case: Case, method: str, settings: Settings) -> Plan:
         return Plan(settings)
     if counted:  # the clock must have no say, or the seed would not fix the front
         nodes = _NODES_PER_ITERATION if method == "auto" else math.inf
-        return Plan(settings, True, nodes_per_iteration=nodes)
+        plan = Plan(settings, True, nodes_per_iteration=nodes)
+        if settings.evaluations is None:
+            return plan
+        share = _WARM_SHARE_OF_EVALUATIONS * settings.evaluations
+        return replace(plan, warm_stall=_WARM_STALL, warm_evaluations=share)
     limit = settings.time_limit or math.inf
     if not near:
         return Plan(

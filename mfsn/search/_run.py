@@ -1,8 +1,9 @@
 """Steps a search, and then perhaps a proof, until a limit is reached."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from typing import Any, Protocol
+from operator import itemgetter
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -15,16 +16,23 @@ from ._archive import Archive
 from ._history import History, target_odds
 from ._plan import Plan
 from ._saver import Keeper, Saver
+from ._settings import LIMITS, Settings
 from ._state import RunState, Working, fitting
-from ._stop import Callback, Limits, Progress, TimeIsUp
+from ._stop import Callback, LimitReached, Limits, Progress
 from .genetic._genetic import Genetic
 from .genetic._survival import nsga2_survivors, spea2_survivors
 from .local._local import Local
+from .own._method import OwnMethod
+from .own._own import Own
 from .proof._proof import Proof
 
+T = TypeVar("T")
 _SURVIVORS = {"nsga2": nsga2_survivors, "spea2": spea2_survivors}
 _VERSION = 1  # of the working state
-_FREE_ON_RESUME = ("time_limit", "iterations", "stall", "threads", "weights")
+_FREE_ON_RESUME = (*LIMITS, "threads", "weights")
+# A search that has stalled so long, and finds nothing left to evaluate, would never use up its
+# evaluations.
+_EXHAUSTED = 200
 
 
 class Search(Protocol):
@@ -46,24 +54,28 @@ class Run:
     """One run's clock, archive and counters."""
 
     def __init__(
-        self, case: Case, method: str, seed: int, plan: Plan, start: tuple[Stations, Stations]
+        self,
+        case: Case,
+        method: str | OwnMethod,
+        seed: int,
+        plan: Plan,
+        start: tuple[Stations, Stations],
     ) -> None:
         self._method, self._seed, self._plan, self._start = method, seed, plan, start
         settings = plan.settings
         self.limits = Limits(settings)
-        self.archive = archive = Archive(case, settings, self.limits.poll)
+        self.archive = Archive(case, settings, self.limits.poll)
         self.history = History(target_odds(settings.min_reliability, settings.max_reliability))
-        self._rng = rng = np.random.default_rng(seed)
-        self._search: Search = (
-            Genetic(archive, rng, _SURVIVORS[method])
-            if method in _SURVIVORS
-            else Local(archive, rng)
-        )
+        self._rng = np.random.default_rng(seed)
+        self._search = self._search_for(method)
         self._search_begun = False
         self._proof: Proof | None = None
         self._proving = False
         self._searched = 0.0  # seconds
-        self.iteration = 0
+        self._idle = False  # whether the last iteration evaluated nothing
+        self._callback: Callback | None = None
+        self._saver: Saver | None = None
+        self.iterations = 0
         self.stalled = 0
         self.problem: str | None = None
 
@@ -73,25 +85,19 @@ class Run:
 
     @property
     def _most_nodes(self) -> float:
-        return self._plan.nodes_per_iteration * (self.iteration + 1)
+        return self._plan.nodes_per_iteration * (self.iterations + 1)
 
     def drive(self, callback: Callback | None, keeper: Keeper | None) -> str:
         """Returns why it stopped."""
-        saver = Saver(keeper, self._state) if keeper else None
+        self._callback, self._saver = callback, Saver(keeper, self._state) if keeper else None
         try:
             if not (keeper and keeper._load(self.archive.case, self._restore)):
                 self._begin()
             while True:
-                if self.history.due(self.archive.evaluations):
-                    self._note_history()
-                stopped = self._reason_to_stop(callback)
-                if saver:
-                    saver.between_steps(last=stopped is not None)
-                if stopped:
-                    break
+                self.between_steps()
                 self._step()
-        except TimeIsUp:
-            stopped = "time_limit"
+        except LimitReached as reached:
+            stopped = reached.limit
         except KeyboardInterrupt:
             stopped = "interrupted"
         except TooLargeError as error:
@@ -99,9 +105,49 @@ class Run:
                 raise
             stopped, self.problem = "too_large", str(error)
         self._note_history()
-        if saver:
-            saver.flush()
+        if self._saver:
+            self._saver.flush()
         return stopped
+
+    def between_steps(self) -> None:
+        if self.history.due(self.archive.evaluations):
+            self._note_history()
+        self._start_proof_if_due()
+        used, limit = self._nearest_limit()
+        asked = self._callback is not None and self._callback(self.progress())
+        if self._saver:
+            self._saver.between_steps(last=used >= 1 or bool(asked))
+        if used >= 1 or asked:
+            raise LimitReached(limit if used >= 1 else "callback")
+
+    def iterate(self, work: Callable[[], T]) -> T:
+        """Counts as one iteration."""
+        archive, started = self.archive, self.limits.elapsed()
+        improvements, evaluations = archive.improvements, archive.evaluations
+        outcome = work()
+        self._searched += self.limits.elapsed() - started
+        self.iterations += 1
+        self.stalled = self.stalled + 1 if archive.improvements == improvements else 0
+        self._idle = archive.evaluations == evaluations
+        return outcome
+
+    def progress(self) -> Progress:
+        return Progress(
+            self.iterations,
+            self.limits.elapsed(),
+            self.archive.evaluations,
+            self.stalled,
+            self._nearest_limit()[0],
+            tuple(self.archive.front),
+            self.proven_up_to,
+        )
+
+    def _search_for(self, method: str | OwnMethod) -> Search:
+        if isinstance(method, OwnMethod):
+            return Own(self, self._rng, method)
+        if method in _SURVIVORS:
+            return Genetic(self.archive, self._rng, _SURVIVORS[method])
+        return Local(self.archive, self._rng)
 
     def _begin(self) -> None:
         if self._method == "exact" and self._plan.settings.iterations == 0:
@@ -117,18 +163,20 @@ class Run:
         self.history.note(self.limits.elapsed(), self.archive.evaluations, self.archive.points())
 
     def _step(self) -> None:
-        started = self.limits.elapsed()
-        searching = self._plan.search_is_due(self.stalled, self._searched, started)
-        if self._proof and self._proving and not searching:
+        if (
+            self._proof
+            and self._proving
+            and self._proof.nodes < self._most_nodes
+            and not self._plan.search_is_due(self.stalled, self._searched, self.limits.elapsed())
+        ):
             self._prove(self._proof)
-            return
-        before = self.archive.improvements
+        else:
+            self.iterate(self._search_on)
+
+    def _search_on(self) -> None:
         if not self._search_begun:  # the checkpoint had no search that could go on
             self._begin_search(*arrays_of(self.archive.case, self.archive.best))
-        self._search.step(self.iteration)
-        self._searched += self.limits.elapsed() - started
-        self.iteration += 1
-        self.stalled = self.stalled + 1 if self.archive.improvements == before else 0
+        self._search.step(self.iterations)
 
     def _prove(self, proof: Proof) -> None:
         try:
@@ -138,39 +186,33 @@ class Run:
                 raise
             self._proving, self._plan = False, replace(self._plan, proves=False)
 
-    def _reason_to_stop(self, callback: Callback | None) -> str | None:
-        plan, elapsed = self._plan, self.limits.elapsed()
-        counted, limit = self.limits.nearest_count(self.iteration, self.stalled)
-        if plan.proves and (counted >= 1 or plan.warm(self.iteration, self.stalled, elapsed)):
+    def _start_proof_if_due(self) -> None:
+        counts = self.iterations, self.stalled
+        if self._plan.proves and (
+            self.limits.nearest_count(*counts)[0] >= 1
+            or self._plan.warm(*counts, self.limits.elapsed(), self.archive.evaluations)
+        ):
             self._proof, self._proving = self._proof or Proof(self.archive), True
-        if self._proof and self._proving:
-            counted = min(self._proof.nodes / self._most_nodes, 1.0)
+
+    def _nearest_limit(self) -> tuple[float, str]:
+        """How far it is used up, from 0 to 1, and its name."""
+        counted, limit = self.limits.nearest_count(self.iterations, self.stalled)
+        if self._proof and self._proving:  # it has its turn before iterations or a stall end a run
+            counted = min(counted, self._proof.nodes / self._most_nodes)
         if self._proof and self._proof.finished:
             counted, limit = 1.0, "proven"
-        timed = self.limits.time_used()
-        asked = callback is not None and callback(
-            Progress(
-                self.iteration,
-                elapsed,
-                self.archive.evaluations,
-                self.stalled,
-                max(counted, timed),
-                tuple(self.archive.front),
-                self.proven_up_to,
-            )
-        )
-        if counted >= 1:
-            return limit
-        return "time_limit" if timed >= 1 else "callback" if asked else None
+        if self._idle and self.stalled >= _EXHAUSTED and self._plan.settings.evaluations:
+            counted, limit = 1.0, "stall"
+        spent = self.limits.evaluations_used(self.archive.evaluations)
+        uses = [(counted, limit), (spent, "evaluations"), (self.limits.time_used(), "time_limit")]
+        return max(uses, key=itemgetter(0))
 
     def _identity(self) -> dict[str, Any]:
         """What a resumed run must share with the one that it continues."""
-        settings = asdict(self._plan.settings)
-        return {
-            "case": case_digest(self.archive.case),
-            "method": self._method,
-            "seed": self._seed,
-        } | {name: value for name, value in settings.items() if name not in _FREE_ON_RESUME}
+        name, settings = described(self._method, self._plan.settings)
+        return {"case": case_digest(self.archive.case), "method": name, "seed": self._seed} | {
+            name: value for name, value in settings.items() if name not in _FREE_ON_RESUME
+        }
 
     def _state(self) -> RunState:
         archive = self.archive
@@ -183,7 +225,7 @@ class Run:
         return RunState(
             identity=self._identity(),
             elapsed=self.limits.elapsed(),
-            iteration=self.iteration,
+            iteration=self.iterations,
             stalled=self.stalled,
             evaluations=archive.evaluations,
             proven_up_to=self.proven_up_to,
@@ -195,14 +237,17 @@ class Run:
     def _restore(self, state: RunState) -> str | None:
         self._restore_lasting(state)
         versions = {"run": _VERSION, "search": self._search.version, "proof": Proof.version}
-        if all(versions.get(name) == part.version for name, part in state.working.items()):
+        cause = "it is from another version of mfsn"
+        if isinstance(self._method, OwnMethod):
+            cause = f"{self._method.name} cannot go on from the middle of its call"
+        elif all(versions.get(name) == part.version for name, part in state.working.items()):
             self._restore_working(state.working)
             return None
-        self._rng.bit_generator.state = np.random.PCG64([self._seed, self.iteration]).state
+        self._rng.bit_generator.state = np.random.PCG64([self._seed, self.iterations]).state
         if state.proven_up_to is not None:
             self._proof = Proof(self.archive, state.proven_up_to)
         return (
-            "it is from another version of mfsn, so the run keeps its front, proof and counters,"
+            f"{cause}, so the run keeps its front, proof and counters,"
             " and searches on from that front; an unbroken run might have ended differently"
         )
 
@@ -213,7 +258,7 @@ class Run:
         designs = fitting("front", state.front, self._state().front)
         self.archive.take_back(*checked_slots(self.archive.case, designs[:, 0], designs[:, 1]))
         self.archive.evaluations = state.evaluations
-        self.iteration, self.stalled = state.iteration, state.stalled
+        self.iterations, self.stalled = state.iteration, state.stalled
         self.history.rows = fitting("history", state.history, self.history.rows)
         self.limits.resume_at(state.elapsed)
 
@@ -230,3 +275,10 @@ class Run:
             proof = Proof(self.archive)
             proof.restore(working["proof"])
             self._proof = proof
+
+
+def described(method: str | OwnMethod, settings: Settings) -> tuple[str, dict[str, Any]]:
+    """A method's name, and all the settings of its run."""
+    if isinstance(method, OwnMethod):
+        return method.name, asdict(settings) | method.described()
+    return method, asdict(settings)

@@ -5,10 +5,13 @@ from typing import Any
 
 from ..decision._compromise import PAPER_WEIGHTS, Weights, checked_weights
 from ..model import _checks as check
+from ..model._case import Case
 from ..model._errors import InputError
 from ..reliability._evaluate import ENGINES, MOST_THREADS
 
 MIN_RELIABILITY, MAX_RELIABILITY = 0.5, 0.99999  # the front's range, unless another is asked for
+LIMITS = ("time_limit", "iterations", "stall", "evaluations")
+MOST_EVALUATIONS = 10**15
 _MOST_POPULATION = 10_000
 
 
@@ -20,6 +23,7 @@ class Settings:
     time_limit: float | None
     iterations: int | None
     stall: int | None
+    evaluations: int | None
     threads: int
     min_reliability: float
     max_reliability: float
@@ -27,7 +31,7 @@ class Settings:
     weights: tuple[Weights, ...]
     population: int
     crossover: float
-    mutation: float
+    mutation: float | str
     rank_failed_by: str
     initial: str
 
@@ -40,7 +44,7 @@ class Settings:
             "weights": _weight_list(self.weights),
             "population": check.whole("population", self.population, 2, _MOST_POPULATION),
             "crossover": check.number("crossover", self.crossover, 0, 1),
-            "mutation": check.number("mutation", self.mutation, 0, 1),
+            "mutation": checked_mutation(self.mutation),
         }
         check.one_of("rank_failed_by", self.rank_failed_by, ("cost", "shortfall"))
         check.one_of("initial", self.initial, ("random", "constructed"))
@@ -50,6 +54,10 @@ class Settings:
             checked["iterations"] = check.whole("iterations", self.iterations)
         if self.stall is not None:
             checked["stall"] = check.whole("stall", self.stall, 1)
+        if self.evaluations is not None:
+            checked["evaluations"] = check.whole(
+                "evaluations", self.evaluations, 1, MOST_EVALUATIONS
+            )
         if self.budget is not None:
             checked["budget"] = check.number("budget", self.budget)
         for name, value in checked.items():
@@ -59,6 +67,17 @@ class Settings:
                 f"min_reliability {self.min_reliability} is above max_reliability"
                 f" {self.max_reliability}; lower the one or raise the other"
             )
+
+
+def checked_mutation(mutation: object) -> float | str:
+    if isinstance(mutation, str) and mutation == "auto":
+        return mutation
+    return check.number("mutation", mutation, 0, 1)
+
+
+def mutation_rate(case: Case, mutation: float | str) -> float:
+    """With "auto", about one station of each child mutates."""
+    return 1 / (case.lines * len(case.processes)) if isinstance(mutation, str) else mutation
 
 
 def _weight_list(weights: Any) -> tuple[Weights, ...]:

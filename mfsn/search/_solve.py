@@ -1,7 +1,8 @@
 """`solve`: checks the request, steps a search until a limit, and builds the Result."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,23 +20,27 @@ from ..model._tally import breaches
 from ._empty import why_empty
 from ._plan import GENETIC, plan_for
 from ._result import Result
-from ._run import Run
+from ._run import Run, described
 from ._saver import Keeper
 from ._settings import MAX_RELIABILITY, MIN_RELIABILITY, Settings
 from ._stop import Callback
+from .own._method import OwnMethod, own_method
 
 METHODS = ("auto", "nsga2", "spea2", "local", "exact")
+GENETIC_SETTINGS = ("population", "crossover", "mutation", "rank_failed_by", "initial")
 
 
 def solve(
     case: Case,
-    method: str = "auto",
+    method: str | Callable[..., object] | OwnMethod = "auto",
     *,
+    settings: Mapping[str, Any] | None = None,
     engine: str = "convolution",
     seed: int = 0,
     time_limit: float | None = None,
     iterations: int | None = None,
     stall: int | None = None,
+    evaluations: int | None = None,
     threads: int | None = None,
     min_reliability: float = MIN_RELIABILITY,
     max_reliability: float = MAX_RELIABILITY,
@@ -46,17 +51,18 @@ def solve(
     checkpoint: Keeper | None = None,
     population: int = 100,
     crossover: float = 0.6,
-    mutation: float = 0.025,
+    mutation: float | str = 0.025,
     rank_failed_by: str = "cost",
     initial: str = "random",
 ) -> Result:
     """Find the front of cost against reliability, and recommend compromises.
 
     The front runs from `min_reliability` to the cheapest design that reaches `max_reliability`,
-    within `budget`. The search ends at the first of `time_limit` seconds, `iterations`, and `stall`
-    iterations with no improvement; when the front is proven; when `callback` returns True; or on
-    Ctrl-C, which keeps the front so far. The same `seed` and `iterations` give the same front on
-    any number of `threads`. docs/api.md describes every argument.
+    within `budget`. The search ends at the first of `time_limit` seconds, `evaluations`,
+    `iterations`, and `stall` iterations with no improvement; when the front is proven; when
+    `callback` returns True; or on Ctrl-C, which keeps the front so far. The same `seed` and
+    `iterations` give the same front on any number of `threads`. `method` is a name, or a function
+    that is called as `method(problem, rng, **settings)`. docs/api.md describes every argument.
 
     >>> import mfsn
     >>> result = solve(mfsn.load_case("solar"), "nsga2", seed=1, iterations=200)
@@ -64,13 +70,14 @@ def solve(
     True
     """
     require_case(case)
-    method = _method_for(method, engine)
+    method = _method_for(method, settings, engine)
     seed = check.whole("seed", seed)
-    settings = Settings(
+    asked = Settings(
         engine=engine,
         time_limit=time_limit,
         iterations=iterations,
         stall=stall,
+        evaluations=evaluations,
         threads=available_cores() if threads is None else threads,
         min_reliability=min_reliability,
         max_reliability=max_reliability,
@@ -82,7 +89,9 @@ def solve(
         rank_failed_by=rank_failed_by,
         initial=initial,
     )
-    plan = plan_for(case, method, settings)
+    if isinstance(method, OwnMethod):
+        _refuse_genetic_settings(method, asked)
+    plan = plan_for(case, method, asked)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {check.shown(callback)}")
     if checkpoint is not None and not hasattr(checkpoint, "_save"):
@@ -93,33 +102,56 @@ def solve(
 
     archive = run.archive
     front = tuple(archive.front)
+    name, used = described(method, plan.settings)
     return Result(
         case=case,
-        method=method,
-        settings=asdict(plan.settings)
-        | {"weights": [w if isinstance(w, str) else list(w) for w in settings.weights]},
+        method=name,
+        settings=used | {"weights": [w if isinstance(w, str) else list(w) for w in asked.weights]},
         seed=seed,
         version=__version__,
         time=run.limits.elapsed(),
         evaluations=archive.evaluations,
-        iterations=run.iteration,
+        iterations=run.iterations,
         stopped=stopped,
         front=front,
-        compromises=tuple(compromise(front, w) for w in settings.weights) if front else (),
+        compromises=tuple(compromise(front, w) for w in asked.weights) if front else (),
         proven_up_to=run.proven_up_to,
-        reason=run.problem if front else why_empty(archive, stopped == "proven"),
+        reason=run.problem if front else why_empty(archive, stopped, method in GENETIC),
         nearest=None if front else archive.nearest,
         history=run.history.snapshots(),
     )
 
 
-def _method_for(method: str, engine: str) -> str:
+def _method_for(
+    method: str | Callable[..., object] | OwnMethod, settings: Mapping[str, Any] | None, engine: str
+) -> str | OwnMethod:
+    if isinstance(method, OwnMethod):
+        return method
+    if callable(method):
+        return own_method(method, settings)
     check.one_of("method", method, METHODS)
+    if settings:
+        raise InputError(f"settings are for a method of your own; give those of {method} by name")
     if engine != "rsdp" or method in GENETIC:
         return method
     if method == "auto":
         return "nsga2"
     raise InputError(f"the method '{method}' rests on convolution; use rsdp with nsga2 or spea2")
+
+
+def _refuse_genetic_settings(method: OwnMethod, settings: Settings) -> None:
+    """The function may well have an argument of the same name, which would not get the value."""
+    for name in GENETIC_SETTINGS:
+        if (value := getattr(settings, name)) != DEFAULTS[name]:
+            raise InputError(
+                f"{name} is for nsga2 and spea2; to pass it to {method.name}, give"
+                f" settings={{{name!r}: {value!r}}} (--setting {name}={value})"
+            )
+
+
+DEFAULTS: dict[str, Any] = {
+    name: inspect.signature(solve).parameters[name].default for name in Settings.__annotations__
+}
 
 
 def start_arrays(

@@ -24,8 +24,12 @@ class Progress:
 Callback = Callable[[Progress], bool | None]
 
 
-class TimeIsUp(Exception):
-    """Ends a kernel that is still running at the time limit."""
+class LimitReached(BaseException):
+    """Ends a run, from within a kernel or a user's method. `except Exception` lets it pass."""
+
+    def __init__(self, limit: str) -> None:
+        super().__init__(limit)
+        self.limit = limit
 
 
 class Limits:
@@ -43,22 +47,21 @@ class Limits:
 
     def time_used(self) -> float:
         """As a share of the limit. At 1 it is reached."""
-        limit = self._settings.time_limit
-        return 0.0 if limit is None else min(self.elapsed() / limit, 1.0)
+        return _share(self.elapsed(), self._settings.time_limit)
 
     def poll(self) -> None:
         if self.time_used() >= 1:
-            raise TimeIsUp
+            raise LimitReached("time_limit")
+
+    def evaluations_used(self, evaluations: int) -> float:
+        return _share(evaluations, self._settings.evaluations)
 
     def nearest_count(self, iteration: int, stalled: int) -> tuple[float, str]:
         """Of iterations and stall, the limit that is most used up: how far, and its name."""
-        uses = [
-            (iteration, self._settings.iterations, "iterations"),
-            (stalled, self._settings.stall, "stall"),
-        ]
-        shares = [
-            (1.0 if used >= limit else used / limit, name)
-            for used, limit, name in uses
-            if limit is not None
-        ]
-        return max(shares, key=lambda share: share[0], default=(0.0, ""))
+        done = _share(iteration, self._settings.iterations)
+        stale = _share(stalled, self._settings.stall)
+        return (done, "iterations") if done >= stale else (stale, "stall")
+
+
+def _share(used: float, limit: float | None) -> float:
+    return 0.0 if limit is None else 1.0 if used >= limit else used / limit

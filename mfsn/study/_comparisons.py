@@ -1,54 +1,138 @@
 """Tables that set the methods side by side."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from ._indicators import INDICATORS
-from ._scoring import AGAINST_PROOF, EFFORT, MORE_IS_BETTER, Scored, Trials
+from ._indicators import INDICATORS, MORE_IS_BETTER
+from ._ranks import Ranking
+from ._scoring import AGAINST_PROOF, AGAINST_RECORDS, EFFORT, Scored, Trials
 from ._statistics import LEVEL, holm, median_with_interval, rank_test
-from ._tables import Table, in_words
+from ._tables import Table, heading, in_words
 
 _ALL_PAIRS = 10  # with more variants than this, each is tested against the best alone
 
 
 def methods_table(scored: Sequence[Scored]) -> Table:
-    title = "Each method against the reference set of all runs: median [95% interval]"
+    title = "Each method against the reference set of all runs"
     return _medians("methods", title, scored, (*INDICATORS, *EFFORT))
 
 
 def proven_table(scored: Sequence[Scored]) -> Table:
-    title = "Each method against the proven front: median [95% interval]"
+    title = "Each method against the proven front"
     return _medians("proven", title, [s for s in scored if s.proven is not None], AGAINST_PROOF)
 
 
+def records_table(scored: Sequence[Scored]) -> Table:
+    known = [s for s in scored if any(len(t.values(AGAINST_RECORDS)) for t in s.trials)]
+    return _medians("records", "Each method against the records", known, [AGAINST_RECORDS])
+
+
+def new_records_table(scored: Sequence[Scored]) -> Table:
+    rows = [
+        [
+            *(one.scenario.label, f"{new.target:.7f}"),
+            *(f"{new.record:.15g}" if new.record < math.inf else "", f"{new.cost:.15g}"),
+            *(new.job.variant.label, f"runs/{new.job.name}.json"),
+        ]
+        for one in scored
+        for new in one.new_records
+    ]
+    columns = ["scenario", "target", "record", "cost", "method", "file"]
+    return Table("new-records", "New records: designs that beat the best known", columns, rows)
+
+
 def _medians(name: str, title: str, scored: Sequence[Scored], columns: Sequence[str]) -> Table:
-    wide, tidy = [], []
+    wide: list[list[object]] = []
+    tidy, winners = [], set()
+    heads, names = ["scenario", "method", "runs"], [c.removeprefix("proven_") for c in columns]
     for one in scored:
+        for place, column in enumerate(columns, len(heads)):
+            winners |= {(len(wide) + row, place) for row in _best(one, column)}
         for trials in one.trials:
             head = [one.scenario.label, trials.variant.label, len(trials.values("time"))]
             figures = {column: median_with_interval(trials.column(column)) for column in columns}
             tidy += [[*head, column, *three] for column, three in figures.items()]
-            wide.append([*head, *map(_with_interval, figures.values())])
-    heads = ["scenario", "method", "runs"]
-    return Table(
-        name,
-        title,
-        [*heads, *(column.removeprefix("proven_") for column in columns)],
-        wide,
-        Table(name, title, [*heads, "indicator", "median", "low", "high"], tidy),
-    )
+            wide.append([*head, *(_with_interval(*item) for item in figures.items())])
+    title += ": median [95% interval]" + ", the best in bold" * bool(winners)
+    long = Table(name, title, [*heads, "indicator", "median", "low", "high"], tidy)
+    return Table(name, title, [*heads, *names], wide, long, winners)
 
 
-def _with_interval(figures: tuple[float, float, float]) -> str:
-    median, low, high = map(in_words, figures)
+def _best(scored: Scored, column: str) -> list[int]:
+    """The methods with the best median, unless that is all of them."""
+    medians = np.array([trials.median(column) for trials in scored.trials])
+    if column in EFFORT or np.isnan(medians).all():
+        return []
+    more = column.removeprefix("proven_") in MORE_IS_BETTER
+    best = medians == (np.nanmax(medians) if more else np.nanmin(medians))
+    return [] if best.all() else np.flatnonzero(best).tolist()
+
+
+def _shown(column: str, value: float) -> str:
+    if column.endswith("excess_cost") and not math.isnan(value):
+        return f"{100 * value:.3g}%"
+    return in_words(value)
+
+
+def _with_interval(column: str, figures: tuple[float, float, float]) -> str:
+    median, low, high = (_shown(column, value) for value in figures)
     return median if low == high else f"{median} [{low}, {high}]"
 
 
+def overview_name(indicator: str) -> str:
+    return "by-" + indicator.replace("_", "-")
+
+
+def overview_table(scored: Sequence[Scored], ranking: Ranking) -> Table:
+    """One indicator, with a row for each scenario and a column for each method."""
+    indicator, ranks = ranking.indicator, ranking.mean_ranks
+    columns = ["scenario", *ranks]
+    medians = {one.scenario.label: [t.median(indicator) for t in one.trials] for one in scored}
+    rows = [[label, *row] for label, row in medians.items()]
+    shown = [
+        [label, *(_shown(indicator, median) for median in row)] for label, row in medians.items()
+    ]
+    shown.append(["Mean rank", *(f"{rank:.2f}" for rank in ranks.values())])
+    winners = {(row, 1 + n) for row, one in enumerate(scored) for n in _best(one, indicator)}
+    name = overview_name(indicator)
+    title = (
+        f"{heading(indicator)}: medians, the best in bold. Friedman's p is {ranking.p_value:.2g},"
+        f" and the critical difference {ranking.critical_difference:.2f}"
+    )
+    tidy = Table(name, title, columns, rows)
+    return Table(name, title, columns, shown, tidy, winners, grouping=0, named_by_user=1)
+
+
+def ranks_table(rankings: Sequence[Ranking]) -> Table:
+    rows: list[list[object]] = []
+    winners = set()
+    for one in rankings:
+        ranks = one.mean_ranks
+        for method, rank in ranks.items():
+            if rank == min(ranks.values()) < max(ranks.values()):
+                winners.add((len(rows), 2))
+            figures = one.scenarios, one.statistic, one.p_value, one.critical_difference
+            rows.append([one.indicator, method, rank, *figures])
+    columns = ["indicator", "method", "mean_rank", "scenarios", "statistic", "p"]
+    title = "Friedman's test over the scenarios, with Nemenyi's critical difference"
+    return _by_indicator(
+        Table("ranks", title, [*columns, "critical_difference"], rows, None, winners)
+    )
+
+
+def _by_indicator(table: Table) -> Table:
+    """The first column names an indicator."""
+    rows = [[heading(str(row[0])), *row[1:]] for row in table.rows]
+    return replace(table, rows=rows, tidy=table)
+
+
 def tests_table(scored: Sequence[Scored]) -> Table:
-    rows = []
+    rows: list[list[Any]] = []
     for indicator in INDICATORS:
         family = [row for one in scored for row in _tests(one, indicator)]
         adjusted = holm(np.array([row[-1] for row in family], dtype=float)).tolist()
@@ -56,13 +140,13 @@ def tests_table(scored: Sequence[Scored]) -> Table:
             _, _, first, second, effect, _ = row
             better = "neither" if p_value > LEVEL else first if effect > 0.5 else second
             rows.append([*row, p_value, better])
-    return Table(
-        "tests",
-        "Mann-Whitney tests, with Holm's correction for each indicator;"
-        " a12 is the chance that the first method does better",
-        ["indicator", "scenario", "first", "second", "a12", "p", "p_holm", "better"],
-        rows,
+    title = (
+        "Mann-Whitney tests, with Holm's correction for each indicator, and the winner in bold;"
+        " A12 is the chance that the first method does better"
     )
+    columns = ["indicator", "scenario", "first", "second", "a12", "p", "p_holm", "better"]
+    winners = {(n, 2 + (row[4] < 0.5)) for n, row in enumerate(rows) if row[6] <= LEVEL}
+    return _by_indicator(Table("tests", title, columns, rows, None, winners, grouping=2, naming=2))
 
 
 def _tests(scored: Scored, indicator: str) -> Iterator[list[Any]]:

@@ -39,6 +39,8 @@ def trials_table(scored: Sequence[Scored]) -> Table:
         "Each trial against the reference set of its own method (the paper's Table 2)",
         ["scenario", "method", "trial", "designs", "nsr", "rni", "gd", "rank"],
         rows,
+        winners={(number, 2) for number, row in enumerate(rows) if row[-1]},
+        grouping=2,
     )
 
 
@@ -67,6 +69,7 @@ def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
         "The TOPSIS compromises of each reference set (the paper's Table 3)",
         ["scenario", "weight_reliability", "weight_cost", "cost", "reliability", "machines"],
         rows,
+        naming=2,
     )
 
 

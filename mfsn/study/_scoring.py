@@ -1,4 +1,4 @@
-"""Scores the runs of one scenario. Files are read twice, so that only one front is held at once."""
+"""Scores the runs of one scenario. Files are read twice, so that few fronts are held at once."""
 
 import math
 from dataclasses import dataclass
@@ -8,17 +8,20 @@ import numpy as np
 from ..io._outline import Outline
 from ..model._arrays import Floats
 from ..model._errors import InputError, warn
+from ._attainment import attainment
 from ._folder import Folder
 from ._indicators import COST, INDICATORS, Reference, joined
+from ._records import NewRecord, Records
 from ._study import Job, Scenario, Study, Variant
 
 VARIANT, TRIAL, POSITION = 3, 4, 5  # further columns of a front: where a design came from
 EFFORT = ("time", "evaluations")
 AGAINST_PROOF = tuple(f"proven_{name}" for name in INDICATORS)
 WITHIN_METHOD = ("own_nsr", "own_rni", "own_gd")
-COLUMNS = ("designs", *INDICATORS, *EFFORT, "iterations", *WITHIN_METHOD, *AGAINST_PROOF)
-MORE_IS_BETTER = ("nsr", "rni", "hypervolume")
-_MOST_CURVES = 50  # trials in a convergence plot
+AGAINST_RECORDS = "record_excess_cost"
+COLUMNS: tuple[str, ...] = ("designs", *INDICATORS, *EFFORT, "iterations", *WITHIN_METHOD)
+COLUMNS += (*AGAINST_PROOF, AGAINST_RECORDS)
+_MOST_DRAWN = 200  # trials in a convergence plot, and in attainment surfaces
 _EMPTY = np.empty((0, 6))
 
 
@@ -31,6 +34,7 @@ class Trials:
     causes: dict[int, str]  # by trial: why it failed, or why its front is empty
     scores: Floats  # a row of COLUMNS for each; NaN if it has no result
     curves: list[Floats]  # rows of time, evaluations and excess cost
+    surfaces: list[Floats]  # of attainment: the best, the median and the worst
 
     def column(self, name: str) -> Floats:
         return self.scores[:, COLUMNS.index(name)]
@@ -39,6 +43,9 @@ class Trials:
         column = self.column(name)
         return column[~np.isnan(column)]
 
+    def median(self, name: str) -> float:
+        return float(np.median(values)) if len(values := self.values(name)) else math.nan
+
 
 @dataclass(frozen=True)
 class Scored:
@@ -46,6 +53,7 @@ class Scored:
     reference: Floats
     proven: Floats | None  # the part of the front that some run has proven
     trials: list[Trials]
+    new_records: list[NewRecord]
 
 
 def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
@@ -63,14 +71,16 @@ def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
             proofs.consider(outline)
         own_fronts.append(own)
         everyone = joined(everyone, own, span[1])
-    references = Reference(everyone, span), Reference(proofs.front, span)
+    records = Records(scenario)
+    references = Reference(everyone, span), Reference(proofs.front, span), records
     trials = [
         _score_trials(folder, study, scenario, variant, (Reference(own, span), *references))
         for variant, own in zip(study.variants, own_fronts, strict=True)
     ]
     if not len(everyone) and (causes := [c for t in trials for c in t.causes.values()]):
         warn(f"{scenario.label}: no run found a design: {causes[0]}")
-    return Scored(scenario, everyone, proofs.front if len(proofs.front) else None, trials)
+    proven = proofs.front if len(proofs.front) else None
+    return Scored(scenario, everyone, proven, trials, records.beaten)
 
 
 class _Proofs:
@@ -111,10 +121,11 @@ def _score_trials(
     study: Study,
     scenario: Scenario,
     variant: Variant,
-    references: tuple[Reference, Reference, Reference],
+    references: tuple[Reference, Reference, Reference, Records],
 ) -> Trials:
-    own, everyone, proven = references
-    trials = Trials(variant, [], {}, np.full((study.trials, len(COLUMNS)), math.nan), [])
+    own, everyone, proven, records = references
+    trials = Trials(variant, [], {}, np.full((study.trials, len(COLUMNS)), math.nan), [], [])
+    drawn: list[Floats] = []
     for job in study.trials_of(scenario, variant):
         status, outline = _read(folder, job, tell=True)
         trials.status.append(status)
@@ -132,9 +143,13 @@ def _score_trials(
             outline.iterations,
             *(scores if len(study.variants) == 1 else own.score(front))[: len(WITHIN_METHOD)],
             *_against_proof(proven, front),
+            records.score(job, front),
         )
-        if outline.history and len(trials.curves) < _MOST_CURVES:
-            trials.curves.append(_curve(outline, everyone))
+        if len(drawn) < _MOST_DRAWN:
+            drawn.append(front[:, :2].copy())
+            if outline.history:
+                trials.curves.append(_curve(outline, everyone))
+    trials.surfaces.extend(attainment(drawn))
     return trials
 
 

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ..io._method_file import Code
 from ..model._case import Case
 from ..model._digest import case_digest, digest
 from ..model._numbered import numbered
@@ -30,10 +31,8 @@ class Scenario:
 
     @cached_property
     def stem(self) -> str:
-        """Safe in a file name on any system."""
         case = self.case
-        name = re.sub(r"[^a-z0-9]+", "-", case.name.lower())[:40].strip("-") or "plant"
-        return f"{name}-w{case.lines}-d{numbered(case).peak}"
+        return f"{_in_file_name(case.name) or 'plant'}-w{case.lines}-d{numbered(case).peak}"
 
     @cached_property
     def digest(self) -> str:
@@ -52,6 +51,13 @@ class Variant:
     method: str
     settings: Mapping[str, Any]
     label: str
+    code: Code | None = None  # of a method of the user's own
+    own_settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def identity(self) -> list[Any]:
+        """All that sets its runs apart, but for the text of its code."""
+        return [self.method, dict(self.settings), *[dict(self.own_settings)] * bool(self.code)]
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class Job:
     """One run. Its `name` and `seed` follow from what it is, and from nothing else."""
 
     scenario: Scenario
-    method: str
+    variant: Variant
     options: Mapping[str, Any]  # for `solve`
     trial: int  # from 1; 0 for a scenario's reference proof
     seed: int
@@ -107,14 +113,21 @@ class Study:
         return self.job(scenario, Variant("exact", settings, ""), 0)
 
     def job(self, scenario: Scenario, variant: Variant, trial: int) -> Job:
-        search = digest(scenario.digest, variant.method, dict(variant.settings), self.seed, trial)
-        identity = digest(search, self.weights)
+        search = digest(scenario.digest, *variant.identity, self.seed, trial)
+        # An edit of the code makes a new run with the old seed, so the two can be compared.
+        identity = digest(search, self.weights, *[variant.code.digest] if variant.code else [])
+        method = _in_file_name(variant.method) or "method"
         options = {**scenario.bounds, **variant.settings}
         return Job(
             scenario,
-            variant.method,
+            variant,
             options | {"weights": self.weights, "threads": self.threads},
             trial,
             int(search[:13], 16),  # 52 bits, which any reader of JSON holds exactly
-            f"{scenario.stem}-{variant.method}-t{trial:02}-{identity[:16]}",
+            f"{scenario.stem}-{method}-t{trial:02}-{identity[:16]}",
         )
+
+
+def _in_file_name(text: str) -> str:
+    """Safe on any system."""
+    return re.sub(r"[^a-z0-9]+", "-", text.lower())[:40].strip("-")

@@ -1,5 +1,6 @@
 """What a worker does. Bytes go in and bytes come out, so it needs no file and shares no class."""
 
+import json
 import math
 import platform
 import time
@@ -12,9 +13,11 @@ from .._version import __version__
 from ..io import _checkpoint as checkpoint
 from ..io._case_file import case_document, case_from_document
 from ..io._design_file import design_from_document
+from ..io._method_file import Code, failure_in_words
 from ..io._result_file import result_json
 from ..model._case import Case
 from ..model._errors import InputError
+from ..search._result import Result
 from ..search._saver import Restore
 from ..search._solve import solve
 from ..search._state import RunState
@@ -28,12 +31,16 @@ Reply = tuple[str, bytes, str]
 
 def order_for(job: Job, seconds: float) -> bytes:
     """The worker pauses after `seconds`, so that the batch can store a checkpoint."""
+    variant = job.variant
     return msgspec.json.encode(
         {
             "version": __version__,
             "case": _text_of(job.scenario.case),
             "start": job.scenario.start,
-            "options": {"method": job.method, "seed": job.seed, **job.options},
+            "method": variant.method,
+            "code": variant.code,
+            "settings": json.dumps(dict(variant.own_settings)),  # msgspec would turn inf into null
+            "options": {"seed": job.seed, **job.options},
             "seconds": seconds,
         }
     )
@@ -49,18 +56,25 @@ def work(order: bytes, saved: bytes | None) -> Reply:
 
 def _outcome(terms: dict[str, Any], shift: "_Shift") -> tuple[str, bytes]:
     try:
-        case = _case_of(terms["case"])
-        start = [design_from_document(case, entry) for entry in terms["start"]]
-        result = solve(case, start=start, callback=shift.over, checkpoint=shift, **terms["options"])
-    except InputError as error:
-        return BAD_CHECKPOINT if shift.loading else FAILED, str(error).encode()
-    except Exception as error:
-        return FAILED, f"{type(error).__name__}: {error}".encode()
+        result = _solved(terms, shift)
+    except BaseException as error:  # a user's code may also exit
+        kind = BAD_CHECKPOINT if shift.loading and isinstance(error, InputError) else FAILED
+        return kind, failure_in_words(error).encode(errors="backslashreplace")
     if result.stopped == "callback" and shift.state:
         return PAUSED, checkpoint.encode(shift.state)
     if result.stopped in ("interrupted", "too_large"):
         return FAILED, (result.reason or "the worker was interrupted").encode()
     return FINISHED, b"".join(result_json(result))
+
+
+def _solved(terms: dict[str, Any], shift: "_Shift") -> Result:
+    case = _case_of(terms["case"])
+    start = [design_from_document(case, entry) for entry in terms["start"]]
+    options = terms["options"] | {"start": start}
+    if terms["code"]:  # a function cannot be paused, so it runs in one piece
+        method = Code(**terms["code"]).load(terms["method"], json.loads(terms["settings"]))
+        return solve(case, method, **options)
+    return solve(case, terms["method"], callback=shift.over, checkpoint=shift, **options)
 
 
 def other_version(worker: str, theirs: str | None, ours: str) -> str:

@@ -65,7 +65,7 @@ def test_ranking_by_shortfall_finds_working_designs_that_cost_does_not(method):
 
 
 def test_a_constructed_start_gives_a_large_plant_a_front(method):
-    case = mfsn.generate_case(20, 12)
+    case = mfsn.generate_case(30, 15)
     assert not mfsn.solve(case, method, iterations=2).front
     assert mfsn.solve(case, method, iterations=2, initial="constructed").choose(target=0.99999)
 

@@ -100,6 +100,6 @@ def test_outputs_give_each_kind_once_with_the_most_numerous_first(cli, tmp_path)
 
 
 def test_the_summary_of_a_hundred_lines_fits_two_screens(cli):
-    shown = cli("solve", DATA / "cases" / "site-100x20.toml", "--iterations", 2).out
+    shown = cli("solve", "site-100x20", "--iterations", 2).out
     assert len(shown.splitlines()) < 70
     assert "more kinds. With --out" in shown

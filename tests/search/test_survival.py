@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mfsn._core.genetic import kernel
-from mfsn.search.genetic._survival import crowding_distance, nsga2_survivors, spea2_survivors
+from mfsn.search.genetic._survival import nsga2_survivors, spea2_survivors
 
 
 def grid_points(seed, size=40):
@@ -39,7 +39,8 @@ def test_spea2_fitness_follows_its_definition(seed):
     beats = dominance(points)
     assert kernel.raw_fitness(points).tolist() == (beats.sum(axis=1) @ beats).tolist()
     for k in (0, 1, 6, 39):
-        assert kernel.kth_distance(points, k) == pytest.approx(distances(points)[:, k])
+        found = kernel.kth_distance(points, np.arange(40), k)
+        assert found == pytest.approx(distances(points)[:, k])
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -54,7 +55,7 @@ def test_truncation_looks_past_the_nearest_neighbour(seed):
 
 def test_crowding_distance_by_hand():
     points = np.array([[0, 10], [1, 6], [2, 11], [3, 5], [4, 0.0]])
-    found = crowding_distance(points, kernel.front_numbers(points))
+    found = kernel.crowding_distance(points, kernel.front_numbers(points))
     assert found.tolist() == [math.inf, 3 / 4 + 5 / 10, math.inf, 3 / 4 + 6 / 10, math.inf]
 
 

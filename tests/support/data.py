@@ -16,9 +16,8 @@ def figures(name):
 
 
 def plant(name, **overrides):
-    return mfsn.load_case(
-        name if name.startswith("solar") else DATA / "cases" / f"{name}.toml", **overrides
-    )
+    path = DATA / "cases" / f"{name}.toml"
+    return mfsn.load_case(path if path.exists() else name, **overrides)
 
 
 def indices(case, names):

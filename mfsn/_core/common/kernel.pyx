@@ -3,3 +3,4 @@
 include "parallel.pxi"
 include "simd.pxi"
 include "front.pxi"
+include "admission.pxi"

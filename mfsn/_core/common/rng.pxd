@@ -6,11 +6,15 @@ from libc.stdint cimport uint64_t
 ctypedef uint64_t Rng
 
 
-cdef inline uint64_t next_word(Rng* rng) noexcept nogil:
-    rng[0] += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t word = (rng[0] ^ (rng[0] >> 30)) * 0xBF58476D1CE4E5B9ULL
+cdef inline uint64_t scrambled(uint64_t word) noexcept nogil:
+    word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9ULL
     word = (word ^ (word >> 27)) * 0x94D049BB133111EBULL
     return word ^ (word >> 31)
+
+
+cdef inline uint64_t next_word(Rng* rng) noexcept nogil:
+    rng[0] += 0x9E3779B97F4A7C15ULL
+    return scrambled(rng[0])
 
 
 cdef inline double uniform(Rng* rng) noexcept nogil:

@@ -1,11 +1,47 @@
 # Sorting, fitness and truncation for two objectives, both to be minimised.
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int64_t
-from libcpp.algorithm cimport nth_element, upper_bound
+from libcpp.algorithm cimport lower_bound, nth_element, sort, upper_bound
 from libcpp.vector cimport vector
 
 import numpy as np
+
+cdef double ROUNDING = 1e-9  # far more than a distance has, as a share of it
+
+
+cdef struct Ranked:
+    double x
+    double y
+    int64_t index
+
+
+cdef bint ranks_before(const Ranked& one, const Ranked& other) noexcept nogil:
+    if one.x != other.x:
+        return one.x < other.x
+    return one.y < other.y or (one.y == other.y and one.index < other.index)
+
+
+def in_order(const double[:, ::1] points):
+    """The order by x, then y; the points in it; and those scaled so that each axis spans 1."""
+    cdef Py_ssize_t index, size = points.shape[0]
+    order, table = np.empty(size, dtype=np.int64), np.empty((2 * size, 2))
+    cdef int64_t[::1] place = order
+    cdef double[:, ::1] rows = table
+    cdef vector[Ranked] ranked = vector[Ranked](size)
+    cdef double low = INFINITY, high = -INFINITY, width, height
+    with nogil:
+        for index in range(size):
+            ranked[index] = Ranked(points[index, 0], points[index, 1], index)
+            low, high = min(low, points[index, 1]), max(high, points[index, 1])
+        sort(ranked.begin(), ranked.end(), ranks_before)
+        width, height = (ranked.back().x - ranked[0].x) or 1.0, (high - low) or 1.0
+        for index in range(size):
+            place[index] = ranked[index].index
+            rows[index, 0], rows[index, 1] = ranked[index].x, ranked[index].y
+            rows[size + index, 0] = ranked[index].x / width
+            rows[size + index, 1] = ranked[index].y / height
+    return order, table[:size], table[size:]
 
 
 def front_numbers(const double[:, ::1] points):
@@ -28,49 +64,96 @@ def front_numbers(const double[:, ::1] points):
     return numbers
 
 
-def raw_fitness(const double[:, ::1] points):
-    """SPEA2's sum of the strengths of each point's dominators. Sorted by x, then y."""
-    cdef Py_ssize_t index, later, first, size = points.shape[0]
-    fitness = np.zeros(size)
-    cdef double[::1] raw = fitness
-    cdef int64_t strength
-    cdef double x, y
+def crowding_distance(const double[:, ::1] points, const int64_t[::1] front):
+    """Eqs. 28 and 29 within each front. Sorted by x, so each front's y falls along it."""
+    cdef Py_ssize_t index, axis, own, size = points.shape[0]
+    distances = np.zeros(size)
+    cdef double[::1] distance = distances
+    cdef vector[int64_t] first = vector[int64_t](size, -1), last = first  # of each front
+    cdef vector[int64_t] before = first, after = first  # each point's neighbours in its front
+    cdef double spread, gap
     with nogil:
         for index in range(size):
-            x, y = points[index, 0], points[index, 1]
-            first = index
-            while first < size and points[first, 0] == x and points[first, 1] == y:
-                first += 1
-            strength = 0
-            for later in range(first, size):
-                strength += points[later, 1] >= y
-            for later in range(first, size):
-                raw[later] += strength * (points[later, 1] >= y)
+            own = front[index]
+            before[index], last[own] = last[own], index
+            if before[index] < 0:
+                first[own] = index
+            else:
+                after[before[index]] = index
+        for index in range(size):
+            if before[index] < 0 or after[index] < 0:
+                distance[index] = INFINITY
+                continue
+            for axis in range(2):
+                spread = fabs(points[last[front[index]], axis] - points[first[front[index]], axis])
+                gap = fabs(points[after[index], axis] - points[before[index], axis])
+                distance[index] += gap / spread if spread else 0.0
+    return distances
+
+
+def raw_fitness(const double[:, ::1] points):
+    """SPEA2's sum of the strengths of each point's dominators. Sorted by x, then y."""
+    cdef Py_ssize_t index, other, size = points.shape[0]
+    fitness = np.zeros(size)
+    cdef double[::1] raw = fitness
+    cdef vector[double] best = vector[double](size)  # minus the least y so far; it rises
+    # A point's dominators are those from its `first` to its `end` that are no higher.
+    cdef vector[int64_t] first = vector[int64_t](size), end = first, strength = first
+    cdef int64_t total
+    cdef double y
+    with nogil:
+        for index in range(size):
+            y, end[index] = points[index, 1], index
+            best[index] = max(-y, best[index - 1]) if index else -y
+            if index and points[index - 1, 0] == points[index, 0] and points[index - 1, 1] == y:
+                end[index] = end[index - 1]
+            first[index] = lower_bound(best.begin(), best.begin() + index, -y) - best.begin()
+            for other in range(first[index], end[index]):
+                strength[other] += points[other, 1] <= y
+        for index in range(size):
+            y, total = points[index, 1], 0
+            for other in range(first[index], end[index]):
+                total += strength[other] * (points[other, 1] <= y)
+            raw[index] = total
     return fitness
 
 
-def kth_distance(const double[:, ::1] points, Py_ssize_t k):
-    """The distance from each point to its k-th nearest other, for k < len(points). Sorted by x."""
-    cdef Py_ssize_t index, other, first, size = points.shape[0]
-    distances = np.empty(size)
+def kth_distance(const double[:, ::1] points, const int64_t[::1] wanted, Py_ssize_t k):
+    """From each wanted point to its k-th nearest other, for k < len(points). Sorted by x."""
+    distances = np.empty(wanted.shape[0])
     cdef double[::1] distance = distances
-    cdef vector[double] near = vector[double](size)
-    cdef double radius
-    cdef size_t found
+    cdef vector[double] ring = vector[double](points.shape[0] + 1)
+    cdef Py_ssize_t index
+    cdef double near = 0.0, far = INFINITY, apart
     with nogil:
-        for index in range(size):
-            # Any k + 1 points bound the answer, and neighbours in x bound it well.
-            first = min(max(index - k // 2, 0), size - k - 1)
-            radius = 0.0
-            for other in range(first, first + k + 1):
-                radius = max(radius, squared(&points[index, 0], &points[other, 0]))
-            found = 0
-            for other in range(size):
-                near[found] = squared(&points[index, 0], &points[other, 0])
-                found += near[found] <= radius
-            nth_element(near.begin(), near.begin() + k, near.begin() + found)
-            distance[index] = sqrt(near[k])
+        for index in range(wanted.shape[0]):
+            if index:  # the answers of two points differ by no more than their distance
+                apart = sqrt(squared(&points[wanted[index], 0], &points[wanted[index - 1], 0]))
+                apart += ROUNDING * (apart + distance[index - 1]) + 1e-150
+                near, far = max(0.0, distance[index - 1] - apart), distance[index - 1] + apart
+            distance[index] = kth_between(
+                &points[0, 0], points.shape[0], wanted[index], k, near, far, ring.data()
+            )
     return distances
+
+
+cdef double kth_between(
+    const double* points, Py_ssize_t size, Py_ssize_t own, Py_ssize_t k, double near, double far,
+    double* ring,
+) noexcept nogil:
+    """The answer is known to lie between `near` and `far`, so only those there need ordering."""
+    cdef const double* point = points + 2 * own
+    cdef Py_ssize_t other = own, inside = 0, found = 0
+    cdef double square
+    while other > 0 and point[0] - points[2 * other - 2] <= far:
+        other -= 1
+    while other < size and points[2 * other] - point[0] <= far:
+        ring[found] = square = squared(point, points + 2 * other)
+        inside += square < near * near
+        found += (square >= near * near) & (square <= far * far)
+        other += 1
+    nth_element(ring, ring + k - inside, ring + found)
+    return sqrt(ring[k - inside])
 
 
 cdef inline double squared(const double* one, const double* other) noexcept nogil:

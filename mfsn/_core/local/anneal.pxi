@@ -49,6 +49,7 @@ cdef class Iteration:
     cdef const unsigned char[:, ::1] pinned
     cdef double[:, ::1] prices
     cdef int64_t quota
+    cdef int64_t allowance
     cdef vector[Point] known
     cdef vector[vector[Point]] points
     cdef vector[vector[int]] found
@@ -69,9 +70,10 @@ cdef class Annealer(Worker):
         self.sweep.donor_count = &self.iteration.donors[item, 1, 0, 0]
         self.sweep.prices.shares = &self.iteration.prices[item, 0]
         self.sweep.rng, self.sweep.leeway = episode.seed, episode.leeway
+        self.sweep.most_evaluations = self.sweep.evaluations + self.iteration.allowance
         self.sweep.front.reset(self.iteration.known)
         self.sweep.begin(episode.exact_log_odds, episode.target - abs(episode.swing) - 2)
-        while episode.done < end:
+        while episode.done < end and self.sweep.evaluations < self.sweep.most_evaluations:
             part = <double>episode.done / episode.sweeps
             self.sweep.goal = goal_at(episode, part)
             if episode.leeway:
@@ -116,9 +118,9 @@ cdef void adapt_slope(Episode* episode, double excess) noexcept nogil:
 
 def advance(
     Plant plant, episodes, designs, donors, pinned, prices, int64_t quota, int64_t grid,
-    const double[:, ::1] front, bounds, int threads, poll,
+    int64_t allowance, const double[:, ::1] front, bounds, int threads, poll,
 ):
-    """Run up to `quota` more sweeps of each episode, changing its rows in place.
+    """Run up to `quota` sweeps and `allowance` evaluations of each episode, changing its rows.
 
     Designs have shape (episodes, 2, lines, slots): offers, then counts. `front` has rows of
     cost in ticks and log-odds, and `bounds` are those of a Front.
@@ -130,6 +132,7 @@ def advance(
     cdef int64_t evaluations = 0
     iteration.episodes, iteration.designs, iteration.donors = episodes, designs, donors
     iteration.pinned, iteration.prices, iteration.quota = pinned, prices, quota
+    iteration.allowance = allowance
     iteration.points.resize(len(episodes))
     iteration.found.resize(len(episodes))
     iteration.known = known_points(front)

@@ -45,6 +45,7 @@ cdef class KindIteration:
     cdef const KindEpisode[::1] episodes
     cdef int[:, :, :, ::1] designs
     cdef double[:, ::1] prices
+    cdef int64_t allowance
     cdef vector[Point] known
     cdef vector[vector[Point]] points
     cdef vector[vector[int]] found
@@ -76,6 +77,7 @@ cdef class KindAnnealer(Worker):
         cdef double negligible = NEGLIGIBLE * exp(min(0.0, episode.target - 3)) / stations
         cdef double peak = self.design.plant.peak
         self.design.rng, self.design.work = episode.seed, 0
+        self.design.most_evaluations = self.design.evaluations + self.iteration.allowance
         self.design.exact, self.design.optimism = episode.exact, episode.optimism
         self.design.prices.shares = &self.iteration.prices[item, 0]
         self.design.donor = &self.iteration.designs[item, 1, 0, 0]
@@ -130,8 +132,8 @@ cdef inline double between(double first, double last, double part) noexcept nogi
 
 
 def anneal_kinds(
-    Plant plant, episodes, designs, prices, scored, const double[:, ::1] front, bounds, int threads,
-    poll,
+    Plant plant, episodes, designs, prices, scored, int64_t allowance, const double[:, ::1] front,
+    bounds, int threads, poll,
 ):
     """Run episodes. `designs` holds the rows of each one's start and donor; `prices` is changed.
 
@@ -143,6 +145,7 @@ def anneal_kinds(
     cdef int64_t evaluations = 0
     cdef Py_ssize_t index, size = designs[0, 0].size + 2
     iteration.episodes, iteration.designs, iteration.prices = episodes, designs, prices
+    iteration.allowance = allowance
     iteration.points.resize(len(episodes))
     iteration.found.resize(len(episodes))
     iteration.known = known_points(front)

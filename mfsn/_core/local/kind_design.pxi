@@ -48,6 +48,7 @@ cdef class KindDesign:
     cdef double energy
     cdef int64_t work               # done so far, in moves that are only estimated
     cdef int64_t evaluations
+    cdef int64_t most_evaluations   # from then on, every move is turned down unseen
 
     # Set by the owner:
     cdef Goal goal
@@ -180,6 +181,8 @@ cdef class KindDesign:
 
     cdef double _score(self, double bar, double* log_odds) except? -1 nogil:
         cdef double priced = self._priced(), to_beat = -INFINITY, guess
+        if self.evaluations >= self.most_evaluations:
+            return INFINITY
         if self.ledger.overrun() == 0:
             to_beat = self.front.to_beat(self.ledger.cost)
         self.evaluations += 1

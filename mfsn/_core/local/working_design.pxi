@@ -62,6 +62,7 @@ cdef class WorkingDesign:
     cdef double worth               # of those lines at list prices, and
     cdef int machines               # their machines
     cdef int64_t evaluations
+    cdef int64_t most_evaluations   # from then on, every move is turned down unseen
     cdef double _charges            # of those lines, at the shadow prices
     cdef int _focus[2]
     cdef double _exact_log_odds         # of the design at `begin`, until `_bias` is taken from it
@@ -212,6 +213,9 @@ cdef class WorkingDesign:
                 self._bias = self._exact_log_odds - state.log_odds
                 state.log_odds = self._exact_log_odds
             self._exact_log_odds = NAN
+        if self.evaluations >= self.most_evaluations:
+            state.energy = INFINITY
+            return 0
         state.energy = self.energy(quote.priced, state.log_odds)
         self.evaluations += 1
         if state.log_odds < quote.to_beat:

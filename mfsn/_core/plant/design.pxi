@@ -25,7 +25,8 @@ cdef class Design:
         self.ledger = Ledger(plant)
         self.line = Line(plant)
 
-    cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
+    cdef void take(self, const int64_t* supplier, const int64_t* count) noexcept nogil:
+        """Set `offer` and `count`, tidily, and nothing that follows from them."""
         cdef const int* first = self._first_offer.data()
         cdef int* offer = self.offer.data()
         cdef int* machines = self.count.data()
@@ -37,6 +38,16 @@ cdef class Design:
         if self.plant.mixing > 1:
             for line in range(<size_t>self.plant.lines):
                 tidy_line(self.plant, offer + line * slots, machines + line * slots)
+
+    cdef void give(self, int64_t* supplier, int64_t* count) noexcept nogil:
+        """The reverse of `take`."""
+        cdef size_t slot
+        for slot in range(self.offer.size()):
+            supplier[slot] = self.offer[slot] - self._first_offer[slot]
+            count[slot] = self.count[slot]
+
+    cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil:
+        self.take(supplier, count)
         return self.prepare()
 
     cdef int prepare(self) except -1 nogil:

@@ -254,6 +254,8 @@ cdef class Design:
     cdef vector[int] _kinds         # a line of each
     cdef vector[int] _first_offer   # for each slot
 
+    cdef void take(self, const int64_t* supplier, const int64_t* count) noexcept nogil
+    cdef void give(self, int64_t* supplier, int64_t* count) noexcept nogil
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
     cdef int prepare(self) except -1 nogil
     cdef void book(self) noexcept nogil

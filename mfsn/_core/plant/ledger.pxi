@@ -139,37 +139,7 @@ cdef inline double cost_between(
     return after * unit_cost(plant, terms, after) - before * unit_cost(plant, terms, before)
 
 
-cdef void unpack(
-    Design whole, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count, Py_ssize_t design
-) noexcept nogil:
-    cdef const int* first = whole.plant.first_offer_at.data()
-    cdef Py_ssize_t line, slot, slots = whole.plant.slots
-    cdef int* offers = whole.offer.data()
-    cdef int* counts = whole.count.data()
-    for line in range(whole.plant.lines):
-        for slot in range(slots):
-            offers[slot] = first[slot] + supplier[design, line, slot]
-            counts[slot] = count[design, line, slot]
-        tidy_line(whole.plant, offers, counts)
-        offers, counts = offers + slots, counts + slots
-
-
-def stock_left_by(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count):
-    """For each design and offer. It is negative where the stock is overdrawn."""
-    cdef Design whole = Design(plant, Watch())
-    cdef Py_ssize_t design, offer
-    table = np.empty((supplier.shape[0], plant.offers.size()), dtype=np.int64)
-    cdef int64_t[:, ::1] left = table
-    with nogil:
-        for design in range(left.shape[0]):
-            unpack(whole, supplier, count, design)
-            whole.book()
-            for offer in range(left.shape[1]):
-                left[design, offer] = stock_left(whole.ledger, offer)
-    return table
-
-
-def tally_designs(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:, :, :] count):
+def tally_designs(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
     """The fields of a Tally, in their order."""
     cdef Design whole = Design(plant, Watch())
     cdef Ledger ledger = whole.ledger
@@ -180,7 +150,7 @@ def tally_designs(Plant plant, const int64_t[:, :, :] supplier, const int64_t[:,
     cdef int64_t[:, :, ::1] table = tables
     with nogil:
         for design in range(designs):
-            unpack(whole, supplier, count, design)
+            whole.take(&supplier[design, 0, 0], &count[design, 0, 0])
             whole.book()
             total[0, design], total[1, design] = ledger.cost, whole.overrun()
             for index in range(offers):

@@ -42,11 +42,13 @@ cdef void tidy_line(Plant plant, int* offer, int* count) noexcept nogil:
             tidy_station(offer + process, count + process, plant.mixing, plant.processes)
 
 
-def tidy_stations(int[:, ::1] supplier, int[:, ::1] count):
-    """In place, with a row for each station."""
-    cdef Py_ssize_t row
-    for row in range(supplier.shape[0]):
-        tidy_station(&supplier[row, 0], &count[row, 0], supplier.shape[1], 1)
+def tidy_stations(int[::1] design, int mixing):
+    """In place: all suppliers station by station, then all counts. Empty places get supplier 0."""
+    cdef Py_ssize_t place, places = design.shape[0] // 2
+    for place in range(places // mixing if mixing > 1 else 0):
+        tidy_station(&design[place * mixing], &design[places + place * mixing], mixing, 1)
+    for place in range(places):
+        design[place] *= design[places + place] > 0
 
 
 @cython.final

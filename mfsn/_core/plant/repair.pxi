@@ -16,8 +16,8 @@ cdef enum:
 
 @cython.final
 cdef class Repairer(Worker):
-    cdef int64_t[:, :, :] suppliers
-    cdef int64_t[:, :, :] counts
+    cdef int64_t[:, :, ::1] suppliers
+    cdef int64_t[:, :, ::1] counts
     cdef Plant plant
     cdef Design design          # its ledger holds the lines that are built
     cdef Ledger ledger
@@ -35,7 +35,7 @@ cdef class Repairer(Worker):
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef int line, process, slot, model, machines
-        unpack(self.design, self.suppliers, self.counts, item)
+        self.design.take(&self.suppliers[item, 0, 0], &self.counts[item, 0, 0])
         self.choose_lines()
         if self.plant.kinds < self.plant.lines:
             self.join_kinds()
@@ -270,7 +270,9 @@ cdef class Repairer(Worker):
         return False
 
 
-def make_feasible(Plant plant, int64_t[:, :, :] supplier, int64_t[:, :, :] count, uint64_t seed):
+def make_feasible(
+    Plant plant, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, uint64_t seed
+):
     """In place. A line counts as built if its first station has a machine.
 
     Limits that pull apart, or kinds too few to share out the stock, can leave a design infeasible.

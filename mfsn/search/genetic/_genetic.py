@@ -6,12 +6,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._core.common.kernel import FAILED, NOT_FEASIBLE
+from ..._core.genetic.kernel import first_new
 from ...model._arrays import Floats, Stations
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...model._population import checked_slots
 from .._archive import Archive, Scores
 from .._construct import construct
+from .._settings import mutation_rate
 from .._state import Working
 from ._operators import Operators
 from ._survival import Indices, Points
@@ -25,16 +28,16 @@ _ROUNDS = 3
 # A child that repeats a design scored lately is bred again, so evaluations go to new ground.
 # So many fingerprints are remembered; a new one overwrites whichever shares its slot.
 _MEMORY = 2**16
-# Columns of a standing. A design with a lower tier always ranks first: 0 is within the range and
-# the budget, 1 is outside, 2 cannot meet demand at all, and 3 breaks a limit. From 1 on,
-# designs rank by their penalty.
-_COST, _MISS, _TIER, _PENALTY = range(4)
+# Columns of a standing. Designs within the range and the budget have no penalty, and rank first.
+# The others rank by penalty and then cost: those outside, those that cannot meet the demand at all,
+# and those that are not feasible.
+_COST, _MISS, _PENALTY = range(3)
 
 
 class Genetic:
     """The population is distinct, and sorted from best to worst."""
 
-    version = 1
+    version = 2
 
     def __init__(
         self,
@@ -46,12 +49,13 @@ class Genetic:
         self._settings = archive.settings
         self._rng = rng
         self._survivors = survivors
+        self._mutation = mutation_rate(archive.case, archive.settings.mutation)
         self._operators = Operators(archive.case, rng)
         shape = (0, archive.case.lines, numbered(archive.case).slots)
         self.supplier: Stations = np.empty(shape, dtype=np.int64)
         self.count: Stations = np.empty(shape, dtype=np.int64)
         self._keys: Keys = np.empty(0, dtype=np.uint64)  # the population's fingerprints
-        self._standing: Floats = np.empty((0, 4))
+        self._standing: Floats = np.empty((0, 3))
         self._scored = np.zeros(_MEMORY, dtype=np.uint64)
 
     def begin(self, supplier: Stations, count: Stations) -> None:
@@ -89,11 +93,12 @@ class Genetic:
 
     def _breed(self, size: int) -> tuple[Stations, Stations]:
         # In a sorted population, the lower index wins a binary tournament.
-        parents = self._rng.integers(len(self.supplier), size=(2, 2, (size + 1) // 2)).min(axis=0)
+        draws = self._rng.random((2, 2, (size + 1) // 2))
+        parents = (np.minimum(draws[0], draws[1]) * len(self.supplier)).astype(np.int64)
         supplier, count = self._operators.crossover(
             self.supplier, self.count, parents, self._settings.crossover
         )
-        self._operators.mutate(supplier, count, self._settings.mutation)
+        self._operators.mutate(supplier, count, self._mutation)
         self._operators.repair(supplier, count)
         return supplier, count
 
@@ -101,46 +106,38 @@ class Genetic:
         self, make: Callable[[int], tuple[Stations, Stations]], size: int
     ) -> tuple[Stations, Stations, Keys]:
         """Up to `size` designs that differ from each other, the population and recent ones."""
-        known, suppliers, counts = self._keys, [], []
+        known, rounds = self._keys, []
         for source in [make] * _ROUNDS + [self._operators.random]:
             supplier, count = source(_SURPLUS * size)
             keys = self._operators.fingerprints(supplier, count)
-            _, first = np.unique(np.concatenate([known, keys]), return_index=True)
-            new = np.sort(first[first >= len(known)] - len(known))
-            new = new[self._scored[keys[new] % _MEMORY] != keys[new]][:size]
-            self._scored[keys[new] % _MEMORY] = keys[new]
-            suppliers.append(supplier[new])
-            counts.append(count[new])
-            known = np.concatenate([known, keys[new]])
-            size -= len(new)
-            if not size:
+            new = first_new(keys, known, self._scored, size)
+            rounds.append((supplier.take(new, axis=0), count.take(new, axis=0), keys[new]))
+            if not (size := size - len(new)):
                 break
-        return np.concatenate(suppliers), np.concatenate(counts), known[len(self._keys) :]
+            known = np.concatenate([known, keys[new]])
+        if len(rounds) == 1:
+            return rounds[0]
+        suppliers, counts, fresh = zip(*rounds, strict=True)
+        return np.concatenate(suppliers), np.concatenate(counts), np.concatenate(fresh)
 
     def _select(self, supplier: Stations, count: Stations, keys: Keys) -> None:
         fresh = self._standing_of(self._archive.score(supplier, count))
         standing = np.concatenate([self._standing, fresh])
         size = self._settings.population
-        best = np.flatnonzero(standing[:, _TIER] == 0)
+        best = (standing[:, _PENALTY] == 0).nonzero()[0]
         if len(best):
-            best = best[self._survivors(standing[best, : _MISS + 1], size)]
+            best = best[self._survivors(standing[:, :_PENALTY].take(best, axis=0), size)]
         if len(best) < size:
-            rest = np.lexsort((standing[:, _COST], standing[:, _PENALTY], standing[:, _TIER]))
+            rest = np.lexsort((standing[:, _COST], standing[:, _PENALTY]))
             best = np.concatenate([best, rest[len(best) : size]])
-        self.supplier = np.concatenate([self.supplier, supplier])[best]
-        self.count = np.concatenate([self.count, count])[best]
-        self._keys, self._standing = np.concatenate([self._keys, keys])[best], standing[best]
+        self.supplier = np.concatenate([self.supplier, supplier]).take(best, axis=0)
+        self.count = np.concatenate([self.count, count]).take(best, axis=0)
+        self._keys = np.concatenate([self._keys, keys])[best]
+        self._standing = standing.take(best, axis=0)
 
     def _standing_of(self, scores: Scores) -> Floats:
-        failed = np.isinf(scores.odds)
-        by_cost = self._settings.rank_failed_by == "cost"
-        standing = np.empty((len(failed), 4))
-        standing[:, _COST] = scores.cost
-        standing[:, _MISS] = np.maximum(scores.unreliability, 1 - self._settings.max_reliability)
-        standing[:, _TIER] = np.where(failed, 2, scores.violation > 0)
-        standing[:, _PENALTY] = np.where(
-            failed, scores.cost if by_cost else scores.shortfall, scores.violation
-        )
-        if (broken := ~scores.feasible).any():
-            standing[broken, _TIER], standing[broken, _PENALTY] = 3, scores.violation[broken]
-        return standing
+        penalty = scores.violation
+        if self._settings.rank_failed_by == "cost":
+            penalty = np.minimum(penalty, FAILED, where=penalty < NOT_FEASIBLE, out=penalty.copy())
+        miss = np.maximum(scores.unreliability, 1 - self._settings.max_reliability)
+        return np.array([scores.cost, miss, penalty]).T

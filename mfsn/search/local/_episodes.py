@@ -167,7 +167,9 @@ class Planner:
         pinned[grafted, onto] = True
         if numbered(self._archive.case).min_lines < lines:
             self._resize(start, pinned, resized)
-        self._operators.repair(start[:, 0], start[:, 1])
+        supplier, count = start[:, 0].copy(), start[:, 1].copy()
+        self._operators.repair(supplier, count)
+        start[:, 0], start[:, 1] = supplier, count
         return pinned
 
     def _resize(self, start: Stations, pinned: NDArray[np.bool_], share: float) -> None:

@@ -9,11 +9,10 @@ from ..._core.local import kernel
 from ...model._arrays import Floats, Stations
 from ...model._numbered import numbered
 from .._archive import Archive
-from .._odds import logarithm
 from .._state import Working
 from ._kind_rows import Rows, as_rows, from_rows
 from ._shortlist import shortlist
-from ._targets import designs_near, front_bounds, log_uniform, target_range
+from ._targets import allowance, designs_near, front_bounds, log_uniform, target_range
 
 _SLOTS = 4  # episodes in an iteration, each for one band of the front
 _FREE_KINDS = 64  # where the case sets no limit
@@ -53,18 +52,21 @@ class KindSearch:
     def step(self, constructed: Stations) -> None:
         archive = self._archive
         episodes, designs = self._plan(constructed)
+        allowed = allowance(archive, _SLOTS)
+        episodes["work"] = episodes["work"].clip(max=allowed)  # so that a short one still cools
         found, keys, points, evaluations = kernel.anneal_kinds(
             self._numbers.plant,
             episodes,
             designs,
             self._prices,
             self._scored,
+            allowed,
             archive.points_in_ticks(),
             front_bounds(archive, 1e-9),
             archive.settings.threads,
             archive.poll,
         )
-        archive.evaluations += evaluations
+        archive.spend(evaluations)
         self._done += float(episodes["work"].mean())
         if len(found):
             lines = float(found[:, :, 0].sum(axis=1).mean())
@@ -123,8 +125,7 @@ class KindSearch:
 
     def _score(self, rows: Rows, guessed: Floats) -> None:
         """The exact scores also tell how far the estimate is off."""
-        odds = self._archive.score(*from_rows(self._numbers, rows)).odds
-        error = logarithm(odds) - guessed
+        error = self._archive.score(*from_rows(self._numbers, rows)).log_odds - guessed
         usable = np.isfinite(error) & (abs(error) > 1e-9)
         if not usable.any():
             return

@@ -14,7 +14,7 @@ from .._archive import Archive
 from .._state import Working
 from ._episodes import EXPLORING, POLISHING, Effort, Planner, lured
 from ._shortlist import shortlist
-from ._targets import front_bounds
+from ._targets import allowance, front_bounds
 
 # None of these may depend on the threads or the clock, or the seed would not fix the front.
 # Stations in all running episodes. More episodes are more varied; fewer each get further.
@@ -72,12 +72,13 @@ class LineSearch:
             self.prices,
             self._quota,
             self._grid,
+            allowance(archive, len(self.episodes)),
             archive.points_in_ticks(),
             front_bounds(archive, margin),
             archive.settings.threads,
             archive.poll,
         )
-        archive.evaluations += evaluations
+        archive.spend(evaluations)
         if polishing and len(found):
             lines = (found[0, 1, :, 0] > 0).sum()
             found = found[shortlist(archive, points, lines, _SCORING_SHARE * self._round_work)]

@@ -7,10 +7,12 @@ import numpy as np
 from ...model._arrays import Floats, Stations
 from ...model._population import arrays_of
 from .._archive import Archive
+from .._stop import LimitReached
 
 _LOG_ODDS_LIMITS = (-200.0, 20.0)  # of targets, when the range of reliability is unbounded
 _REACH = 1.5  # how far past the ends of the known front a target may lie
 _MOST_LOG_ODDS = 23.0  # the kernels cannot tell higher ones apart
+_FOR_MOVES = 0.8  # of the evaluations that are left; the others are for exact scores of the finds
 
 
 def target_range(archive: Archive, reach: float = _REACH) -> tuple[float, float]:
@@ -36,6 +38,13 @@ def front_bounds(archive: Archive, margin: float) -> tuple[float, float, float, 
     least, most = archive.log_odds_range()
     budget = archive.budget_in_ticks if archive.front else math.inf
     return budget, min(most, _MOST_LOG_ODDS), least, margin
+
+
+def allowance(archive: Archive, episodes: int) -> int:
+    """The evaluations that each of so many episodes may make in this iteration."""
+    if not (each := int(_FOR_MOVES * archive.evaluations_left) // episodes):
+        raise LimitReached("evaluations")
+    return each
 
 
 def log_uniform(rng: np.random.Generator, span: tuple[float, float], size: int) -> Floats:

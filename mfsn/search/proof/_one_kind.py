@@ -68,7 +68,7 @@ class OneKind:
                 archive.settings.threads,
                 archive.poll,
             )
-        archive.evaluations += scored
+        archive.spend(scored)
         offer, count, lines = np.split(found.astype(np.int64), [self._numbers.slots, -1], axis=1)
         built = (np.arange(self._numbers.lines) < lines)[..., None]
         archive.score(

@@ -96,7 +96,7 @@ class Tree:
             else:
                 self._fine, self._horizon = True, -1.0
             return
-        archive.evaluations += scored
+        archive.spend(scored)
         shape = (2, len(found), archive.case.lines, self._numbers.processes)
         supplier, count = np.zeros(shape, dtype=np.int64)
         supplier[:, self._layout.lines] = found[:, 0] - self._numbers.first_offer

@@ -1,0 +1,111 @@
+"""The quality of a front, as studies score it. docs/analysis.md defines each indicator.
+
+A `front` or a `reference` is a Result, scored designs, records, rows of cost and reliability, or a
+list of several of these. Only their non-dominated points count. An empty front gets the worst
+score.
+
+>>> from mfsn import indicators, load_case, load_records, solve
+>>> result = solve(load_case("solar"), "nsga2", evaluations=50_000)
+>>> 0 < indicators.excess_cost(result, load_records("solar")) < 0.2
+True
+>>> indicators.rni([(10, 0.5), (18, 0.8)], reference=[(10, 0.5), (15, 0.8), (20, 0.9)])
+0.5
+"""
+
+from collections.abc import Iterable, Iterator
+from numbers import Real
+
+import numpy as np
+
+from .io._records import Record
+from .model import _checks as check
+from .model._arrays import Floats
+from .model._design import ScoredDesign
+from .model._errors import InputError
+from .search import _settings
+from .search._result import Result
+from .study import _indicators
+
+__all__ = ["excess_cost", "gd", "hypervolume", "igd_plus", "log_odds_hypervolume", "nsr", "rni"]
+_Points = Result | Iterable[object]
+
+
+def nsr(front: _Points, reference: _Points) -> int:
+    """The number of the front's points that are in the reference set."""
+    return int(_score("nsr", front, reference))
+
+
+def rni(front: _Points, reference: _Points) -> float:
+    """The share of the front's points that are in the reference set."""
+    return _score("rni", front, reference)
+
+
+def gd(front: _Points, reference: _Points) -> float:
+    """The mean distance from the front's points to the nearest of the reference set."""
+    return _score("gd", front, reference)
+
+
+def igd_plus(front: _Points, reference: _Points) -> float:
+    """The mean distance by which the front falls short of each point of the reference set."""
+    return _score("igd_plus", front, reference)
+
+
+def hypervolume(front: _Points, reference: _Points) -> float:
+    """The area that the front dominates in cost and 1 - R. It hardly sees high reliability."""
+    return _score("hypervolume", front, reference)
+
+
+def log_odds_hypervolume(front: _Points, reference: _Points) -> float:
+    """The area that the front dominates in cost and log-odds, where each nine counts alike."""
+    return _score("log_odds_hypervolume", front, reference)
+
+
+def excess_cost(
+    front: _Points,
+    reference: _Points,
+    *,
+    min_reliability: float = _settings.MIN_RELIABILITY,
+    max_reliability: float = _settings.MAX_RELIABILITY,
+) -> float:
+    """The mean share by which the front is dearer, at 40 targets in the range. A miss counts 1."""
+    low = check.number("min_reliability", min_reliability, 0, 1)
+    span = low, check.number("max_reliability", max_reliability, low, 1)
+    if np.isnan(excess := _score("excess_cost", front, reference, span)):
+        raise InputError(f"the reference reaches no reliability from {span[0]} to {span[1]}")
+    return excess
+
+
+def _score(
+    name: str, front: _Points, reference: _Points, span: tuple[float, float] = (0.0, 1.0)
+) -> float:
+    if not len(best := _front_of("reference", reference)):
+        raise InputError("reference has no point with a reliability above 0")
+    scores = _indicators.Reference(best, span).score(_front_of("front", front))
+    return scores[_indicators.INDICATORS.index(name)]
+
+
+def _front_of(name: str, points: _Points) -> Floats:
+    rows = np.array(list(_rows(name, points))).reshape(-1, 3)
+    return _indicators.joined(rows[rows[:, _indicators.RELIABILITY] > 1e-300], rows[:0], 1.0)
+
+
+def _rows(name: str, item: object) -> Iterator[tuple[float, float, float]]:
+    if isinstance(item, Record):
+        item = [item.design] if item.design else []
+    if isinstance(item, Result):
+        item = item.front
+    if isinstance(item, ScoredDesign):
+        yield item.cost, item.unreliability, item.reliability
+        return
+    if isinstance(item, str | bytes | dict) or not isinstance(item, Iterable):
+        raise InputError(
+            f"{name} must hold scored designs, or rows of cost and reliability,"
+            f" not {check.shown(item)}"
+        )
+    parts = list(item)
+    if len(parts) == 2 and all(isinstance(part, Real) for part in parts):
+        met = check.number(f"a reliability in {name}", parts[1], 0, 1)
+        yield check.number(f"a cost in {name}", parts[0]), check.complement(met), met
+    else:
+        for part in parts:
+            yield from _rows(name, part)

@@ -1,0 +1,179 @@
+"""A method in a Python file. Only `Code.load` runs it; reading and storing it never do."""
+
+import ast
+import builtins
+import inspect
+import linecache
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..model import _checks as check
+from ..model._digest import digest
+from ..model._errors import InputError, located
+from ..search.own._method import Function, OwnMethod, unbound
+from ._text import MEGABYTE, read_bytes
+
+_MOST_BYTES = 4 * MEGABYTE
+_PACKAGE = str(Path(__file__).parent.parent)
+_loading: ContextVar[str | None] = ContextVar("loading", default=None)
+
+
+@dataclass(frozen=True)
+class Code:
+    """A function's file, and the files beside it that it imports."""
+
+    file: str
+    function: str
+    sources: Mapping[str, str]  # by the files' names
+
+    @property
+    def call(self) -> str:
+        return f"{self.file}:{self.function}"
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.call, dict(self.sources))
+
+    def load(self, name: str, settings: Mapping[str, Any]) -> OwnMethod:
+        """The files run afresh each time, so that no run finds what another has left in them."""
+        token = _loading.set(self.file)
+        try:
+            module = _Importer(self).module(self.file)
+        finally:
+            _loading.reset(token)
+        if not callable(function := getattr(module, self.function, None)):
+            raise InputError(f"{self.file} has no function {self.function}")
+        function, bound = unbound(function)
+        return OwnMethod(name, function, {**bound, **settings}, self.digest)
+
+
+def read_code(call: object, folder: Path) -> Code:
+    """`call` is FILE.py:FUNCTION."""
+    file, function = _parts(call)
+    path = folder / file
+    sources: dict[str, str] = {}
+    waiting = [path]
+    while waiting:
+        if (one := waiting.pop()).name in sources:
+            continue
+        with located(one):
+            sources[one.name] = _source(one)
+            tree = _parsed(sources[one.name])
+            if one == path and not _may_define(tree, function):
+                defined = (node.name for node in tree.body if isinstance(node, ast.FunctionDef))
+                raise InputError(
+                    f"it has no function {function}{check.suggestion(function, defined)}"
+                )
+        beside = (path.with_name(f"{name}.py") for name in _imports(tree))
+        waiting += filter(Path.is_file, beside)
+    return Code(path.name, function, sources)
+
+
+def code_of(function: Function) -> Code:
+    """Of a function that stands at the top level of a file."""
+    name, path = getattr(function, "__name__", ""), None
+    if inspect.isfunction(function) and function.__globals__.get(name) is function:
+        path = function.__globals__.get("__file__")
+    if path is None or not Path(path).is_file():
+        raise InputError(
+            "a study's method travels to its workers as a file, so it must stand at the top level"
+            ' of one; name it as in call = "mine.py:climb"'
+        )
+    return read_code(f"{path}:{name}", Path())
+
+
+def stored_code(call: object, sources: object) -> Code:
+    file, function = _parts(call)
+    if not (isinstance(sources, dict) and all(isinstance(s, str) for s in sources.values())):
+        raise InputError("code must give the text of each file, by its name")
+    if file not in sources:
+        raise InputError(f"code lacks the file {check.shown(file)}")
+    return Code(file, function, sources)
+
+
+def refuse_while_loading() -> None:
+    """A script that names its own function would otherwise start a batch in every worker."""
+    if file := _loading.get():
+        raise InputError(
+            f'{file} starts a batch when it is imported; put that under if __name__ == "__main__":'
+        )
+
+
+def failure_in_words(error: BaseException) -> str:
+    """A traceback that starts at the user's code."""
+    trace = error.__traceback__
+    while trace and trace.tb_frame.f_code.co_filename.startswith(_PACKAGE):
+        trace = trace.tb_next
+    if trace is None and isinstance(error, InputError):
+        return str(error)
+    return "".join(traceback.format_exception(type(error), error, trace)).rstrip()
+
+
+class _Importer:
+    """The files import each other privately, since a worker may hold other versions of them."""
+
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        self._modules: dict[str, ModuleType] = {}
+
+    def module(self, file: str) -> ModuleType:
+        if file not in self._modules:
+            source, name = self._code.sources[file], f"{Path(file).stem}_{self._code.digest[:12]}"
+            # Dataclasses and pickle look a module up by its name.
+            self._modules[file] = sys.modules[name] = module = ModuleType(name)
+            vars(module).update(__file__=file, __builtins__=vars(builtins) | {"__import__": self})
+            linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
+            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+        return self._modules[file]
+
+    def __call__(self, name: str, *arguments: Any, **options: Any) -> ModuleType:
+        if f"{name}.py" in self._code.sources:
+            return self.module(f"{name}.py")
+        return builtins.__import__(name, *arguments, **options)
+
+
+def _parts(call: object) -> tuple[str, str]:
+    file, _, function = check.text("call", call).rpartition(":")
+    if not (file.endswith(".py") and function.isidentifier()):
+        raise InputError(f"name a file and a function as in mine.py:climb, not {check.shown(call)}")
+    return file, function
+
+
+def _source(path: Path) -> str:
+    """With one kind of line end, so that a file is the same on every system."""
+    try:
+        return decode_source(read_bytes(path, _MOST_BYTES))
+    except (SyntaxError, UnicodeDecodeError):
+        raise InputError("Python cannot decode it; save it as UTF-8") from None
+
+
+def _parsed(source: str) -> ast.Module:
+    try:
+        return ast.parse(source)
+    except SyntaxError as error:
+        raise InputError(
+            f"line {error.lineno or 1}: this is not valid Python: {error.msg}"
+        ) from None
+    except (MemoryError, RecursionError, ValueError):
+        raise InputError("this is not valid Python") from None
+
+
+def _may_define(tree: ast.Module, name: str) -> bool:
+    fields = ("id", "name", "asname")
+    return any(getattr(node, key, None) in (name, "*") for node in ast.walk(tree) for key in fields)
+
+
+def _imports(tree: ast.Module) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module

@@ -1,0 +1,72 @@
+"""The best known designs of the bundled cases. bench/records.py writes their files."""
+
+import gzip
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..model import _checks as check
+from ..model._case import Case
+from ..model._design import ScoredDesign
+from ..model._digest import case_digest
+from ..search._history import target_odds
+from ..search._odds import EQUAL_ODDS, first_reaching
+from ..search._settings import MAX_RELIABILITY, MIN_RELIABILITY
+from ._case_file import BUNDLED, bundled_cases, load_case
+from ._result_file import scored_design
+
+_ODDS = target_odds(MIN_RELIABILITY, MAX_RELIABILITY) / EQUAL_ODDS
+TARGETS: list[float] = [round(1 / (1 + odds), 15) for odds in _ODDS.tolist()]
+
+
+@dataclass(frozen=True)
+class Record:
+    """The cheapest design known to reach a `target` reliability, or None if none is known.
+
+    If it is `proven`, there is no cheaper one, or none at all.
+    """
+
+    target: float
+    design: ScoredDesign | None
+    proven: bool
+
+
+def load_records(name: str) -> tuple[Record, ...]:
+    """Those of a bundled case, for 40 targets from 0.5 to 0.99999.
+
+    >>> record = load_records("solar")[-1]
+    >>> record.target, record.design.cost, record.proven
+    (0.99999, 6366.0, True)
+    """
+    return _records(check.one_of("case", name, bundled_cases()))
+
+
+def records_for(case: Case) -> tuple[Record, ...] | None:
+    """None unless the case is a bundled one, unchanged."""
+    if case.name in bundled_cases() and case_digest(case) == case_digest(load_case(case.name)):
+        return _records(case.name)
+    return None
+
+
+def records_path(name: str) -> Path:
+    return BUNDLED / "records" / f"{name}.json.gz"
+
+
+def records_document(name: str) -> dict[str, Any]:
+    return dict(json.loads(gzip.decompress(records_path(name).read_bytes())))
+
+
+@cache
+def _records(name: str) -> tuple[Record, ...]:
+    case, document = load_case(name), records_document(name)
+    designs = [scored_design(case, name, entry) for entry in document["designs"]]
+    records = []
+    for target in TARGETS:
+        if (index := first_reaching(designs, target)) is None:
+            records.append(Record(target, None, document["complete"]))
+        else:
+            design = designs[index]
+            records.append(Record(target, design, design.cost <= document["proven_up_to"]))
+    return tuple(records)

@@ -1,0 +1,135 @@
+"""What is drawn for each scenario of a study."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..model._arrays import Floats
+from ..search.views._plot import draw_front, literal, nines, nines_ticks
+from ..study._indicators import COST, INDICATORS, MORE_IS_BETTER, UNRELIABILITY
+from ..study._paper_tables import compromises_of
+from ..study._scoring import Scored, Trials
+from ..study._study import Study
+from ..study._tables import heading
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_VARIANTS = 10  # a figure shows those with the least excess cost
+_ESTIMATING = ("auto", "local", "exact")  # most of their evaluations are estimates
+_LEVELS = 400  # of reliability, at which a surface is compared with the reference set
+
+
+def _front(figure: Figure, study: Study, scored: Scored) -> None:
+    front, compromises = scored.reference, compromises_of(study, scored)
+    for axes, in_nines in zip(figure.subplots(1, 2), (False, True), strict=True):
+        draw_front(axes, front[:, COST], front[:, UNRELIABILITY], 0, compromises, in_nines=in_nines)
+        axes.lines[1].set_label("reference set")
+        if scored.proven is not None:
+            _draw_proven(axes, scored.proven, in_nines)
+        axes.legend(frameon=False, loc="lower right")
+
+
+def _draw_proven(axes: Axes, proven: Floats, in_nines: bool) -> None:
+    proven = proven[proven[:, UNRELIABILITY] > 0] if in_nines else proven
+    missed = proven[:, UNRELIABILITY]
+    height = -np.log10(missed) if in_nines else 1 - missed
+    axes.step(proven[:, COST], height, where="post", linewidth=1, label="proven front")
+
+
+def _shown(scored: Scored) -> list[Trials]:
+    def excess(number: int) -> float:
+        return float(np.nan_to_num(scored.trials[number].median("excess_cost"), nan=np.inf))
+
+    best = sorted(range(len(scored.trials)), key=excess)[:_MOST_VARIANTS]
+    return [scored.trials[number] for number in sorted(best)]
+
+
+def _attainment(figure: Figure, study: Study, scored: Scored) -> None:
+    """Each method's median surface, in a band from its best to its worst."""
+    whole, relative = figure.subplots(1, 2, sharey=True)
+    missed = scored.reference[:, UNRELIABILITY]
+    heights = nines(missed)
+    levels = np.linspace(heights.min(), heights.max(), _LEVELS)
+
+    def costs(surface: Floats) -> Floats:
+        """To reach each level; NaN where it is not reached."""
+        reached = np.where(surface[:, 1] > 0, nines(surface[:, 1]), np.inf)
+        return np.append(surface[:, 0], np.nan)[np.searchsorted(reached, levels - 1e-9)]
+
+    best = costs(scored.reference[:, :2])
+    for colour, trials in enumerate(_shown(scored)):
+        three = np.array(list(map(costs, trials.surfaces)))
+        over = 100 * (three / np.where(best > 0, best, np.nan) - 1)
+        for axes, (low, middle, high) in ((whole, three), (relative, over)):
+            label = literal(trials.variant.label)
+            axes.plot(middle, levels, color=f"C{colour}", linewidth=1.2, label=label)
+            axes.fill_betweenx(levels, low, high, color=f"C{colour}", alpha=0.2, linewidth=0)
+            axes.plot(low, levels, color=f"C{colour}", linewidth=0.5, linestyle=":")
+    ticks = nines_ticks(missed)
+    whole.set_yticks(list(ticks), list(ticks.values()))
+    whole.set(xlabel="cost: median run, and best to worst", ylabel="probability of meeting demand")
+    whole.legend(whole.lines[::2], [line.get_label() for line in whole.lines[::2]], frameon=False)
+    relative.set_xlabel("cost over the reference set, %")
+    for axes in (whole, relative):
+        axes.grid(alpha=0.25)
+        axes.locator_params(axis="x", nbins=6)
+
+
+def _convergence(figure: Figure, study: Study, scored: Scored) -> None:
+    panels = figure.subplots(1, 2, sharey=True)
+    for column, (axes, unit) in enumerate(zip(panels, ("seconds", "evaluations"), strict=True)):
+        for colour, trials in enumerate(_shown(scored)):
+            if not trials.curves:
+                continue
+            effort = np.concatenate([curve[:, column] for curve in trials.curves]).clip(1e-4)
+            grid = np.geomspace(effort.min(), effort.max(), 120)
+            # Before its first snapshot, a run has missed every target.
+            excess = [
+                np.append(1, curve[:, 2])[np.searchsorted(curve[:, column], grid * 1.000001)]
+                for curve in trials.curves
+            ]
+            low, middle, high = 100 * np.quantile(excess, [0.25, 0.5, 0.75], axis=0)
+            estimates = unit == "evaluations" and trials.variant.method in _ESTIMATING
+            label = (
+                literal(trials.variant.label) + " (mostly estimates: compare by time)" * estimates
+            )
+            axes.plot(grid, middle, "--" if estimates else "-", color=f"C{colour}", label=label)
+            axes.fill_between(grid, low, high, color=f"C{colour}", alpha=0.2, linewidth=0)
+        axes.set(xscale="log", xlabel=unit)
+        axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
+        axes.set_yticks([0, 0.1, 1, 10, 100], ["0", "0.1", "1", "10", "100"])
+        axes.set_ylim(-0.01, 150)
+        axes.tick_params(which="minor", labelbottom=False)
+        axes.grid(alpha=0.25)
+    panels[0].set_ylabel("excess cost, % (median and quartiles)")
+    if lines := panels[1].lines:
+        labels = [line.get_label() for line in lines]
+        figure.legend(lines, labels, frameon=False, loc="outside lower center", ncols=3)
+
+
+def _indicators(figure: Figure, study: Study, scored: Scored) -> None:
+    shown = _shown(scored)
+    figure.set_figheight(2.2 + 0.55 * len(shown))
+    *panels, unused = figure.subplots(2, 4, sharey=True).flat
+    unused.set_visible(False)
+    for axes, name in zip(panels, INDICATORS, strict=True):
+        columns = (trials.column(name) for trials in shown)
+        samples = [column[np.isfinite(column)] for column in columns]
+        axes.boxplot(samples, orientation="horizontal", widths=0.6, manage_ticks=False)
+        axes.set_yticks(range(1, len(shown) + 1), [literal(t.variant.label) for t in shown])
+        better = "more" if name in MORE_IS_BETTER else "less"
+        axes.set(xlabel=f"{heading(name)}\n({better} is better)", ylim=(len(shown) + 0.6, 0.4))
+        axes.locator_params(axis="x", nbins=3)
+        axes.grid(axis="x", alpha=0.25)
+
+
+PLOTS = {
+    "front": _front,
+    "attainment": _attainment,
+    "convergence": _convergence,
+    "indicators": _indicators,
+}

@@ -1,0 +1,94 @@
+"""A study's figures, as PNG and PDF."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._version import __version__
+from ..io._atomic import replacing
+from ..model._digest import digest
+from ..model._errors import warn
+from ..search.views._plot import literal
+from ..study._analysis import Analysis
+from ..study._ranks import RANKED
+from ..study._tables import heading
+from ._matplotlib import drawing_files
+from ._rank_plot import draw_ranks
+from ._scenario_plots import PLOTS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_OVER_ALL = "Over all scenarios"
+
+
+@drawing_files()
+def save_figures(
+    analysis: Analysis, folder: Path, drawn: set[str]
+) -> tuple[dict[str, list[Path]], list[str]]:
+    """The PNG files by their heading, and keys of their content. Those `drawn` are left alone."""
+    folder.mkdir(exist_ok=True)
+    files: dict[str, list[Path]] = {}
+    keys: list[str] = []
+
+    def save(place: str, stem: str, title: str, draw: Callable[[Figure], None]) -> None:
+        paths = _paths(folder, stem)
+        if keys[-1] not in drawn or not all(path.exists() for path in paths):
+            _save(title, draw, paths)
+        files.setdefault(place, []).append(paths[0])
+
+    rankings = {ranking.indicator: ranking for ranking in analysis.rankings}
+    for indicator in RANKED:
+        stem = "ranks-" + indicator.replace("_", "-")
+        if ranking := rankings.get(indicator):
+            keys.append(digest(__version__, repr(ranking)))
+            title = f"{heading(indicator)}: mean ranks over {ranking.scenarios} scenarios"
+            save(_OVER_ALL, stem, title, partial(draw_ranks, ranking=ranking))
+        for path in () if ranking else _paths(folder, stem):  # of an earlier study
+            path.unlink(missing_ok=True)
+    for variant in analysis.study.variants:
+        _check_glyphs(variant.label)
+    for scored in analysis.scored:
+        if not len(scored.reference):
+            continue
+        label = scored.scenario.label
+        stem = f"{scored.scenario.stem}-{scored.scenario.digest[:6]}"
+        figures = [(t.variant.label, t.scores.tobytes().hex()) for t in scored.trials]
+        keys.append(digest(__version__, stem, label, figures))
+        _check_glyphs(label)
+        for kind, draw in PLOTS.items():
+            save(label, f"{stem}-{kind}", label, partial(draw, study=analysis.study, scored=scored))
+    return files, keys
+
+
+def _paths(folder: Path, stem: str) -> list[Path]:
+    return [folder / f"{stem}.{suffix}" for suffix in ("png", "pdf")]
+
+
+def _check_glyphs(title: str) -> None:
+    """One warning, in place of Matplotlib's for every letter of every figure."""
+    if title.isascii():
+        return
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    font = get_font(findfont(FontProperties()))
+    if not all(font.get_char_index(ord(letter)) for letter in literal(title)):
+        warn(f"the figures' font lacks letters of {title!r}; set font.family in your matplotlibrc")
+
+
+def _save(title: str, draw: Callable[[Figure], None], paths: list[Path]) -> None:
+    from matplotlib.figure import Figure
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(9, 3.8), layout="constrained")
+        figure.suptitle(literal(title))
+        draw(figure)
+        for path in paths:
+            with replacing(path) as file:
+                figure.savefig(file, format=path.suffix[1:], dpi=130)
+            figure.set_layout_engine("none")  # the second format keeps the first one's layout

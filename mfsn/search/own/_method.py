@@ -1,0 +1,69 @@
+"""A user's function, with its name and settings."""
+
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ...model import _checks as check
+from ...model._errors import InputError
+
+Function = Callable[..., object]
+
+
+@dataclass(frozen=True)
+class OwnMethod:
+    name: str
+    function: Function
+    settings: Mapping[str, Any]
+    code: str | None = None  # a digest of its source, if it came from a file
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(name, str) for name in self.settings):
+            raise InputError("the names of a method's settings must be text")
+        if inspect.isgeneratorfunction(self.function) or inspect.iscoroutinefunction(self.function):
+            raise InputError(f"the method {self.name} must be a plain function: no yield, no async")
+        try:
+            signature = inspect.signature(self.function)
+        except (TypeError, ValueError):  # compiled functions may have none
+            return
+        try:
+            signature.bind(None, None, **self.settings)
+        except TypeError as error:
+            given = "".join(f", {name}=..." for name in self.settings)
+            raise InputError(
+                f"the method is called as {self.name}(problem, rng{given}), which does not fit"
+                f" its arguments ({', '.join(signature.parameters)}): {error}"
+            ) from None
+
+    def described(self) -> dict[str, Any]:
+        """For a result and a checkpoint, in what JSON can hold."""
+        settings = {name: _plain(value) for name, value in self.settings.items()}
+        return {"settings": settings} | ({"code": self.code} if self.code else {})
+
+
+def own_method(function: Function, settings: Mapping[str, Any] | None) -> OwnMethod:
+    if settings is not None and not isinstance(settings, Mapping):
+        raise InputError(f"settings must be a mapping, not {check.shown(settings)}")
+    function, bound = unbound(function)
+    name = getattr(function, "__name__", type(function).__name__)
+    return OwnMethod(name, function, {**bound, **(settings or {})})
+
+
+def unbound(function: Function) -> tuple[Function, dict[str, Any]]:
+    """The keywords of a `functools.partial` are settings, too."""
+    if isinstance(function, partial) and not function.args:
+        return function.func, function.keywords
+    return function, {}
+
+
+def _plain(value: object) -> object:
+    def other(item: Any) -> object:
+        return item.tolist() if hasattr(item, "tolist") else f"<{type(item).__name__}>"
+
+    try:
+        return json.loads(json.dumps(value, default=other), parse_constant=str)
+    except (RecursionError, TypeError, ValueError):
+        return f"<{type(value).__name__}>"

@@ -1,0 +1,64 @@
+"""Runs a user's function as a search. It owns the loop, so each `evaluate` is an iteration."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from ...model._arrays import Stations
+from .._archive import Archive, Scores
+from .._state import Working
+from .._stop import LimitReached, Progress
+from ._method import OwnMethod
+from ._problem import Problem
+
+
+class Host(Protocol):
+    """The run."""
+
+    archive: Archive
+
+    def iterate(self, work: Callable[[], Scores]) -> Scores: ...
+
+    def between_steps(self) -> None:
+        """Raises LimitReached if the run is to end."""
+
+    def progress(self) -> Progress: ...
+
+
+class Own:
+    version = 1
+
+    def __init__(self, host: Host, rng: np.random.Generator, method: OwnMethod) -> None:
+        self._host, self._rng, self._method = host, rng, method
+        self._reached: str | None = None
+
+    def begin(self, supplier: Stations, count: Stations) -> None:
+        self._host.archive.score(supplier, count)
+
+    def step(self, iteration: int) -> None:
+        """The whole run."""
+        problem = Problem(self._host.archive, self._score, self._host.progress)
+        self._method.function(problem, self._rng, **self._method.settings)
+        raise LimitReached(self._reached or "returned")
+
+    def state(self) -> Working:
+        return Working(self.version, {})
+
+    def restore(self, state: Working) -> None:
+        """It has no state."""
+
+    def _score(self, supplier: Stations, count: Stations) -> Scores:
+        """Scores within the limits are always returned; it is the next call that raises."""
+        if self._reached:
+            raise LimitReached(self._reached)
+        scores = None
+        try:
+            self._host.archive.poll()
+            scores = self._host.iterate(lambda: self._host.archive.score(supplier, count))
+            self._host.between_steps()
+        except LimitReached as reached:
+            self._reached = reached.limit
+            if scores is None:
+                raise
+        return scores

@@ -1,0 +1,173 @@
+"""Tables for LaTeX with booktabs. One that is too wide or too long for a page comes in parts."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from ._tables import Table
+
+# In points, of a page of the class article, with \footnotesize.
+_WIDTH, _GAP, _LINES = 340, 8, 44
+_WIDEST_NAME, _WIDEST_TEXT, _NARROWEST = 110, 150, 30
+_LONGEST_WORD = 12  # letters; a longer one may break
+_ESCAPES = str.maketrans(
+    {letter: "\\" + letter for letter in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+_NUMBER = re.compile(r"(-?)(inf|\d[\d.]*)(?:e([-+]\d+))?")
+_FIGURES = re.compile(rf"(?:{_NUMBER.pattern}%?(?: \[|, |\]|$))+")
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"  # that pdfLaTeX has by default
+
+
+def latex(table: Table) -> str:
+    """One tabular or several, which can stand on their own or in a float."""
+    return f"% {table.title}\n" + "\n\\medskip\n".join(_tabulars(table))
+
+
+def document(tables: Mapping[str, str]) -> str:
+    """Of tables by their titles. pdfLaTeX shows a letter that it lacks by its number."""
+    body = "".join(f"\\subsection*{{{_text(title)}}}\n{text}\n" for title, text in tables.items())
+    foreign = "".join(
+        f"\\DeclareUnicodeCharacter{{{ord(letter):04X}}}{{{{\\tiny U{ord(letter):X}}}}}\n"
+        for letter in sorted(set(filter(_is_foreign, body)))
+    )
+    letters = f"\\ifdefined\\DeclareUnicodeCharacter\n{foreign}\\fi\n" * bool(foreign)
+    return (
+        f"\\documentclass{{article}}\n\\usepackage{{booktabs}}\n{letters}\\raggedright\n"
+        f"\\begin{{document}}\n{body}\\end{{document}}\n"
+    )
+
+
+def _is_foreign(letter: str) -> bool:
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    latin = base.isascii() and all(mark in _ACCENTS for mark in marks) and ord(letter) < 0x180
+    return not latin and letter not in "ßæøÆØłŁœŒ"
+
+
+def _tabulars(table: Table) -> Iterator[str]:
+    cells, headings = table.cells(), table.headings
+    named = range(table.grouping, table.grouping + table.naming)
+    shown = [n for n in range(table.grouping, len(headings)) if any(row[n] for row in cells)]
+    widths = {n: _column_width(table, cells, n, n in named) for n in {*named, *shown}}
+    parts, room = [[*named]], _WIDTH - sum(widths[n] + _GAP for n in named)
+    for column in shown[len(named) :]:
+        widths[column] = min(widths[column], room)
+        if sum(widths[n] + _GAP for n in [*parts[-1], column]) - _GAP > _WIDTH:
+            parts.append([*named])
+        parts[-1].append(column)
+    for columns in parts:
+        for rows in _pages(table, cells, {n: widths[n] for n in columns}):
+            yield _tabular(table, cells, rows, {n: widths[n] for n in columns})
+
+
+def _is_figures(cells: Sequence[Sequence[str]], column: int) -> bool:
+    return all(_FIGURES.fullmatch(row[column]) for row in cells if row[column])
+
+
+def _column_width(table: Table, cells: Sequence[Sequence[str]], column: int, naming: bool) -> float:
+    """A heading may wrap, and so may a text; figures never do."""
+    words = table.headings[column].split()
+    least = max(_NARROWEST, *(_width(word[:_LONGEST_WORD]) for word in words))
+    widest = max(_width(row[column]) for row in cells)
+    if not _is_figures(cells, column):
+        widest = min(widest, _WIDEST_NAME / table.naming**0.5 if naming else _WIDEST_TEXT)
+    return max(least, widest)
+
+
+def _width(text: str) -> float:
+    """No less than it takes in bold. An exponent takes more room than its letters."""
+    narrow, wide = sum(map(text.count, " .,;:il[]'")), sum(map(text.count, "%MWmw"))
+    capitals, foreign = sum(map(str.isupper, text)), sum(ord(letter) > 0xFF for letter in text)
+    exponents = len(re.findall(r"\de[-+]", text)) + text.count("-") / 3
+    return 5 * len(text) - 2.2 * narrow + 3 * wide + 2.5 * capitals + 16 * foreign + 9 * exponents
+
+
+def _lines_of(text: str, width: float) -> float:
+    """Ragged lines are seldom full."""
+    return 1.0 if _width(text) <= width else 1 + _width(text) // (0.8 * width)
+
+
+def _pages(
+    table: Table, cells: Sequence[Sequence[str]], widths: dict[int, float]
+) -> Iterator[range]:
+    first, lines = 0, 0.0
+    for index, row in enumerate(cells):
+        needed = max(_lines_of(row[column], width) for column, width in widths.items())
+        if index == first or row[: table.grouping] != cells[index - 1][: table.grouping]:
+            needed += 1.5 + _width(", ".join(row[: table.grouping])) // sum(widths.values())
+        if lines + needed > _LINES and index > first:
+            yield range(first, index)
+            first, lines = index, 2.0
+        lines += needed
+    yield range(first, len(cells))
+
+
+def _tabular(
+    table: Table, cells: Sequence[Sequence[str]], rows: range, widths: dict[int, float]
+) -> str:
+    figures = {column: _is_figures(cells, column) for column in widths}
+
+    def boxed(column: int, text: str, anchor: str) -> str:
+        side = "raggedleft" if figures[column] else "raggedright"
+        return f"\\parbox[{anchor}]{{{widths[column]:.0f}pt}}{{\\{side}\\strut {text}\\strut}}"
+
+    def cell(row: int, column: int) -> str:
+        words = cells[row][column]
+        text = _figures(words) if figures[column] else _text(words)
+        if (row, column) in table.winners:
+            text = f"{{\\bfseries\\boldmath {text}}}"
+        return boxed(column, text, "t") if _width(words) > widths[column] else text
+
+    def head(column: int) -> str:
+        words = table.headings[column]
+        return boxed(column, _text(words), "b") if _width(words) > widths[column] else _text(words)
+
+    lines = ["\\toprule", " & ".join(map(head, widths)) + " \\\\", "\\midrule"]
+    for group, members in groupby(rows, lambda row: cells[row][: table.grouping]):
+        if group:
+            words, width = ", ".join(group), sum(widths.values()) + _GAP * (len(widths) - 1)
+            kind = f"p{{{max(width, _WIDEST_TEXT):.0f}pt}}" if _width(words) > _WIDTH else "l"
+            lines += ["\\addlinespace"] * (len(lines) > 3)
+            lines.append(
+                f"\\multicolumn{{{len(widths)}}}{{@{{}}{kind}@{{}}}}"
+                f"{{\\raggedright\\itshape {_text(words)}}} \\\\"
+            )
+        lines += [" & ".join(cell(row, column) for column in widths) + " \\\\" for row in members]
+    sides = "".join("r" if figures[column] else "l" for column in widths)
+    return (
+        f"\\noindent{{\\footnotesize\\setlength{{\\tabcolsep}}{{{_GAP // 2}pt}}%\n"
+        f"\\begin{{tabular}}{{@{{}}{sides}@{{}}}}\n" + "\n".join(lines) + "\n"
+        "\\bottomrule\n\\end{tabular}\\par}\n"
+    )
+
+
+def _text(text: str) -> str:
+    def breakable(word: str) -> str:
+        size = _LONGEST_WORD if word.isascii() or not any(map(_is_foreign, word)) else 2
+        pieces = (word[n : n + size].translate(_ESCAPES) for n in range(0, len(word), size))
+        return "\\allowbreak{}".join(pieces)
+
+    return " ".join(map(breakable, "".join(filter(str.isprintable, text)).split()))
+
+
+def _figures(text: str) -> str:
+    def number(found: re.Match[str]) -> str:
+        sign, digits, exponent = found.groups()
+        if digits == "inf":
+            return f"${sign}\\infty$"
+        if exponent:
+            return f"${sign}{digits}{{\\times}}10^{{{int(exponent)}}}$"
+        return f"$-${digits}" if sign else str(digits)
+
+    return _NUMBER.sub(number, text.translate(_ESCAPES))

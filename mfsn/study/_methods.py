@@ -1,0 +1,118 @@
+"""The entries of a study's `methods`, and the variants that they stand for."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..io._documents import with_keys
+from ..io._method_file import Code, code_of, read_code, stored_code
+from ..model import _checks as check
+from ..model._errors import InputError, located, warn
+from ..search._plan import GENETIC
+from ..search._settings import LIMITS
+from ..search._solve import GENETIC_SETTINGS, METHODS
+from ..search.own._method import unbound
+from ._grid import Grid, changed, in_label, points_of, values_of, varied
+from ._study import Variant
+
+_GENETIC_ONLY = ("engine", *GENETIC_SETTINGS)
+_NOT_SETTINGS = ("name", "call", "code")
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    grid: Grid = field(default_factory=dict)  # for `solve`; it overrides the study's
+    code: Code | None = None
+    own_grid: Grid = field(default_factory=dict)  # for the user's function
+
+    def size(self, grid: Grid) -> int:
+        return math.prod(map(len, [*{**grid, **self.grid}.values(), *self.own_grid.values()]))
+
+    def document(self) -> object:
+        """It names no other file."""
+        if self.code:
+            code = {"call": self.code.call, "code": dict(self.code.sources)}
+            return {"name": self.name, **self.grid, **self.own_grid, **code}
+        return {"name": self.name, **self.grid} if self.grid else self.name
+
+
+def entries_of(methods: list[Any], folder: Path) -> list[Entry]:
+    entries = []
+    for number, method in enumerate(methods, 1):
+        if isinstance(method, Mapping) or callable(method):
+            with located(f"methods, entry {number}"):
+                entries.append(_entry({"call": method} if callable(method) else method, folder))
+        elif isinstance(method, str) and ".py:" in method:
+            entries.append(_entry({"call": method}, folder))
+        else:
+            entries.append(Entry(check.one_of("method", method, METHODS)))
+    return entries
+
+
+def _entry(keys: Mapping[str, Any], folder: Path) -> Entry:
+    if "call" not in keys:
+        if "name" in keys and keys["name"] not in METHODS:
+            raise InputError(
+                f"{check.shown(keys['name'])} is none of {', '.join(METHODS)}; for a method of"
+                ' your own, add call = "FILE.py:FUNCTION"'
+            )
+        genetic = keys.get("name") in GENETIC
+        with_keys(dict(keys), ["name"], [*LIMITS, *_GENETIC_ONLY * genetic])
+        return Entry(keys["name"], {key: values_of(keys, key) for key in keys if key != "name"})
+    own: dict[str, list[Any]] = {}
+    if callable(keys["call"]):
+        function, bound = unbound(keys["call"])
+        code, own = code_of(function), {key: [value] for key, value in bound.items()}
+    elif "code" in keys:
+        code = stored_code(keys["call"], keys["code"])
+    else:
+        code = read_code(keys["call"], folder)
+    name = check.text("name", keys.get("name", code.function))
+    if name in METHODS:
+        raise InputError(f"{name} is a method of mfsn; give yours another name")
+    grid = {key: values_of(keys, key) for key in keys if key not in _NOT_SETTINGS}
+    limits = {key: grid.pop(key) for key in LIMITS if key in grid}
+    return Entry(name, limits, code, {key: _as_json(key, v) for key, v in (own | grid).items()})
+
+
+def _as_json(name: str, values: list[Any]) -> list[Any]:
+    """As a worker will get them."""
+    try:
+        return list(json.loads(json.dumps(values, default=lambda value: value.tolist())))
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, text, true or false, lists or tables") from None
+
+
+def variants_of(entries: list[Entry], grid: Grid) -> tuple[Variant, ...]:
+    variants: dict[str, Variant] = {}
+    applied: set[str] = set()
+    named = Counter(entry.name for entry in entries)
+    for entry in entries:
+        for variant, applying in _variants(entry, grid, named[entry.name] > 1):
+            applied.update(applying)
+            if variants.setdefault(variant.label, variant) != variant:
+                raise InputError(f"two methods are named {variant.label}; rename one")
+    if idle := [name for name in grid if name in _GENETIC_ONLY and name not in applied]:
+        warn(f"{', '.join(idle)} would change only nsga2 and spea2, which this study does not run")
+    # Two entries may spell out the same run.
+    same = {json.dumps(variant.identity, sort_keys=True): variant for variant in variants.values()}
+    return tuple(same.values())
+
+
+def _variants(entry: Entry, shared: Grid, has_namesake: bool) -> Iterator[tuple[Variant, Grid]]:
+    """Each with the part of the grid that applies to it."""
+    grid = {**shared, **entry.grid}
+    for settings in map(changed, points_of(grid)):
+        genetic = entry.name in GENETIC or (entry.name == "auto" and "engine" in settings)
+        applying = {name: grid[name] for name in grid if genetic or name not in _GENETIC_ONLY}
+        kept = {name: value for name, value in settings.items() if name in applying}
+        told = [*varied(applying), *[*entry.grid] * has_namesake]
+        for own in points_of(entry.own_grid):
+            label = entry.name + in_label(told, kept)
+            label += in_label(list(own) if has_namesake else varied(entry.own_grid), own)
+            yield Variant(entry.name, kept, label, entry.code, own), applying
