@@ -40,7 +40,7 @@ def batch(
     out: PathLike,
     *,
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: PathLike | None = None,
     wait: float = 20.0,
     checkpoint_every: float = 30.0,
     dry_run: bool = False,
@@ -49,8 +49,9 @@ def batch(
     """Do the runs of a study that the folder `out` lacks, then write its tables and figures.
 
     `study` is "paper", a study file, or a mapping with its keys. Runs go to `jobs` local processes,
-    or to the Dask `scheduler` at an address. `callback` hears of the start, and of each run that
-    ends. With `dry_run`, the runs are only counted. docs/studies.md has the rest.
+    or to the Dask `scheduler` at an address or in a scheduler file. `callback` hears of the start,
+    and of each run that ends. With `dry_run`, the runs are only counted. docs/studies.md has the
+    rest.
     """
     refuse_while_loading()
     plan, folder = load_study(study), Folder(Path(out))
@@ -99,7 +100,7 @@ def write_analysis(folder: Folder, study: Study, *, again: bool) -> Analysis:
     return analysis
 
 
-def _pool_for(study: Study, jobs: int | None, scheduler: str | None, wait: float) -> Pool:
+def _pool_for(study: Study, jobs: int | None, scheduler: PathLike | None, wait: float) -> Pool:
     if scheduler is None:
         return Processes(jobs or max(1, available_cores() // study.threads))
-    return Cluster(check.text("scheduler", scheduler), jobs, study.threads, wait)
+    return Cluster(scheduler, jobs, study.threads, wait)

@@ -228,7 +228,7 @@ def _batch(parser: ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="DIR", help="for results; finished runs are kept"
     )
     _setting(parser, "--jobs", int, "N", "runs at once (one for each core)")
-    _setting(parser, "--scheduler", str, "ADDRESS", "a Dask scheduler, on a trusted network")
+    _setting(parser, "--scheduler", str, "ADDRESS", "a trusted Dask scheduler, or its JSON file")
     _setting(parser, "--wait", float, "S", "seconds to wait for the scheduler or a worker (20)")
     _setting(parser, "--checkpoint-every", float, "S", "seconds between checkpoints (30)")
     parser.add_argument("--dry-run", action="store_true", help="only say what would be run")

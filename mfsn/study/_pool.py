@@ -20,7 +20,7 @@ _FILES_PER_WORKER, _FILES_BESIDES = 12, 32  # that the batch holds open
 
 class Pool(Protocol):
     def slots(self) -> int:
-        """How many jobs can run at once. Raises InputError if none ever will."""
+        """How many jobs it takes at once. Raises InputError if none will ever run."""
 
     def submit(self, order: bytes, saved: bytes | None) -> Future[Reply]: ...
 

@@ -24,7 +24,7 @@ class _Attempt:
 
 
 class Runner:
-    """Holds only the jobs that are running, so its memory does not grow with the study."""
+    """Holds only the jobs that the pool takes, so its memory does not grow with the study."""
 
     def __init__(
         self,
