@@ -9,7 +9,7 @@ from bench.units import duration
 from tests.support.studies import TINY
 
 RUNS = 50
-ONE_SECOND = {"cases": "solar", "methods": "nsga2", "iterations": 400}
+ONE_SECOND = {"cases": "solar", "methods": "nsga2", "iterations": 1500}
 
 
 def timed(study, folder, jobs):

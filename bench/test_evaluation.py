@@ -12,7 +12,6 @@ from bench.apart import apart, peak_megabytes
 from bench.plots import panels
 from bench.rivals import block_diagram, dense
 from bench.units import duration, significant
-from mfsn.model._numbered import numbered
 from tests.support.data import plant
 from tests.support.peers import unreliability_by_relibmss
 
@@ -45,13 +44,12 @@ def designs(name, kind):
 
 
 def even_designs(case, size):
-    numbers, rng = numbered(case), np.random.default_rng(0)
-    supplier = rng.integers(numbers.choices, size=(size, case.lines, len(case.processes)))
+    (first_offer, _, capacity, _), rng = dense.offer_arrays(case), np.random.default_rng(0)
+    choices = list(map(len, case.suppliers))
+    supplier = rng.integers(choices, size=(size, case.lines, len(case.processes)))
     load = mfsn.markov_chain(case, [0] * len(case.processes)).load
     share = case.demand / case.lines * rng.uniform(1.1, 1.5, (size, 1, 1))
-    return supplier, np.ceil(
-        share * load / numbers.capacity[supplier + numbers.first_offer]
-    ).astype(int)
+    return supplier, np.ceil(share * load / capacity[supplier + first_offer]).astype(int)
 
 
 @pytest.mark.parametrize("kind", ["front", "even"])

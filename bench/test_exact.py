@@ -5,7 +5,6 @@ import pytest
 import mfsn
 from bench.apart import apart, peak_megabytes
 from bench.units import duration
-from mfsn.model._words import chance
 from tests.support.data import figures, plant
 
 PATIENCE = 20  # seconds, where the question is how far a proof gets
@@ -18,11 +17,11 @@ def proven(case, options):
 
 def row_of(case, **options):
     result, memory = apart(proven, case, options)
-    last = result.front[result._proven - 1] if result._proven else None
+    sure = [design for design in result.front if design.cost <= (result.proven_up_to or -1)]
     return result, {
         "time": duration(result.time),
-        "designs proven": f"{result._proven:,} of {len(result.front):,}",
-        "up to R": chance(last.reliability, last.unreliability) if last else "",
+        "designs proven": f"{len(sure):,} of {len(result.front):,}",
+        "up to R": f"{sure[-1].reliability:.8f}" if sure else "",
         "memory": f"{memory:.0f} MB",
     }
 

@@ -6,7 +6,6 @@ import pytest
 import mfsn
 from bench.rivals import paper
 from bench.units import duration, significant
-from mfsn.search.genetic._operators import Operators
 
 SAMPLE = 20  # designs that the slow route scores
 
@@ -14,7 +13,9 @@ SAMPLE = 20  # designs that the slow route scores
 def population(case, kind, size):
     rng = np.random.default_rng(1)
     if kind == "random":
-        return Operators(case, rng).random(size)
+        drawn = []
+        mfsn.solve(case, lambda problem, _: drawn.extend(problem.sample(size, rng)))
+        return drawn
     front = mfsn.solve(case, "nsga2", seed=1, iterations=300).front
     chosen = [front[index] for index in rng.integers(len(front), size=size)]
     supplier, count = [d.supplier for d in chosen], [d.count for d in chosen]

@@ -24,8 +24,6 @@ from bench.traces import (
     summary,
     traced,
 )
-from mfsn.io._front_csv import save_front_csv
-from mfsn.report._files import save_reports
 from tests.support.data import plant, scaled
 
 
@@ -81,12 +79,12 @@ def test_the_price_of_standardising(report):
 
 
 def written(result):
-    """The designs, and the seconds that all of a run's files take."""
+    """The designs, and the seconds that its result, page and workbook take to write."""
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as name:
         mfsn.save_result(result, Path(name, "result.json"))
-        save_front_csv(result, Path(name, "front.csv"))
-        save_reports(result, Path(name))
+        mfsn.save_report(result, Path(name, "report.html"))
+        mfsn.save_workbook(result, Path(name, "report.xlsx"))
     return len(result.front), time.perf_counter() - started
 
 

@@ -27,7 +27,7 @@ def excess(costs, reference):
 
 def traced(case, method, seconds, seed, finish=None):
     """Times, the costs at each, the peak memory, and what `finish` makes of the result."""
-    times, costs, answer = [], [], None
+    times, costs = [], []
 
     def watch(time, front, last=False):
         if last or not times or time > 1.1 * times[-1]:
@@ -36,14 +36,14 @@ def traced(case, method, seconds, seed, finish=None):
 
     # The paper's rate would change 50 stations of each child in the largest plant.
     mutation = min(0.025, 1 / (case.lines * len(case.processes)))
+    options = {"seed": seed, "time_limit": seconds, "threads": 2}
     if method == "pymoo":
-        watch(seconds, pymoo_search.search(case, seconds, mutation, seed, watch), last=True)
-    else:
-        options = {"initial": "constructed", "mutation": mutation} if method in RIVALS else {}
-        options |= {"seed": seed, "time_limit": seconds, "threads": 2}
-        result = mfsn.solve(case, method, callback=lambda p: watch(p.time, p.front), **options)
-        watch(result.time, result.front, last=True)
-        answer = finish and finish(result)
+        method = pymoo_search.nsga2(mutation)
+    elif method in RIVALS:
+        options |= {"initial": "constructed", "mutation": mutation}
+    result = mfsn.solve(case, method, callback=lambda p: watch(p.time, p.front), **options)
+    watch(result.time, result.front, last=True)
+    answer = finish and finish(result)
     return np.array(times), np.array(costs), peak_megabytes(), answer
 
 

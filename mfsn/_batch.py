@@ -14,12 +14,12 @@ from .model._machine import available_cores, terminating_as_ctrl_c
 from .report._page import save_study_page
 from .report._study_figures import save_figures
 from .study._analysis import Analysis, tabulate
-from .study._cluster import Cluster
 from .study._folder import Folder
 from .study._pool import Pool, Processes
 from .study._runner import Runner
 from .study._study import Job, Study
 from .study._study_file import load_study
+from .study.cluster._cluster import Cluster
 
 _MOST_JOBS = 100_000
 

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.stats import binom
 
 import mfsn
-from mfsn.model._numbered import numbered
 
 _SIZES = ("lines", "processes", "demand", "most")
 _ARRAYS = ("first_offer", "back_to", "capacity", "yield", "at_least")
@@ -32,17 +31,22 @@ def _library():
         return ctypes.CDLL(str(built))
 
 
+def offer_arrays(case):
+    """Each process's first offer, and each offer's reliability, capacity and yield."""
+    choices = list(map(len, case.suppliers))
+    offers = [case.offer(process, n) for process, size in enumerate(choices) for n in range(size)]
+    figures = [(offer.reliability, offer.capacity, offer.yield_rate) for offer in offers]
+    return np.cumsum(choices) - choices, *np.array(figures).T.copy()
+
+
 def compiled(case, supplier, count):
     """A function that gives these designs' unreliabilities. All set-up is done here."""
-    numbers, most, function = numbered(case), int(count.max()), _library().unreliability
-    side = np.arange(most + 2)
-    at_least = binom.sf(side - 1, side[:, None], numbers.reliability[:, None, None])
-    arrays = (
-        numbers.first_offer,
-        np.array(numbered(case).back_to),
-        numbers.capacity,
-        numbers.yield_rate,
-    )
+    most, function = int(count.max()), _library().unreliability
+    side, (first_offer, reliability, capacity, passed) = np.arange(most + 2), offer_arrays(case)
+    at_least = binom.sf(side - 1, side[:, None], reliability[:, None, None])
+    starts = {repair.at: case.processes.index(repair.back_to) for repair in case.repairs}
+    back_to = np.array([starts.get(process, -1) for process in case.processes])
+    arrays = (first_offer, back_to, capacity, passed)
     arrays += (np.ascontiguousarray(at_least), supplier, count, np.empty(len(supplier)))
     pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
     plant = _Plant(case.lines, len(case.processes), case.demand, most, *pointers[:5])

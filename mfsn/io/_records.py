@@ -1,4 +1,4 @@
-"""The best known designs of the bundled cases. bench/records.py writes their files."""
+"""The best known designs of the bundled cases. tools/records.py writes their files."""
 
 import gzip
 import json

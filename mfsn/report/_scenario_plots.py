@@ -85,7 +85,8 @@ def _convergence(figure: Figure, study: Study, scored: Scored) -> None:
         for colour, trials in enumerate(_shown(scored)):
             if not trials.curves:
                 continue
-            effort = np.concatenate([curve[:, column] for curve in trials.curves]).clip(1e-4)
+            effort = np.concatenate([curve[:, column] for curve in trials.curves])
+            effort = effort.clip(1e-3 if unit == "seconds" else 1)
             grid = np.geomspace(effort.min(), effort.max(), 120)
             # Before its first snapshot, a run has missed every target.
             excess = [

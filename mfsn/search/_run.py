@@ -106,6 +106,8 @@ class Run:
             stopped, self.problem = "too_large", str(error)
         self._note_history()
         if self._saver:
+            if isinstance(self._method, OwnMethod):  # it has no state that a step could cut short
+                self._saver.between_steps(last=True)
             self._saver.flush()
         return stopped
 

@@ -10,7 +10,8 @@ from ._tables import Table
 # In points, of a page of the class article, with \footnotesize.
 _WIDTH, _GAP, _LINES = 340, 8, 44
 _WIDEST_NAME, _WIDEST_TEXT, _NARROWEST = 110, 150, 30
-_LONGEST_WORD = 12  # letters; a longer one may break
+_BOLD = 1.17  # times as wide
+_LONGEST_WORD, _WIDEST_WORD = 12, 66  # in letters and in points; any other may break
 _ESCAPES = str.maketrans(
     {letter: "\\" + letter for letter in "&%$#_{}"}
     | {
@@ -60,10 +61,13 @@ def _tabulars(table: Table) -> Iterator[str]:
     named = range(table.grouping, table.grouping + table.naming)
     shown = [n for n in range(table.grouping, len(headings)) if any(row[n] for row in cells)]
     widths = {n: _column_width(table, cells, n, n in named) for n in {*named, *shown}}
+    over = sum(widths.values()) + _GAP * (len(widths) - 1) - _WIDTH
+    if 0 < over < widths[named[0]] - _WIDEST_NAME / 2 and not _is_figures(cells, named[0]):
+        widths[named[0]] -= over  # names that wrap are better than a table in parts
     parts, room = [[*named]], _WIDTH - sum(widths[n] + _GAP for n in named)
     for column in shown[len(named) :]:
         widths[column] = min(widths[column], room)
-        if sum(widths[n] + _GAP for n in [*parts[-1], column]) - _GAP > _WIDTH:
+        if sum(widths[n] + _GAP for n in [*parts[-1], column]) - _GAP > _WIDTH + 1:
             parts.append([*named])
         parts[-1].append(column)
     for columns in parts:
@@ -79,18 +83,22 @@ def _column_width(table: Table, cells: Sequence[Sequence[str]], column: int, nam
     """A heading may wrap, and so may a text; figures never do."""
     words = table.headings[column].split()
     least = max(_NARROWEST, *(_width(word[:_LONGEST_WORD]) for word in words))
-    widest = max(_width(row[column]) for row in cells)
+    widest = max(_cell_width(table, cells, row, column) for row in range(len(cells)))
     if not _is_figures(cells, column):
         widest = min(widest, _WIDEST_NAME / table.naming**0.5 if naming else _WIDEST_TEXT)
     return max(least, widest)
 
 
+def _cell_width(table: Table, cells: Sequence[Sequence[str]], row: int, column: int) -> float:
+    return _width(cells[row][column]) * (_BOLD if (row, column) in table.winners else 1)
+
+
 def _width(text: str) -> float:
-    """No less than it takes in bold. An exponent takes more room than its letters."""
-    narrow, wide = sum(map(text.count, " .,;:il[]'")), sum(map(text.count, "%MWmw"))
+    """No less than it takes. An exponent takes more room than its letters."""
+    narrow, wide = sum(map(text.count, " .,;:il[]'")), sum(map(text.count, "%MWmw&#@<>+="))
     capitals, foreign = sum(map(str.isupper, text)), sum(ord(letter) > 0xFF for letter in text)
     exponents = len(re.findall(r"\de[-+]", text)) + text.count("-") / 3
-    return 5 * len(text) - 2.2 * narrow + 3 * wide + 2.5 * capitals + 16 * foreign + 9 * exponents
+    return 4.4 * len(text) - 1.6 * narrow + 3 * wide + 2.3 * capitals + 18 * foreign + 9 * exponents
 
 
 def _lines_of(text: str, width: float) -> float:
@@ -127,7 +135,8 @@ def _tabular(
         text = _figures(words) if figures[column] else _text(words)
         if (row, column) in table.winners:
             text = f"{{\\bfseries\\boldmath {text}}}"
-        return boxed(column, text, "t") if _width(words) > widths[column] else text
+        fits = _cell_width(table, cells, row, column) <= widths[column]
+        return text if fits else boxed(column, text, "t")
 
     def head(column: int) -> str:
         words = table.headings[column]
@@ -154,7 +163,7 @@ def _tabular(
 
 def _text(text: str) -> str:
     def breakable(word: str) -> str:
-        size = _LONGEST_WORD if word.isascii() or not any(map(_is_foreign, word)) else 2
+        size = _LONGEST_WORD if _width(word[:_LONGEST_WORD]) < _WIDEST_WORD else 3
         pieces = (word[n : n + size].translate(_ESCAPES) for n in range(0, len(word), size))
         return "\\allowbreak{}".join(pieces)
 

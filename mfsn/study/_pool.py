@@ -105,6 +105,8 @@ def _serve(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    with suppress(OSError):
+        os.dup2(2, 1)  # what a user's method prints must not get into the batch's JSON
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         signal.signal(signal.SIGTERM, signal.SIG_IGN)

@@ -7,7 +7,7 @@ import pytest
 
 import mfsn
 from mfsn import Checkpoint, Design, InputError, Offer
-from tests.support.data import DATA, excess_cost, plant, scaled
+from tests.support.data import excess_cost, plant, scaled
 from tests.support.plants import assert_front, assert_sound, press, realistic_case
 from tests.support.sites import RULES, site_front, with_rules
 

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import mfsn
+from mfsn.study._attainment import attainment
 from mfsn.study._indicators import INDICATORS, Reference, joined
-from mfsn.study._statistics import holm, median_with_interval, rank_test
-from mfsn.study._tables import Table, latex, markdown
 from tests.support.data import excess_cost, figures
 from tests.support.studies import QUICK
 
@@ -30,8 +29,10 @@ def test_indicators_on_a_front_that_can_be_checked_by_hand():
     # Of the 40 targets, one is 0.5, 24 more are at most 0.8, and 15 are missed.
     expected = {"nsr": 1, "rni": 0.5, "gd": 0.15, "hypervolume": 0.8 * 0.1 + 0.3 * 0.85}
     expected |= {"igd_plus": (0.3 + 0.25) / 3, "excess_cost": (24 * 0.2 + 15) / 40}
+    # The odds are 1, 1/4 and 1/9.
+    expected["log_odds_hypervolume"] = 0.8 * 0.1 + 0.3 * (0.1 + math.log(4) / math.log(9))
     assert found == pytest.approx(expected)
-    assert reference.score(front()) == (0, 0, math.inf, 0, math.inf, 1)
+    assert reference.score(front()) == (0, 0, math.inf, 0, 0, math.inf, 1)
     assert reference.score(reference.front[1:])[1:3] == (1, 0)
 
 
@@ -49,28 +50,6 @@ def test_a_reference_set_has_no_repeats_and_ends_with_the_range():
     assert joined(one, other, 0.99)[:, 0].tolist() == [1, 2, 5]
 
 
-def test_statistics_against_tabled_values():
-    assert median_with_interval(np.arange(1.0, 11)) == (5.5, 2, 9)
-    assert rank_test(np.arange(5.0, 10), np.arange(5.0)) == (pytest.approx(2 / 252), 1)
-    assert rank_test(np.full(3, math.inf), np.full(3, math.inf)) == (1, 0.5)
-    assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_rank_test_is_exact_with_ties(seed):
-    from scipy.stats import PermutationMethod, mannwhitneyu
-
-    rng = np.random.default_rng(seed)
-    one, other = (rng.integers(n, n + 4, rng.integers(2, 7)).astype(float) for n in (0, 1))
-    listed = mannwhitneyu(one, other, method=PermutationMethod(n_resamples=np.inf))
-    expected = listed.pvalue, listed.statistic / (len(one) * len(other))
-    assert rank_test(one, other) == pytest.approx(expected)
-
-
-def test_three_trials_can_name_no_winner():
-    assert rank_test(np.ones(3), np.zeros(3)) == (pytest.approx(0.1), 1)
-
-
 def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
     shutil.copytree(unbroken / "runs", tmp_path / "runs")
     shutil.copy(unbroken / "batch.json", tmp_path)
@@ -78,7 +57,7 @@ def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
     for path in [unbroken / "summary.csv", *unbroken.glob("tables/*")]:
         assert (tmp_path / path.relative_to(unbroken)).read_bytes() == path.read_bytes()
     marks = sorted(path.read_bytes()[:4] for path in tmp_path.glob("figures/solar*"))
-    assert marks == [b"%PDF"] * 3 + [b"\x89PNG"] * 3
+    assert marks == [b"%PDF"] * 4 + [b"\x89PNG"] * 4
     medians = rows(tmp_path / "tables" / "methods.csv")
     excess = {r["method"]: float(r["median"]) for r in medians if r["indicator"] == "excess_cost"}
     assert excess["local"] < 0.05 < excess["nsga2"]
@@ -87,6 +66,7 @@ def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
 def test_runs_are_scored_against_a_proof_and_names_stay_text(tmp_path, tiny):
     cases = [replace(tiny, name="=1+1 $x^$ 工厂"), replace(tiny, demand=10**6)]
     study = QUICK | {"cases": cases, "methods": ["nsga2", "local"], "prove": 30, "trials": 1}
+    study["iterations"] = 10
     with pytest.warns(mfsn.InputWarning, match="font lacks|no run found a design"):
         mfsn.batch(study, tmp_path, jobs=1)
     genetic, local, *hopeless = rows(tmp_path / "summary.csv")
@@ -97,7 +77,52 @@ def test_runs_are_scored_against_a_proof_and_names_stay_text(tmp_path, tiny):
     assert "short of the demand" in hopeless[0]["cause"]
 
 
-def test_tables_escape_their_markup():
-    table = Table("t", "Title", ["a_b"], [["<b>|50% $\\"]])
-    assert markdown(table).endswith("| a_b |\n| --- |\n| \\<b\\>\\|50% \\$\\\\ |\n")
-    assert r"\textless{}b\textgreater{}\textbar{}50\% \$\textbackslash{} \\" in latex(table)
+def test_the_public_indicators_are_those_of_a_study(unbroken):
+    summary = rows(unbroken / "summary.csv")
+    results = [mfsn.load_result(unbroken / row["file"]) for row in summary]
+    for name in INDICATORS:
+        found = getattr(mfsn.indicators, name)(results[0], results)
+        assert found == pytest.approx(float(summary[0][name]), rel=1e-3)
+    excess = mfsn.indicators.excess_cost(results[0], mfsn.load_records("solar"))
+    assert excess == pytest.approx(float(summary[0]["record_excess_cost"]))
+
+
+def test_log_odds_see_the_reliable_end():
+    best = [
+        (d["cost"], 1 - d["unreliability"]) for d in figures("reference/solar-5000-front")["front"]
+    ]
+    cut = [point for point in best if point[1] <= 0.999]
+    plain, in_log_odds = mfsn.indicators.hypervolume, mfsn.indicators.log_odds_hypervolume
+    assert plain(cut, best) / plain(best, best) > 0.99
+    assert in_log_odds(cut, best) / in_log_odds(best, best) < 0.8
+
+
+@pytest.mark.parametrize(
+    ("front", "reference", "message"),
+    [
+        ([(1, 0.9)], [], "reference has no point"),
+        ([(math.nan, 0.9)], [(1, 0.9)], "a cost in front"),
+        ([(0.9, 1200)], [(1, 0.9)], "a reliability in front"),
+        ("result.json", [(1, 0.9)], "front must hold"),
+        (np.ones((2, 3)), [(1, 0.9)], "front must hold"),
+    ],
+)
+def test_an_indicator_refuses_what_it_cannot_score(front, reference, message):
+    with pytest.raises(mfsn.InputError, match=message):
+        mfsn.indicators.igd_plus(front, reference)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_attainment_surfaces_count_the_runs_that_reach_each_point(seed):
+    rng = np.random.default_rng(seed)
+    draws = (front(*rng.integers(9, size=(n, 2)) / (1, 10)) for n in rng.integers(5, size=1 + seed))
+    fronts = [joined(points, front(), 1)[:, :2] for points in draws]
+    grid = np.array([(cost, missed / 10) for cost in range(9) for missed in range(9)])
+
+    def reached(points):
+        return (points[:, None] <= grid).all(axis=2).any(axis=0)
+
+    runs = sum(map(reached, fronts))
+    needed = 1, math.ceil(len(fronts) / 2), len(fronts)
+    for surface, least in zip(attainment(fronts), needed, strict=True):
+        assert (reached(surface) == (runs >= least)).all()

@@ -18,8 +18,9 @@ from distributed.protocol.pickle import dumps
 
 import mfsn
 from mfsn import InputError
-from mfsn.study import _connection, _dispatch, _remote, _runner, _tasks, _work
-from mfsn.study._cluster import Cluster
+from mfsn.study import _runner, _work
+from mfsn.study.cluster import _connection, _dispatch, _remote, _tasks
+from mfsn.study.cluster._cluster import Cluster
 from tests.support.cluster import (
     SCRIPTED,
     order_of,
@@ -80,11 +81,13 @@ def deaf():
 
 
 def test_killing_a_worker_loses_nothing(tmp_path, scheduler, client):
+    code = {"gone.py": "def go(problem, rng): problem.evaluate(*problem.construct(9, rng))"}
+    study = QUICK | {"methods": ["nsga2", {"call": "gone.py:go", "code": code}]}
     with workers_of(client, tmp_path, 2, scripted=False) as team:
-        mfsn.batch(QUICK, tmp_path / "unbroken", scheduler=scheduler.file)
+        mfsn.batch(study, tmp_path / "unbroken", scheduler=scheduler.file)
         kill = lambda tally: tally.solved == 1 and team[0].kill()  # noqa: E731
         options = {"scheduler": str(scheduler.file), "checkpoint_every": 0, "callback": kill}
-        tally = mfsn.batch(QUICK, tmp_path, **options)
+        tally = mfsn.batch(study, tmp_path, **options)
         assert (tally.solved, tally.failed, team[0].is_alive()) == (4, {}, False)
     assert fronts(tmp_path) == fronts(tmp_path / "unbroken")
 
@@ -300,7 +303,7 @@ def test_a_stale_scheduler_file_gives_one_message_and_the_process_ends(tmp_path,
     file = tmp_path / "scheduler.json"
     file.write_text(json.dumps({"address": deaf}))
     done = python(
-        "from mfsn.study._cluster import Cluster, InputError\n"
+        "from mfsn.study.cluster._cluster import Cluster, InputError\n"
         f"try: Cluster({str(file)!r}, None, 1, 0)\n"
         "except InputError as error: print(error)"
     )

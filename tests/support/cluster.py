@@ -6,8 +6,9 @@ from contextlib import ExitStack, closing, contextmanager
 from types import SimpleNamespace
 from unittest.mock import Mock, patch
 
-from mfsn.study import _remote, _runner
-from mfsn.study._cluster import Cluster
+from mfsn.study import _runner
+from mfsn.study.cluster import _remote
+from mfsn.study.cluster._cluster import Cluster
 
 from .studies import until
 
@@ -61,7 +62,10 @@ def scheduler_in(folder):
 def worker_of(address, folder, *, threads=1, scripted=True):
     options = ["--nthreads", threads, "--no-nanny", "--local-directory", folder]
     if scripted:
-        options += ["--preload", f"import mfsn.study._remote as r; r._PROGRAM = {SCRIPTED!r}"]
+        options += [
+            "--preload",
+            f"import mfsn.study.cluster._remote as r; r._PROGRAM = {SCRIPTED!r}",
+        ]
     return running("worker", address, *options)
 
 

@@ -19,6 +19,7 @@ _FREE_KINDS = 64  # where the case sets no limit
 # An episode's work, in moves for each station of its kinds: the first, and the most. In between,
 # it is this share of all that its slot has had.
 _LEAST_WORK, _MOST_WORK, _GROWTH = 30, 1000, 0.3
+_SHORTEST = 300  # moves, if evaluations run short; reading the start takes some
 _SMALL_PLANT = 50  # stations that are added to those, so that a tiny plant gets enough
 _FRESH = 0.1  # the share of episodes that start from a constructed design; more for few lines
 # Each episode draws its own settings from these ranges; kind_anneal.pxi says what they mean.
@@ -53,7 +54,7 @@ class KindSearch:
         archive = self._archive
         episodes, designs = self._plan(constructed)
         allowed = allowance(archive, _SLOTS)
-        episodes["work"] = episodes["work"].clip(max=allowed)  # so that a short one still cools
+        episodes["work"] = episodes["work"].clip(max=max(allowed, _SHORTEST))  # so that it cools
         found, keys, points, evaluations = kernel.anneal_kinds(
             self._numbers.plant,
             episodes,

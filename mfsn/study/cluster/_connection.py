@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..model import _checks as check
-from ..model._errors import InputError
+from ...model import _checks as check
+from ...model._errors import InputError
 
 LEAST_TIMEOUT = 5.0  # seconds for a scheduler to answer, once it has been reached
 _READ_EVERY = 0.2  # seconds between two readings of a scheduler file

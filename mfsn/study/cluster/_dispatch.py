@@ -11,10 +11,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..model._errors import InputError
+from ...model._errors import InputError
+from .._work import Reply
 from . import _tasks as tasks
 from ._connection import LEAST_TIMEOUT, unreachable
-from ._work import Reply
 
 _SURVEY_EVERY = 0.5  # seconds between two looks at the workers
 # A run moves to a free worker after so many surveys without a heartbeat from its own, or without a

@@ -21,13 +21,13 @@ from queue import Empty, SimpleQueue
 from typing import IO, TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._work import Reply
+    from .._work import Reply
 
 IDENTITY = uuid.uuid4().hex  # tells this worker from a later one at the same address
 # The actions of events that tell the batch who is to blame for a lost worker.
 BEGAN, TERMINATED = "mfsn-began", "mfsn-terminated"
 
-_PROGRAM = "from mfsn.study._remote import serve; serve()"
+_PROGRAM = "from mfsn.study.cluster._remote import serve; serve()"
 _LOOK_EVERY = 0.5  # seconds between two looks at whether a run is still wanted
 _MOST_SUSPENDED = 40  # looks in a row; then a suspended child counts as dead
 _LAST_WORDS = 2.0  # seconds by which a worker may put off SIGTERM
@@ -173,7 +173,7 @@ def serve() -> None:
         os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
-    from ._work import work
+    from .._work import work
 
     while True:
         _send(sink, work(*orders.get()))

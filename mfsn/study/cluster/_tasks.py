@@ -12,13 +12,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from .._version import __version__
-from ..model._errors import InputError
+from ..._version import __version__
+from ...model._errors import InputError
+from .._work import Reply, other_version
 from ._remote import BEGAN, TERMINATED
-from ._work import Reply, other_version
 
 _VERSION = "__import__('mfsn').__version__"
-_REMOTE = "__import__('importlib').import_module('mfsn.study._remote')"
+_REMOTE = "__import__('importlib').import_module('mfsn.study.cluster._remote')"
 # Dask asks for a thread for every 5 s of expected work, and for at most one for each task. So a
 # placeholder must be expected to last long, whereas an unknown task is taken for half a second.
 _PLACEHOLDER = "mfsn_waiting"

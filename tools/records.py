@@ -1,4 +1,4 @@
-"""Improves the records of a bundled case: python -m bench.records NAME [RESULT ...]
+"""Improves the records of a bundled case: python -m tools.records NAME [RESULT ...]
 
 The results must be for that case. Their designs are scored again, and join those on record.
 """

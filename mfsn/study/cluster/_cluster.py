@@ -7,11 +7,11 @@ from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
-from ..io._documents import PathLike
-from ..model._errors import InputError
+from ...io._documents import PathLike
+from ...model._errors import InputError
+from .._work import Reply
 from ._connection import connect, disconnect, place_of
 from ._dispatch import Dispatcher, WorkerLostError
-from ._work import Reply
 
 
 class Cluster:

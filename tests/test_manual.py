@@ -1,0 +1,57 @@
+"""Runs the commands of the manual's pages, and checks the output that they show."""
+
+import re
+import shlex
+
+from mfsn.report import _study_figures
+from tests.support.processes import ROOT
+
+SAVED_AS = {"python": "mine.py", "toml": "study.toml"}
+
+
+def follow(name, cli, folder, kinds):
+    page, output = (ROOT / "docs" / name).read_text(encoding="utf-8"), ""
+    blocks = re.findall(rf"```({kinds})\n(.*?)```", page, re.DOTALL)
+    assert len(blocks) > 5
+    for kind, block in blocks:
+        if kind in SAVED_AS:
+            (folder / SAVED_AS[kind]).write_text(block)
+        elif kind == "text":
+            for line in block.splitlines():
+                assert " ".join(line.split()) in " ".join(output.split())
+        else:
+            lines = block.replace("\\\n", "").splitlines()
+            output = "".join(run_line(line, cli, folder) for line in lines)
+    return page
+
+
+def run_line(line, cli, folder):
+    command, _, file = line.partition(" > ")
+    run = cli(*shlex.split(command)[1:])
+    assert run.status == 0, run.err
+    if file:
+        (folder / file).write_text(run.out)
+    return run.out + run.err
+
+
+def test_the_tutorial_is_true(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("tutorial.md", cli, tmp_path, "sh|text")
+
+
+def test_a_method_of_ones_own_leads_to_a_papers_tables_and_figures(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    # The other plots take long, and are drawn in other tests.
+    monkeypatch.setattr(_study_figures, "PLOTS", {"attainment": _study_figures.PLOTS["attainment"]})
+    page = follow("own-method.md", cli, tmp_path, "sh|text|python|toml")
+    files = re.findall(r"^\| `(\S+\.(?:tex|pdf|html))` \|", page, re.MULTILINE)
+    assert len(files) > 5
+    assert all(list((tmp_path / "results").glob(file)) for file in files)
+
+
+def test_init_writes_files_that_work_and_never_overwrites(cli, tmp_path):
+    assert cli("init", tmp_path).status == 0
+    assert "20 runs" in cli("batch", tmp_path / "study.toml", "--out", tmp_path, "--dry-run").out
+    (tmp_path / "case.toml").write_text("mine")
+    assert cli("init", tmp_path).status == 2
+    assert (tmp_path / "case.toml").read_text() == "mine"
