@@ -27,13 +27,15 @@ _NAMES = {
     "model._generate": ["generate_case"],
     "model._parts": ["DemandLevel", "Discount", "Offer", "Repair"],
     "reliability._chain": ["MarkovChain", "markov_chain"],
+    "reliability._demand": ["headroom"],
     "reliability._evaluate": ["Score", "evaluate"],
     "reliability._explain": ["Explanation", "explain"],
     "reliability._patterns": ["minimal_patterns"],
     "reliability._union": ["union_probability"],
     "report._page": ["save_report"],
     "report._workbook": ["save_workbook"],
-    "search._result": ["NoDesignError", "Result"],
+    "search._choice": ["NoDesignError"],
+    "search._result": ["Result"],
     "search._solve": ["solve"],
     "search._stop": ["Progress"],
     "search.own._problem": ["Problem"],
@@ -73,6 +75,7 @@ if TYPE_CHECKING:
     from .model._parts import Repair as Repair
     from .reliability._chain import MarkovChain as MarkovChain
     from .reliability._chain import markov_chain as markov_chain
+    from .reliability._demand import headroom as headroom
     from .reliability._evaluate import Score as Score
     from .reliability._evaluate import evaluate as evaluate
     from .reliability._explain import Explanation as Explanation
@@ -81,7 +84,7 @@ if TYPE_CHECKING:
     from .reliability._union import union_probability as union_probability
     from .report._page import save_report as save_report
     from .report._workbook import save_workbook as save_workbook
-    from .search._result import NoDesignError as NoDesignError
+    from .search._choice import NoDesignError as NoDesignError
     from .search._result import Result as Result
     from .search._solve import solve as solve
     from .search._stop import Progress as Progress

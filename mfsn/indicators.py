@@ -1,8 +1,8 @@
 """The quality of a front, as studies score it. docs/analysis.md defines each indicator.
 
 A `front` or a `reference` is a Result, scored designs, records, rows of cost and reliability, or a
-list of several of these. Only their non-dominated points count. An empty front gets the worst
-score.
+list of several of these. Only their non-dominated points count. An empty front has infinite
+distances, no hypervolume, and an excess cost of 1.
 
 >>> from mfsn import indicators, load_case, load_records, solve
 >>> result = solve(load_case("solar"), "nsga2", evaluations=50_000)

@@ -3,15 +3,17 @@
 import re
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..io._case_file import case_fields, complete_case
+from ..io._case_file import bundled_cases, case_fields, complete_case
+from ..io._result_file import load_result, result_in
 from ..model._case import Case
 from ..model._checks import shown
 from ..model._errors import InputError, located
 from ..model._parts import Repair
+from ..reliability._demand import with_margin
 
 _SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing")
 
@@ -23,20 +25,25 @@ def case_of(options: Namespace) -> Case:
 def fields_of(options: Namespace) -> tuple[dict[str, Any], Path | None]:
     given = {"lines": options.lines, "demand": options.demand, "installed": options.installed}
     given |= {"repairs": options.repair and []} | rules_of(options)
+    path = Path(options.case)
+    if options.case not in bundled_cases() and result_in(path).suffix == ".json":
+        stored = load_result(result_in(path)).case
+        found = {field.name: getattr(stored, field.name) for field in fields(stored)}
+        return found | {name: value for name, value in given.items() if value is not None}, Path()
     with located(options.case):
         return case_fields(options.case, given, options.sheet, options.encoding)
 
 
-def case_from(options: Namespace, fields: dict[str, Any], folder: Path | None) -> Case:
+def case_from(options: Namespace, found: dict[str, Any], folder: Path | None) -> Case:
     with located(options.case):
-        case = complete_case(fields, folder)
+        case = complete_case(found, folder)
     if options.room:
         with located("--room"):
             case = replace(case, room=room_of(options.room, case.processes, case.room))
     if options.repair:
         with located("--repair"):
             case = replace(case, repairs=[_repair(text, case) for text in options.repair])
-    return case
+    return case if options.margin is None else with_margin(case, options.margin)
 
 
 def rules_of(options: Namespace) -> dict[str, Any]:

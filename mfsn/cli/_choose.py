@@ -1,13 +1,17 @@
 """mfsn choose"""
 
 from argparse import Namespace
+from typing import Any
 
-from ..decision._compromise import EQUAL_WEIGHTS, checked_weights, compromise
 from ..io._design_file import design_document
+from ..io._documents import plain
 from ..io._result_file import load_result, result_in
 from ..io._site_figures import installed_figures, purchase_figures
+from ..model._words import HEADROOM, chance, demand_of, headroom_in_words, percent
+from ..reliability._demand import THIN
 from ..reliability._remarks import today_in_words, token_lines_in_words
-from ..search._result import NoDesignError
+from ..search._choice import Choice, NoDesignError
+from ..search._result import Result
 from ._display import headline, show_case, show_shopping_list
 from ._parser import settings_of
 from ._status import DONE, NOT_FOUND
@@ -15,34 +19,73 @@ from ._terminal import say, show_json
 
 
 def run(options: Namespace) -> int:
-    result = load_result(result_in(options.result))
-    rule = settings_of(options) or {"weights": EQUAL_WEIGHTS}
+    path, rule = result_in(options.result), settings_of(options)
+    result, margin = load_result(path), rule.get("margin", 0.0)
     try:
-        design = result.choose(**rule)
+        choice = result._choice(**rule)
     except NoDesignError as error:
         say(f"mfsn: {error}", stderr=True)
+        if margin and result.front:
+            command = result._advice.only_this_front(margin, str(path))[1]
+            say(f"To search for that demand: {command}", stderr=True)
         return NOT_FOUND
-    index = result.front.index(design)
-    document: dict[str, object] = {"index": index, "proven": index < result._proven}
-    if "weights" in rule:
-        chosen = compromise(result.front, checked_weights(rule["weights"]))
-        document |= {"weights": chosen.weights, "closeness": chosen.closeness}
-        title = "Best for weights {:.3g}, {:.3g}".format(*chosen.weights)
+    if options.json:
+        show_json(_document(result, choice, rule, str(path)))
+    else:
+        _show(result, choice, rule, str(path))
+    return DONE
+
+
+def _document(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> dict[str, Any]:
+    case, advice, place = result.case, result._advice, choice.place
+    design, (headroom,) = result.front[place], advice.headrooms([place])
+    document: dict[str, Any] = {"index": place, "proven": place < result._proven}
+    if best := choice.compromise:
+        document |= {"weights": best.weights, "closeness": best.closeness}
+    document["headroom"] = headroom
+    if headroom is not None and headroom < THIN:
+        holding = advice.holding(place, rule.get("target"))
+        document["holding"] = holding and {
+            "index": holding.place,
+            "cost": plain(holding.design.cost),
+        }
+    if margin := rule.get("margin"):
+        document["at_margin"] = {
+            "margin": margin,
+            "reliability": choice.design.reliability,
+            "unreliability": choice.design.unreliability,
+            "command": advice.only_this_front(margin, path)[1],
+        }
+    site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
+    return document | design_document(case, design) | site
+
+
+def _show(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> None:
+    case, advice, place = result.case, result._advice, choice.place
+    design, margin = result.front[place], rule.get("margin")
+    if choice.compromise:
+        title = "Best for weights {:.3g}, {:.3g}".format(*choice.compromise.weights)
     elif "target" in rule:
         title = f"Cheapest to reach {rule['target']}"
     else:
         title = f"Most reliable within {rule['budget']:,.15g}"
-    case = result.case
-    if options.json:
-        site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
-        show_json(document | design_document(case, design) | site)
-        return DONE
     show_case(case)
     for sentence in today_in_words(case):
         say(sentence)
-    say(f"{title}: {headline(design)}; {result._status(index)}")
+    if margin:
+        raised = chance(choice.design.reliability, choice.design.unreliability)
+        demand = demand_of(advice.chooser(margin).case)
+        say(f"{title} at {percent(margin)} more demand ({demand}): reliability {raised} there")
+        title = f"At demand {demand_of(case)}"
+    say(f"{title}: {headline(design)}; {result._status(place)}")
+    say(f"Headroom {headroom_in_words(*advice.headrooms([place]))}: {HEADROOM}.")
+    if warning := advice.warning(place, rule.get("target")):
+        say(warning, "yellow")
+    if margin:
+        sentence, command = advice.only_this_front(margin, path)
+        say(sentence)
+        say(f"  {command}")
     say()
     show_shopping_list(case, design, whole=True)
     for sentence in token_lines_in_words(case, [design]):
         say(sentence, "yellow")
-    return DONE

@@ -9,9 +9,11 @@ from ..model._design import Design, ScoredDesign
 from ..model._layout import Kind, kinds_of, stations_of
 from ..model._numbered import numbered
 from ..model._words import (
+    HEADROOM,
     account_in_words,
     bill_in_words,
     figures_of,
+    headroom_in_words,
     money,
     plant_of,
     plural,
@@ -67,6 +69,9 @@ def show_front(result: Result) -> None:
     say("Recommended by TOPSIS", "bold")
     weights = [(item.index, "{:.3g}, {:.3g}".format(*item.weights)) for item in result.compromises]
     _show_designs(result, "weights (reliability, cost)", weights)
+    say(f"Headroom is {HEADROOM}.")
+    for sentence in result._thin():
+        say(sentence, "yellow")
 
 
 def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> None:
@@ -74,12 +79,13 @@ def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> No
     counted = ["lines"] * (numbered(case).min_lines < case.lines)
     counted += ["kept", "retired", "bought"] * bool(case.installed)
     rows = []
-    for index, note in notes:
+    headrooms = map(headroom_in_words, result._advice.headrooms(index for index, _ in notes))
+    for (index, note), headroom in zip(notes, headrooms, strict=True):
         bill = bill_of(case, design := result.front[index])
         counts = [f"{({'lines': bill.lines} | bill.machines)[name]:,}" for name in counted]
-        rows.append([*figures_of(design), *counts, result._status(index), note])
-    heads = ["cost", "reliability", "1 - R", *counted, "status", head]
-    show_table(heads, rows, f"rlr{'r' * len(counted)}ll")
+        rows.append([*figures_of(design), headroom, *counts, result._status(index), note])
+    heads = ["cost", "reliability", "1 - R", "headroom", *counted, "status", head]
+    show_table(heads, rows, f"rlrr{'r' * len(counted)}ll")
 
 
 def headline(design: ScoredDesign) -> str:

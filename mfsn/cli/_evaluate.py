@@ -9,6 +9,8 @@ from ..model._design import ScoredDesign
 from ..model._layout import kinds_of
 from ..model._machine import available_cores
 from ..model._numbered import numbered
+from ..model._words import HEADROOM, headroom_in_words, percent
+from ..reliability._demand import THIN
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
 from ..reliability._remarks import today_in_words
@@ -34,6 +36,9 @@ def run(options: Namespace) -> int:
     for sentence in today_in_words(case):
         say(sentence)
     say(headline(ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)))
+    if why.reliability and why.headroom is not None:
+        thin = f" That is under {percent(THIN)}." * (why.headroom < THIN)
+        say(f"Headroom {headroom_in_words(why.headroom)}: {HEADROOM}.{thin}", "yellow" * bool(thin))
     for breach in why.breaches:
         say(f"Not feasible: {breach}", "red")
     if why.feasible:

@@ -2,14 +2,16 @@
 
 from ..model._layout import Kind
 from ..model._words import chance, money
-from ..reliability._explain import MOST_LINES_FOR_MARGINS, Explanation
+from ..reliability._explain import Explanation
 from ..reliability._flow import LineFlow
-from ..reliability._margins import WORSE_BY, Change
+from ..reliability._margins import Change
+from ..reliability._quotes import WORSE_BY
 from ._display import LINES_ACROSS
 from ._terminal import say, show_table
 
 _BEST = 3  # changes of each kind; --json has them all
 _WORST = 5
+_CHANGE_HEADS = ("line", "process", "supplier", "cost", "change in R")
 
 
 def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
@@ -22,9 +24,7 @@ def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
     _heading(f"Output: {why.capacity:,} with every machine up, {why.expected_output:,.0f} expected")
     curve = ([f"{p.demand:,}", chance(p.reliability, p.unreliability)] for p in why.curve)
     show_table(["demand", "reliability"], curve, "rl")
-    if len(why.lines) > MOST_LINES_FOR_MARGINS:
-        _heading(f"Margins are left out for more than {MOST_LINES_FOR_MARGINS} lines")
-    elif why.reliability or why.additions:
+    if why.reliability or why.additions or why.reliefs:
         _show_margins(why)
     if trial := why.simulation:
         inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"
@@ -73,8 +73,9 @@ def _show_stations(built: dict[str, LineFlow]) -> None:
     show_table(["process", *heads], rows, "l" + "r" * len(heads))
 
 
-def _lines_of(change: Change) -> str:
-    return f"{change.line + 1}" + f" and {change.lines - 1} alike" * (change.lines > 1)
+def _row_of(change: Change) -> list[str]:
+    lines = f"{change.line + 1}" + f" and {change.lines - 1} alike" * (change.lines > 1)
+    return [lines, change.process, change.supplier, money(change.cost), f"{change.gain:+.2e}"]
 
 
 def _show_margins(why: Explanation) -> None:
@@ -87,14 +88,14 @@ def _show_margins(why: Explanation) -> None:
         ("Best machine to drop, for its saving", why.removals, "No machine may be dropped."),
     ):
         _heading(title)
-        rows = [
-            [_lines_of(c), c.process, c.supplier, money(c.cost), f"{c.gain:+.2e}"]
-            for c in changes[:_BEST]
-        ]
-        if rows:
-            show_table(["line", "process", "supplier", "cost", "change in R"], rows, "rllrr")
+        if changes:
+            show_table(_CHANGE_HEADS, map(_row_of, changes[:_BEST]), "rllrr")
         else:
             say(otherwise)
+    if why.reliefs:
+        _heading("The machine that one more place of room, or one more in stock, would allow")
+        rows = [[relief.rule, *_row_of(relief.addition)] for relief in why.reliefs[:_WORST]]
+        show_table(["one more of", *_CHANGE_HEADS], rows, "lrllrr")
     _heading(f"Quotes that matter most, if they are worse by {WORSE_BY}")
     rows = [
         [s.process, s.supplier, f"{s.figure} {s.quoted:.6g} to {s.worse:.6g}", f"{s.gain:+.2e}"]

@@ -77,11 +77,14 @@ def _own_setting(text: str) -> tuple[str, object]:
 
 def _case(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "case", metavar="CASE", help="a case file, a machine table, or a name such as solar"
+        "case",
+        metavar="CASE",
+        help="a case file, a machine table, a result, or a name such as solar",
     )
     group = parser.add_argument_group("supply or override the case")
     group.add_argument("--lines", type=int, metavar="N", help="number of parallel lines")
     group.add_argument("--demand", type=int, metavar="D", help="good units to be made")
+    group.add_argument("--margin", type=float, metavar="X", help="raise the demand by this share")
     group.add_argument(
         "--repair",
         action="append",
@@ -219,6 +222,7 @@ def _choose(parser: ArgumentParser) -> None:
     _setting(rule, "--weights", _weights, "R,C", "of reliability and cost (0.5,0.5), or entropy")
     _setting(rule, "--target", float, "R", "the cheapest design that is this reliable")
     _setting(rule, "--budget", float, "C", "the most reliable design at this cost or less")
+    _setting(parser, "--margin", float, "X", "judge designs at this much more demand, as in 0.02")
     _json(parser)
 
 

@@ -25,6 +25,6 @@ def run(options: Namespace) -> int:
     result, out = load_result(path), options.out or path.parent
     stem = "report" if options.out or path.name == "result.json" else path.stem
     out.mkdir(parents=True, exist_ok=True)
-    save_reports(result, out, stem)
+    save_reports(result, path, out, stem)
     say(f"Wrote {stem}.html and {stem}.xlsx to {out}", stderr=True)
     return DONE

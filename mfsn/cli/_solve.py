@@ -51,12 +51,14 @@ def run(options: Namespace) -> int:
             options.out.mkdir(parents=True, exist_ok=True)
             save_result(result, options.out / "result.json")
             save_front_csv(result, options.out / "front.csv")
-            save_reports(result, options.out)
+            save_reports(result, options.out / "result.json", options.out)
     finally:  # a full disk must not cost the user the answer
         if options.json:
             sys.stdout.buffer.writelines(result_json(result))
         else:
             _show(result)
+    for sentence in result._thin() if options.json else ():
+        say(sentence, stderr=True)
     if result.reason:
         say(f"mfsn: {result.reason}", stderr=True)
     if options.out:

@@ -27,6 +27,7 @@ _FIGURES: tuple[str, ...] = (
     "proven",
 )
 _FIGURES += ("lines", "kept", "retired", "bought", "uses", "bill", "as_installed")
+_FIGURES += ("headroom", "holding", "at_margin")
 
 
 def load_design(case: Case, path: PathLike) -> Design:

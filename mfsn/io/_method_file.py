@@ -17,7 +17,7 @@ from typing import Any
 
 from ..model import _checks as check
 from ..model._digest import digest
-from ..model._errors import InputError, located
+from ..model._errors import InputError, located, warn
 from ..search.own._method import Function, OwnMethod, unbound
 from ._text import MEGABYTE, read_bytes
 
@@ -33,6 +33,7 @@ class Code:
     file: str
     function: str
     sources: Mapping[str, str]  # by the files' names
+    folder: str = ""  # where they were read, for the sake of `__file__`
 
     @property
     def call(self) -> str:
@@ -72,9 +73,15 @@ def read_code(call: object, folder: Path) -> Code:
                 raise InputError(
                     f"it has no function {function}{check.suggestion(function, defined)}"
                 )
-        beside = (path.with_name(f"{name}.py") for name in _imports(tree))
-        waiting += filter(Path.is_file, beside)
-    return Code(path.name, function, sources)
+        names = dict.fromkeys(name.partition(".")[0] for name in _imports(tree))
+        waiting += filter(Path.is_file, (path.with_name(f"{name}.py") for name in names))
+        for name in names:
+            if name != "mfsn" and (path.parent / name / "__init__.py").exists():
+                warn(
+                    f"{one.name} imports the package {name} beside it, which must be installed"
+                    " wherever it runs; an edit of that package runs nothing again"
+                )
+    return Code(path.name, function, sources, str(path.parent.absolute()))
 
 
 def code_of(function: Function) -> Code:
@@ -129,7 +136,8 @@ class _Importer:
             source, name = self._code.sources[file], f"{Path(file).stem}_{self._code.digest[:12]}"
             # Dataclasses and pickle look a module up by its name.
             self._modules[file] = sys.modules[name] = module = ModuleType(name)
-            vars(module).update(__file__=file, __builtins__=vars(builtins) | {"__import__": self})
+            module.__file__ = str(Path(self._code.folder, file))
+            vars(module).update(__builtins__=vars(builtins) | {"__import__": self})
             linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
             exec(compile(source, file, "exec", dont_inherit=True), vars(module))
         return self._modules[file]

@@ -24,6 +24,7 @@ class Outline(msgspec.Struct):
     format: Literal[1, 2]
     case: msgspec.Raw
     seed: int
+    version: str
     time: float
     evaluations: int
     iterations: int

@@ -49,7 +49,7 @@ class Bill:
 
     def rows(self) -> list[Row]:
         """Under `bill_columns`. The costs add up to the last row, the total."""
-        return self._closed([row for item in self.items for row in self._item_rows(item)])
+        return self._closed([row for item in self.items for row in self.rows_of(item)])
 
     def short_rows(self) -> list[Row]:
         """The same, with one row for each process."""
@@ -75,7 +75,7 @@ class Bill:
             items = list(group)
             yield process, items, _tidy(sum(item.cost for item in items))
 
-    def _item_rows(self, item: Item) -> Iterator[Row]:
+    def rows_of(self, item: Item) -> Iterator[Row]:
         process, supplier, price = item.offer.process, item.offer.supplier, item.offer.cost
         machines = item.kept, item.retired, item.bought
         yield self._row(process, supplier, machines, price, item.list_cost)

@@ -1,5 +1,6 @@
 """Designs: a supplier and a number of machines for every station."""
 
+from copy import copy
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
@@ -81,6 +82,12 @@ class ScoredDesign(Design):
     cost: float
     reliability: float
     unreliability: float
+
+    def _rescored(self, reliability: float, unreliability: float) -> "ScoredDesign":
+        """It shares the arrays."""
+        other = copy(self)
+        vars(other).update(reliability=reliability, unreliability=unreliability)
+        return other
 
     def __repr__(self) -> str:
         return f"<ScoredDesign cost={self.cost:.12g} reliability={self.reliability:.12g}>"

@@ -2,7 +2,7 @@
 
 import math
 from bisect import insort
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 
@@ -21,6 +21,7 @@ _MOST_DECIMALS = 9
 _NEGLIGIBLE = 1e-40
 # Where uses cannot be added exactly, a limit is raised by this share, so that a tie stays within.
 _LIMIT_SLACK = 1e-12
+_Row = tuple[float, float, float, float, float, int]  # an offer, as a kernel's Plant takes it
 
 
 class NumberedCase:
@@ -101,13 +102,36 @@ class NumberedCase:
     @cached_property
     def plant(self) -> Plant:
         """Its tables can take megabytes, so it is made only when a kernel needs it."""
-        rows = [
-            (cost, o.reliability, complement(o.reliability), o.capacity, o.yield_rate, o.stock, n)
-            for o, cost, n in zip(self.offers, self.cost, self.most_machines, strict=True)
-        ]
+        most = self.most_machines.tolist()
+        return self._plant([(*r, n) for r, n in zip(self._rows, most, strict=True)], self.levels)
+
+    def plant_with(
+        self, offers: Mapping[int, Offer] | None = None, demands: tuple[int, int] | None = None
+    ) -> Plant:
+        """With other figures for some offers, or another lowest and highest demand.
+
+        It has no tables, so it is made at once, and serves a few evaluations but no search.
+        """
+        rows = [(*row, 0) for row in self._rows]
+        for number, offer in (offers or {}).items():
+            rows[number] = (*_row(offer, self.cost[number]), 0)
+        return self._plant(rows, [(units, 0.5) for units in demands] if demands else self.levels)
+
+    @cached_property
+    def _rows(self) -> list[_Row]:
+        return list(map(_row, self.offers, self.cost.tolist()))
+
+    def _plant(
+        self, rows: Sequence[tuple[*_Row, int]], levels: Sequence[tuple[int, float]]
+    ) -> Plant:
         first = [*self.first_offer.tolist(), len(rows)]
         repairs = list(zip(self.back_to, self.passes, strict=True))
-        return Plant(self.lines, rows, first, repairs, self.levels, self.ticks_per_unit, self)
+        return Plant(self.lines, rows, first, repairs, levels, self.ticks_per_unit, self)
+
+
+def _row(offer: Offer, cost: float) -> _Row:
+    up = offer.reliability
+    return cost, up, complement(up), offer.capacity, offer.yield_rate, offer.stock
 
 
 def numbered(case: Case) -> NumberedCase:

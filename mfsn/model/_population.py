@@ -112,6 +112,13 @@ def arrays_of(case: Case, designs: Sequence[Design]) -> tuple[Stations, Stations
     return _in_slots(case, supplier.reshape(shape)), _in_slots(case, count.reshape(shape))
 
 
+def lines_of(case: Case, lines: Sequence[tuple[Design, int]]) -> tuple[Stations, Stations]:
+    """Single lines of designs that fit the case, with a row for each."""
+    supplier = np.array([design.supplier[line] for design, line in lines], dtype=np.int64)
+    count = np.array([design.count[line] for design, line in lines], dtype=np.int64)
+    return _in_slots(case, supplier), _in_slots(case, count)
+
+
 def design_of(case: Case, supplier: Stations, count: Stations) -> Design:
     return Design(in_stations(case, supplier), in_stations(case, count))
 

@@ -10,6 +10,7 @@ from ._design import Design, ScoredDesign
 from ._numbered import numbered
 
 _MOST_DIGITS = 15
+HEADROOM = "how far demand can rise before the risk of missing it doubles"
 
 
 def money(amount: float) -> str:
@@ -22,6 +23,18 @@ def chance(reliability: float, unreliability: float) -> str:
         return f"{reliability:.3e}"
     digits = 2 - math.floor(math.log10(unreliability)) if unreliability else 0
     return f"{reliability:.{min(max(6, digits), _MOST_DIGITS)}f}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def headroom_in_words(headroom: float | None) -> str:
+    """Rounded down, so that it is never shown as more than it is."""
+    if headroom is None:
+        return "unknown"
+    tenths = math.floor(1000 * headroom + 1e-9)
+    return f"{tenths / 10:,.1f}%" if tenths else "under 0.1%"
 
 
 def figures_of(design: ScoredDesign) -> tuple[str, str, str]:

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core.convolution.kernel import Convolution
-from .._core.plant.kernel import score_population
+from .._core.plant.kernel import Plant, score_population
 from .._core.rsdp.kernel import VECTOR_LIMIT, Patterns
 from ..model import _checks as check
-from ..model._arrays import Stations
+from ..model._arrays import Floats, Stations
 from ..model._case import Case
 from ..model._errors import TooLargeError
 from ..model._numbered import numbered
@@ -19,6 +20,8 @@ from ..model._population import checked_population
 
 ENGINES = {"convolution": Convolution, "rsdp": Patterns}
 MOST_THREADS = 1024
+# The relative error of figures that only explain a design. It halves their time.
+NEARBY_TOLERANCE = 1e-10
 _REFUSALS = {
     "rsdp": f"a design has more than {VECTOR_LIMIT:,} minimal patterns, too many for the paper's"
     " route; the engine 'convolution' gives the same reliability without them",
@@ -80,6 +83,21 @@ def figures(
     with refusing(engine):
         plant = numbered(case).plant
         return score_population(plant, supplier, count, ENGINES[engine], threads, poll)
+
+
+def nearby_chances(
+    plant: Plant, supplier: Stations, count: Stations, smaller: float, threads: int = 1
+) -> Floats:
+    """Rows of R and 1 - R, where the lesser of the two is likely to be about `smaller` or more."""
+    engine = partial(Convolution, guess=smaller / 2, tolerance=NEARBY_TOLERANCE)
+    with refusing("convolution"):
+        return score_population(plant, supplier, count, engine, threads, None)[1:3]
+
+
+def gain_over(before: Floats, after: Floats, precision: float) -> Floats:
+    """In R, from rows of R and 1 - R. It comes from the smaller chance, which is more precise."""
+    gain = np.where(before[1] < before[0], before[1] - after[1], after[0] - before[0])
+    return np.where(abs(gain) > 2 * precision * before.min(axis=0), gain, 0.0)
 
 
 class refusing:

@@ -1,31 +1,24 @@
 """Why a design has the reliability that it has."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import _checks as check
-from ..model import _limits as limits
-from ..model._arrays import Stations
 from ..model._case import Case
-from ..model._numbered import numbered
+from ..model._errors import TooLargeError
 from ..model._population import checked_design, design_of
 from ..model._tally import breaches
-from ._evaluate import MOST_THREADS, evaluate, figures
+from ._demand import CurvePoint, curve_of, profile_of
+from ._evaluate import MOST_THREADS, evaluate
 from ._flow import Flows, LineFlow, Shortfall
-from ._margins import Change, Margins, Sensitivity
+from ._margins import Change, Margins, Relief
+from ._quotes import Sensitivity, sensitivities
 from ._simulate import Simulation, simulation
 
-MOST_LINES_FOR_MARGINS = 200  # each margin takes a whole evaluation
 _MOST_SAMPLES = 10**10
-_DEMAND_PERCENTS = (50, 60, 70, 80, 90, 95, 100, 105, 110, 120, 130, 150)
-
-
-@dataclass(frozen=True)
-class CurvePoint:
-    demand: int
-    reliability: float
-    unreliability: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +40,8 @@ class Explanation:
     simulation: Simulation | None
     feasible: bool = True
     breaches: tuple[str, ...] = ()
+    headroom: float | None = None
+    reliefs: tuple[Relief, ...] = ()
 
 
 def explain(
@@ -71,7 +66,11 @@ def explain(
     seed, threads = check.whole("seed", seed), check.whole("threads", threads, 1, MOST_THREADS)
     score, flows = evaluate(case, supplier, count), Flows(case, *design)
     lines = flows.lines()
-    margins = Margins(case, *design, threads) if case.lines <= MOST_LINES_FOR_MARGINS else None
+    chances = np.array([[score.reliability], [score.unreliability]])
+    population, headroom = (design[0][None], design[1][None]), None
+    margins = Margins(case, *design, chances[:, 0], threads)
+    with suppress(TooLargeError):
+        headroom = float(profile_of(case, *population, chances.min(axis=0)).headroom[0])
     return Explanation(
         **vars(score),
         breaches=tuple(breaches(case, design_of(case, *design))),
@@ -79,19 +78,11 @@ def explain(
         expected_output=sum(line.expected_output for line in lines),
         shortfall=flows.shortfall(),
         lines=lines,
-        curve=_curve(case, *design),
-        additions=margins.additions() if margins else (),
-        removals=margins.removals() if margins else (),
-        sensitivities=margins.sensitivities() if margins else (),
+        curve=curve_of(case, *design),
+        headroom=headroom,
+        additions=margins.additions(),
+        removals=margins.removals(),
+        reliefs=margins.reliefs(),
+        sensitivities=sensitivities(case, *population, chances, threads, None)[0],
         simulation=simulation(case, *design, flows.rate, samples, seed) if samples else None,
     )
-
-
-def _curve(case: Case, supplier: Stations, count: Stations) -> tuple[CurvePoint, ...]:
-    peak = numbered(case).peak
-    demands = {min(max(1, peak * percent // 100), limits.DEMAND) for percent in _DEMAND_PERCENTS}
-    points = []
-    for demand in sorted(demands):
-        table = figures(replace(case, demand=demand), supplier[None], count[None])
-        points.append(CurvePoint(demand, *table[1:3, 0].tolist()))
-    return tuple(points)

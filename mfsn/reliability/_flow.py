@@ -1,13 +1,13 @@
 """What goes through each line of a design, and what holds it back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.plant.kernel import line_law, line_loads
+from .._core.plant.kernel import line_loads, line_rates, mean_output
 from ..model import _limits as limits
-from ..model._arrays import Integers, Stations
+from ..model._arrays import Floats, Integers, Stations
 from ..model._case import Case
 from ..model._checks import shown
 from ..model._numbered import numbered
@@ -54,33 +54,43 @@ class Shortfall:
 
 
 class Flows:
+    """The arrays have a row for each line. They may be any lines, if no share is asked for."""
+
     def __init__(self, case: Case, supplier: Stations, count: Stations) -> None:
         self._case, self._supplier, self._count = case, supplier, count
         numbers = numbered(case)
         offer = (supplier + numbers.first_offer_at).astype(np.int32)
-        offer = np.where(count, offer, np.tile(offer[:, : numbers.processes], numbers.mixing))
+        first = np.tile(offer[:, : numbers.processes], numbers.mixing)
+        self._offer = offer = np.where(count, offer, first)
         self._handles = by_station(case, count * numbers.capacity[offer])
-        uncapped = numbered(replace(case, demand=limits.DEMAND)).plant
-        with refusing("convolution"):
-            rows = zip(offer, count.astype(np.int32), strict=True)
-            laws = [line_law(uncapped, *row) for row in rows]
-        self._expected = [float(outputs @ masses) for outputs, masses, _ in laws]
-        self._load, self._raw, self._rework = line_loads(uncapped, offer)
+        self._uncapped = numbers.plant_with(demands=(limits.DEMAND, limits.DEMAND))
+        self._load, self._raw, self._rework = line_loads(self._uncapped, offer)
         # Good units that one working machine supports, and that a whole station does.
-        self.rate: NDArray[np.float64] = np.array([rates for _, _, rates in laws])
+        self.rate: NDArray[np.float64] = line_rates(self._uncapped, offer)
         self._supports = by_station(case, self.rate * count * (numbers.reliability[offer] > 0))
         self.capacities: Integers = self._supports.min(axis=1).clip(max=limits.DEMAND).astype(int)
         self.capacity = int(np.floor(self._supports.min(axis=1)).sum())
+        self.bottlenecks: Integers = self._supports.argmin(axis=1)
 
     def lines(self) -> tuple[LineFlow, ...]:
-        return tuple(map(self._line, range(self._case.lines)))
+        """Equal ones are worked out once."""
+        known: dict[bytes, LineFlow] = {}
+        keys = [row.tobytes() for row in np.hstack([self._supplier, self._count])]
+        for line, key in enumerate(keys):
+            if key not in known:
+                known[key] = self._line(line)
+        return tuple(known[key] for key in keys)
+
+    def utilisation_per_unit(self) -> Floats:
+        """Of each station, for each good unit that its line makes."""
+        return self._load / np.where(self._handles > 0, self._handles, np.inf)
 
     def shortfall(self) -> Shortfall | None:
         short = numbered(self._case).peak - self.capacity
         built = self._count.any(axis=1)
         if short <= 0 or not built.any():
             return None
-        bottleneck = self._supports.argmin(axis=1)
+        bottleneck = self.bottlenecks
         # Relieved of its bottleneck, a line gains up to its next one.
         next_two = np.sort(self._supports, axis=1)[:, :2]
         process = int(
@@ -98,6 +108,9 @@ class Flows:
         share = peak / built if built else peak * capacity / self.capacity
         stations = []
         suppliers, counts = self._supplier[line].tolist(), self._count[line].tolist()
+        with refusing("convolution"):
+            machines = self._count[line].astype(np.int32)
+            expected = mean_output(self._uncapped, self._offer[line], machines, self.rate[line])
         for process, handles in enumerate(self._handles[line].tolist()):
             slots = range(process, len(counts), len(load))
             known = case.suppliers[process]
@@ -108,11 +121,11 @@ class Flows:
             )
         return LineFlow(
             capacity,
-            self._expected[line],
+            expected,
             share,
             raw,
             raw - 1,
             float(self._rework[line]),
-            case.processes[self._supports[line].argmin()],
+            case.processes[self.bottlenecks[line]],
             tuple(stations),
         )

@@ -1,21 +1,25 @@
-"""How reliability moves with one machine more or less, and with a quote that is a little off."""
+"""How reliability moves with one machine more or less, and what the room and the stock prevent."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.convolution.kernel import changed_chances
+from .._core.plant.kernel import tally_changes
 from ..model import _limits as limits
-from ..model._arrays import Stations
+from ..model._arrays import Floats, Integers, Stations
 from ..model._case import Case
-from ..model._layout import kinds_of
+from ..model._layout import Kind, kinds_of
 from ..model._numbered import numbered
 from ..model._population import by_station, design_of
-from ..model._tally import tally
-from ._evaluate import figures
+from ._evaluate import figures, gain_over, refusing
 
-WORSE_BY = 0.01
+_LINE, _SLOT, _SUPPLIER, _STEP, _COPIES = range(5)  # the columns of a change, as kernels take it
+# With more lines, a change is scored against the sum of all the others, if an array can hold that.
+_FEW_LINES, _MOST_UNITS = 4, 2**24
+_PRECISION = 5e-13  # relative, of a chance
 
 
 @dataclass(frozen=True)
@@ -32,90 +36,120 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
-    """The `reliability` of the design if an offer's `figure` were `worse` than `quoted`."""
+class Relief:
+    """The best `addition` that needs one more place of its process's room, or of its stock."""
 
-    process: str
-    supplier: str
-    figure: str  # "reliability" or "yield"
-    quoted: float
-    worse: float
-    gain: float
-    reliability: float
+    rule: str  # "room" or "stock"
+    addition: Change
 
 
 class Margins:
-    def __init__(self, case: Case, supplier: Stations, count: Stations, threads: int) -> None:
-        self._case, self._supplier, self._count, self._threads = case, supplier, count, threads
-        self._met, self._missed = figures(case, supplier[None], count[None])[1:3, 0].tolist()
-        self._offer = supplier + numbered(case).first_offer_at
-        self._account = tally(case, supplier[None], count[None])
+    def __init__(
+        self, case: Case, supplier: Stations, count: Stations, chances: Floats, threads: int
+    ) -> None:
+        """`chances` are the design's R and 1 - R."""
+        self._case, self._numbers, self._threads = case, numbered(case), threads
+        self._design, self._chances = (supplier[None], count[None]), chances
+        kinds = sorted(kinds_of(case, design_of(case, supplier, count)))
+        rows = [row for kind in kinds for row in self._choices(kind)]
+        changes = np.array(rows, dtype=np.int64).reshape(-1, 5)
+        ticks, *excess = tally_changes(self._numbers.plant, *self._design, changes)
+        rules = self._in_the_way(changes, *excess)
+        wanted = rules != "others"
+        changes, costs = changes[wanted], ticks[wanted] / self._numbers.ticks_per_unit
+        effects = np.vstack([costs, *self._effects(kinds, changes)]).T.tolist()
+        self._found: dict[tuple[int, str], list[Change]] = {}
+        for row, rule, (cost, gain, met) in zip(
+            changes.tolist(), rules[wanted].tolist(), effects, strict=True
+        ):
+            offer = case.offer(row[_SLOT] % self._numbers.processes, row[_SUPPLIER])
+            change = Change(
+                row[_LINE], offer.process, offer.supplier, cost, gain, met, row[_COPIES]
+            )
+            self._found.setdefault((row[_STEP], rule), []).append(change)
 
-    def additions(self) -> tuple[Change, ...]:
-        """Those that help and break no further rule, with the most gain for the price first."""
-        helpful = (change for change in self._changes(1) if change.gain > 0)
+    def additions(self, rule: str = "") -> tuple[Change, ...]:
+        """Those that help and break no further rule but this, the most gain for the price first."""
+        helpful = (change for change in self._found.get((1, rule), ()) if change.gain > 0)
         return tuple(sorted(helpful, key=lambda change: change.cost / change.gain))
 
     def removals(self) -> tuple[Change, ...]:
         """With the least loss for the saving first. A station keeps its last machine."""
-        changes = self._changes(-1)
+        changes = self._found.get((-1, ""), ())
         return tuple(sorted(changes, key=lambda c: c.gain / c.cost if c.cost < 0 else math.inf))
 
-    def sensitivities(self) -> tuple[Sensitivity, ...]:
-        """For every offer in use, with the greatest loss first."""
-        case, found = self._case, []
-        for index in np.unique(self._offer[self._count > 0]).tolist():
-            offer = numbered(case).offers[index]
-            for figure, field in (("reliability", "reliability"), ("yield", "yield_rate")):
-                quoted = getattr(offer, field)
-                worse = max(round(quoted - WORSE_BY, 12), quoted / 2)
-                changed = list(numbered(case).offers)
-                changed[index] = replace(offer, **{field: worse})
-                table = figures(
-                    replace(case, offers=changed), self._supplier[None], self._count[None]
-                )
-                effect = self._effect(*table[1:3, 0].tolist())
-                found.append(
-                    Sensitivity(offer.process, offer.supplier, figure, quoted, worse, *effect)
-                )
-        return tuple(sorted(found, key=lambda item: item.gain))
+    def reliefs(self) -> tuple[Relief, ...]:
+        """One for each process's room and each offer's stock, with the greatest gain first."""
+        best: dict[tuple[str, ...], Relief] = {}
+        for rule in ("room", "stock"):
+            for change in sorted(self.additions(rule), key=lambda change: -change.gain):
+                place = rule, change.process, change.supplier * (rule == "stock")
+                best.setdefault(place, Relief(rule, change))
+        return tuple(sorted(best.values(), key=lambda relief: -relief.addition.gain))
 
-    def _choices(self, line: int, step: int) -> Iterator[tuple[int, int]]:
-        """The slots of a line that can take that step, each with a supplier."""
-        numbers = numbered(self._case)
-        supplier, count = self._supplier[line].tolist(), self._count[line].tolist()
-        for process, machines in enumerate(by_station(self._case, self._count[line]).tolist()):
+    def _choices(self, kind: Kind) -> Iterator[tuple[int, int, int, int, int]]:
+        numbers, line = self._numbers, kind.lines[0]
+        copies = len(kind.lines) if numbers.kinds < numbers.lines else 1
+        supplier, count = (array[0, line].tolist() for array in self._design)
+        for process, machines in enumerate(
+            by_station(self._case, self._design[1][0, line]).tolist()
+        ):
             slots = range(process, numbers.slots, numbers.processes)
             used = {supplier[slot]: slot for slot in slots if count[slot]}
-            if 0 < machines + step <= limits.COUNT:
-                yield from ((slot, chosen) for chosen, slot in used.items())
-            if step > 0 and 0 < len(used) < numbers.mixing:
-                others = set(range(numbers.choices[process])) - used.keys()
-                yield from ((slots[len(used)], chosen) for chosen in sorted(others))
+            for step in (1, -1):
+                if 0 < machines + step <= limits.COUNT:
+                    yield from ((line, slot, n, step, copies) for n, slot in used.items())
+            if 0 < len(used) < numbers.mixing:
+                others = sorted(set(range(numbers.choices[process])) - used.keys())
+                yield from ((line, slots[len(used)], n, 1, copies) for n in others)
 
-    def _changes(self, step: int) -> Iterator[Change]:
-        numbers = numbered(self._case)
-        design = design_of(self._case, self._supplier, self._count)
-        for line, *alike in sorted(kind.lines for kind in kinds_of(self._case, design)):
-            lines = [line, *alike] if numbers.kinds < numbers.lines else [line]
-            choices = np.array(list(self._choices(line, step)), dtype=int).reshape(-1, 2)
-            supplier = np.repeat(self._supplier[None], len(choices), axis=0)
-            count = np.repeat(self._count[None], len(choices), axis=0)
-            changed = np.arange(len(choices))[:, None], lines, choices[:, :1]
-            supplier[changed] = choices[:, 1:]
-            count[changed] += step
-            account = tally(self._case, supplier, count)
-            lawful = account.overrun <= self._account.overrun
-            choices, supplier, count = choices[lawful], supplier[lawful], count[lawful]
-            table = figures(self._case, supplier, count, threads=self._threads)
-            ticks = account.cost[lawful] - self._account.cost
-            rows = np.column_stack([ticks / numbers.ticks_per_unit, *table[1:3]]).tolist()
-            for (slot, chosen), (cost, *chances) in zip(choices.tolist(), rows, strict=True):
-                offer = self._case.offer(slot % numbers.processes, chosen)
-                effect = self._effect(*chances)
-                yield Change(line, offer.process, offer.supplier, cost, *effect, len(lines))
+    def _in_the_way(
+        self, changes: Integers, stock: Floats, room: Floats, limit: Floats
+    ) -> np.typing.NDArray[np.str_]:
+        """Of each change: no rule, one of which one more place would do, or "others"."""
+        numbers, count = self._numbers, by_station(self._case, self._design[1][0])
+        process = changes[:, _SLOT] % numbers.processes
+        full = count[changes[:, _LINE], process] == numbers.room[numbers.first_offer[process]]
+        cases = [limit > 0, (stock <= 0) & (room <= 0), (stock == 1) & (room <= 0)]
+        return np.select([*cases, (stock <= 0) & full], ["others", "", "stock", "room"], "others")
 
-    def _effect(self, met: float, missed: float) -> tuple[float, float]:
-        """The gain is taken from whichever chance is smaller, and so more precise."""
-        gain = self._missed - missed if self._missed < self._met else met - self._met
-        return gain if abs(gain) > 1e-12 * min(self._met, self._missed) else 0.0, met
+    def _effects(self, kinds: list[Kind], changes: Integers) -> tuple[Floats, Floats]:
+        """The gain, and the reliability."""
+        numbers = self._numbers
+        if not len(changes):
+            return np.empty(0), np.empty(0)
+        if (
+            numbers.lines > _FEW_LINES
+            and numbers.peak <= _MOST_UNITS
+            and changes[:, _COPIES].max() == 1
+        ):
+            before, after = self._against_the_others(kinds, changes)
+        else:
+            before = self._chances[:, None]
+            after = np.hstack(
+                [self._whole(k, changes[changes[:, _LINE] == k.lines[0]]) for k in kinds]
+            )
+        return gain_over(before, after, _PRECISION), after[0]
+
+    def _against_the_others(self, kinds: list[Kind], changes: Integers) -> tuple[Floats, Floats]:
+        """Each kind is also scored unchanged, so that the rounding of its sum cancels in a gain."""
+        lines = np.array([kind.lines[0] for kind in kinds])
+        unchanged = np.zeros((len(kinds), 5), dtype=np.int64)
+        unchanged[:, _LINE], unchanged[:, _SUPPLIER] = lines, self._design[0][0, lines, 0]
+        rows = np.insert(changes, np.searchsorted(changes[:, _LINE], lines), unchanged, axis=0)
+        ends = np.searchsorted(rows[:, _LINE], lines, side="right")
+        table = np.column_stack([lines, [len(kind.lines) for kind in kinds], ends])
+        with refusing("convolution"):
+            smaller = float(self._chances.min())
+            chances = changed_chances(self._numbers.plant, *self._design, table, rows, smaller)
+        changed = rows[:, _STEP] != 0
+        before = chances[:, ~changed][:, np.searchsorted(lines, changes[:, _LINE])]
+        return before, chances[:, changed]
+
+    def _whole(self, kind: Kind, changes: Integers) -> Floats:
+        supplier, count = (array.repeat(len(changes), axis=0) for array in self._design)
+        lines = kind.lines[: changes[:, _COPIES].max(initial=0)]
+        places = np.arange(len(changes))[:, None], np.array(lines, int), changes[:, [_SLOT]]
+        supplier[places] = changes[:, [_SUPPLIER]]
+        count[places] += changes[:, [_STEP]]
+        return figures(self._case, supplier, count, threads=self._threads)[1:3]

@@ -2,31 +2,45 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 from ..io._atomic import write_bytes
 from ..io._documents import PathLike
 from ..model._bill import bill_columns, bill_of, station_columns, station_rows
+from ..model._case import Case
 from ..model._checks import shown
+from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError, warn
-from ..model._words import bill_in_words, plant_of, site_of
+from ..model._layout import kinds_of
+from ..model._population import arrays_of
+from ..model._words import HEADROOM, bill_in_words, plant_of, site_of
+from ..reliability._flow import Flows
 from ..search._result import Result
+from ._reasons import PERCENTS, Reasons
 
 _MOST_STATIONS_ACROSS = 200  # with more, the front's sheet has only the figures
 _MOST_ROWS, _LONGEST_TEXT = 1_048_576, 32_767  # that Excel allows
 _CUT = " ... (cut short; result.json has it all)"
-_FORMATS = {"reliability": "0.000000000", "unreliability": "0.00E+00"}
+_FORMATS = {"reliability": "0.000000000", "unreliability": "0.00E+00", "change in R": "0.00E+00"}
+_FORMATS |= {"headroom": "0.00%", "utilisation": "0.0%", "of the demand": "0%", "load": "0.000"}
+Sheet = tuple[list[str], Iterable[Sequence[object]]]  # its heads and its rows
 
 
 def save_workbook(result: Result, path: PathLike) -> None:
-    """Write the front, and the shopping list of each compromise, as an .xlsx file."""
+    """Write the front, and each compromise's shopping list and reasons, as an .xlsx file."""
+    write_workbook(result, Reasons(result), Path(path))
+
+
+def write_workbook(result: Result, reasons: Reasons, path: Path) -> None:
     from xlsxwriter import Workbook
 
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
         _sheet(book, "Front", *_front(result))
-        chosen = [(result._recommended_for(i), result.front[i]) for i in _recommended(result)]
+        labels = {place: result._recommended_for(place) for place in reasons.recommended}
+        chosen = [(label, result.front[place]) for place, label in labels.items()]
         if result.nearest:
             chosen = [("nearest design found", result.nearest)]
         case = result.case
@@ -37,24 +51,68 @@ def save_workbook(result: Result, path: PathLike) -> None:
         )
         _sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
         _sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
+        if labels:
+            _sheet(book, "Headroom", *_headrooms(result, labels))
+            _sheet(book, "Demand", *_demands(reasons, labels))
+            _sheet(book, "Quotes", *_quotes(reasons, labels))
+        _sheet(book, "Utilisation", *_utilisations(case, chosen))
         about = [
             ("plant", f"{case.name}: {plant_of(case)}"),
             ("site", site_of(case)),
             ("search", f"{result.method}, seed {result.seed}, mfsn {result.version}"),
             ("status", result.reason or result._proof_in_words()),
             *(("note", sentence) for sentence in result._remarks()),
+            ("headroom", HEADROOM if labels else ""),
             *((f"input {note.level}", note.text) for note in case.account),
             *((label, bill_in_words(case, bill)) for label, _, bill in bills),
         ]
         _sheet(book, "About", ["item", "value"], (row for row in about if row[1]))
-    write_bytes(Path(path), buffer.getvalue())
+    write_bytes(path, buffer.getvalue())
 
 
-def _recommended(result: Result) -> list[int]:
-    return list(dict.fromkeys(item.index for item in result.compromises))
+def _headrooms(result: Result, labels: dict[int, str]) -> Sheet:
+    rows = []
+    for place, headroom in zip(labels, result._advice.headrooms(labels), strict=True):
+        design, warning = result.front[place], result._advice.warning(place) or ""
+        figures = design.cost, design.reliability, "" if headroom is None else headroom
+        rows.append([labels[place], *figures, warning])
+    return ["recommended for", "cost", "reliability", "headroom", "warning"], rows
 
 
-def _front(result: Result) -> tuple[list[str], Iterable[Sequence[object]]]:
+def _demands(reasons: Reasons, labels: dict[int, str]) -> Sheet:
+    rows = [
+        (labels[place], *point)
+        for place, curve in reasons.recommended_curves.items()
+        for point in zip([p / 100 for p in PERCENTS], reasons.demands, *curve[:2], strict=True)
+    ]
+    return ["recommended for", "of the demand", "demand", "reliability", "unreliability"], rows
+
+
+def _quotes(reasons: Reasons, labels: dict[int, str]) -> Sheet:
+    rows = [
+        (labels[place], *astuple(item))
+        for place, items in reasons.recommended_quotes.items()
+        for item in items
+    ]
+    heads = ["process", "supplier", "figure", "quoted", "if it were", "change in R", "reliability"]
+    return ["recommended for", *heads], rows
+
+
+def _utilisations(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> Sheet:
+    rows = []
+    for label, design in chosen:
+        lines = Flows(case, *(array[0] for array in arrays_of(case, [design]))).lines()
+        for kind in kinds_of(case, design):
+            line = lines[kind.lines[0]]
+            rows += [
+                (label, kind.label, *astuple(s), "bottleneck" * (s.process == line.bottleneck))
+                for s in line.stations
+            ]
+    heads = ["line", "process", "supplier", "machines", "load", "utilisation", "note"]
+    return ["recommended for", *heads], rows
+
+
+def _front(result: Result) -> Sheet:
     case = result.case
     rows = result._rows(stations=case.lines * len(case.processes) <= _MOST_STATIONS_ACROSS)
     return list(map(str, next(rows))), rows
@@ -74,8 +132,8 @@ def _sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[objec
                     raise TooLargeError(f"the sheet {name!r} has more columns than Excel allows")
         sheet.freeze_panes(1, 0)
         sheet.autofit()
-        if name == "Front":
-            sheet.set_column(1, 2, 14)
+        for column in (n for n, head in enumerate(heads) if head in _FORMATS):
+            sheet.set_column(column, column, 14)
 
 
 def _write(sheet: Any, place: tuple[int, int], value: object, form: Any, plain: Any) -> int:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights, compromise
+from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights
 from ..model import _checks as check
 from ..model._bill import bill_of
 from ..model._case import Case
@@ -18,19 +19,25 @@ from ..model._design import ScoredDesign
 from ..model._errors import InputError
 from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
-from ..model._words import bill_in_words, chance, figures_of, money, plant_of, plural
+from ..model._words import (
+    bill_in_words,
+    chance,
+    figures_of,
+    headroom_in_words,
+    money,
+    plant_of,
+    plural,
+)
+from ..reliability._demand import checked_margin
 from ..reliability._remarks import as_installed, today_in_words, token_lines_in_words
+from ._advice import Advice
+from ._choice import Choice, NoDesignError
 from ._history import Snapshot
-from ._odds import first_reaching
 from .views._notebook import summary_html
 from .views._plot import draw_front, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class NoDesignError(LookupError):
-    """No design of the front fits the request. The message says what comes nearest."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -59,35 +66,43 @@ class Result:
         weights: Sequence[float] | str | None = None,
         target: float | None = None,
         budget: float | None = None,
+        margin: float = 0.0,
     ) -> ScoredDesign:
         """One design: by TOPSIS `weights` (reliability, cost) or "entropy", the cheapest that
         reaches a `target` reliability, or the most reliable within a `budget`.
 
-        With none of them, the weights are equal. Raises NoDesignError if no design fits.
+        With none of them, the weights are equal. With a `margin` such as 0.02, designs count by
+        their reliability at that much more demand; the answer is still a design of this front, with
+        its figures at the case's own demand. Raises NoDesignError if no design fits.
         """
+        return self.front[self._choice(weights, target, budget, margin).place]
+
+    def _choice(
+        self,
+        weights: Sequence[float] | str | None = None,
+        target: float | None = None,
+        budget: float | None = None,
+        margin: float = 0.0,
+    ) -> Choice:
         if sum(rule is not None for rule in (weights, target, budget)) > 1:
             raise InputError("give only one of weights, target and budget")
+        chooser = self._advice.chooser(checked_margin(margin))
         if not self.front:
             raise NoDesignError(f"the front is empty: {self.reason}")
         if target is not None:
-            index = first_reaching(self.front, check.number("target", target, 0, 1))
-            if index is None:
-                raise NoDesignError(
-                    f"no design of the front reaches {target};"
-                    f" the most reliable has {self.front[-1].reliability:.12g}"
-                )
-        elif budget is not None:
-            limit = check.number("budget", budget)
-            index = bisect_right(self.front, limit, key=attrgetter("cost")) - 1
-            if index < 0:
-                raise NoDesignError(
-                    f"no design of the front costs {limit:.12g} or less;"
-                    f" the cheapest costs {self.front[0].cost:.12g}"
-                )
-        else:
-            chosen = checked_weights(EQUAL_WEIGHTS if weights is None else weights)
-            index = compromise(self.front, chosen).index
-        return self.front[index]
+            return chooser.by_target(check.number("target", target, 0, 1))
+        if budget is not None:
+            return chooser.by_budget(check.number("budget", budget))
+        chosen = checked_weights(EQUAL_WEIGHTS if weights is None else weights)
+        return chooser.by_weights(chosen, self._min_reliability)
+
+    @cached_property
+    def _advice(self) -> Advice:
+        return Advice(self.case, self.front, self.settings)
+
+    @property
+    def _min_reliability(self) -> float:
+        return float(self.settings.get("min_reliability", 0))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the front on a scale of nines, with its proven part and its compromises marked."""
@@ -115,10 +130,13 @@ class Result:
             return summary_html(name, [f"{plant}. The front is empty: {self.reason}."], [])
         marked = [("weights {:.3g}, {:.3g}".format(*c.weights), c.index) for c in self.compromises]
         marked = [("cheapest", 0), *marked, ("most reliable", len(front) - 1)]
+        places = [index for _, index in marked]
+        headrooms = dict(zip(places, self._advice.headrooms(places), strict=True))
         rows = [
             (
                 label,
                 *figures_of(front[index])[:2],
+                headroom_in_words(headrooms[index]),
                 self._status(index),
                 bill_in_words(self.case, bill_of(self.case, front[index])),
             )
@@ -126,7 +144,8 @@ class Result:
         ]
         run = f"{plant}. {plural(len(front), 'design')} by {self.method} in {self.time:.1f} s."
         read = [note.text for note in self.case.account if note.level == "warning"]
-        return summary_html(name, [run, self._proof_in_words(), *self._remarks(), *read], rows)
+        sentences = [run, self._proof_in_words(), *self._remarks(), *self._thin(), *read]
+        return summary_html(name, sentences, rows)
 
     def _rows(self, *, stations: bool) -> Iterator[list[object]]:
         """The heads of the columns, then a row for each design."""
@@ -160,6 +179,10 @@ class Result:
 
     def _recommended(self) -> list[ScoredDesign]:
         return [self.front[item.index] for item in self.compromises]
+
+    def _thin(self) -> list[str]:
+        """A sentence for each recommended design with little headroom."""
+        return self._advice.warnings(item.index for item in self.compromises)
 
     def _remarks(self) -> list[str]:
         return today_in_words(self.case) + token_lines_in_words(self.case, self._recommended())

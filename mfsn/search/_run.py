@@ -104,10 +104,12 @@ class Run:
             if not self.archive.front:
                 raise
             stopped, self.problem = "too_large", str(error)
+        finally:  # a user's method may raise anything, and what it has found is kept
+            if self._saver and self._search_begun and isinstance(self._method, OwnMethod):
+                self._saver.between_steps(last=True)  # it has no state that a step could cut short
+                self._saver.flush()
         self._note_history()
         if self._saver:
-            if isinstance(self._method, OwnMethod):  # it has no state that a step could cut short
-                self._saver.between_steps(last=True)
             self._saver.flush()
         return stopped
 

@@ -129,6 +129,8 @@ def _method_for(
         return method
     if callable(method):
         return own_method(method, settings)
+    if type(method).__module__.startswith("pymoo."):
+        raise InputError("method: mfsn.from_pymoo(algorithm) makes a method of a pymoo algorithm")
     check.one_of("method", method, METHODS)
     if settings:
         raise InputError(f"settings are for a method of your own; give those of {method} by name")

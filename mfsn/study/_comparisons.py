@@ -92,13 +92,15 @@ def overview_table(scored: Sequence[Scored], ranking: Ranking) -> Table:
     """One indicator, with a row for each scenario and a column for each method."""
     indicator, ranks = ranking.indicator, ranking.mean_ranks
     columns = ["scenario", *ranks]
-    medians = {one.scenario.label: [t.median(indicator) for t in one.trials] for one in scored}
-    rows = [[label, *row] for label, row in medians.items()]
-    shown = [
-        [label, *(_shown(indicator, median) for median in row)] for label, row in medians.items()
-    ]
+    rows, shown, winners = [], [], set()
+    for number, one in enumerate(scored):
+        one = replace(
+            one, trials=[trials for trials in one.trials if trials.variant.label in ranks]
+        )
+        rows.append([one.scenario.label, *(trials.median(indicator) for trials in one.trials)])
+        shown.append([one.scenario.label, *(_median_of(t, indicator) for t in one.trials)])
+        winners |= {(number, 1 + column) for column in _best(one, indicator)}
     shown.append(["Mean rank", *(f"{rank:.2f}" for rank in ranks.values())])
-    winners = {(row, 1 + n) for row, one in enumerate(scored) for n in _best(one, indicator)}
     name = overview_name(indicator)
     title = (
         f"{heading(indicator)}: medians, the best in bold. Friedman's p is {ranking.p_value:.2g},"
@@ -106,6 +108,12 @@ def overview_table(scored: Sequence[Scored], ranking: Ranking) -> Table:
     )
     tidy = Table(name, title, columns, rows)
     return Table(name, title, columns, shown, tidy, winners, grouping=0, named_by_user=1)
+
+
+def _median_of(trials: Trials, indicator: str) -> str:
+    done, planned = len(trials.values("time")), len(trials.status)
+    lacking = f" ({done} of {planned} runs)" * (done < planned)
+    return (_shown(indicator, trials.median(indicator)) + lacking).strip()
 
 
 def ranks_table(rankings: Sequence[Ranking]) -> Table:

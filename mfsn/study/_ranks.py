@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -35,15 +36,16 @@ class Ranking:
 
 
 def rankings(scored: Sequence[Scored]) -> list[Ranking]:
-    """A scenario counts if every method has a result there. It takes two of each."""
+    """Of the methods with any result, on the scenarios where all have one. It takes two of each."""
     from scipy.stats import rankdata
 
     found = []
-    labels = [trials.variant.label for trials in scored[0].trials]
-    for indicator in RANKED if len(labels) > 1 else ():
+    for indicator in RANKED:
         medians = np.array([[trials.median(indicator) for trials in one.trials] for one in scored])
-        medians = medians[~np.isnan(medians).any(axis=1)]
-        if len(medians) > 1:
+        present = ~np.isnan(medians).all(axis=0)
+        labels = [trials.variant.label for trials in compress(scored[0].trials, present)]
+        medians = medians[~np.isnan(medians[:, present]).any(axis=1)][:, present]
+        if min(medians.shape) > 1:
             ranks = rankdata(-medians if indicator in MORE_IS_BETTER else medians, axis=1)
             means = dict(zip(labels, ranks.mean(axis=0).tolist(), strict=True))
             figures = *friedman_test(ranks), critical_difference(*ranks.shape)

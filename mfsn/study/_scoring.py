@@ -126,6 +126,7 @@ def _score_trials(
     own, everyone, proven, records = references
     trials = Trials(variant, [], {}, np.full((study.trials, len(COLUMNS)), math.nan), [], [])
     drawn: list[Floats] = []
+    versions = set()
     for job in study.trials_of(scenario, variant):
         status, outline = _read(folder, job, tell=True)
         trials.status.append(status)
@@ -133,6 +134,7 @@ def _score_trials(
             trials.causes[job.trial] = cause
         if outline is None:
             continue
+        versions.add(outline.version)
         front = front_of(outline)
         scores = everyone.score(front)
         trials.scores[job.trial - 1] = (
@@ -149,6 +151,8 @@ def _score_trials(
             drawn.append(front[:, :2].copy())
             if outline.history:
                 trials.curves.append(_curve(outline, everyone))
+    if len(versions) > 1:
+        warn(f"the runs of {variant.label} are from mfsn {' and '.join(sorted(versions))}")
     trials.surfaces.extend(attainment(drawn))
     return trials
 

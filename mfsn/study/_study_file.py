@@ -72,7 +72,13 @@ def _on_its_base(document: dict[str, Any]) -> dict[str, Any]:
     added = values_of(document, "methods") if "methods" in document else []
     if any(limit in document for limit in LIMITS):  # they are one budget
         base = {key: value for key, value in base.items() if key not in LIMITS}
-    return base | document | {"methods": [*base["methods"], *added]}
+    methods = [
+        {key: entry[key] for key in entry if key == "name" or key not in document}
+        if isinstance(entry, dict)
+        else entry
+        for entry in base["methods"]
+    ]
+    return base | document | {"methods": [*methods, *added]}
 
 
 def study_from_document(document: Any, folder: Path) -> Study:

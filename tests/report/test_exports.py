@@ -42,3 +42,28 @@ def test_odd_fronts_come_out_in_every_form(tmp_path, cli, terms):
     result.plot(Figure().subplots()).figure.savefig(io.BytesIO())
     assert len(result.to_frame()) == len(result.front)
     assert "plant" in result._repr_html_()
+
+
+def test_the_workbook_has_the_reasons(solar_result, tmp_path):
+    mfsn.save_workbook(solar_result, tmp_path / "report.xlsx")
+    book = CalamineWorkbook.from_path(tmp_path / "report.xlsx")
+    design, case = solar_result.front[solar_result.compromises[0].index], solar_result.case
+    why = mfsn.explain(case, design.supplier, design.count)
+
+    def rows(sheet):
+        _, first, *others = book.get_sheet_by_name(sheet).to_python()
+        return [row[1:] for row in (first, *others) if row[0] == first[0]]
+
+    assert rows("Headroom")[0][:3] == pytest.approx([why.cost, why.reliability, why.headroom])
+    curve = {demand: missed for _, demand, _, missed in rows("Demand")}
+    assert [curve[p.demand] for p in why.curve[3:-1]] == pytest.approx(
+        [point.unreliability for point in why.curve[3:-1]], rel=1e-9
+    )
+    assert [row[5] for row in rows("Quotes")] == pytest.approx(
+        [s.gain for s in why.sensitivities[:5]]
+    )
+    stations = [station.utilisation for line in why.lines for station in line.stations]
+    assert [row[5] for row in rows("Utilisation")] == pytest.approx(stations)
+    assert [row[1] for row in rows("Utilisation") if row[6]] == [
+        line.bottleneck for line in why.lines
+    ]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import mfsn
+from mfsn.report import _reasons
 from tests.support.plants import press
 from tests.support.studies import QUICK
 
@@ -45,6 +47,19 @@ def chosen(page):
     return int(page.get_attribute("#choice", "data-index"))
 
 
+def dots(page, kind):
+    """Where they are in the window."""
+    return page.locator(f"#front path.{kind}").evaluate(
+        """path => [...path.getAttribute("d").matchAll(/M(\\S+) ([^h]+)/g)]
+            .map(([, x, y]) => new DOMPoint(x, y).matrixTransform(path.getScreenCTM()))
+            .map(point => [point.x, point.y])"""
+    )
+
+
+def cells(page, table):
+    return [row.split("\t") for row in page.locator(f"{table} tbody tr").all_inner_texts()]
+
+
 def test_the_controls_agree_with_choose(show, solar_result, cli, tmp_path):
     page = show(solar_result)
     mfsn.save_result(solar_result, tmp_path / "result.json")
@@ -63,11 +78,9 @@ def test_the_controls_agree_with_choose(show, solar_result, cli, tmp_path):
     page.mouse.move(slider["x"] + slider["width"] + 20, middle, steps=4)
     page.mouse.up()
     assert chosen(page) == len(solar_result.front) - 1
-    ring, point = (
-        page.locator(mark).last.bounding_box() for mark in ("#ring", ".trace >> nth=0 >> .point")
-    )
-    for edge, size in (("x", "width"), ("y", "height")):
-        assert ring[edge] + ring[size] / 2 == pytest.approx(point[edge] + point[size] / 2, abs=2)
+    ring = page.locator("#ring").bounding_box()
+    centre = ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2
+    assert centre == pytest.approx(dots(page, "found")[-1], abs=2)
     page.fill("#budget", "1")
     assert "No design is within" in page.inner_text("#rule")
     assert not page.is_visible("#shopping")
@@ -75,18 +88,123 @@ def test_the_controls_agree_with_choose(show, solar_result, cli, tmp_path):
 
 def test_a_click_shows_that_design(show, solar_result):
     page = show(replace(solar_result, proven_up_to=solar_result.front[3].cost))
-    assert page.locator(".trace").first.locator(".point").count() == 4
-    page.locator(".trace").nth(1).locator(".point").last.click(force=True)
-    page.wait_for_selector(f"#choice[data-index='{len(solar_result.front) - 1}']")
+    assert len(dots(page, "proven")) == 4
+    page.mouse.click(*dots(page, "found")[-1])
+    assert chosen(page) == len(solar_result.front) - 1
     design, case = solar_result.front[-1], solar_result.case
     stations = zip(design.count.flat, case.suppliers * 2, design.supplier.flat, strict=True)
     expected = [f"{count} \u00d7 {names[index]}" for count, names, index in stations]
-    assert page.locator("#plant tbody td").all_inner_texts() == expected
+    assert page.locator("#plant tbody td span").all_inner_texts() == expected
     assert page.locator("#plant .loop").count() == 3
     assert page.inner_text("#status") == "best found"
     costs = page.locator("#shopping td:last-child").all_inner_texts()
     *parts, total = (float(cost.replace(",", "")) for cost in costs)
     assert sum(parts) == total == design.cost
+
+
+def test_a_drag_zooms(show, solar_result):
+    page = show(solar_result)
+    before = dots(page, "found")
+    (left, low), (right, high) = before[10], before[len(before) // 2]
+    page.mouse.move(left, low)
+    page.mouse.down()
+    page.mouse.move(right, high, steps=2)
+    page.mouse.up()
+    assert dots(page, "found")[len(before) // 2][0] > before[-1][0]
+    page.click("#whole")
+    assert dots(page, "found") == before
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_a_margin_agrees_with_choose(show, solar_result, cli, tmp_path, monkeypatch, large):
+    if large:
+        monkeypatch.setattr(_reasons, "_SECONDS", 1)
+    page = show(solar_result)
+    mfsn.save_result(solar_result, tmp_path / "result.json")
+    for margin in [2] if large else [1, 5, 10]:
+        page.select_option("#margin", label=f"{margin}% more demand")
+        for control, value, flag in [
+            ("#weight", "0.7", "--weights=0.7,0.3"),
+            ("#target", "0.99", "--target=0.99"),
+            ("#budget", "5000", "--budget=5000"),
+        ]:
+            page.fill(control, value)
+            run = cli("choose", tmp_path, flag, "--margin", margin / 100, "--json")
+            answer = json.loads(run.out)
+            assert chosen(page) == answer["index"]
+            assert page.is_visible("#thin") == ("holding" in answer)
+        assert page.inner_text("#caveat code").endswith(f"--demand {5000 + 50 * margin}")
+
+
+def test_a_thin_headroom_leads_to_the_design_that_holds(show):
+    records = [record.design for record in mfsn.load_records("solar")]
+    result = mfsn.solve(mfsn.load_case("solar"), "local", iterations=2, start=records)
+    page = show(result)
+    page.fill("#target", "0.99")
+    assert (page.inner_text("#cost"), page.inner_text("#headroom")) == ("3,948", "under 0.1%")
+    holding = result.choose(target=0.99, margin=0.02)
+    assert f"which is {holding.cost - 3948:.0f} more" in page.inner_text("#thin")
+    page.click("#holding")
+    assert result.front[chosen(page)] == holding
+
+
+def test_the_reasons_are_those_of_explain(show):
+    result = mfsn.solve(mfsn.load_case("solar-upgrade"), "local", iterations=1)
+    page = show(result)
+    assert len(set(map(round, (y for _, y in dots(page, "lines"))))) == 2
+    page.click("#pin")
+    pinned = result.front[chosen(page)]
+    page.fill("#target", "0.9999")
+    design = result.front[chosen(page)]
+    why = mfsn.explain(result.case, design.supplier, design.count)
+
+    assert float(page.inner_text("#headroom")[:-1]) == pytest.approx(100 * why.headroom, abs=0.1)
+    used = [float(cell[:-1]) for cell in page.locator("#plant b").all_inner_texts()]
+    stations = [station for line in why.lines for station in line.stations]
+    assert sorted(used) == pytest.approx(sorted(100 * s.utilisation for s in stations), abs=0.6)
+    marked = page.locator(".bottleneck").evaluate_all("all => all.map(b => b.parentNode.cellIndex)")
+    bottlenecks = [result.case.processes.index(line.bottleneck) + 1 for line in why.lines]
+    assert sorted(marked) == sorted(bottlenecks)
+    worst, row = why.sensitivities[0], cells(page, "#quotes")[0]
+    assert row[:2] == [worst.process, worst.supplier]
+    assert float(row[3]) == pytest.approx(1 - worst.reliability, rel=0.01)
+    assert "demand 9,000" in page.locator("#demand svg").first.text_content()
+
+    cost, risk, *_ = cells(page, "#differences")
+    assert cost[3] == f"+{design.cost - pinned.cost:,.0f}"
+    assert float(risk[3][2:]) == pytest.approx(
+        design.unreliability / pinned.unreliability, rel=0.01
+    )
+    assert sum(int(r[3]) - int(r[2]) for r in cells(page, "#changes")) == (
+        design.count.sum() - pinned.count.sum()
+    )
+    page.click("#unpin")
+    assert not page.is_visible("#comparison")
+
+
+def test_a_large_front_gives_the_command_for_the_other_reasons(
+    show, solar_result, cli, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(_reasons, "_SECONDS", 1)
+    monkeypatch.chdir(tmp_path)
+    mfsn.save_result(solar_result, "result.json")
+    page = show(solar_result)
+    assert [page.is_visible(part) for part in ("#demand", "#quotes", "#more")] == [
+        True,
+        True,
+        False,
+    ]
+    page.fill("#target", "0.999")
+    assert [page.is_visible(part) for part in ("#demand", "#quotes", "#more")] == [
+        False,
+        False,
+        True,
+    ]
+    choose, evaluate = map(shlex.split, page.locator("#more code").all_inner_texts())
+    (tmp_path / choose[-1]).write_text(cli(*choose[1:-2]).out)
+    why = json.loads(cli(*evaluate[1:], "--json").out)
+    assert why["cost"] == solar_result.front[chosen(page)].cost
+    assert page.inner_text("#headroom") == ("under 2%" if why["headroom"] < 0.02 else "2% or more")
 
 
 def test_a_target_that_is_met_exactly_counts(show):
@@ -117,4 +235,4 @@ def test_a_batch_shows_its_tables_and_figures(show, tmp_path, hostile):
     page = show()
     assert page.inner_text("#methods td").startswith(hostile.case.name)
     widths = page.locator("img").evaluate_all("all => all.map(image => image.naturalWidth > 0)")
-    assert widths == [True] * 3
+    assert widths == [True] * 4

@@ -1,5 +1,6 @@
 """Methods of one's own, and the limit on evaluations."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -81,6 +82,23 @@ def test_a_method_cannot_catch_its_way_past_a_limit(solar):
         assert (result.evaluations, result.stopped) == (evaluations, *limit)
     assert mfsn.solve(solar, stubborn, callback=lambda p: p.iteration == 2).evaluations == 20
     assert mfsn.solve(solar, sampler, time_limit=0.02).stopped == "time_limit"
+
+
+def test_a_repair_cuts_a_count_down_to_the_stock():
+    def method(problem, rng):
+        _, count = problem.repair(np.zeros((50, 1, 1), int), np.full((50, 1, 1), 6), rng)
+        assert (count == 5).all()
+
+    mfsn.solve(press(stock=5), method)
+
+
+def test_threads_share_the_limit():
+    def method(problem, rng):
+        batches = [problem.construct(400, rng) for _ in range(4)]
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda designs: problem.evaluate(*designs), batches))
+
+    assert mfsn.solve(plant("plant-4x10"), method, evaluations=500).evaluations == 500
 
 
 def test_settings_reach_the_method_and_the_result(solar, tmp_path):

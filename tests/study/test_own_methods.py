@@ -115,6 +115,19 @@ def test_a_function_travels_as_its_file():
     assert "test_own_methods" not in sys.modules
 
 
+def test_failed_runs_show_in_the_comparison(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def go(problem, rng, fails):\n"
+        "    assert rng.random() > fails\n"
+        "    problem.evaluate(*problem.construct(9, rng))\n"
+    )
+    study = study_of("nsga2", {"call": f"{tmp_path}/mine.py:go", "fails": [0.3, 1]})
+    mfsn.batch(study | {"demands": [50, 60], "trials": 5}, tmp_path, jobs=1)
+    table = (tmp_path / "tables" / "by-excess-cost.md").read_text()
+    assert "| Scenario | nsga2 | go, fails 0.3 |\n" in table
+    assert " of 5 runs)" in table
+
+
 def test_line_ends_do_not_make_another_run(tmp_path):
     names = set()
     for start, end in (b"", b"\n"), (b"\xef\xbb\xbf", b"\r\n"):

@@ -82,3 +82,5 @@ def test_a_study_can_add_to_the_benchmark():
         "mutation": "auto",
     }
     assert all(records_for(scenario.case) for scenario in study.scenarios)
+    changed = load_study({"base": "benchmark", "cases": "solar", "mutation": 0.1})
+    assert changed.variants[1].settings["mutation"] == 0.1

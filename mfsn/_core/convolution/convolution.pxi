@@ -23,8 +23,9 @@ cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out 
 cdef class Convolution(Engine):
     quick = True
 
-    def __init__(self, Design design):
+    def __init__(self, Design design, double guess=FIRST_GUESS, double tolerance=TOLERANCE):
         Engine.__init__(self, design)
+        self._guess, self._tolerance = guess, tolerance
         self._first = OutputSum(design.watch)
         self._second = OutputSum(design.watch)
         self._spectrum = Spectrum(design)
@@ -33,11 +34,7 @@ cdef class Convolution(Engine):
     cdef int measure(self, Chances* chances) except -1 nogil:
         if self._order.size() != 2 or not self._pair_up(chances):
             self._convolve(chances)
-        # The smaller sum is the more precise one, and the two must agree.
-        if chances.met < chances.missed:
-            chances.missed = 1.0 - chances.met
-        else:
-            chances.met = 1.0 - chances.missed
+        agree(chances)
         return 0
 
     cdef bint _pair_up(self, Chances* chances) except -1 nogil:
@@ -77,29 +74,46 @@ cdef class Convolution(Engine):
         return True
 
     cdef int _convolve(self, Chances* chances) except -1 nogil:
-        cdef int64_t line, steps, lines = self._order.size()
         self.design.build_steps()
         if self._spectrum.measure(chances):
             return 0
-        for line in range(lines):
-            steps = self.design.first_step[line + 1] - self.design.first_step[line]
-            self._order[line] = steps << 32 | line
-        sort_keys(self._order.data(), lines)
-        self._sum_all(FIRST_GUESS, chances)
+        self._sum_all(self._guess, chances)
         cdef double smaller = min(chances.met, chances.missed)  # a lower bound
-        if self._first.dropped + self._second.dropped > TOLERANCE * smaller:
+        if self._first.dropped + self._second.dropped > self._tolerance * smaller:
             self._sum_all(smaller, chances)
         return 0
 
     cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil:
-        cdef int lines = self.design.plant.lines
-        self._first.negligible = max(TOLERANCE * smaller / (3 * lines), LEAST_SHED)
-        self._second.negligible = self._first.negligible
+        self._sum_halves(smaller)
+        if self._first_is_inner():
+            return self._weigh(self._second, self._first, chances)
+        return self._weigh(self._first, self._second, chances)
+
+    cdef double _negligible(self, double smaller) noexcept nogil:
+        return max(self._tolerance * smaller / (3 * self.design.plant.lines), LEAST_SHED)
+
+    cdef int _sum_halves(self, double smaller) except -1 nogil:
+        """After `build_steps`. It leaves the inner half tabulated."""
+        cdef int64_t line, steps, lines = self._order.size()
+        for line in range(lines):
+            steps = self.design.first_step[line + 1] - self.design.first_step[line]
+            self._order[line] = steps << 32 | line
+        sort_keys(self._order.data(), lines)
+        self._first.negligible = self._second.negligible = self._negligible(smaller)
         self._sum_lines(self._first, 1)
         self._sum_lines(self._second, 0)
-        if self._first.dense and not self._second.dense:
-            return self._join(self._second, self._first, chances)
-        return self._join(self._first, self._second, chances)
+        if self._first_is_inner():
+            return self._tabulate(self._first)
+        return self._tabulate(self._second)
+
+    cdef inline bint _first_is_inner(self) noexcept nogil:
+        return self._first.dense and not self._second.dense
+
+    cdef Chances _at_units(self, int64_t units) noexcept nogil:
+        """After `_sum_halves`, for any demand from the plant's base to its peak."""
+        if self._first_is_inner():
+            return self._at_level(self._second, self._first, units)
+        return self._at_level(self._first, self._second, units)
 
     cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil:
         """Every other line, those with most steps first: they cost least while the sum is short."""
@@ -118,11 +132,9 @@ cdef class Convolution(Engine):
                 total.add(steps, size, low, self.design.plant.peak)
         return 0
 
-    cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil:
+    cdef int _tabulate(self, OutputSum inner) except -1 nogil:
         cdef int64_t entry
-        cdef size_t level
-        cdef double met = inner.safe, missed = inner.lost, weight
-        cdef Chances here
+        cdef double met = inner.safe, missed = inner.lost
         if <int64_t>self._beyond.size() <= inner.size:
             self._beyond.resize(inner.size + 1)
         cdef Chances* beyond = self._beyond.data()
@@ -135,7 +147,13 @@ cdef class Convolution(Engine):
             met += mass[(size - 1 - entry) * stride]
         beyond[size].missed = missed
         beyond[0].met = met
+        return 0
 
+    cdef int _weigh(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil:
+        """Join two sums, of which the inner one is tabulated, at each level of demand."""
+        cdef size_t level
+        cdef double weight
+        cdef Chances here
         chances[0] = Chances(0.0, 0.0)
         for level in range(self.design.plant.levels.size()):
             here = self._at_level(outer, inner, self.design.plant.levels[level].units)
@@ -167,6 +185,14 @@ cdef class Convolution(Engine):
             chances.met += mass_at(outer, entry) * beyond[enough].met
             chances.missed += mass_at(outer, entry) * beyond[enough].missed
         return chances
+
+
+cdef inline void agree(Chances* chances) noexcept nogil:
+    """The smaller sum is the more precise one, and the two must add up to 1."""
+    if chances.met < chances.missed:
+        chances.missed = 1.0 - chances.met
+    else:
+        chances.met = 1.0 - chances.missed
 
 
 cdef inline double mass_at(OutputSum total, int64_t entry) noexcept nogil:

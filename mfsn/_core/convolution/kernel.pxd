@@ -42,6 +42,7 @@ cdef class OutputSum:
     cdef vector[Tap] _taps
 
     cdef int begin(self, const Step* steps, int size) except -1 nogil
+    cdef int copy(self, OutputSum other) except -1 nogil
     cdef int add(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
     cdef int64_t output_at(self, int64_t entry) noexcept nogil
     cdef int64_t entries_below(self, int64_t output) noexcept nogil
@@ -94,6 +95,8 @@ cdef class Spectrum:
 
 
 cdef class Convolution(Engine):
+    cdef double _tolerance          # as TOLERANCE
+    cdef double _guess              # as FIRST_GUESS
     cdef Spectrum _spectrum
     cdef OutputSum _first
     cdef OutputSum _second
@@ -103,6 +106,11 @@ cdef class Convolution(Engine):
     cdef bint _pair_up(self, Chances* chances) except -1 nogil
     cdef int _convolve(self, Chances* chances) except -1 nogil
     cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil
+    cdef double _negligible(self, double smaller) noexcept nogil
+    cdef int _sum_halves(self, double smaller) except -1 nogil
+    cdef bint _first_is_inner(self) noexcept nogil
+    cdef Chances _at_units(self, int64_t units) noexcept nogil
     cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil
-    cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
+    cdef int _tabulate(self, OutputSum inner) except -1 nogil
+    cdef int _weigh(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
     cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil

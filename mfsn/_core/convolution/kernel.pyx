@@ -3,3 +3,5 @@
 include "output_sum.pxi"
 include "spectrum.pxi"
 include "convolution.pxi"
+include "profile.pxi"
+include "others.pxi"

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..common.kernel cimport BLOCK, Tap, Watch, mix
 from ..plant.kernel cimport Step
@@ -37,6 +37,17 @@ cdef class OutputSum:
         self.size = used
         self.dense = False
         self.lost, self.safe, self.dropped = 0.0, 0.0, dropped
+        return 0
+
+    cdef int copy(self, OutputSum other) except -1 nogil:
+        self.lost, self.safe, self.dropped = other.lost, other.safe, other.dropped
+        self.dense, self.size, self.start = other.dense, other.size, other.start
+        if not self.dense:
+            self.atoms = other.atoms
+            return 0
+        self._cells.assign(self.size + 2 * BLOCK, 0.0)
+        self.cells = self._cells.data() + BLOCK
+        memcpy(self.cells, other.cells, self.size * sizeof(double))
         return 0
 
     cdef int add(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil:

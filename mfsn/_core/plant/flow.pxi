@@ -78,6 +78,16 @@ cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
         rate[slot] = plant.offers[offer[slot]].capacity * product / rate[slot]
 
 
+def line_rates(Plant plant, const int[:, ::1] offer):
+    """For each row of offers, one for each slot: the good units that a working machine supports."""
+    rates = np.empty((offer.shape[0], plant.slots))
+    cdef double[:, ::1] rate = rates
+    cdef Py_ssize_t row
+    for row in range(offer.shape[0]):
+        fill_rates(plant, &offer[row, 0], &rate[row, 0])
+    return rates
+
+
 def line_loads(Plant plant, const int[:, ::1] offer):
     """For each row of offers, per good product: the stations' loads, raw input, and rework.
 

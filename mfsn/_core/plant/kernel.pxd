@@ -265,6 +265,9 @@ cdef class Design:
     cdef int build_steps(self) except -1 nogil
 
 
+cdef void changed_line(Design design, const int64_t* change, int* offer, int* count) noexcept nogil
+
+
 cdef class Engine:
     # A way to the reliability of a design that has been read.
     cdef Design design

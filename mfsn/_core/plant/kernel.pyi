@@ -54,9 +54,13 @@ def in_line_order(
 def make_feasible(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], seed: int
 ) -> None: ...
-def line_law(
-    plant: Plant, offer: NDArray[np.int32], count: NDArray[np.int32]
-) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]: ...
+def line_rates(plant: Plant, offer: NDArray[np.int32]) -> NDArray[np.float64]: ...
+def mean_output(
+    plant: Plant, offer: NDArray[np.int32], count: NDArray[np.int32], rate: NDArray[np.float64]
+) -> float: ...
+def tally_changes(
+    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], changes: NDArray[np.int64]
+) -> NDArray[np.float64]: ...
 def first_bad_station(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], least: int, most: int
 ) -> tuple[int, int, int] | None: ...
@@ -64,7 +68,7 @@ def score_population(
     plant: Plant,
     supplier: NDArray[np.int64],
     count: NDArray[np.int64],
-    engine: type[Engine],
+    engine: Callable[..., Engine],
     threads: int,
     poll: Callable[[], None] | None,
 ) -> NDArray[np.float64]: ...

@@ -5,8 +5,6 @@ from libc.stdint cimport int64_t
 
 from ..common.kernel cimport sort_keys
 
-import numpy as np
-
 cdef enum:
     # An event's sort key is its index in this many bits, below its output (less than 2**37).
     INDEX_BITS = 26
@@ -206,12 +204,12 @@ cdef int64_t list_events(
     return events + below
 
 
-def line_law(Plant plant, const int[::1] offer, const int[::1] count):
-    """One line's outputs up to the peak demand, their chances, and its slots' rates."""
+def mean_output(Plant plant, const int[::1] offer, const int[::1] count, const double[::1] rate):
+    """Of one line, cut off at the peak demand."""
     cdef Line line = Line(plant)
-    rates = np.empty(plant.slots)
-    cdef double[::1] rate = rates
-    fill_rates(plant, &offer[0], &rate[0])
+    cdef double mean = 0.0
+    cdef int step
     line.build(&offer[0], &count[0], &rate[0])
-    outputs = np.array([line.steps[step].output for step in range(line.size)])
-    return outputs, np.array([line.steps[step].mass for step in range(line.size)]), rates
+    for step in range(line.size):
+        mean += line.steps[step].output * line.steps[step].mass
+    return mean

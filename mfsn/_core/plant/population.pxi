@@ -40,7 +40,7 @@ def score_population(
     Plant plant,
     const int64_t[:, :, ::1] supplier,
     const int64_t[:, :, ::1] count,
-    type engine,
+    engine,
     int threads,
     poll,
 ):
@@ -53,7 +53,7 @@ def score_population(
     cdef Scorer scorer
     table = np.empty((FIGURES, designs))
     cdef double[:, ::1] figures = table
-    if plant.lines <= 2 and engine.quick:
+    if plant.lines <= 2 and getattr(engine, "func", engine).quick:  # it may be a partial
         shares = min(designs, designs * plant.lines * plant.processes // STATIONS_PER_THREAD)
     workers = [Scorer() for _ in range(team_size(threads, shares))]
     for scorer in workers:

@@ -53,16 +53,23 @@ function drawPlantHead(table) {
 
 function drawLines(body, layout) {
   body.replaceChildren();
+  const capacity = layout.reduce((sum, [kind, lines]) => sum + lines * data.capacities[kind], 0);
   for (const [kind, lines, which] of layout) {
     const row = add(body, "tr");
     const head = add(row, "th", lines > 1 ? `${lines} lines` : which);
     if (lines > 1) add(head, "small", which);
-    for (const station of data.kinds[kind]) {
+    data.kinds[kind].forEach((station, process) => {
       const [machines, change] = data.stations[station];
-      const box = add(add(row, "td"), "div", machines);
+      const box = add(add(row, "td"), "div");
+      add(box, "span", machines);
       box.classList.toggle("retired", !machines);
       if (change) add(box, "small", change);
-    }
+      if (!machines || !capacity) return;
+      const used = (data.uses[kind][process] * data.peak) / capacity / 10;
+      add(box, "b", `${Math.round(used)}%`);
+      box.style.setProperty("--used", `${Math.min(used, 100)}%`);
+      box.classList.toggle("bottleneck", process === data.bottlenecks[kind]);
+    });
   }
 }
 

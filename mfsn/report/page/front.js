@@ -1,121 +1,106 @@
-// The plot of the front, and the controls that choose a design from it.
-const plot = byId("front");
+// The plot of the front, and below it the number of lines, where that varies.
+const plot = byId("front").querySelector("svg");
 const everyIndex = data.cost.map((_, index) => index);
-const PRINT_WIDTH = 680;
-let chosen = 0;
+const linesVary = data.lines.some((lines) => lines !== data.lines[0]);
+const REACH = 25; // pixels within which the pointer finds a design
+const view = { zoom: null, chosen: -1, pinned: -1, panel: null };
 
-function trace(name, indices, marker) {
-  return {
-    name, marker, mode: "markers", customdata: indices,
-    x: indices.map((i) => data.cost[i]),
-    y: indices.map((i) => data.nines[i]),
-    text: indices.map((i) => `cost ${data.words[i][0]}<br>reliability ${data.words[i][1]}`),
-    hoverinfo: "text",
-  };
-}
-
-function padded(rising) {
-  const margin = 0.05 * (rising.at(-1) - rising[0] || rising[0] || 1);
-  return [rising[0] - 2 * margin, rising.at(-1) + 2 * margin];
-}
+const placeOf = (index) => [view.panel.x(data.cost[index]), view.panel.y(data.nines[index])];
 
 function drawFront() {
-  const size = data.cost.length > 200 ? 5 : 8;
-  const diamond = { symbol: "diamond-open", size: 12, color: "#1d2733", line: { width: 1.5 } };
-  const traces = [
-    trace("proven optimal", everyIndex.slice(0, data.proven), { size, color: "#1b6ca8" }),
-    trace("best found", everyIndex.slice(data.proven), { size, color: "#8793a1" }),
-    { ...trace("recommended", data.compromises.map((item) => item[2]), diamond), hoverinfo: "skip" },
-  ];
-  const layout = {
-    margin: { t: 30, r: 10, b: 45, l: 10 },
-    font: { family: "system-ui, sans-serif" },
-    hovermode: "closest",
-    showlegend: true,
-    legend: { orientation: "h", y: 1.08, itemclick: false, itemdoubleclick: false },
-    xaxis: { title: { text: "Cost" }, tickformat: ",", zeroline: false, range: padded(data.cost) },
-    yaxis: {
-      title: { text: "Probability of meeting demand", standoff: 10 }, automargin: true, zeroline: false,
-      range: padded(data.nines),
-      tickvals: data.ticks.map((tick) => tick[0]), ticktext: data.ticks.map((tick) => tick[1]),
-    },
-  };
-  const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
-  Plotly.newPlot(plot, traces, layout, { responsive: true, displaylogo: false, modeBarButtons });
-  plot.on("plotly_afterplot", markChoice);
-  plot.on("plotly_click", (event) => select(event.points[0].customdata, "Chosen on the front"));
-}
-
-// Drawn by hand, since any change through Plotly would redraw the thousands of points.
-function markChoice() {
-  const index = Number(byId("choice").dataset.index ?? -1);
-  byId("ring")?.remove();
-  if (index < 0) return;
-  const share = (value, { range: [low, high] }) => (value - low) / (high - low);
-  const across = share(data.cost[index], plot.layout.xaxis);
-  const up = share(data.nines[index], plot.layout.yaxis);
-  if (Math.min(across, up) < 0 || Math.max(across, up) > 1) return;
-  const area = plot.querySelector(".nsewdrag");
-  const [x, y, width, height] = ["x", "y", "width", "height"].map((name) => +area.getAttribute(name));
-  const centre = { cx: x + across * width, cy: y + (1 - up) * height };
-  addShape(area.ownerSVGElement, "circle", { id: "ring", r: 11, ...centre });
-}
-
-// An index of -1 means that no design fits; `rule` then says so.
-function select(index, rule, source) {
-  for (const box of [byId("target"), byId("budget")]) if (box !== source) box.value = "";
-  byId("rule").textContent = rule;
-  byId("choice").dataset.index = index;
-  for (const part of document.querySelectorAll(".design")) part.hidden = index < 0;
+  const height = 340, strip = linesVary ? 90 : 0, width = blank(plot, height + strip + 48);
+  const [xRange, yRange] = view.zoom ?? [padded(data.cost, 0.04), padded(data.nines, 0.06)];
+  const shared = { width, xRange, xTicks: roundTicks(xRange, width / 130) };
+  // A design that cannot fail stands above the scale.
+  const perfect = data.margins[0].odds.at(-1) === 0 ? data.nines.at(-1) : Infinity;
+  const yTicks = ninesTicks(yRange, height).filter(([at]) => at < perfect - 0.5);
+  if (perfect >= yRange[0] && perfect <= yRange[1]) yTicks.push([perfect, "1"]);
+  const yTitle = "Probability of meeting demand";
+  view.panel = panel(plot, { ...shared, top: 8, height, yRange, yTicks, yTitle, xTitle: !strip && "Cost" });
+  const size = { "stroke-width": data.cost.length > 200 ? 4.5 : 8 };
+  dots(view.panel.layer, everyIndex.slice(data.proven).map(placeOf), { class: "dots found", ...size });
+  dots(view.panel.layer, everyIndex.slice(0, data.proven).map(placeOf), { class: "dots proven", ...size });
+  for (const [, , index] of data.compromises) {
+    addShape(view.panel.layer, "path", { class: "recommended", d: `M${placeOf(index)}m0-8l8 8-8 8-8-8z` });
+  }
+  if (strip) drawLineCounts({ ...shared, top: height + 20, height: strip - 12 });
+  byId("whole").hidden = !view.zoom;
   markChoice();
+}
+
+function drawLineCounts(frame) {
+  const shown = data.lines.filter((_, i) => data.cost[i] >= frame.xRange[0] && data.cost[i] <= frame.xRange[1]);
+  const [fewest, most] = padded(shown.length ? shown : data.lines, 1e-9);
+  const margin = 0.4 + (most - fewest) / 20, yRange = [fewest - margin, most + margin];
+  const titles = { xTitle: "Cost", yTitle: "Lines built" };
+  const { x, y, layer } = panel(plot, { ...frame, ...titles, yRange, yTicks: roundTicks(yRange, 4, 1) });
+  const points = everyIndex.map((index) => [x(data.cost[index]), y(data.lines[index])]);
+  dots(layer, points, { id: "line-counts", class: "dots lines", "stroke-width": 3.5 });
+}
+
+function markChoice() {
+  for (const id of ["ring", "square"]) byId(id)?.remove();
+  byId("pinned-key").hidden = view.pinned < 0;
+  if (view.pinned >= 0) {
+    addShape(view.panel.layer, "path", { id: "square", d: `M${placeOf(view.pinned)}m-9-9h18v18h-18z` });
+  }
+  if (view.chosen >= 0) {
+    const [cx, cy] = placeOf(view.chosen);
+    addShape(view.panel.layer, "circle", { id: "ring", r: 12, cx, cy });
+  }
+}
+
+function pointerAt(event) {
+  const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(plot.getScreenCTM().inverse());
+  return [point.x, point.y];
+}
+
+function designNear([x, y]) {
+  let nearest = -1, least = y > view.panel.bottom ? 0 : REACH;
+  for (const index of everyIndex) {
+    const [px, py] = placeOf(index), distance = Math.hypot(px - x, py - y);
+    if (distance < least) [nearest, least] = [index, distance];
+  }
+  return nearest;
+}
+
+function showHint(event) {
+  const index = designNear(pointerAt(event)), hint = byId("hint");
+  hint.hidden = index < 0;
   if (index < 0) return;
-  chosen = index;
-  showDesign(index, index < data.proven ? "proven optimal" : "best found");
+  const lines = linesVary ? `\n${data.lines[index]} lines` : "";
+  hint.textContent = `cost ${data.words[index][0]}\nreliability ${data.words[index][1]}${lines}`;
+  const [x, y] = placeOf(index);
+  Object.assign(hint.style, { left: `${Math.min(x + 14, plot.clientWidth - 170)}px`, top: `${y + 10}px` });
 }
 
-function byWeight() {
-  const step = Math.round(100 * byId("weight").valueAsNumber);
-  byId("weight-shown").textContent = (step / 100).toFixed(2);
-  select(data.picks[step], `Recommended for weights: reliability ${step / 100}, cost ${(100 - step) / 100}`);
+// A drag zooms, and a click passes the nearest design to `choose`.
+function listenToPlot(choose) {
+  let start = null;
+  const dragged = (end) => Math.abs(end[0] - start[0]) > 8 && Math.abs(end[1] - start[1]) > 8;
+  plot.addEventListener("pointerdown", (event) => {
+    start = pointerAt(event);
+    plot.setPointerCapture(event.pointerId);
+  });
+  plot.addEventListener("pointermove", (event) => {
+    byId("box")?.remove();
+    const end = pointerAt(event);
+    if (!start || !dragged(end)) return showHint(event);
+    addShape(plot, "path", { id: "box", d: `M${start}H${end[0]}V${end[1]}H${start[0]}z` });
+  });
+  plot.addEventListener("pointerup", (event) => {
+    const end = pointerAt(event);
+    if (start && dragged(end)) {
+      const corners = [start, end].map(view.panel.valueAt);
+      view.zoom = [0, 1].map((axis) => corners.map((corner) => corner[axis]).sort((a, b) => a - b));
+      drawFront();
+    } else if (start && designNear(end) >= 0) choose(designNear(end));
+    start = null;
+  });
+  plot.addEventListener("pointercancel", () => (start = null));
+  plot.addEventListener("pointerleave", () => (byId("hint").hidden = true));
+  byId("whole").addEventListener("click", () => {
+    view.zoom = null;
+    drawFront();
+  });
 }
-
-// 1 - chance for the decimal that was typed, so that a design that just reaches it counts.
-function complement(chance) {
-  const decimals = /^0\.(\d+)$/.exec(String(chance))?.[1];
-  if (!decimals) return 1 - chance;
-  return Number(`${10n ** BigInt(decimals.length) - BigInt(decimals)}e-${decimals.length}`);
-}
-
-function byTarget({ target: box }) {
-  const target = box.valueAsNumber;
-  if (!(target >= 0 && target <= 1)) return select(-1, "Give a target from 0 to 1, such as 0.99", box);
-  const index = data.odds.findIndex((odds) => odds <= (complement(target) / target) * data.tie);
-  const none = `No design reaches ${target}; the most reliable has ${data.words.at(-1)[1]}`;
-  select(index, index < 0 ? none : `Cheapest to reach ${target}`, box);
-}
-
-function byBudget({ target: box }) {
-  const budget = box.valueAsNumber;
-  const index = data.cost.findLastIndex((cost) => cost <= budget);
-  const none = `No design is within that budget; the cheapest costs ${data.words[0][0]}`;
-  select(index, index < 0 ? none : `Most reliable within ${money(budget)}`, box);
-}
-
-function stepBy(step) {
-  select(Math.min(Math.max(chosen + step, 0), data.cost.length - 1), "Chosen on the front");
-}
-
-const orWeight = (choose) => (event) =>
-  event.target.value === "" && !event.target.validity.badInput ? byWeight() : choose(event);
-
-drawFront();
-byId("controls").addEventListener("submit", (event) => event.preventDefault());
-byId("weight").addEventListener("input", byWeight);
-byId("target").addEventListener("input", orWeight(byTarget));
-byId("budget").addEventListener("input", orWeight(byBudget));
-byId("cheaper").addEventListener("click", () => stepBy(-1));
-byId("safer").addEventListener("click", () => stepBy(1));
-addEventListener("beforeprint", () => Plotly.relayout(plot, { width: PRINT_WIDTH }));
-addEventListener("afterprint", () => Plotly.relayout(plot, { width: null, autosize: true }));
-byId("weight").value = data.compromises[0]?.[0] ?? 0.5;
-byWeight();

@@ -32,4 +32,5 @@ def spea2_survivors(points: Points, size: int) -> Indices:
         rivals = rivals[kernel.truncate(scaled.take(rivals, axis=0), size)]
     k = min(math.isqrt(2 * size), len(points) - 1)
     fitness = raw[rivals] + 1 / (kernel.kth_distance(scaled, rivals, k) + 2)
-    return order.take(rivals[fitness.argsort(kind="stable")[:size]])
+    best: Indices = rivals[fitness.argsort(kind="stable")[:size]]
+    return order[best]

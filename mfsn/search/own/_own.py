@@ -1,5 +1,6 @@
 """Runs a user's function as a search. It owns the loop, so each `evaluate` is an iteration."""
 
+import threading
 from collections.abc import Callable
 from typing import Protocol
 
@@ -32,6 +33,7 @@ class Own:
     def __init__(self, host: Host, rng: np.random.Generator, method: OwnMethod) -> None:
         self._host, self._rng, self._method = host, rng, method
         self._reached: str | None = None
+        self._turn = threading.Lock()  # the function may evaluate from several threads
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         self._host.archive.score(supplier, count)
@@ -50,15 +52,16 @@ class Own:
 
     def _score(self, supplier: Stations, count: Stations) -> Scores:
         """Scores within the limits are always returned; it is the next call that raises."""
-        if self._reached:
-            raise LimitReached(self._reached)
-        scores = None
-        try:
-            self._host.archive.poll()
-            scores = self._host.iterate(lambda: self._host.archive.score(supplier, count))
-            self._host.between_steps()
-        except LimitReached as reached:
-            self._reached = reached.limit
-            if scores is None:
-                raise
-        return scores
+        with self._turn:
+            if self._reached:
+                raise LimitReached(self._reached)
+            scores = None
+            try:
+                self._host.archive.poll()
+                scores = self._host.iterate(lambda: self._host.archive.score(supplier, count))
+                self._host.between_steps()
+            except LimitReached as reached:
+                self._reached = reached.limit
+                if scores is None:
+                    raise
+            return scores

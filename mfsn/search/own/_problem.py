@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._core.plant.kernel import make_feasible
 from ...model import _checks as check
 from ...model import _limits as limits
 from ...model._arrays import Stations
@@ -41,7 +42,6 @@ class Problem:
         progress: Callable[[], Progress],
     ) -> None:
         self._archive, self._score, self._progress = archive, score, progress
-        self._made: tuple[np.random.Generator, Operators] | None = None
 
     @property
     def case(self) -> Case:
@@ -71,7 +71,7 @@ class Problem:
 
     def sample(self, size: int, rng: np.random.Generator) -> Designs:
         """Random feasible designs. On a large plant, hardly any of them meets the demand."""
-        return self._feasible(self._operators(rng).random, size)
+        return self._feasible(Operators(self.case, _checked(rng)).random, size)
 
     def construct(self, size: int, rng: np.random.Generator) -> Designs:
         """Feasible designs that are built to meet the demand, from lean to lavish."""
@@ -94,13 +94,8 @@ class Problem:
         count = count.astype(np.int64, order="C").clip(least_count(self.case), limits.COUNT)
         first = count[..., :: numbers.processes]  # by this station, the repair knows a built line
         first[..., 0] += count.any(axis=2) & ~first.any(axis=2)
-        self._operators(rng).repair(supplier, count)
+        make_feasible(numbers.plant, supplier, count, _checked(rng).bit_generator.random_raw())
         return supplier, count
-
-    def _operators(self, rng: np.random.Generator) -> Operators:
-        if self._made is None or self._made[0] is not rng:
-            self._made = rng, Operators(self.case, _checked(rng))
-        return self._made[1]
 
     def _feasible(self, make: Callable[[int], Designs], size: int) -> Designs:
         """Limits and kinds can defeat a repair. Where they always do, the designs stay as is."""

@@ -13,14 +13,16 @@ from ...model._errors import InputError
 from .._settings import checked_mutation
 from ._problem import Problem
 
+_RATES = 0.6, 0.025  # the paper's, of crossover and mutation
+
 
 def from_pymoo(
     algorithm: Any,
     *,
     initial: str = "random",
     operators: str = "pymoo",
-    crossover: float = 0.6,
-    mutation: float | str = 0.025,
+    crossover: float = _RATES[0],
+    mutation: float | str = _RATES[1],
 ) -> Callable[..., None]:
     """A method for `solve` and for studies, each run of which has a copy of a pymoo algorithm.
 
@@ -48,6 +50,8 @@ def from_pymoo(
         constructed = check.one_of("initial", initial, ("random", "constructed")) != "random"
         rates = check.number("crossover", crossover, 0, 1), checked_mutation(mutation)
         papers = check.one_of("operators", operators, ("pymoo", "paper")) == "paper"
+        if not papers and rates != _RATES:
+            raise InputError('crossover and mutation are the rates of operators="paper"; add that')
         run(deepcopy(algorithm), problem, rng, constructed, rates if papers else None)
 
     method.__name__ = type(algorithm).__name__

@@ -19,6 +19,7 @@ from ...model._population import least_count, shaped_population
 from ...model._tally import tally
 from .._history import target_odds
 from .._settings import mutation_rate
+from ..genetic._operators import Operators
 from ._problem import Problem
 
 _WORST = 2.0  # no scaled objective of a design within the range is higher
@@ -69,7 +70,7 @@ class _Plant(PymooProblem):  # type: ignore[misc]
 
     def __init__(self, problem: Problem, rng: np.random.Generator, objectives: int) -> None:
         case, numbers = problem.case, numbered(problem.case)
-        self.problem, self.rng, self.operators = problem, rng, problem._operators(rng)
+        self.problem, self.rng, self.operators = problem, rng, Operators(case, rng)
         self._shape = (2, case.lines, numbers.slots)
         most = [
             numbers.choices - 1,
@@ -133,6 +134,7 @@ class _Redrawn(Mutation):  # type: ignore[misc]
     def _do(self, plant: _Plant, genes: Floats, *_: object, **__: object) -> Floats:
         designs = plant.designs(genes)
         plant.operators.mutate(*designs, self._chance)
+        plant.operators.repair(*designs)
         return plant.genes(*designs)
 
 

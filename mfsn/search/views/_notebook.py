@@ -5,7 +5,7 @@ from html import escape
 
 
 def summary_html(title: str, sentences: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """Each row is a label, a cost, a reliability, a status and a note. All is taken as text."""
+    """Each row is a label, a cost, a reliability, a headroom, a status and a note, as text."""
     words = f"<p><b>{_text(title)}</b>: {'<br>'.join(map(_text, sentences))}</p>"
     if not rows:
         return words
@@ -14,8 +14,8 @@ def summary_html(title: str, sentences: Sequence[str], rows: Sequence[Sequence[s
         for label, *cells in rows
     )
     return (
-        f"{words}<table><thead><tr><th></th><th>cost</th><th>reliability</th><th>status</th>"
-        f"<th></th></tr></thead><tbody>{body}</tbody></table>"
+        f"{words}<table><thead><tr><th></th><th>cost</th><th>reliability</th><th>headroom</th>"
+        f"<th>status</th><th></th></tr></thead><tbody>{body}</tbody></table>"
     )
 
 

@@ -1,0 +1,113 @@
+# The reliability of a design after each of many changes to single lines.
+#
+# The kinds of line are halved again and again, and each half is added to a copy of the sum so far.
+# So O(k log k) additions give, for each of k kinds, the sum of all the other lines.
+
+cimport cython
+from cpython.ref cimport PyObject
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Worker, run_items
+from ..plant.kernel cimport Chances, Design, Plant, changed_line, fill_rates, top_output
+
+import numpy as np
+
+
+@cython.final
+cdef class Others(Worker):
+    cdef Design design
+    cdef Convolution engine
+    cdef const int64_t[:, ::1] kinds    # a line of each, its copies, and the end of its changes
+    cdef const int64_t[:, ::1] changes
+    cdef double[:, ::1] chances
+    cdef vector[PyObject*] sums         # one for each depth of the halving
+    cdef list owned                     # keeps those alive
+    cdef vector[int] offer              # the changed line
+    cdef vector[int] count
+    cdef vector[double] rate
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        cdef int64_t row, kind, _, growth = 0
+        self.design.prepare()
+        self.design.build_steps()
+        for row in range(self.changes.shape[0]):
+            growth = max(growth, self.change(row) - self.design.top[self.changes[row, 0]])
+        cdef int64_t missing = self.design.capacity + growth
+        (<OutputSum>self.sums[0]).begin(&NO_LINE, 1)
+        for kind in range(self.kinds.shape[0]):
+            for _ in range(self.kinds[kind, 1] - 1):
+                missing = self.add(0, kind, missing)
+        return self.halve(0, self.kinds.shape[0], 0, missing)
+
+    cdef int64_t change(self, int64_t row) noexcept nogil:
+        """Returns the changed line's top."""
+        changed_line(self.design, &self.changes[row, 0], self.offer.data(), self.count.data())
+        fill_rates(self.design.plant, self.offer.data(), self.rate.data())
+        return top_output(
+            self.design.plant, self.count.data(), self.rate.data(), self.design.plant.processes
+        )
+
+    cdef int64_t add(self, int depth, int64_t kind, int64_t missing) except -1 nogil:
+        """`missing` is the most that the lines not in the sum can make. Returns what it becomes."""
+        cdef int line = self.kinds[kind, 0], first = self.design.first_step[line]
+        missing -= self.design.top[line]
+        (<OutputSum>self.sums[depth]).add(
+            &self.design.steps[first],
+            self.design.first_step[line + 1] - first,
+            self.design.plant.base - missing,
+            self.design.plant.peak,
+        )
+        return missing
+
+    cdef int halve(self, int64_t first, int64_t end, int depth, int64_t missing) except -1 nogil:
+        """The sum at this depth lacks one line of each of these kinds. It is used up."""
+        cdef int64_t kind, middle = (first + end) // 2, left = missing
+        if first + 1 == end:
+            return self.try_changes(first, <OutputSum>self.sums[depth])
+        (<OutputSum>self.sums[depth + 1]).copy(<OutputSum>self.sums[depth])
+        for kind in range(middle, end):
+            left = self.add(depth + 1, kind, left)
+        self.halve(first, middle, depth + 1, left)
+        for kind in range(first, middle):
+            missing = self.add(depth, kind, missing)
+        return self.halve(middle, end, depth, missing)
+
+    cdef int try_changes(self, int64_t kind, OutputSum others) except -1 nogil:
+        cdef int64_t row, top
+        cdef Chances chances
+        self.engine._tabulate(others)
+        for row in range(self.kinds[kind - 1, 2] if kind else 0, self.kinds[kind, 2]):
+            top = self.change(row)
+            self.design.line.build_to(self.offer.data(), self.count.data(), self.rate.data(), top)
+            self.engine._first.begin(self.design.line.steps.data(), self.design.line.size)
+            self.engine._weigh(self.engine._first, others, &chances)
+            agree(&chances)
+            self.chances[0, row], self.chances[1, row] = chances.met, chances.missed
+        return 0
+
+
+def changed_chances(
+    Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
+    const int64_t[:, ::1] kinds, const int64_t[:, ::1] changes, double smaller,
+):
+    """Rows of R and 1 - R of the first design, after each change. Those of a kind come together.
+
+    `smaller` is the lesser of its own two chances, to which the error is relative.
+    """
+    cdef Others others = Others()
+    cdef OutputSum total
+    table = np.empty((2, changes.shape[0]))
+    others.design = Design(plant, others.watch)
+    others.engine = Convolution(others.design)
+    others.kinds, others.changes, others.chances = kinds, changes, table
+    others.owned = [OutputSum(others.watch) for _ in range(int(kinds.shape[0]).bit_length() + 1)]
+    for total in others.owned:
+        total.negligible = others.engine._negligible(smaller)
+        others.sums.push_back(<PyObject*>total)
+    others.offer.resize(plant.slots)
+    others.count.resize(plant.slots)
+    others.rate.resize(plant.slots)
+    others.design.take(&supplier[0, 0, 0], &count[0, 0, 0])
+    run_items([others], 1, None)
+    return table

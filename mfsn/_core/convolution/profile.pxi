@@ -1,0 +1,91 @@
+# A design's chances at many demands, and its headroom, from one convolution.
+
+cimport cython
+from libc.math cimport ceil
+from libc.stdint cimport int64_t
+
+from ..common.kernel cimport Worker, run_items, team_size
+from ..plant.kernel cimport Chances, Design, Plant
+
+import numpy as np
+
+cdef double ALMOST = 1 - 1e-9  # a risk that doubles but for rounding has doubled
+
+
+@cython.final
+cdef class Profiler(Worker):
+    cdef Convolution engine
+    cdef const int64_t[:, :, ::1] supplier
+    cdef const int64_t[:, :, ::1] count
+    cdef const double[::1] smaller
+    cdef const int64_t[:, ::1] demands  # each row is a load curve; the first is the case's own
+    cdef const double[::1] weights
+    cdef double[:, :, ::1] chances
+    cdef int64_t[::1] bearable
+
+    cdef int run(self, Py_ssize_t item) except -1 nogil:
+        cdef Py_ssize_t row
+        cdef Chances chances
+        self.engine.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
+        self.engine.design.build_steps()
+        self.engine._sum_halves(self.smaller[item])
+        for row in range(self.demands.shape[0]):
+            self.weigh(row, 0, &chances)
+            self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.missed
+        self.bearable[item] = self.most_rise(self.chances[1, item, 0])
+        return 0
+
+    cdef int64_t most_rise(self, double risk) except -1 nogil:
+        """Of the peak, in units, with less than twice this risk and some chance of success."""
+        cdef int64_t middle, low = 0
+        cdef int64_t high = self.engine.design.plant.peak - self.peak()
+        cdef Chances chances
+        while low < high:
+            middle = high - (high - low) // 2
+            self.weigh(0, middle, &chances)
+            if chances.met > 0 and (chances.missed < 2 * risk * ALMOST or chances.missed == 0):
+                low = middle
+            else:
+                high = middle - 1
+        return low
+
+    cdef inline int64_t peak(self) noexcept nogil:
+        return self.demands[0, self.demands.shape[1] - 1]
+
+    cdef int weigh(self, Py_ssize_t row, int64_t rise, Chances* chances) except -1 nogil:
+        """The peak rises by so many units, and the other levels in proportion."""
+        cdef Chances here
+        cdef Py_ssize_t level
+        cdef int64_t units
+        chances[0] = Chances(0.0, 0.0)
+        for level in range(self.demands.shape[1]):
+            units = self.demands[row, level]
+            if rise:
+                units += min(rise, <int64_t>ceil(<double>units * rise / self.peak()))
+            here = self.engine._at_units(units)
+            chances.met += self.weights[level] * here.met
+            chances.missed += self.weights[level] * here.missed
+            self.watch.tick(2 * (self.engine._first.size + self.engine._second.size))
+        agree(chances)
+        return 0
+
+
+def profile(
+    Plant plant, supplier, count, smaller, double tolerance, demands, weights, int threads
+):
+    """R and 1 - R by design and row of `demands`, and each design's headroom in units of the peak.
+
+    The plant's levels only bound the demands, and its peak bounds the headroom. Errors are within
+    `tolerance` times each design's `smaller`.
+    """
+    cdef Profiler profiler
+    chances = np.empty((2, len(supplier), len(demands)))
+    bearable = np.empty(len(supplier), dtype=np.int64)
+    workers = [Profiler() for _ in range(team_size(threads, len(supplier)))]
+    for profiler in workers:
+        profiler.engine = Convolution(Design(plant, profiler.watch), tolerance=tolerance)
+        profiler.supplier, profiler.count, profiler.smaller = supplier, count, smaller
+        profiler.demands, profiler.weights = demands, weights
+        profiler.chances, profiler.bearable = chances, bearable
+    run_items(workers, len(supplier), None)
+    return chances, bearable

@@ -1,0 +1,47 @@
+# One machine more or less at a station of a design.
+
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from ..common.kernel cimport Watch
+
+import numpy as np
+
+
+cdef void changed_line(Design design, const int64_t* change, int* offer, int* count) noexcept nogil:
+    """Write the line that a change leaves. It is a row of line, slot, supplier and step."""
+    cdef size_t slots = design.plant.slots
+    memcpy(offer, &design.offer[change[0] * slots], slots * sizeof(int))
+    memcpy(count, &design.count[change[0] * slots], slots * sizeof(int))
+    offer[change[1]] = design.plant.first_offer_at[change[1]] + change[2]
+    count[change[1]] += change[3]
+    tidy_line(design.plant, offer, count)
+
+
+def tally_changes(
+    Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
+    const int64_t[:, ::1] changes,
+):
+    """For changes to the first design, each with the number of equal lines that get it: rows of
+    what they add to its cost, and to its excess over the stock, the room and the limits.
+    """
+    cdef Design design = Design(plant, Watch())
+    cdef Ledger before = design.ledger, after = Ledger(plant)
+    cdef vector[int] offers = vector[int](plant.slots), counts = offers
+    cdef Py_ssize_t row, line, start
+    table = np.empty((4, changes.shape[0]))
+    cdef double[:, ::1] added = table
+    with nogil:
+        design.take(&supplier[0, 0, 0], &count[0, 0, 0])
+        design.book()
+        for row in range(changes.shape[0]):
+            line, start = changes[row, 0], changes[row, 0] * plant.slots
+            after.bought, after.used = before.bought, before.used
+            after.cost, after._over_stock, after._misfits = 0.0, 0, 0
+            changed_line(design, &changes[row, 0], offers.data(), counts.data())
+            after.book_line(line, &design.offer[start], &design.count[start], -changes[row, 4])
+            after.book_line(line, offers.data(), counts.data(), changes[row, 4])
+            added[0, row], added[1, row] = after.cost, after._over_stock
+            added[2, row], added[3, row] = after._misfits, after.over_limits() - before.over_limits()
+    return table

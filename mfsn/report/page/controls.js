@@ -1,0 +1,118 @@
+// The controls that choose a design. Each rule gives an index, or -1 with the reason as its title.
+const margin = () => data.margins[byId("margin").value];
+const atMargin = () => (margin().words ? ` at ${margin().words} more demand` : "");
+let rule = byWeight; // the one in force
+let lastShown = 0;
+
+function byWeight() {
+  const step = Math.round(100 * byId("weight").valueAsNumber), index = margin().picks[step];
+  const title = `Recommended for weights: reliability ${step / 100}, cost ${(100 - step) / 100}`;
+  return { index, title: (index < 0 ? "No design can make the demand" : title) + atMargin() };
+}
+
+// 1 - chance for the decimal that was typed, so that a design that just reaches it counts.
+function complement(chance) {
+  const decimals = /^0\.(\d+)$/.exec(String(chance))?.[1];
+  if (!decimals) return 1 - chance;
+  return Number(`${10n ** BigInt(decimals.length) - BigInt(decimals)}e-${decimals.length}`);
+}
+
+// The cheapest of the safest, among the first so many.
+function safest(end) {
+  const least = margin().odds.slice(0, end).reduce((a, b) => Math.min(a, b ?? Infinity), Infinity);
+  return margin().words ? margin().odds.slice(0, end).findIndex((odds) => odds !== null && odds <= least * data.tie) : end - 1;
+}
+
+function byTarget() {
+  const target = byId("target").valueAsNumber;
+  if (!(target >= 0 && target <= 1)) return { index: -1, title: "Give a target from 0 to 1, such as 0.99" };
+  const goal = { target, odds: (complement(target) / target) * data.tie };
+  const index = cheapestWithin(margin(), goal.odds);
+  if (index >= 0) return { index, goal, title: `Cheapest to reach ${target}${atMargin()}` };
+  const best = chance(riskAt(margin().odds[safest(data.cost.length)] ?? null));
+  return { index, title: `No design reaches ${target}${atMargin()}; the most reliable has ${best}` };
+}
+
+function byBudget() {
+  const budget = byId("budget").valueAsNumber, end = data.cost.findLastIndex((cost) => cost <= budget) + 1;
+  if (!end) return { index: -1, title: `No design is within that budget; the cheapest costs ${data.words[0][0]}` };
+  const index = safest(end), title = index < 0 ? "No design can make the demand" : "Most reliable";
+  return { index, title: `${title} within ${money(budget)}${atMargin()}` };
+}
+
+const byHand = (index, title = "Chosen on the front") => () => ({ index, title, byHand: true });
+
+function show() {
+  const { index, title, goal, byHand } = rule();
+  view.chosen = byId("choice").dataset.index = index;
+  byId("rule").textContent = title;
+  byId("weight-shown").textContent = byId("weight").valueAsNumber.toFixed(2);
+  byId("unpin").hidden = view.pinned < 0;
+  byId("pin").hidden = view.pinned === index;
+  for (const part of document.querySelectorAll(".design")) part.hidden = index < 0;
+  showCaveat(index, byHand);
+  markChoice();
+  if (index < 0) return;
+  lastShown = index;
+  showDesign(index, index < data.proven ? "proven optimal" : "best found");
+  showReasons(index, view.pinned, goal);
+}
+
+function showCaveat(index, byHand) {
+  const { words, odds, caveat } = margin(), note = byId("caveat");
+  note.hidden = !words;
+  if (!words) return;
+  const there = index < 0 ? "" : `At ${words} more demand its reliability is ${chance(riskAt(odds[index]))}. `;
+  const search = "To search for that demand:";
+  note.querySelector("span").textContent = there + (index < 0 || byHand ? search : caveat[0]);
+  note.querySelector("code").textContent = caveat[1];
+}
+
+function follow(next, source) {
+  for (const box of [byId("target"), byId("budget")]) if (box !== source) box.value = "";
+  rule = next;
+  show();
+}
+
+function recommend([reliability, cost, index]) {
+  const round = (weight) => +weight.toPrecision(3);
+  byId("weight").value = reliability;
+  const asGiven = byHand(index, `Recommended for weights: reliability ${round(reliability)}, cost ${round(cost)}`);
+  follow(() => (margin().words ? byWeight() : asGiven()));
+}
+
+function pin(index) {
+  view.pinned = index;
+  show();
+}
+
+const on = (id, event, action) => byId(id).addEventListener(event, action);
+const stepBy = (step) => () => follow(byHand(Math.min(Math.max(lastShown + step, 0), data.cost.length - 1)));
+const orWeight = (next) => ({ target: box }) => follow(box.value === "" && !box.validity.badInput ? byWeight : next, box);
+
+for (const compromise of data.compromises) {
+  const button = add(byId("recommended"), "button", data.words[compromise[2]][0]);
+  Object.assign(button, { type: "button", onclick: () => recommend(compromise) });
+}
+on("controls", "submit", (event) => event.preventDefault());
+on("weight", "input", () => follow(byWeight));
+on("target", "input", orWeight(byTarget));
+on("budget", "input", orWeight(byBudget));
+on("margin", "input", show);
+on("cheaper", "click", stepBy(-1));
+on("safer", "click", stepBy(1));
+on("holding", "click", ({ target }) => follow(byHand(+target.dataset.index)));
+on("pin", "click", () => pin(view.chosen));
+on("unpin", "click", () => pin(-1));
+listenToPlot((index) => follow(byHand(index)));
+for (const event of ["resize", "beforeprint", "afterprint"]) {
+  addEventListener(event, () => {
+    // Paper is narrower than a screen, and the text should not shrink with the plots.
+    document.body.classList.toggle("paper", event === "beforeprint");
+    drawFront();
+    show();
+  });
+}
+drawFront();
+if (data.compromises.length) recommend(data.compromises[0]);
+else show();

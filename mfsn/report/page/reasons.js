@@ -1,0 +1,112 @@
+// Why the chosen design is what it is, and how it differs from the pinned one.
+const riskAt = (odds) => (odds === null ? 1 : odds / (1 + odds)); // null: it cannot make the demand
+const riskOf = (index) => riskAt(data.margins[0].odds[index]);
+const thinMargin = data.margins.find((margin) => margin.thin);
+const signed = (amount) => (amount > 0 ? "+" : amount < 0 ? "−" : "") + money(Math.abs(amount));
+const times = (risk, before) => (before ? `× ${money(+(risk / before).toPrecision(3))}` : "");
+const costsMore = (index, other) => +(data.cost[index] - data.cost[other]).toPrecision(12);
+const scientific = (risk) => risk.toExponential(2).replace(/e(.)(\d)$/, "e$10$2");
+const cheapestWithin = (margin, most) => margin.odds.findIndex((odds) => odds !== null && odds <= most);
+
+function fill(body, rows) {
+  body.replaceChildren();
+  for (const cells of rows) {
+    const row = add(body, "tr");
+    for (const cell of cells) add(row, "td", cell);
+  }
+}
+
+// Without a design's curve, the risk at the thin margin still tells on which side it lies.
+function headroomOf(index) {
+  if (data.headrooms[index]) return { thin: data.headrooms[index][0] < data.thin, words: data.headrooms[index][1] };
+  if (!thinMargin) return { thin: false, words: "unknown" };
+  const risk = riskAt(thinMargin.odds[index]), thin = risk > 0 && risk >= Math.min(1, 2 * riskOf(index));
+  return { thin, words: thin ? `under ${thinMargin.words}` : `${thinMargin.words} or more` };
+}
+
+// `goal` is the target that chose the design, with the odds that it allows, if there was one.
+function showHeadroom(index, goal) {
+  const { thin, words } = headroomOf(index);
+  byId("headroom").textContent = words;
+  byId("thin").hidden = !(thin && thinMargin);
+  if (byId("thin").hidden) return;
+  const kept = goal?.target ?? data.words[index][1];
+  const holding = cheapestWithin(thinMargin, goal?.odds ?? data.margins[0].odds[index] * data.tie);
+  let outcome = holding < 0 ? `no design of this front keeps ${kept}` : `it still keeps ${kept}`;
+  if (holding >= 0 && holding !== index) {
+    const price = `${data.words[holding][0]}, which is ${money(costsMore(holding, index))} more`;
+    outcome = `the cheapest of this front that keeps ${kept} costs ${price}`;
+  }
+  byId("thin").firstChild.textContent =
+    `The headroom is under ${thinMargin.words}. At ${thinMargin.words} more demand, ${outcome}.`;
+  byId("holding").hidden = holding < 0 || holding === index;
+  byId("holding").dataset.index = holding;
+}
+
+function drawCurve(index, pinned) {
+  const svg = byId("demand").querySelector("svg"), height = 210, width = blank(svg, height + 60);
+  const now = data.demands.indexOf(data.peak), curve = data.curves[index];
+  // Far more nines than today's, and the demands past a sure miss, would only flatten the rest.
+  const top = Math.min(-Math.log10(curve[now] || 1e-9) + 2.5, 0.2 - Math.log10(Math.min(...curve) || 1e-12));
+  const heightOf = (missed) => Math.min(-Math.log10(missed), top + (missed ? 1 : -0.1));
+  const first = Math.min(now - 3, curve.findLastIndex((missed) => missed && heightOf(missed) > top));
+  const hopeless = curve.findIndex((missed) => missed > 0.999);
+  const last = hopeless < 0 ? curve.length - 1 : Math.max(hopeless, now + 5);
+  const xRange = padded([data.demands[Math.max(first, 0)], data.demands[last]], 0.02), yRange = [-0.03 * top, top];
+  const { x, y, layer, bottom } = panel(svg, {
+    width, top: 20, height, xRange, yRange, xTicks: roundTicks(xRange, width / 100, 1),
+    yTicks: ninesTicks(yRange, height), xTitle: "Demand", yTitle: "Probability of meeting it",
+  });
+  const [from, to] = [x(data.peak), x(data.peak * (1 + data.headrooms[index][0]))];
+  addShape(layer, "rect", { class: "headroom", x: from, y: 0, width: to - from, height: bottom });
+  addShape(layer, "line", { class: "demand", x1: from, x2: from, y1: 0, y2: bottom });
+  label(svg, `demand ${money(data.peak)}`, { x: from - 4, y: 14, "text-anchor": "end" });
+  label(svg, `headroom ${data.headrooms[index][1]}`, { x: from + 4, y: 14, class: "headroom" });
+  for (const [which, name] of [[pinned, "pinned"], [index, "chosen"]]) {
+    const points = data.curves[which]?.map((missed, n) => [x(data.demands[n]), y(heightOf(missed))]);
+    if (!points) continue;
+    addShape(layer, "polyline", { class: `curve ${name}`, points: points.join(" ") });
+    dots(layer, points, { class: `dots ${name}`, "stroke-width": 4.5 });
+  }
+}
+
+function showQuotes(index) {
+  const rows = data.worstQuotes[index].map(([quote, loss]) => {
+    const risk = riskOf(index) + +loss;
+    return [...data.quotes[quote], scientific(risk), times(risk, riskOf(index))];
+  });
+  fill(byId("quotes").querySelector("tbody"), rows.length ? rows : [["None changes the risk."]]);
+}
+
+const machinesOf = (index) => new Map(data.bills[index].map((row) => data.machines[row]).filter(Boolean));
+
+function showComparison(index, pinned) {
+  const [before, after] = [pinned, index].map(machinesOf);
+  const total = (machines) => [...machines.values()].reduce((a, b) => a + b, 0);
+  const counted = (name, one, other) => [name, money(one), money(other), signed(other - one)];
+  const both = (words) => [pinned, index].map(words);
+  fill(byId("differences").tBodies[0], [
+    ["Cost", ...both((i) => data.words[i][0]), signed(costsMore(index, pinned))],
+    ["Risk of missing the demand", ...both((i) => data.words[i][2]), times(riskOf(index), riskOf(pinned))],
+    ["Headroom", ...both((i) => headroomOf(i).words), ""],
+    counted("Lines", data.lines[pinned], data.lines[index]),
+    counted("Machines", total(before), total(after)),
+  ]);
+  const rows = data.offers.flatMap(([process, supplier], offer) => {
+    const [one, other] = [before.get(offer) ?? 0, after.get(offer) ?? 0];
+    return one === other ? [] : [[process, ...counted(supplier, one, other)]];
+  });
+  fill(byId("changes").tBodies[0], rows.length ? rows : [["The same machines, in other places."]]);
+}
+
+function showReasons(index, pinned, goal) {
+  showHeadroom(index, goal);
+  byId("demand").hidden = !data.curves[index];
+  byId("quotes").hidden = !data.worstQuotes[index];
+  byId("more").hidden = Boolean(data.curves[index] && data.worstQuotes[index]);
+  byId("more").querySelector("span").textContent = data.cost[index];
+  byId("comparison").hidden = pinned < 0 || pinned === index;
+  if (data.curves[index]) drawCurve(index, pinned === index ? -1 : pinned);
+  if (data.worstQuotes[index]) showQuotes(index);
+  if (!byId("comparison").hidden) showComparison(index, pinned);
+}
