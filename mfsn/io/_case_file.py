@@ -112,7 +112,7 @@ def case_fields(
                 raise
     if found is None:
         document = parse_toml(data, account.at(path.name))
-        found = _case_fields(document, folder, account, sheet, encoding, uses)
+        found = _in_document(document, folder, account, sheet, encoding, uses)
     found = {"name": name_from(path)} | found | given | {"account": account.notes}
     return found, Path() if "installed" in given else folder
 
@@ -193,7 +193,7 @@ def _repair_document(repair: Repair) -> dict[str, Any]:
 
 
 def case_from_document(document: object, account: Sequence[Note] = ()) -> Case:
-    return complete_case(_case_fields(document, None, Account()) | {"account": account}, None)
+    return complete_case(_in_document(document, None, Account()) | {"account": account}, None)
 
 
 def demand_from_document(value: Any) -> Any:
@@ -235,7 +235,7 @@ def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
     return Case(**found)
 
 
-def _case_fields(
+def _in_document(
     document: object,
     folder: Path | None,
     account: Account,

@@ -244,6 +244,7 @@ class Run:
         cause = "it is from another version of mfsn"
         if isinstance(self._method, OwnMethod):
             cause = f"{self._method.name} cannot go on from the middle of its call"
+            self._search_begun = True  # it reads the front for itself
         elif all(versions.get(name) == part.version for name, part in state.working.items()):
             self._restore_working(state.working)
             return None

@@ -104,9 +104,9 @@ def test_the_command_warns_and_leads_on(solar, cli, tmp_path):
 
 
 def test_the_command_for_a_load_curve_raises_every_level(tiny, cli, tmp_path):
-    case = replace(tiny, demand=[DemandLevel(50, 1), DemandLevel(101, 1)])
+    case = replace(tiny, demand=[DemandLevel(10, 1), DemandLevel(21, 1)])
     mfsn.save_result(mfsn.solve(case, iterations=1, max_reliability=0.99), tmp_path / "result.json")
     answer = json.loads(cli("choose", tmp_path, "--margin", 0.1, "--json").out)
     again = json.loads(cli(*shlex.split(answer["at_margin"]["command"])[1:], "--json").out)
-    assert [level["units"] for level in again["case"]["demand"]] == [55, 112]
+    assert [level["units"] for level in again["case"]["demand"]] == [11, 24]
     assert again["settings"]["max_reliability"] == 0.99

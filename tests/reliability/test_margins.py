@@ -83,6 +83,6 @@ def test_hundreds_of_lines_are_explained_in_full():
     count = 1 + np.arange(750).reshape(250, 3) % 7 % 3
     case = replace(case, demand=int(mfsn.explain(case, 0 * count, count).expected_output * 0.93))
     why = mfsn.explain(case, 0 * count, count)
-    assert len(why.additions) == 7 * 3
+    assert len(why.additions) == 3 * len(np.unique(count, axis=0))
     score = mfsn.evaluate(case, *changed(case, mfsn.Design(0 * count, count), why.additions[0], 1))
     assert why.additions[0].gain == pytest.approx(why.unreliability - score.unreliability, rel=1e-6)

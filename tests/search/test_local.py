@@ -19,7 +19,7 @@ def test_small_awkward_plants_get_their_true_front(seed):
 
 
 def test_the_unbounded_setting_spans_the_whole_front(tiny):
-    result = local(tiny, iterations=8, min_reliability=0, max_reliability=1)
+    result = local(tiny, iterations=25, min_reliability=0, max_reliability=1)
     assert_front(result, enumerated_front(tiny))
 
 

@@ -36,8 +36,9 @@ def test_a_mutated_station_gets_another_supplier(solar):
     assert (count[supplier == 0] == 1).all()
 
 
-def test_the_order_of_lines_does_not_make_another_design(tiny):
+def test_the_order_of_lines_does_not_make_another_design():
+    case = mfsn.generate_case(2, 2)
     count = np.array([[[1, 2], [3, 4]], [[3, 4], [1, 2]], [[1, 4], [3, 2]], [[2, 1], [4, 3]]])
-    keys = Operators(tiny, np.random.default_rng(0)).fingerprints(0 * count, count).tolist()
+    keys = Operators(case, np.random.default_rng(0)).fingerprints(0 * count, count).tolist()
     assert keys[0] == keys[1]
     assert len(set(keys)) == 3

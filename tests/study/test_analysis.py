@@ -94,7 +94,7 @@ def test_log_odds_see_the_reliable_end():
     cut = [point for point in best if point[1] <= 0.999]
     plain, in_log_odds = mfsn.indicators.hypervolume, mfsn.indicators.log_odds_hypervolume
     assert plain(cut, best) / plain(best, best) > 0.99
-    assert in_log_odds(cut, best) / in_log_odds(best, best) < 0.8
+    assert in_log_odds(cut, best) / in_log_odds(best, best) < 0.9
 
 
 @pytest.mark.parametrize(

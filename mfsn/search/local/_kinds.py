@@ -12,7 +12,7 @@ from .._archive import Archive
 from .._state import Working
 from ._kind_rows import Rows, as_rows, from_rows
 from ._shortlist import shortlist
-from ._targets import allowance, designs_near, front_bounds, log_uniform, target_range
+from ._targets import allowance, bounds_to_search, designs_near, log_uniform, target_range
 
 _SLOTS = 4  # episodes in an iteration, each for one band of the front
 _FREE_KINDS = 64  # where the case sets no limit
@@ -63,7 +63,7 @@ class KindSearch:
             self._scored,
             allowed,
             archive.points_in_ticks(),
-            front_bounds(archive, 1e-9),
+            bounds_to_search(archive, 1e-9),
             archive.settings.threads,
             archive.poll,
         )

@@ -14,7 +14,7 @@ from .._archive import Archive
 from .._state import Working
 from ._episodes import EXPLORING, POLISHING, Effort, Planner, lured
 from ._shortlist import shortlist
-from ._targets import allowance, front_bounds
+from ._targets import allowance, bounds_to_search
 
 # None of these may depend on the threads or the clock, or the seed would not fix the front.
 # Stations in all running episodes. More episodes are more varied; fewer each get further.
@@ -74,7 +74,7 @@ class LineSearch:
             self._grid,
             allowance(archive, len(self.episodes)),
             archive.points_in_ticks(),
-            front_bounds(archive, margin),
+            bounds_to_search(archive, margin),
             archive.settings.threads,
             archive.poll,
         )

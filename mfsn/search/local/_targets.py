@@ -33,7 +33,7 @@ def designs_near(archive: Archive, constructed: Stations, wanted: Floats) -> Sta
     return np.stack(arrays_of(archive.case, [designs[i] for i in index]), axis=1)
 
 
-def front_bounds(archive: Archive, margin: float) -> tuple[float, float, float, float]:
+def bounds_to_search(archive: Archive, margin: float) -> tuple[float, float, float, float]:
     """For a kernel's front. Until some design fits the budget, dearer ones are the way there."""
     least, most = archive.log_odds_range()
     budget = archive.budget_in_ticks if archive.front else math.inf

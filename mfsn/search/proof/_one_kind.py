@@ -18,8 +18,8 @@ from ...model._numbered import numbered
 from ...reliability._output_limit import output_limit
 from .._archive import Archive
 from .._state import Working
-from ._prices import ROUNDING, Quotes
-from ._rules import front_bounds, refusing_size
+from ._prices import ROUNDING, CostScale
+from ._rules import bounds_to_prove, refusing_size
 
 Regions = NDArray[np.void]
 _WAVE = 8  # regions that are searched side by side, and that do not know each other's finds
@@ -33,9 +33,9 @@ _MOST_OPTIONS_KEPT = 64
 class OneKind:
     def __init__(self, archive: Archive, proven_before: float | None) -> None:
         self._archive, self._numbers = archive, numbered(archive.case)
-        self._quotes = Quotes(archive.case)
+        self._scale = CostScale(archive.case)
         self._open: Regions = np.empty(0, kernel.REGION)  # by rising cost
-        self._band_end = -1.0 if proven_before is None else self._quotes.ticks(proven_before)
+        self._band_end = -1.0 if proven_before is None else self._scale.ticks(proven_before)
         self._options: dict[tuple[int, bool], kernel.Options] = {}  # for this band
         self.nodes = 0
 
@@ -45,7 +45,7 @@ class OneKind:
 
     @property
     def proven_up_to(self) -> float:
-        return self._quotes.money(self._done, rounding=0)
+        return self._scale.money(self._done, rounding=0)
 
     @property
     def _done(self) -> float:
@@ -62,9 +62,9 @@ class OneKind:
             found, scored = kernel.examine(
                 [self._options_for(region, band_end) for region in wave],
                 wave,
-                self._quotes.whole,
+                self._scale.whole,
                 archive.points_in_ticks(),
-                front_bounds(archive),
+                bounds_to_prove(archive),
                 archive.settings.threads,
                 archive.poll,
             )
@@ -99,16 +99,16 @@ class OneKind:
     def _end(self) -> float:
         """No dearer design is wanted."""
         archive = self._archive
-        end = min(self._quotes.dearest, archive.budget_in_ticks)
+        end = min(self._scale.dearest, archive.budget_in_ticks)
         if archive.complete:
             end = min(end, float(archive.points_in_ticks()[-1, 0]))
-        return math.floor(end) if self._quotes.whole else end * (1 + ROUNDING)
+        return math.floor(end) if self._scale.whole else end * (1 + ROUNDING)
 
     def _next_band(self) -> tuple[Regions, float]:
         numbers, low = self._numbers, self._band_end
         start = max(low, self._archive.points_in_ticks()[:1, 0].sum())
         growth = _GROWTH if numbers.lines > 1 else _GROWTH_ONE_LINE
-        wide = max(growth * start, low + self._quotes.typical * numbers.slots)
+        wide = max(growth * start, low + self._scale.typical * numbers.slots)
         high = min(math.ceil(wide), self._end())
         top = int(min(numbers.peak, output_limit(self._archive.case).line_units))
         spans = [(1, 1)] * (numbers.min_lines == 1)
@@ -125,7 +125,7 @@ class OneKind:
             self._options[lines, exact] = kernel.Options(
                 numbers.plant,
                 lines,
-                None if exact else self._quotes.lowest,
+                None if exact else self._scale.lowest,
                 band_end * (1 + 1e-12),
                 _PERFECT * min(self._archive.least_odds, 0.5) / (numbers.lines * numbers.processes),
                 self._archive.poll,

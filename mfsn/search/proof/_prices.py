@@ -15,7 +15,7 @@ from ...model._numbered import numbered
 ROUNDING = 1e-13  # more than a sum of costs can be off, where it is not exact
 
 
-class Quotes:
+class CostScale:
     """What the prices alone tell."""
 
     def __init__(self, case: Case) -> None:
@@ -45,7 +45,7 @@ class Quotes:
         return float(np.round(money * self._ticks)) if self.whole else money * self._ticks
 
 
-class Prices(Quotes):
+class Prices(CostScale):
     """For a plant whose lines are all compulsory, and whose stations do not mix."""
 
     def __init__(self, case: Case) -> None:

@@ -7,7 +7,7 @@ from .._plan import has_one_kind, hopeless
 from .._state import Working
 from ._layouts import layouts_of
 from ._one_kind import OneKind
-from ._prices import Quotes
+from ._prices import CostScale
 from ._tree import Tree
 
 
@@ -45,7 +45,7 @@ class Proof:
             return reached if reached >= 0 else None
         if archive.front:
             return archive.front[-1].cost
-        dearest = Quotes(archive.case).dearest / numbered(archive.case).ticks_per_unit
+        dearest = CostScale(archive.case).dearest / numbered(archive.case).ticks_per_unit
         return min(dearest, archive.budget)
 
     def step(self, most_nodes: float) -> None:

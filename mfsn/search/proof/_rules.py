@@ -11,7 +11,7 @@ _MARGIN = 0.9 * EQUAL_LOG_ODDS  # just inside the front's own rule for ties
 _LEAST_LOG_ODDS = -680.0  # that a kernel can still tell from a design that cannot fail
 
 
-def front_bounds(archive: Archive) -> tuple[float, float, float, float]:
+def bounds_to_prove(archive: Archive) -> tuple[float, float, float, float]:
     least, most = archive.log_odds_range()
     return archive.budget_in_ticks, max(most, _LEAST_LOG_ODDS), least, _MARGIN
 

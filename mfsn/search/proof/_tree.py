@@ -19,7 +19,7 @@ from .._archive import Archive
 from .._state import Working
 from ._layouts import Layout
 from ._prices import ROUNDING, Prices
-from ._rules import front_bounds, refusing_size
+from ._rules import bounds_to_prove, refusing_size
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Tree:
                 tables,
                 (self._prices.floor, self._done, high),
                 archive.points_in_ticks(),
-                front_bounds(archive),
+                bounds_to_prove(archive),
                 allowed,
                 archive.settings.threads,
                 archive.poll,

@@ -1,0 +1,85 @@
+"""Explanations beside the first release, and the time that a page takes to open."""
+
+import shutil
+import time
+from statistics import median
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+import mfsn
+from bench.release import side_by_side
+from bench.test_evaluation import even_designs
+from bench.units import duration, significant
+from tests.support.data import plant, scaled
+
+EXPLAIN = """
+case, design = mfsn.generate_case({lines}, {processes}), ({supplier}, {count})
+mfsn.explain, mfsn.evaluate(case, *design)
+def timed():
+    why = mfsn.explain(case, *design)
+    rows = [(c.cost, c.line, c.process, c.gain) for c in why.additions + why.removals]
+    rows += [(s.quoted, s.process, s.supplier + s.figure, s.gain) for s in why.sensitivities]
+    gains = {{str(row[:3]): row[3] / min(why.reliability, why.unreliability) for row in rows}}
+    return gains, [point.unreliability for point in why.curve]
+"""
+
+
+def design_of(case, kind):
+    """A front's design has few kinds of line. In an even one, all lines differ."""
+    if kind == "front":
+        design = mfsn.solve(case, "local", iterations=4).choose(target=0.99)
+        return design.supplier, design.count
+    supplier, count = (array[0] for array in even_designs(case, 1))
+    while mfsn.evaluate(case, supplier, count).reliability < 0.5:
+        count += 1
+    return supplier, count
+
+
+@pytest.mark.parametrize("kind", ["front", "even"])
+@pytest.mark.parametrize(("lines", "processes"), [(60, 10), (100, 10)])
+def test_explain_beside_the_release(report, lines, processes, kind):
+    supplier, count = (a.tolist() for a in design_of(mfsn.generate_case(lines, processes), kind))
+    code = EXPLAIN.format(lines=lines, processes=processes, supplier=supplier, count=count)
+    (then, (old, old_curve)), (now, (new, curve)) = side_by_side(code, rounds=1)
+    apart = max(
+        abs(old.get(key, 0) - new.get(key, 0)) / max(1, abs(old.get(key, 0))) for key in old | new
+    )
+    assert apart < 1e-9
+    assert curve == pytest.approx(old_curve, rel=1e-9, abs=1e-250)
+    row = {"lines": lines, "design": kind, "release": duration(then), "now": duration(now)}
+    row |= {"ratio": significant(then / now), "gains differ by": f"{apart:.0e}"}
+    report("explain beside the release, on one thread", row)
+
+
+def test_explain_at_a_thousand_lines(report):
+    case = scaled(plant("site-100x20"), 10)
+    design = mfsn.solve(case, "local", iterations=6).choose(target=0.99)
+    started = time.perf_counter()
+    why = mfsn.explain(case, design.supplier, design.count, threads=2)
+    row = {"kinds": len(np.unique(np.hstack([design.supplier, design.count]), axis=0))}
+    row["time"] = duration(time.perf_counter() - started)
+    names = ("additions", "removals", "reliefs", "sensitivities")
+    report("explain at 1,000 lines", row | {name: len(getattr(why, name)) for name in names})
+
+
+@pytest.mark.parametrize(("name", "seconds"), [("solar", 2), ("site-100x20", 60)])
+def test_opening_a_page(report, tmp_path, name, seconds):
+    result, path = mfsn.solve(plant(name), "local", time_limit=seconds), tmp_path / "report.html"
+    started = time.perf_counter()
+    mfsn.save_report(result, path)
+    row = {"plant": name, "designs": len(result.front)}
+    row |= {"writing": duration(time.perf_counter() - started)}
+    times = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for _ in range(5):
+            page = browser.new_page()
+            started = time.perf_counter()
+            page.goto(path.as_uri())
+            page.evaluate("new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)))")
+            times.append(time.perf_counter() - started)
+            page.close()
+    row |= {"size": f"{path.stat().st_size / 1e6:.1f} MB", "opening": duration(median(times))}
+    report("A page, until it is drawn in Chromium", row)
