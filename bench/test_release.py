@@ -58,8 +58,8 @@ def test_evaluation_beside_the_release(report, name, engine, copies):
 @pytest.mark.parametrize(
     ("name", "method", "options", "seeds"),
     [
-        ("solar", "nsga2", {"iterations": 500}, 20),
-        ("solar", "spea2", {"iterations": 500}, 20),
+        ("solar", "nsga2", {"iterations": 1000}, 20),
+        ("solar", "spea2", {"iterations": 1000}, 20),
         ("plant-4x10", "nsga2", {"iterations": 200, "initial": "constructed"}, 10),
         ("solar", "local", {"iterations": 12}, 5),
         ("plant-30x15", "local", {"iterations": 10}, 3),

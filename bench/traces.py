@@ -11,7 +11,7 @@ from bench.rivals import pymoo_search
 from tests.support.data import figures
 
 RIVALS = {"nsga2": "NSGA-II", "spea2": "SPEA2", "pymoo": "pymoo's NSGA-II"}
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)
 REFERENCE = figures("reference/best-known")
 
 
