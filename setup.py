@@ -25,10 +25,11 @@ RUNTIME = "mfsn._core._runtime"  # Cython's support code, compiled once for all 
 
 DIRECTIVES = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["tool"]["mfsn"]["cython"]
 DIRECTIVES |= {"boundscheck": BOUNDS_CHECK, "initializedcheck": BOUNDS_CHECK}
-# Half of what Cython writes only parses arguments and sets up objects. Optimising it would take a
-# quarter of the compiler's time, and gain nothing.
-# So would the functions that only hand the work to threads.
-DRIVERS = "advance|anneal_kinds|examine|make_feasible|prove|score_population"
+# Half of what Cython writes only parses arguments, sets up objects, or hands the work to threads as
+# these functions do. Optimising it would take a quarter of the compiler's time, and gain nothing.
+DRIVERS = (
+    "advance|anneal_kinds|changed_chances|examine|make_feasible|profile|prove|score_population"
+)
 GLUE = re.compile(
     rf"^static (?=[^(=\n]*\b__pyx_(pw_|tp_|convert_|pf_\w+(__c?init__|{DRIVERS}))\w*\()",
     re.MULTILINE,

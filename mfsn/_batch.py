@@ -7,10 +7,10 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+from ._host import available_cores, terminating_as_ctrl_c
 from .io._documents import PathLike
 from .io._method_file import refuse_while_loading
 from .model import _checks as check
-from .model._machine import available_cores, terminating_as_ctrl_c
 from .report._page import save_study_page
 from .report._study_figures import save_figures
 from .study._analysis import Analysis, tabulate
@@ -48,10 +48,10 @@ def batch(
 ) -> Batch:
     """Do the runs of a study that the folder `out` lacks, then write its tables and figures.
 
-    `study` is "paper", a study file, or a mapping with its keys. Runs go to `jobs` local processes,
-    or to the Dask `scheduler` at an address or in a scheduler file. `callback` hears of the start,
-    and of each run that ends. With `dry_run`, the runs are only counted. docs/studies.md has the
-    rest.
+    `study` is "paper", "benchmark", a study file, or a mapping with its keys; if it names code,
+    that code is run. Runs go to `jobs` local processes, or to the Dask `scheduler` at an address or
+    in a scheduler file. `callback` hears of the start, and of each run that ends. With `dry_run`,
+    the runs are only counted. docs/studies.md has the rest.
     """
     refuse_while_loading()
     plan, folder = load_study(study), Folder(Path(out))

@@ -17,6 +17,7 @@ from numbers import Real
 
 import numpy as np
 
+from ._core.common.kernel import LEAST_CHANCE
 from .io._records import Record
 from .model import _checks as check
 from .model._arrays import Floats
@@ -86,7 +87,7 @@ def _score(
 
 def _front_of(name: str, points: _Points) -> Floats:
     rows = np.array(list(_rows(name, points))).reshape(-1, 3)
-    return _indicators.joined(rows[rows[:, _indicators.RELIABILITY] > 1e-300], rows[:0], 1.0)
+    return _indicators.joined(rows[rows[:, _indicators.RELIABILITY] > LEAST_CHANCE], rows[:0], 1.0)
 
 
 def _rows(name: str, item: object) -> Iterator[tuple[float, float, float]]:

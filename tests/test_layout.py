@@ -3,10 +3,11 @@ import re
 from graphlib import TopologicalSorter
 
 import mfsn
+from mfsn.model import _limits
 from tests.support.processes import ROOT
 
 LAYERS = ["cli", "_batch", "indicators", "report", "study", "io", "search", "decision"]
-LAYERS += ["reliability", "model", "_core", "_version"]
+LAYERS += ["reliability", "model", "_core", "_host", "_version"]
 SOURCES = {
     path.relative_to(ROOT / "mfsn").with_suffix("").parts: ast.parse(path.read_text("utf-8"))
     for path in (ROOT / "mfsn").rglob("*.py")
@@ -35,6 +36,13 @@ def test_no_imports_go_round_in_a_circle():
 def test_only_a_case_reads_its_private_attributes():
     for path in (ROOT / "mfsn").rglob("*.py"):
         assert not re.search(r"case\._[a-z]", path.read_text("utf-8")), path
+
+
+def test_the_kernels_allow_for_the_limits_of_a_case():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "mfsn").rglob("*.pxi"))
+    found = {name: int(value) for name, value in re.findall(r"(\w+) = (\d[\d_]*)\b", source)}
+    assert (found["MOST_PROCESSES"], found["NO_ROOM"]) == (_limits.PROCESSES, _limits.COUNT)
+    assert 2 ** found["LINE_BITS"] > _limits.LINES
 
 
 def test_every_public_name_loads_and_is_documented():

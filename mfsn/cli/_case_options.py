@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..io._case_file import bundled_cases, case_fields, complete_case
+from ..io._documents import is_json
 from ..io._result_file import load_result, result_in
 from ..model._case import Case
 from ..model._checks import shown
@@ -25,9 +26,8 @@ def case_of(options: Namespace) -> Case:
 def fields_of(options: Namespace) -> tuple[dict[str, Any], Path | None]:
     given = {"lines": options.lines, "demand": options.demand, "installed": options.installed}
     given |= {"repairs": options.repair and []} | rules_of(options)
-    path = Path(options.case)
-    if options.case not in bundled_cases() and result_in(path).suffix == ".json":
-        stored = load_result(result_in(path)).case
+    if options.case not in bundled_cases() and is_json(path := result_in(Path(options.case))):
+        stored = load_result(path).case
         found = {field.name: getattr(stored, field.name) for field in fields(stored)}
         return found | {name: value for name, value in given.items() if value is not None}, Path()
     with located(options.case):

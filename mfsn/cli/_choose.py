@@ -64,7 +64,7 @@ def _show(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> No
     case, advice, place = result.case, result._advice, choice.place
     design, margin = result.front[place], rule.get("margin")
     if choice.compromise:
-        title = "Best for weights {:.3g}, {:.3g}".format(*choice.compromise.weights)
+        title = f"Best for weights {choice.compromise._label}"
     elif "target" in rule:
         title = f"Cheapest to reach {rule['target']}"
     else:

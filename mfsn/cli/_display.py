@@ -67,7 +67,7 @@ def show_front(result: Result) -> None:
     say(result._proof_in_words())
     say()
     say("Recommended by TOPSIS", "bold")
-    weights = [(item.index, "{:.3g}, {:.3g}".format(*item.weights)) for item in result.compromises]
+    weights = [(item.index, item._label) for item in result.compromises]
     _show_designs(result, "weights (reliability, cost)", weights)
     say(f"Headroom is {HEADROOM}.")
     for sentence in result._thin():

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from dataclasses import asdict, replace
 
+from .._host import available_cores
 from ..io._design_file import load_design
 from ..io._site_figures import installed_figures, purchase_figures
 from ..model._design import ScoredDesign
 from ..model._layout import kinds_of
-from ..model._machine import available_cores
 from ..model._numbered import numbered
 from ..model._words import HEADROOM, headroom_in_words, percent
 from ..reliability._demand import THIN

@@ -2,9 +2,9 @@
 
 from ..model._layout import Kind
 from ..model._words import chance, money
+from ..reliability._changes import Change
 from ..reliability._explain import Explanation
 from ..reliability._flow import LineFlow
-from ..reliability._margins import Change
 from ..reliability._quotes import WORSE_BY
 from ._display import LINES_ACROSS
 from ._terminal import say, show_table
@@ -25,7 +25,7 @@ def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
     curve = ([f"{p.demand:,}", chance(p.reliability, p.unreliability)] for p in why.curve)
     show_table(["demand", "reliability"], curve, "rl")
     if why.reliability or why.additions or why.reliefs:
-        _show_margins(why)
+        _show_changes(why)
     if trial := why.simulation:
         inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"
         _heading(f"Simulation of {trial.samples:,} states")
@@ -78,7 +78,7 @@ def _row_of(change: Change) -> list[str]:
     return [lines, change.process, change.supplier, money(change.cost), f"{change.gain:+.2e}"]
 
 
-def _show_margins(why: Explanation) -> None:
+def _show_changes(why: Explanation) -> None:
     for title, changes, otherwise in (
         (
             "Best machine to add, for its price",

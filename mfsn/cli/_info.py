@@ -7,9 +7,9 @@ import numpy as np
 
 from .._core.common import kernel
 from .._core.rsdp.kernel import VECTOR_LIMIT
+from .._host import available_cores
 from .._version import __version__
 from ..io._case_file import bundled_cases
-from ..model._machine import available_cores
 from ._status import DONE
 from ._terminal import say, show_json
 

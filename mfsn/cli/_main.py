@@ -5,13 +5,11 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from .._host import terminating_as_ctrl_c
 from ..model._errors import InputError, InputWarning
-from ..model._machine import terminating_as_ctrl_c
 from ._parser import build_parser
-from ._status import BAD_INPUT, INTERRUPTED
+from ._status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 from ._streams import discard, for_messages, open_missing
-
-_BROKEN_PIPE = 141  # what a shell reports for SIGPIPE
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error))
     except BrokenPipeError:
         discard(sys.stdout)
-        return _BROKEN_PIPE
+        return BROKEN_PIPE
     except OSError as error:
         if error.filename is None:  # so that Python does not try again at its exit
             discard(sys.stdout)

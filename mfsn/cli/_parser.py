@@ -191,9 +191,7 @@ def _solve(parser: ArgumentParser) -> None:
     _setting(group, "--threads", int, "N", "threads to use (all cores)")
     group.add_argument("--start", metavar="FILE", help="a design or a result to start from")
     group.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
-    group.add_argument(
-        "--checkpoint-every", type=float, default=30, metavar="S", help="seconds, with --out (30)"
-    )
+    group.add_argument("--checkpoint-every", type=float, metavar="S", help="with --out (30 s)")
     group = parser.add_argument_group("NSGA-II and SPEA2")
     _setting(group, "--population", int, "N", "designs in the population (100)")
     _setting(group, "--crossover", float, "P", "chance that two parents cross (0.6)")
@@ -276,7 +274,7 @@ _COMMANDS = (
     ("evaluate", "score one design, and explain it", _evaluate),
     ("choose", "pick a design from a result", _choose),
     ("batch", "run a study, and analyse it", _batch),
-    ("report", "write the page for a result or a batch", _report),
+    ("report", "write the page and other reports of a result or a batch", _report),
     ("init", "write a case, a table and a study to edit", _init),
     ("generate", "make a synthetic plant", _generate),
     ("cases", "list the bundled cases, with their records", _cases),

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..io._checkpoint import Checkpoint
 from ..io._front_csv import save_front_csv
-from ..io._method_file import failure_in_words, read_code
+from ..io._method_file import failure_in_words, is_call, read_code
 from ..io._result_file import load_start, result_json, save_result
 from ..model._case import Case
 from ..model._errors import InputError
@@ -73,7 +73,7 @@ def run(options: Namespace) -> int:
 
 def _solved(case: Case, arguments: dict[str, Any], own_settings: dict[str, Any]) -> Result:
     """A method of the user's own prints to standard error, and its faults count as bad input."""
-    if ".py" not in arguments.get("method", ""):
+    if not is_call(arguments.get("method")):
         return solve(case, settings=own_settings, **arguments)
     code = read_code(arguments.pop("method"), Path())
     try:
@@ -94,7 +94,8 @@ def _checkpoint(options: Namespace) -> Checkpoint | None:
         say(f"There is no checkpoint in {options.out}, so the run starts afresh", stderr=True)
     if not options.resume and path.exists():
         say("With no --resume, the old checkpoint becomes checkpoint.earlier.npz", stderr=True)
-    return Checkpoint(path, every=options.checkpoint_every, resume=options.resume)
+    every = Checkpoint.every if options.checkpoint_every is None else options.checkpoint_every
+    return Checkpoint(path, every=every, resume=options.resume)
 
 
 def _require_writable(folder: Path) -> None:
@@ -117,7 +118,7 @@ def _show(result: Result) -> None:
         show_front(result)
         first = result.compromises[0]
         design = result.front[first.index]
-        title = "Shopping list for weights {:.3g}, {:.3g}".format(*first.weights)
+        title = f"Shopping list for weights {first._label}"
     elif result.nearest:
         design, title = result.nearest, "The front is empty. Nearest design found"
     else:

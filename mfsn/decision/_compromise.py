@@ -25,6 +25,10 @@ class Compromise:
     index: int
     closeness: float
 
+    @property
+    def _label(self) -> str:
+        return "{:.3g}, {:.3g}".format(*self.weights)
+
 
 def checked_weights(weights: Any) -> Weights:
     if isinstance(weights, str):

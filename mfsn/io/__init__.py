@@ -1,1 +1,1 @@
-"""Case, design and result files."""
+"""Files: cases and their tables, designs, results, checkpoints, records and methods."""

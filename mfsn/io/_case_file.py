@@ -28,7 +28,7 @@ from ._documents import (
     with_keys,
 )
 from ._text import read_bytes, read_open
-from .table._kinds import MOST_BYTES, is_workbook
+from .table._file_types import MOST_BYTES, is_workbook
 from .table._sheets import NoTableError
 from .table._table import read_quotes
 

@@ -4,6 +4,7 @@ import json
 import os
 import tomllib
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,15 @@ def parse_toml(data: bytes, account: Account) -> dict[str, Any]:
         raise TooLargeError("it is nested too deeply") from None
     except ValueError as error:
         raise InputError(f"this is not valid TOML: {error}") from None
+
+
+def is_json(path: Path) -> bool:
+    """No case file or table starts with a brace. A pipe is left alone: a look would empty it."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(64).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{")
+    return False
 
 
 def read_json(path: Path) -> Any:

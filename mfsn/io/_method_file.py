@@ -56,6 +56,11 @@ class Code:
         return OwnMethod(name, function, {**bound, **settings}, self.digest)
 
 
+def is_call(method: object) -> bool:
+    """Whether it names a file, as no built-in method does."""
+    return isinstance(method, str) and ".py" in method
+
+
 def read_code(call: object, folder: Path) -> Code:
     """`call` is FILE.py:FUNCTION."""
     file, function = _parts(call)

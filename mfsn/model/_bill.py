@@ -100,13 +100,13 @@ def station_columns(case: Case) -> tuple[str, ...]:
 
 
 def bill_of(case: Case, design: Design) -> Bill:
-    numbers, account = numbered(case), tally_of(case, design)
+    numbers, totals = numbered(case), tally_of(case, design)
     (supplier, count), ticks = design._layers, numbers.ticks_per_unit
     offer = supplier + numbers.first_offer
-    kept = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)) - account.bought
+    kept = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)) - totals.bought
     retired = numbers.installed.sum(axis=0) - kept
-    machines = np.column_stack([kept, retired, account.bought]).astype(int)
-    prices = [account.bought * numbers.cost, account.unit_cost, account.bought * account.unit_cost]
+    machines = np.column_stack([kept, retired, totals.bought]).astype(int)
+    prices = [totals.bought * numbers.cost, totals.unit_cost, totals.bought * totals.unit_cost]
     rows = zip(
         numbers.offers, machines.tolist(), (np.transpose(prices) / ticks).tolist(), strict=True
     )
@@ -117,8 +117,8 @@ def bill_of(case: Case, design: Design) -> Bill:
         lines=int(built.sum()),
         new_lines=int(built.sum() - standing.sum()),
         line_cost=case.line_cost,
-        total=float(account.cost) / ticks,
-        uses=uses_of(case, account),
+        total=float(totals.cost) / ticks,
+        uses=uses_of(case, totals),
         extends=case.installed is not None,
     )
 

@@ -31,7 +31,7 @@ SITE_RULES: dict[str, Any] = {
 class Case:
     """A plant to be equipped. Processes, and the suppliers of each, count in order of appearance.
 
-    The fields from `room` on are the site rules of docs/site.md; but `account` says what was
+    The fields from `room` to `mixing` are the site rules of docs/site.md. `account` says what was
     skipped, converted or assumed when the case was read, and is no part of the plant.
 
     >>> offers = [Offer("press", "A", 10, 0.9, 100, 0.95, 4), Offer("press", "B", 7, 0.8, 60, 1, 9)]

@@ -1,4 +1,6 @@
-"""Limits on a plant's size, all far above real use. The kernels' integer widths rest on them."""
+"""Limits on a plant's size, all far above real use. The kernels' integer widths rest on them,
+and so do their MOST_PROCESSES, NO_ROOM and LINE_BITS, which a test compares with these.
+"""
 
 LINES = 10_000
 PROCESSES = 500

@@ -1,4 +1,4 @@
-"""The ledger's account of designs, and the rules that one breaks."""
+"""The ledger's totals for designs, and the rules that one breaks."""
 
 from typing import NamedTuple
 
@@ -45,9 +45,9 @@ def tally_of(case: Case, design: Design) -> Tally:
     return Tally(*(field[0] for field in tally(case, *arrays_of(case, [design]))))
 
 
-def uses_of(case: Case, account: Tally) -> tuple[Use, ...]:
+def uses_of(case: Case, totals: Tally) -> tuple[Use, ...]:
     numbers = numbered(case)
-    used, within = account.used / numbers.limit_ticks, account.used <= numbers.limits
+    used, within = totals.used / numbers.limit_ticks, totals.used <= numbers.limits
     rows = zip((case.limits or {}).items(), used.tolist(), within.tolist(), strict=True)
     return tuple(Use(name, amount, most, fits) for (name, most), amount, fits in rows)
 
@@ -60,13 +60,13 @@ def fewest_lines_rule(case: Case) -> str:
 
 def breaches(case: Case, design: Design) -> list[str]:
     """A phrase for each way in which the ledger finds a design not feasible."""
-    numbers, account = numbered(case), tally_of(case, design)
-    if account.overrun == 0:
+    numbers, totals = numbered(case), tally_of(case, design)
+    if totals.overrun == 0:
         return []
     found = [
         f"it buys {bought} machines from {shown(offer.supplier)} for {shown(offer.process)},"
         f" of {offer.stock} in stock"
-        for offer, bought in zip(numbers.offers, account.bought.tolist(), strict=True)
+        for offer, bought in zip(numbers.offers, totals.bought.tolist(), strict=True)
         if bought > offer.stock
     ]
     built, room = design._built, numbers.room[numbers.first_offer]
@@ -82,5 +82,5 @@ def breaches(case: Case, design: Design) -> list[str]:
         found.append(f"it builds {built.sum()} of the lines, against {fewest_lines_rule(case)}")
     if case.kinds and (kinds := len(kinds_of(case, design))) > case.kinds:
         found.append(f"it has {kinds} kinds of line, where kinds is {case.kinds}")
-    uses = uses_of(case, account)
+    uses = uses_of(case, totals)
     return found + [f"it is over a limit, with {use}" for use in uses if not use.within]

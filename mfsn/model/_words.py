@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Numbers, plants, rules and bills as people read them."""
 
 import math
 from collections.abc import Mapping

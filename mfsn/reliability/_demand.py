@@ -21,6 +21,7 @@ from ._evaluate import NEARBY_TOLERANCE, figures, refusing
 
 THIN = 0.02  # a headroom below this is worth a warning
 _MOST_MARGIN = 1000.0
+_JUST_UNDER = 1 - Fraction(1, 10**14)  # so that a headroom, taken as a margin, adds no further unit
 _PERCENTS = (50, 60, 70, 80, 90, 95, 100, 105, 110, 120, 130, 150)  # of an explanation's curve
 _FIRST_REACH, _GROWTH = Fraction(9, 8), 2  # of the demands within which a headroom is sought
 
@@ -74,7 +75,7 @@ def factor_of(margin: float) -> Fraction:
 
 
 def scaled(units: int, factor: Fraction) -> int:
-    return min(math.ceil(units * factor), limits.DEMAND)
+    return math.ceil(units * factor * _JUST_UNDER)
 
 
 def profile_of(
@@ -91,8 +92,8 @@ def profile_of(
     demands = np.array([[scaled(n, factor) for n in units] for factor in (Fraction(1), *factors)])
     reach = max(int(demands.max()), scaled(numbers.peak, _FIRST_REACH))
     chances, rise = _profile(case, (supplier, count), smaller, demands, weights, reach, threads)
-    while (further := rise == reach - numbers.peak).any() and 0 < reach < limits.DEMAND:
-        reach, some = min(_GROWTH * reach, limits.DEMAND), (supplier[further], count[further])
+    while (further := rise == reach - numbers.peak).any() and reach:
+        reach, some = _GROWTH * reach, (supplier[further], count[further])
         _, rise[further] = _profile(
             case, some, smaller[further], demands[:1], weights, reach, threads
         )
@@ -120,6 +121,8 @@ def _profile(
     reach: int,
     threads: int,
 ) -> tuple[Floats, Integers]:
+    if reach > limits.DEMAND:
+        raise TooLargeError(f"that takes demands above the limit of {limits.DEMAND:,}")
     plant = numbered(case).plant_with(demands=(int(demands.min()), reach))
     with refusing("convolution"):
         levels = demands, np.array(weights)

@@ -11,10 +11,10 @@ from ..model._case import Case
 from ..model._errors import TooLargeError
 from ..model._population import checked_design, design_of
 from ..model._tally import breaches
+from ._changes import Change, Changes, Relief
 from ._demand import CurvePoint, curve_of, profile_of
 from ._evaluate import MOST_THREADS, evaluate
 from ._flow import Flows, LineFlow, Shortfall
-from ._margins import Change, Margins, Relief
 from ._quotes import Sensitivity, sensitivities
 from ._simulate import Simulation, simulation
 
@@ -68,7 +68,7 @@ def explain(
     lines = flows.lines()
     chances = np.array([[score.reliability], [score.unreliability]])
     population, headroom = (design[0][None], design[1][None]), None
-    margins = Margins(case, *design, chances[:, 0], threads)
+    changes = Changes(case, *design, chances[:, 0], threads)
     with suppress(TooLargeError):
         headroom = float(profile_of(case, *population, chances.min(axis=0)).headroom[0])
     return Explanation(
@@ -80,9 +80,9 @@ def explain(
         lines=lines,
         curve=curve_of(case, *design),
         headroom=headroom,
-        additions=margins.additions(),
-        removals=margins.removals(),
-        reliefs=margins.reliefs(),
+        additions=changes.additions(),
+        removals=changes.removals(),
+        reliefs=changes.reliefs(),
         sensitivities=sensitivities(case, *population, chances, threads, None)[0],
         simulation=simulation(case, *design, flows.rate, samples, seed) if samples else None,
     )

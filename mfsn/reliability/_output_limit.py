@@ -40,12 +40,16 @@ class OutputLimit:
                 f"{self.cause} supports at most {self.units:,} good units,"
                 f" {peak - self.units:,} short of the demand of {peak:,}"
             )
-        if (left := self.chance_left(case)) < wanted - 1e-9 or left == 0:
+        if self.rules_out(case, wanted):
             return (
                 f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')} allows a"
-                f" reliability of {left:.9g} at most"
+                f" reliability of {self.chance_left(case):.9g} at most"
             )
         return None
+
+    def rules_out(self, case: Case, wanted: float) -> bool:
+        left = self.chance_left(case)
+        return left == 0 or left < wanted - 1e-9
 
     def _enough_lines_up(self, case: Case, units: int) -> float:
         if case.line_reliability == 1 or units == 0:

@@ -1,4 +1,4 @@
-"""What a result's page knows. It only looks up and draws, so that it agrees with `mfsn choose`."""
+"""What a result's page knows. It evaluates nothing itself, so it agrees with `mfsn choose`."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.common.kernel import LEAST_CHANCE
 from ..decision._compromise import checked_weights, compromise_of
 from ..model._arrays import Floats
 from ..model._bill import Row, bill_of
@@ -47,7 +48,7 @@ def _front(result: Result, reasons: Reasons, result_file: str) -> dict[str, Any]
     ]
     for margin, (raised_met, raised_missed) in reasons.margins().items():
         odds = np.divide(
-            raised_missed, raised_met, out=0 * cost + np.inf, where=raised_met > 1e-300
+            raised_missed, raised_met, out=0 * cost + np.inf, where=raised_met > LEAST_CHANCE
         )
         margins.append(
             {

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._host import available_cores
 from ..model._arrays import Floats, Stations
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
-from ..model._machine import available_cores
 from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..reliability._demand import THIN, factor_of, profile_of, scaled
@@ -27,6 +27,8 @@ _MARGINS = (0.01, THIN, 0.05, 0.1)  # each is among those
 _QUOTES = 5
 # About the seconds of an evaluation, for each station and each unit of demand that it tells apart.
 _SECONDS, _UNITS_PER_LINE = 1e-10, 5000
+# A level of demand takes as long as so many stations, and a curve with its headroom has so many.
+_STATIONS_PER_LEVEL, _DEMANDS_PER_CURVE = 3, 50
 _FOR_CURVES, _FOR_QUOTES = 15.0, 4.0  # seconds
 _STATIONS_AT_ONCE = 2**21
 
@@ -44,8 +46,10 @@ class Reasons:
         self._case, self._front, self._advice = result.case, result.front, result._advice
         self.recommended = list(dict.fromkeys(item.index for item in result.compromises))
         numbers = numbered(result.case)
-        units = min(numbers.peak, _UNITS_PER_LINE * numbers.lines) * len(numbers.levels) ** 0.5
-        self._seconds = len(result.front) * _SECONDS * numbers.lines * numbers.slots * units
+        each = len(result.front) * _SECONDS * min(numbers.peak, _UNITS_PER_LINE * numbers.lines)
+        stations, levels = numbers.lines * numbers.slots, _STATIONS_PER_LEVEL * len(numbers.levels)
+        self._curve_seconds = each * (stations + levels * _DEMANDS_PER_CURVE)
+        self._quote_seconds = each * (stations + levels) * 2 * numbers.processes
 
     @property
     def demands(self) -> list[int]:
@@ -84,12 +88,12 @@ class Reasons:
 
     @cached_property
     def affordable_curves(self) -> dict[int, Curve]:
-        if self._seconds > _FOR_CURVES:
+        if self._curve_seconds > _FOR_CURVES:
             return self.recommended_curves
         return self.curves(range(len(self._front)), precise=False)
 
     def affordable_quotes(self) -> dict[int, tuple[Sensitivity, ...]]:
-        if self._seconds * 2 * len(self._case.processes) > _FOR_QUOTES:
+        if self._quote_seconds > _FOR_QUOTES:
             return self.recommended_quotes
         return self.quotes(range(len(self._front)))
 

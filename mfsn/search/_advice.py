@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._host import available_cores
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
-from ..model._machine import available_cores
+from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..model._words import chance, demand_of, headroom_in_words, money, percent
 from ..reliability._demand import THIN, profile_of, with_margin
@@ -84,12 +85,14 @@ class Advice:
     def only_this_front(self, margin: float, result_file: str) -> tuple[str, str]:
         """A sentence, and the command that it introduces."""
         raised = with_margin(self._case, margin)
+        result_file = "./" * result_file.startswith("-") + result_file
         words = ["mfsn", "solve", result_file, "--start", result_file]
         single = isinstance(raised.demand, int)
         words += ["--demand", str(raised.demand)] if single else ["--margin", str(margin)]
         for name, usual in _RANGE.items():
             if (value := self._settings.get(name, usual)) != usual:
                 words += [f"--{name.replace('_', '-')}", f"{value:.15g}"]
+        words += ["--out", f"demand-{numbered(raised).peak}"]
         sentence = (
             f"This is the best of a front that was found for a demand of {demand_of(self._case)}."
             f" A search for {demand_of(raised)} may find a better design:"

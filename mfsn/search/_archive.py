@@ -25,7 +25,6 @@ class Scores(NamedTuple):
 
     figures: Floats  # as the evaluator gives them
     cost: Floats
-    unreliability: Floats
     odds: Floats
     log_odds: Floats
     violation: Floats
@@ -121,7 +120,7 @@ class Archive:
     def _measure(self, supplier: Stations, count: Stations, engine: str) -> Scores:
         table = figures(self.case, supplier, count, engine, self.settings.threads, self.poll)
         rows = judged(table, numbered(self.case).base, self.most_odds, self.budget)
-        return Scores(table, table[0], table[2], rows[0], rows[1], rows[2])
+        return Scores(table, table[0], rows[0], rows[1], rows[2])
 
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:
         def design(index: int) -> ScoredDesign:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.common.kernel import LEAST_CHANCE, undominated
+from .._host import available_cores
 from ..decision._compromise import Compromise, Weights, compromise
 from ..model._arrays import Floats
 from ..model._case import Case
 from ..model._design import ScoredDesign
-from ..model._machine import available_cores
 from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..model._words import percent

@@ -11,9 +11,9 @@ from ..model._case import Case
 from ..model._numbered import NumberedCase, numbered
 from ..reliability._output_limit import output_limit
 
-# Lines are sized for the peak demand times a margin in this range, so that the designs run from
+# Lines are sized for the peak demand times a factor in this range, so that the designs run from
 # barely working to very reliable.
-_MARGINS = (1.0, 2.2)
+_OVERSIZE = (1.0, 2.2)
 
 
 def construct(
@@ -21,15 +21,15 @@ def construct(
 ) -> tuple[Stations, Stations]:
     """Feasible designs, from lean to lavish, with equal or lopsided lines."""
     numbers, lines = numbered(case), case.lines
-    margin = np.geomspace(*_MARGINS, size)
+    oversize = np.geomspace(*_OVERSIZE, size)
     # Some designs share the demand among all lines; the others leave some lines minimal.
     large = np.where(np.arange(size) % 4 < 3, (lines + 1) ** rng.random(size), lines).astype(int)
     if numbers.has_rules:
-        large = _lines_to_build(case, rng, margin)
+        large = _lines_to_build(case, rng, oversize)
     large[-1] = lines
     built = np.arange(lines) < np.maximum(large, numbers.min_lines)[:, None]
     in_use = np.arange(lines) < large[:, None]
-    spares = in_use * ((margin - 1) * rng.uniform(0, 3, size) / np.sqrt(large))[:, None]
+    spares = in_use * ((oversize - 1) * rng.uniform(0, 3, size) / np.sqrt(large))[:, None]
     # The last design is after capacity at any price, for plants that can barely meet the demand.
     thrifty = np.arange(size) < size - 1
 
@@ -38,7 +38,7 @@ def construct(
     typical = line_loads(numbers.plant, numbers.first_offer.astype(np.int32)[None])[0][0]
     onward = typical * numbers.yield_rate[numbers.first_offer] / np.append(typical[1:], 1)
 
-    handled = in_use * (numbered(case).peak * margin / large)[:, None]
+    handled = in_use * (numbered(case).peak * oversize / large)[:, None]
     worth = _worth(numbers, size)
     supplier, count = np.empty((2, size, lines, len(case.processes)), dtype=np.int64)
     for process in reversed(range(len(case.processes))):
@@ -66,11 +66,11 @@ def construct(
     return supplier, count
 
 
-def _lines_to_build(case: Case, rng: np.random.Generator, margin: Floats) -> Integers:
+def _lines_to_build(case: Case, rng: np.random.Generator, oversize: Floats) -> Integers:
     """From as few as the room allows up to all, but more often few."""
-    needed = numbered(case).peak * margin / max(1.0, output_limit(case).line_units)
+    needed = numbered(case).peak * oversize / max(1.0, output_limit(case).line_units)
     fewest = np.clip(needed, 1, case.lines)
-    large = fewest * ((case.lines + 1) / fewest) ** (rng.random(len(margin)) ** 2)
+    large = fewest * ((case.lines + 1) / fewest) ** (rng.random(len(oversize)) ** 2)
     return np.minimum(np.ceil(large - 0.5), case.lines).astype(np.int64)
 
 

@@ -75,17 +75,17 @@ def _hard_to_keep(case: Case) -> str:
 
 def _used_up(case: Case, design: Design) -> Iterator[str]:
     """The rules that leave the design no way to grow."""
-    numbers, account = numbered(case), tally_of(case, design)
+    numbers, totals = numbered(case), tally_of(case, design)
     supplier, count = design._layers
     offer, built = supplier + numbers.first_offer, count > 0
     for use, used, most, each in zip(
-        bill_of(case, design).uses, account.used, numbers.limits, numbers.uses.T, strict=True
+        bill_of(case, design).uses, totals.used, numbers.limits, numbers.uses.T, strict=True
     ):
         if most - used < each[offer[built]].max():
             yield f"the limit on {shown(use.name)} ({money(use.used)} of {money(use.limit)} used)"
     if full := int((design._machines >= numbers.room[offer[0]]).sum()):
         yield f"room (full at {plural(full, 'station')} of {built[0].sum():,})"
-    if short := {numbers.offers[n].process for n in offer[built & (account.stock_left[offer] < 1)]}:
+    if short := {numbers.offers[n].process for n in offer[built & (totals.stock_left[offer] < 1)]}:
         first = next(name for name in case.processes if name in short)
         yield f"the stock (used up for {shown(first)}{' and more' * (len(short) > 1)})"
     if len(kinds_of(case, design)) == numbers.kinds < case.lines:

@@ -119,8 +119,7 @@ def require_provable(case: Case) -> None:
 
 def hopeless(case: Case, settings: Settings) -> bool:
     """Whether the stock and the site rules alone show that the front is empty."""
-    chance = output_limit(case).chance_left(case)
-    return chance == 0 or chance < settings.min_reliability - 1e-9
+    return output_limit(case).rules_out(case, settings.min_reliability)
 
 
 def _within_reach(case: Case) -> bool:

@@ -128,7 +128,7 @@ class Result:
         name, plant, front = self.case.name, plant_of(self.case), self.front
         if not front:
             return summary_html(name, [f"{plant}. The front is empty: {self.reason}."], [])
-        marked = [("weights {:.3g}, {:.3g}".format(*c.weights), c.index) for c in self.compromises]
+        marked = [(f"weights {c._label}", c.index) for c in self.compromises]
         marked = [("cheapest", 0), *marked, ("most reliable", len(front) - 1)]
         places = [index for _, index in marked]
         headrooms = dict(zip(places, self._advice.headrooms(places), strict=True))

@@ -37,6 +37,7 @@ _EXHAUSTED = 200
 
 class Search(Protocol):
     version: int
+    resumable: bool  # if not, it has no state, and starts again from the front
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         """Take the user's designs, of which there may be none."""
@@ -105,7 +106,7 @@ class Run:
                 raise
             stopped, self.problem = "too_large", str(error)
         finally:  # a user's method may raise anything, and what it has found is kept
-            if self._saver and self._search_begun and isinstance(self._method, OwnMethod):
+            if self._saver and self._search_begun and not self._search.resumable:
                 self._saver.between_steps(last=True)  # it has no state that a step could cut short
                 self._saver.flush()
         self._note_history()
@@ -242,8 +243,8 @@ class Run:
         self._restore_lasting(state)
         versions = {"run": _VERSION, "search": self._search.version, "proof": Proof.version}
         cause = "it is from another version of mfsn"
-        if isinstance(self._method, OwnMethod):
-            cause = f"{self._method.name} cannot go on from the middle of its call"
+        if not self._search.resumable:
+            cause = "the method cannot go on from the middle of its call"
             self._search_begun = True  # it reads the front for itself
         elif all(versions.get(name) == part.version for name, part in state.working.items()):
             self._restore_working(state.working)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._host import available_cores
 from .._version import __version__
 from ..decision._compromise import compromise
 from ..model import _checks as check
@@ -13,7 +14,6 @@ from ..model._arrays import Stations
 from ..model._case import Case, require_case
 from ..model._design import Design
 from ..model._errors import InputError, located
-from ..model._machine import available_cores
 from ..model._numbered import numbered
 from ..model._population import checked_design, fitted
 from ..model._tally import breaches
@@ -22,7 +22,7 @@ from ._plan import GENETIC, plan_for
 from ._result import Result
 from ._run import Run, described
 from ._saver import Keeper
-from ._settings import MAX_RELIABILITY, MIN_RELIABILITY, Settings
+from ._settings import CROSSOVER, MAX_RELIABILITY, MIN_RELIABILITY, MUTATION, Settings
 from ._stop import Callback
 from .own._method import OwnMethod, own_method
 
@@ -50,8 +50,8 @@ def solve(
     callback: Callback | None = None,
     checkpoint: Keeper | None = None,
     population: int = 100,
-    crossover: float = 0.6,
-    mutation: float | str = 0.025,
+    crossover: float = CROSSOVER,
+    mutation: float | str = MUTATION,
     rank_failed_by: str = "cost",
     initial: str = "random",
 ) -> Result:

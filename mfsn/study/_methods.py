@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..io._documents import with_keys
-from ..io._method_file import Code, code_of, read_code, stored_code
+from ..io._method_file import Code, code_of, is_call, read_code, stored_code
 from ..model import _checks as check
 from ..model._errors import InputError, located, warn
 from ..search._plan import GENETIC
@@ -47,7 +47,7 @@ def entries_of(methods: list[Any], folder: Path) -> list[Entry]:
         if isinstance(method, Mapping) or callable(method):
             with located(f"methods, entry {number}"):
                 entries.append(_entry({"call": method} if callable(method) else method, folder))
-        elif isinstance(method, str) and ".py:" in method:
+        elif is_call(method):
             entries.append(_entry({"call": method}, folder))
         else:
             entries.append(Entry(check.one_of("method", method, METHODS)))

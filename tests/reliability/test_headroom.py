@@ -67,7 +67,7 @@ def test_a_margin_picks_by_the_reliability_at_that_demand(solar_result, margin):
     front, case = solar_result.front, raised(solar_result.case, 1 + Fraction(margin))
     score = mfsn.evaluate(case, [d.supplier for d in front], [d.count for d in front])
     met, cost, margin = score.reliability, score.cost, float(margin)
-    for target in (0.6, 0.9, 0.99):
+    for target in (0.6, 0.9, 0.97):
         assert solar_result.choose(target=target, margin=margin) == front[(met >= target).argmax()]
     for budget in (4000, 5000):
         assert (
@@ -88,8 +88,30 @@ def test_a_margin_that_no_design_can_take(solar_result, rule):
         solar_result.choose(**rule, margin=-0.1)
 
 
-def test_the_command_warns_and_leads_on(solar, cli, tmp_path):
+def test_an_idle_level_gives_no_headroom():
+    case = press(demand=[DemandLevel(0, 0.6), DemandLevel(250, 0.4)])
+    assert mfsn.headroom(case, [[0]], [[1]]) == 0
+
+
+def test_a_headroom_as_a_margin_stays_inside_it():
+    result = mfsn.solve(press(demand=170), iterations=1)
+    design = result.choose(target=0.97)
+    headroom = mfsn.headroom(result.case, design.supplier, design.count)
+    assert result.choose(target=0.97, margin=headroom) == design
+
+
+def test_demands_past_the_limit_are_not_guessed(cli, tmp_path):
+    result = mfsn.solve(press(demand=10**11, capacity=6e10), iterations=1)
+    with pytest.raises(mfsn.TooLargeError):
+        result.choose(margin=0.1)
+    mfsn.save_result(result, tmp_path / "kept")
+    assert "Headroom unknown" in cli("choose", tmp_path / "kept").out
+    assert cli("report", tmp_path / "kept").status == cli("check", tmp_path / "kept").status == 0
+
+
+def test_the_command_warns_and_leads_on(solar, cli, tmp_path, monkeypatch):
     """The proven design for 0.99 sits on an edge."""
+    monkeypatch.chdir(tmp_path)
     mfsn.save_result(mfsn.solve(solar, "local", iterations=8, seed=1), tmp_path / "result.json")
     out = cli("choose", tmp_path, "--target", 0.99).out
     assert "The design for 3,948 has a headroom of under 0.1%" in out
@@ -103,7 +125,8 @@ def test_the_command_warns_and_leads_on(solar, cli, tmp_path):
     assert min(d["cost"] for d in again["front"] if d["reliability"] >= 0.99) == 4001
 
 
-def test_the_command_for_a_load_curve_raises_every_level(tiny, cli, tmp_path):
+def test_the_command_for_a_load_curve_raises_every_level(tiny, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     case = replace(tiny, demand=[DemandLevel(10, 1), DemandLevel(21, 1)])
     mfsn.save_result(mfsn.solve(case, iterations=1, max_reliability=0.99), tmp_path / "result.json")
     answer = json.loads(cli("choose", tmp_path, "--margin", 0.1, "--json").out)

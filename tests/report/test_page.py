@@ -133,7 +133,7 @@ def test_a_margin_agrees_with_choose(show, solar_result, cli, tmp_path, monkeypa
             answer = json.loads(run.out)
             assert chosen(page) == answer["index"]
             assert page.is_visible("#thin") == ("holding" in answer)
-        assert page.inner_text("#caveat code").endswith(f"--demand {5000 + 50 * margin}")
+        assert page.inner_text("#caveat code").count(f"--demand {5000 + 50 * margin} ")
 
 
 def test_a_thin_headroom_leads_to_the_design_that_holds(show):

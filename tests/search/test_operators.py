@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from mfsn.search.genetic._operators import Operators
+from mfsn.search._operators import Operators
 from tests.support.plants import awkward_case
 
 

@@ -9,7 +9,7 @@ import mfsn
 from mfsn import Checkpoint, Design, InputError
 from mfsn.model._population import in_stations
 from mfsn.search._construct import construct
-from mfsn.search.genetic._operators import Operators
+from mfsn.search._operators import Operators
 from tests.support.data import excess_cost, figures, plant
 from tests.support.plants import assert_front, assert_sound, awkward_case, press
 from tests.support.sites import RULES, any_site, mixed_site, site_front, tiny_site, with_rules

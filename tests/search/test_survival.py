@@ -53,6 +53,15 @@ def test_truncation_looks_past_the_nearest_neighbour(seed):
     assert np.flatnonzero(kernel.truncate(points, 6)).tolist() == left
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_spea2_keeps_the_fittest(seed):
+    points = np.random.default_rng(seed).random((40, 2))
+    beats = dominance(points)
+    near = distances(points / np.ptp(points, axis=0))[:, math.isqrt(40)]
+    fitness = beats.sum(axis=1) @ beats + 1 / (near + 2)
+    assert fitness[spea2_survivors(points, 20)] == pytest.approx(np.sort(fitness)[:20])
+
+
 def test_crowding_distance_by_hand():
     points = np.array([[0, 10], [1, 6], [2, 11], [3, 5], [4, 0.0]])
     found = kernel.crowding_distance(points, kernel.front_numbers(points))

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import mfsn
-from mfsn.model._machine import available_cores
+from mfsn._host import available_cores
 from tests.support.data import DATA
 from tests.support.processes import interrupted, python
 

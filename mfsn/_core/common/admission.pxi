@@ -25,9 +25,10 @@ def judged(const double[:, ::1] figures, double base, double most_odds, double b
     cdef Py_ssize_t item
     with nogil:
         for item in range(figures.shape[1]):
-            cost, met, overrun = figures[0, item], figures[1, item], figures[5, item]
-            odds = figures[2, item] / met if met > TINY else INFINITY
-            log_odds, shortfall = log(odds), max(0.0, 1 - figures[4, item] / max(1.0, base))
+            cost, overrun = figures[COST, item], figures[OVERRUN, item]
+            met = figures[RELIABILITY, item]
+            odds = figures[UNRELIABILITY, item] / met if met > TINY else INFINITY
+            log_odds, shortfall = log(odds), max(0.0, 1 - figures[CAPACITY, item] / max(1.0, base))
             violation = max(0.0, log_odds - most_log_odds) + 1e-9 if odds > most_odds else 0.0
             if met <= TINY:
                 violation = FAR * (1 + shortfall)

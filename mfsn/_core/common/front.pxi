@@ -15,9 +15,9 @@ EQUAL_LOG_ODDS = 1e-12
 @cython.final
 cdef class Front:
     def __init__(self, size_t design_size, bounds):
-        """`bounds` are the budget, the most and the least log-odds, and the margin."""
+        """`bounds` are the budget, the most and the least log-odds, and the least gain."""
         self.design_size = design_size
-        self.budget, self.most_log_odds, self.least_log_odds, self.margin = bounds
+        self.budget, self.most_log_odds, self.least_log_odds, self.least_gain = bounds
 
     cdef int reset(self, const vector[Point]& known) except -1 nogil:
         self.points.assign(known.const_begin(), known.const_end())
@@ -35,7 +35,7 @@ cdef class Front:
         cdef Point cheaper = self.points[after - 1]
         if cheaper.log_odds <= self.least_log_odds and cheaper.cost < cost:
             return -INFINITY
-        return cheaper.log_odds - self.margin
+        return cheaper.log_odds - self.least_gain
 
     cdef double dearest_wanted(self, double log_odds) noexcept nogil:
         """The reverse of `to_beat`: above this cost, no design with this log-odds is wanted."""
@@ -44,7 +44,7 @@ cdef class Front:
             return -INFINITY
         while first < end:
             middle = (first + end) // 2
-            if log_odds < self.points[middle].log_odds - self.margin:
+            if log_odds < self.points[middle].log_odds - self.least_gain:
                 first = middle + 1
             else:
                 end = middle
@@ -62,7 +62,7 @@ cdef class Front:
         if first > 0 and self.points[first - 1].cost == cost:
             first -= 1
         while end < self.points.size() and (
-            log_odds <= self.least_log_odds or self.points[end].log_odds >= log_odds - self.margin
+            log_odds <= self.least_log_odds or self.points[end].log_odds >= log_odds - self.least_gain
         ):
             end += 1
         for index in range(first, end):

@@ -56,6 +56,11 @@ cdef void mix(
 cdef void sort_keys(int64_t* keys, int64_t size) noexcept nogil
 
 
+cdef enum:
+    # The rows of the evaluator's figures.
+    COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, OVERRUN, FIGURES
+
+
 cdef struct Point:
     double cost     # in ticks
     double log_odds     # the logarithm of the odds against meeting the demand
@@ -71,7 +76,7 @@ cdef class Front:
     cdef double budget
     cdef double most_log_odds
     cdef double least_log_odds      # nothing dearer than the first point that reaches it is wanted
-    cdef double margin          # the least gain in log-odds that counts
+    cdef double least_gain      # in log-odds, that counts
     cdef vector[int] _free
 
     cdef int reset(self, const vector[Point]& known) except -1 nogil

@@ -12,8 +12,9 @@ cdef enum:
     FEW_AMOUNTS = 24  # past this, a line's whole distribution is quicker than each amount's chance
 
 cdef Step NO_LINE = Step(0, 1.0, 1.0)
-# Mass that is shed can only be missing from the two sums, so it bounds their error. It may be
-cdef double TOLERANCE = 1e-13  # this share of the smaller sum.
+# Mass that is shed can only be missing from the two sums, so it bounds their error. It may be this
+# share of the smaller sum.
+cdef double TOLERANCE = 1e-13
 # The first pass sheds what a smaller sum of this size allows. If it is less, a second pass follows.
 cdef double FIRST_GUESS = 1e-7
 cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out of the arrays

@@ -40,10 +40,11 @@ cdef class Profiler(Worker):
         cdef int64_t middle, low = 0
         cdef int64_t high = self.engine.design.plant.peak - self.peak()
         cdef Chances chances
+        cdef bint can_supply
         while low < high:
             middle = high - (high - low) // 2
-            self.weigh(0, middle, &chances)
-            if chances.met > 0 and (chances.missed < 2 * risk * ALMOST or chances.missed == 0):
+            can_supply = self.weigh(0, middle, &chances)
+            if can_supply and (chances.missed < 2 * risk * ALMOST or chances.missed == 0):
                 low = middle
             else:
                 high = middle - 1
@@ -52,8 +53,12 @@ cdef class Profiler(Worker):
     cdef inline int64_t peak(self) noexcept nogil:
         return self.demands[0, self.demands.shape[1] - 1]
 
-    cdef int weigh(self, Py_ssize_t row, int64_t rise, Chances* chances) except -1 nogil:
-        """The peak rises by so many units, and the other levels in proportion."""
+    cdef bint weigh(self, Py_ssize_t row, int64_t rise, Chances* chances) except -1 nogil:
+        """The peak rises by so many units, and the other levels in proportion.
+
+        Returns whether some level above 0 can be met.
+        """
+        cdef bint can_supply = False
         cdef Chances here
         cdef Py_ssize_t level
         cdef int64_t units
@@ -63,11 +68,12 @@ cdef class Profiler(Worker):
             if rise:
                 units += min(rise, <int64_t>ceil(<double>units * rise / self.peak()))
             here = self.engine._at_units(units)
+            can_supply |= units > 0 and here.met > 0
             chances.met += self.weights[level] * here.met
             chances.missed += self.weights[level] * here.missed
             self.watch.tick(2 * (self.engine._first.size + self.engine._second.size))
         agree(chances)
-        return 0
+        return can_supply
 
 
 def profile(

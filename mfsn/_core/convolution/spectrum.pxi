@@ -14,9 +14,8 @@ from ..plant.kernel cimport Chances, Design, Level
 
 cdef enum:
     FEWEST_LINES = 101      # with fewer, adding them one by one takes milliseconds
-    # About so many lines leave few frequencies, and each kind among them takes as long as adding
-    LINES_TO_FADE = 100
-    LINES_PER_KIND = 6      # so many lines.
+    LINES_TO_FADE = 100     # about so many leave few frequencies
+    LINES_PER_KIND = 6      # each kind among those takes as long as adding so many lines
     BAND = 32               # frequencies that are kept or dropped together
     ROOT_BITS = 10
     MOST_PERIOD = 1 << 24

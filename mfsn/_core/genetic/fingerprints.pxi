@@ -1,6 +1,6 @@
 # Tells new designs from known ones, by a hash of 64 bits.
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..common.rng cimport scrambled
@@ -44,8 +44,10 @@ def first_new(const uint64_t[::1] keys, const uint64_t[::1] known, uint64_t[::1]
         for index in range(known.shape[0]):
             enter(seen, known[index])
         for index in range(keys.shape[0]):
-            slot = &recent[keys[index] % recent.shape[0]]
-            if found < size and slot[0] != keys[index] and enter(seen, keys[index]):
+            if found == size:
+                break
+            slot = &recent[<uint32_t>keys[index] * <uint64_t>recent.shape[0] >> 32]
+            if slot[0] != keys[index] and enter(seen, keys[index]):
                 slot[0], place[found] = keys[index], index
                 found += 1
     return places[:found]

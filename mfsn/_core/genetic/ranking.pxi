@@ -5,8 +5,11 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport lower_bound, nth_element, sort, upper_bound
 from libcpp.vector cimport vector
 
+from ..common.kernel cimport COST, UNRELIABILITY
+
 import numpy as np
 
+cdef Py_ssize_t FEW_VALUES = 12
 cdef double ROUNDING = 1e-9  # far more than a distance has, as a share of it
 
 
@@ -118,6 +121,40 @@ def raw_fitness(const double[:, ::1] points):
     return fitness
 
 
+def least(const double[::1] values, Py_ssize_t size):
+    """The places of the `size` least values and of any that tie with them; and the last value."""
+    cdef Py_ssize_t index, found = 0, last = min(size, values.shape[0]) - 1
+    cdef vector[double] ordered = vector[double](values.shape[0])
+    places = np.empty(values.shape[0], dtype=np.int64)
+    cdef int64_t[::1] place = places
+    for index in range(values.shape[0]):
+        ordered[index] = values[index]
+    nth_element(ordered.data(), ordered.data() + last, ordered.data() + ordered.size())
+    for index in range(values.shape[0]):
+        place[found] = index
+        found += values[index] <= ordered[last]
+    return places[:found], ordered[last]
+
+
+def by_fitness(
+    const int64_t[::1] places, const double[::1] raw, const double[::1] distance, Py_ssize_t size
+):
+    """The best `size` of these places, by raw fitness and then by the greatest distance.
+
+    That is the order of SPEA2's fitness, raw + 1 / (distance + 2), since raw fitness is whole.
+    """
+    cdef vector[Ranked] ranked = vector[Ranked](places.shape[0])
+    cdef Py_ssize_t index
+    order = np.empty(min(size, places.shape[0]), dtype=np.int64)
+    cdef int64_t[::1] best = order
+    for index in range(places.shape[0]):
+        ranked[index] = Ranked(raw[places[index]], -distance[index], places[index])
+    sort(ranked.begin(), ranked.end(), ranks_before)
+    for index in range(best.shape[0]):
+        best[index] = ranked[index].index
+    return order
+
+
 def kth_distance(const double[:, ::1] points, const int64_t[::1] wanted, Py_ssize_t k):
     """From each wanted point to its k-th nearest other, for k < len(points). Sorted by x."""
     distances = np.empty(wanted.shape[0])
@@ -146,14 +183,28 @@ cdef double kth_between(
     cdef Py_ssize_t other = own, inside = 0, found = 0
     cdef double square
     while other > 0 and point[0] - points[2 * other - 2] <= far:
-        other -= 1
+        other = max(0, other - 4)  # a few points too many cost less than a step for each
     while other < size and points[2 * other] - point[0] <= far:
         ring[found] = square = squared(point, points + 2 * other)
         inside += square < near * near
         found += (square >= near * near) & (square <= far * far)
         other += 1
-    nth_element(ring, ring + k - inside, ring + found)
-    return sqrt(ring[k - inside])
+    return sqrt(nth_least(ring, found, k - inside))
+
+
+cdef double nth_least(double* values, Py_ssize_t size, Py_ssize_t place) noexcept nogil:
+    """Of a few values, counting the lesser ones is quicker than any branch."""
+    cdef Py_ssize_t one, other, lesser
+    cdef double found = 0.0
+    if size > FEW_VALUES:
+        nth_element(values, values + place, values + size)
+        return values[place]
+    for one in range(size):
+        lesser = 0
+        for other in range(size):
+            lesser += values[other] < values[one]
+        found = max(found, values[one] * (lesser <= place))
+    return found
 
 
 cdef inline double squared(const double* one, const double* other) noexcept nogil:
@@ -209,3 +260,20 @@ def truncate(const double[:, ::1] points, Py_ssize_t size):
                 worst.after.before = worst.before
             total -= 1
     return kept
+
+
+def standing_of(const double[:, ::1] figures, const double[::1] violation, bounds):
+    """Rows of cost, 1 - R and penalty, from the evaluator's figures.
+
+    `bounds` are the least 1 - R that earns anything, and a span of violations that count alike.
+    """
+    cdef double least_miss, low, high, penalty
+    cdef Py_ssize_t item
+    least_miss, low, high = bounds
+    table = np.empty((violation.shape[0], 3))
+    cdef double[:, ::1] rows = table
+    for item in range(violation.shape[0]):
+        penalty = low if low <= violation[item] < high else violation[item]
+        rows[item, 0], rows[item, 2] = figures[COST, item], penalty
+        rows[item, 1] = max(figures[UNRELIABILITY, item], least_miss)
+    return table

@@ -12,23 +12,36 @@ from ..plant.kernel cimport Design, Plant, supply
 import numpy as np
 
 
+def tournaments(int size, Py_ssize_t pairs, Rng rng):
+    """Two rows of winners. In a population sorted from best to worst, the lower index wins."""
+    table = np.empty((2, pairs), dtype=np.int64)
+    cdef int64_t[:, ::1] parents = table
+    cdef Py_ssize_t pair, side
+    cdef int first
+    for side in range(2):
+        for pair in range(pairs):
+            first = below(&rng, size)
+            parents[side, pair] = min(first, below(&rng, size))
+    return table
+
+
 def crossed(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
     const int64_t[:, ::1] parents, double chance, Rng rng,
 ):
     """Each column of `parents` has two children, which swap whole stations if they cross."""
-    cdef Py_ssize_t pair, side, pairs = parents.shape[1]
+    cdef Py_ssize_t pair, side, child, parent, pairs = parents.shape[1]
     cdef size_t size = plant.lines * plant.slots * sizeof(int64_t)
-    children = np.empty((2, 2 * pairs, plant.lines, plant.slots), dtype=np.int64)
+    shape = 2 * pairs, plant.lines, plant.slots
+    children = np.empty(shape, np.int64), np.empty(shape, np.int64)
     cdef int64_t[:, :, ::1] suppliers = children[0], counts = children[1]
     cdef int line
     with nogil:
         for pair in range(pairs):
             for side in range(2):
-                memcpy(
-                    &suppliers[side * pairs + pair, 0, 0], &supplier[parents[side, pair], 0, 0], size
-                )
-                memcpy(&counts[side * pairs + pair, 0, 0], &count[parents[side, pair], 0, 0], size)
+                child, parent = side * pairs + pair, parents[side, pair]
+                memcpy(&suppliers[child, 0, 0], &supplier[parent, 0, 0], size)
+                memcpy(&counts[child, 0, 0], &count[parent, 0, 0], size)
             for line in range(plant.lines if uniform(&rng) < chance else 0):
                 cross_line(
                     plant,
@@ -37,7 +50,7 @@ def crossed(
                     pairs * plant.lines * plant.slots,
                     &rng,
                 )
-    return children[0], children[1]
+    return children
 
 
 cdef void cross_line(

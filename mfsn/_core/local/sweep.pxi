@@ -21,7 +21,7 @@ cdef double SHIFT_CHANCE = 0.35
 @cython.final
 cdef class Sweep(Moves):
     cdef const unsigned char* pinned        # lines that take small moves only, or NULL
-    cdef int64_t _headroom                  # how much the lines in focus may grow
+    cdef int64_t _growth                    # how much the lines in focus may grow
     cdef vector[pair[double, int]] _order   # a sort key, and a line
     cdef vector[PyObject*] _curves        # one for each depth of the halving
     cdef list _owned                        # keeps those alive
@@ -40,10 +40,10 @@ cdef class Sweep(Moves):
         cdef int64_t top
         cdef int index
         self.keep_lines = self.pinned != NULL
-        self._headroom = 2 * self.plant.peak // self.ledger.built
+        self._growth = 2 * self.plant.peak // self.ledger.built
         for index in range(self.plant.lines):
             top = (<WorkingLine>self.lines[index]).top()
-            self._headroom = max(self._headroom, top)
+            self._growth = max(self._growth, top)
             self._order[index].first = (1 + uniform(&self.rng)) * (top + 1 if by_size else 1)
             self._order[index].second = index
         sort(self._order.begin(), self._order.end())
@@ -78,7 +78,7 @@ cdef class Sweep(Moves):
 
     cdef int _narrow(self, int depth, int first, int end, int out, int out_end) except -1 nogil:
         """Make the next curve: of _order[first:end], the lines from `out` to `out_end` leave."""
-        cdef int64_t span = self._headroom
+        cdef int64_t span = self._growth
         cdef PyObject* line
         cdef int place
         (<MissCurve>self._curves[depth + 1]).copy(<MissCurve>self._curves[depth])

@@ -44,13 +44,13 @@ cdef struct Level:
 
 cdef class Plant:
     # A case as the kernels see it. It never changes, so threads share it.
-    cdef readonly int lines
-    cdef readonly int processes
+    cdef int lines
+    cdef int processes
     # A station has `mixing` slots, each for the machines of one offer. A line's slots are the first
     # of every station, then the second of every station, and so on. In a tidy station, those in use
     # come first, by rising offer, and the others repeat the first one's offer with count 0.
-    cdef readonly int slots
-    cdef readonly int mixing
+    cdef int slots
+    cdef int mixing
     cdef vector[Offer] offers       # by process, then by supplier
     cdef vector[int] first_offer    # of each process, and then the number of offers
     cdef vector[int] first_offer_at  # the same for each slot
@@ -59,11 +59,11 @@ cdef class Plant:
     cdef vector[Level] levels       # by rising units; the weights add up to 1
     cdef int64_t base               # the lowest level
     cdef int64_t peak               # the highest; output beyond it is worth nothing
-    cdef readonly double ticks_per_unit  # of money
+    cdef double ticks_per_unit  # of money
     cdef vector[Hazard] hazards
     cdef vector[Tail] tails         # laid out as the hazards are
     # The site rules:
-    cdef readonly bint has_rules    # whether any of them, or a room or a pass, differs from none
+    cdef bint has_rules    # whether any of them, or a room or a pass, differs from none
     cdef int min_lines
     cdef int kinds                  # the most different lines; `lines` if there is no such rule
     cdef double line_cost           # in ticks

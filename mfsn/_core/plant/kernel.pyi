@@ -23,9 +23,6 @@ class Site(Protocol):
     installed: NDArray[np.int64]
 
 class Plant:
-    lines: int
-    processes: int
-    ticks_per_unit: float
     def __init__(
         self,
         lines: int,
@@ -44,9 +41,11 @@ def line_loads(
 def tally_designs(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
 ) -> tuple[NDArray[Any], ...]: ...
-def keep_to_stock(
-    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], seed: int
-) -> None: ...
+
+class StockRepair:
+    def __init__(self, plant: Plant) -> None: ...
+    def apply(self, supplier: NDArray[np.int64], count: NDArray[np.int64], seed: int) -> None: ...
+
 def tidy_stations(design: NDArray[np.int32], mixing: int) -> None: ...
 def in_line_order(
     plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]

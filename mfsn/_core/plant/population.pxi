@@ -2,12 +2,12 @@
 
 from libc.stdint cimport int64_t
 
-from ..common.kernel cimport Worker, run_items, team_size
+from ..common.kernel cimport (
+    CAPACITY, COST, FIGURES, OVERRUN, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, Worker, run_items,
+    team_size,
+)
 
 import numpy as np
-
-cdef enum:
-    COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, OVERRUN, FIGURES
 
 cdef enum:
     # Waking a thread costs about as much as scoring this many stations of one or two lines.
@@ -53,11 +53,13 @@ def score_population(
     cdef Scorer scorer
     table = np.empty((FIGURES, designs))
     cdef double[:, ::1] figures = table
-    if plant.lines <= 2 and getattr(engine, "func", engine).quick:  # it may be a partial
-        shares = min(designs, designs * plant.lines * plant.processes // STATIONS_PER_THREAD)
-    workers = [Scorer() for _ in range(team_size(threads, shares))]
-    for scorer in workers:
+    workers = []
+    while not workers or len(workers) < team_size(threads, shares):
+        scorer = Scorer()
         scorer.engine = engine(Design(plant, scorer.watch))
         scorer.supplier, scorer.count, scorer.figures = supplier, count, figures
+        workers.append(scorer)
+        if plant.lines <= 2 and scorer.engine.quick:
+            shares = min(designs, designs * plant.lines * plant.processes // STATIONS_PER_THREAD)
     run_items(workers, designs, poll)
     return table

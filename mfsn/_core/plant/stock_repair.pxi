@@ -1,23 +1,30 @@
 # The paper's repair (Eq. 27), for a plant whose only rule is the stock.
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
 from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below
 
 
 @cython.final
-cdef class StockRepairer:
+cdef class StockRepair:
     cdef Plant plant
     cdef Design design
     cdef Ledger ledger
     cdef Rng rng
 
-    def __init__(self, Plant plant, uint64_t seed):
-        self.plant, self.rng = plant, seed
-        self.design = Design(plant, Watch())
+    def __init__(self, Plant plant):
+        self.plant, self.design = plant, Design(plant, Watch())
         self.ledger = self.design.ledger
+
+    def apply(self, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, Rng seed):
+        """In place. A count that is 0, or more than is left, is drawn afresh."""
+        cdef Py_ssize_t item
+        self.rng = seed
+        with nogil:
+            for item in range(supplier.shape[0]):
+                self.mend(&supplier[item, 0, 0], &count[item, 0, 0])
 
     cdef void mend(self, int64_t* supplier, int64_t* count) noexcept nogil:
         """Only processes that are over stock, or that have an empty station, change."""
@@ -72,14 +79,3 @@ cdef class StockRepairer:
                 if below(&self.rng, seen) == 0:
                     chosen = offer
         return chosen
-
-
-def keep_to_stock(
-    Plant plant, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, uint64_t seed
-):
-    """In place. A count that is 0, or more than is left, is drawn afresh."""
-    cdef StockRepairer repairer = StockRepairer(plant, seed)
-    cdef Py_ssize_t item
-    with nogil:
-        for item in range(supplier.shape[0]):
-            repairer.mend(&supplier[item, 0, 0], &count[item, 0, 0])

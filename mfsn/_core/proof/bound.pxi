@@ -11,7 +11,7 @@ from ..common.kernel cimport Front, Watch
 from ..plant.kernel cimport Level, Plant, Tail
 
 cdef enum:
-    LIMITS = 4096   # more steps follow the front more closely, and take longer to renew
+    THRESHOLDS = 4096   # more steps follow the front more closely, and take longer to renew
     HULL_PARTS = 4  # more make a hull tighter, and take more bounds to find it
 
 # More than rounding can add to a bound, and less than the margin by which a design must win.
@@ -76,8 +76,8 @@ cdef class Bound:
     def __init__(self, BoundTable table, list lines, Watch watch, costs):
         self._plant, self._table, self._watch = table.plant, table, watch
         self._floor, self._low, self._high = costs
-        self._per_limit = LIMITS / (self._high - self._low)
-        self._limits.resize(LIMITS + 2)
+        self._per_limit = THRESHOLDS / (self._high - self._low)
+        self._limits.resize(THRESHOLDS + 2)
         for line in lines:
             self._lines.push_back(<void*>line)
         tables = [(<PartialLine>line).table for line in lines]
@@ -88,8 +88,8 @@ cdef class Bound:
         self._boxes.resize((halvings + 2) * len(lines))
 
     cdef int set_limits(self, Front front) except -1 nogil:
-        self._fill_limits(front, 0, LIMITS + 1)
-        return self._watch.tick(2 * LIMITS)
+        self._fill_limits(front, 0, THRESHOLDS + 1)
+        return self._watch.tick(2 * THRESHOLDS)
 
     cdef int _fill_limits(self, Front front, int first, int last) except -1 nogil:
         """The log-odds to beat never rises with cost, so it is level between two equal ends."""
@@ -288,7 +288,7 @@ cdef class Bound:
         else:
             self._whole = known.law
         self._watch.tick(100 + 20 * self._wanted.size() * self._whole.size())
-        add_output(self._wanted, self._whole, NEGLIGIBLE * self._limits[LIMITS - 1], self._scratch)
+        add_output(self._wanted, self._whole, NEGLIGIBLE * self._limits[THRESHOLDS - 1], self._scratch)
         return 0 if self._whole.empty() else self._whole.back().output
 
 

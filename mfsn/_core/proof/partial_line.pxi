@@ -8,7 +8,7 @@ from ..plant.kernel cimport Line, Step
 
 cdef struct FixedPart:
     # What a line's fixed stations tell.
-    double excess       # their cost, over one cheapest machine at each
+    double excess       # their cost, over the cheapest way to equip each
     double flow         # out of the last open process for each good unit, at least
     vector[TailStep] law   # of their output, at the least loads that they can have
 

@@ -155,13 +155,13 @@ class Layout:
         if not supplier:
             named = _SUMMARY.fullmatch(process) and filled != {"process"}
             summed = not (filled & _NEVER_SUMMED or ("cost" in filled and filled & {*_QUANTITIES}))
-            return bool(named) or (summed and not self._is_break(cells, filled))
+            return bool(named) or (summed and not self._is_break(filled))
         if _SURELY_SUMMARY.fullmatch(supplier) or _SURELY_SUMMARY.fullmatch(process):
             return True
         whole = not lacking(filled | {"process"}) and ("yield" in filled or "yield" not in cells)
         return bool(_SUMMARY.fullmatch(supplier)) and not whole
 
-    def _is_break(self, cells: dict[str, Cell], filled: set[str]) -> bool:
+    def _is_break(self, filled: set[str]) -> bool:
         """A further price for the offer above. A total has sums of other figures too."""
         quantities = filled & {*_QUANTITIES}
         return bool(quantities) and (
@@ -176,7 +176,7 @@ class Layout:
         if _DITTO.fullmatch(supplier) and self._supplier:
             filled = {name for name, cell in cells.items() if cell.filled}
             grouped = self._columns["supplier"].index < self._columns["process"].index
-            if same_process and self._is_break(cells, filled - {"supplier", *ORDERS}):
+            if same_process and self._is_break(filled - {"supplier", *ORDERS}):
                 supplier = self._supplier
             elif (grouped and own and not supplier) or supplier.strip("-\u2013\u2014."):
                 supplier = self._supplier

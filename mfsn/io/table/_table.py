@@ -16,8 +16,8 @@ from ._amounts import Amounts
 from ._cells import letters
 from ._columns import NAMES, Column, Columns
 from ._figures import Cost, Figure, Quantity, Share, Stock, Use
+from ._file_types import sheets_in
 from ._headers import TIMES
-from ._kinds import sheets_in
 from ._layout import Entry, Layout
 from ._order import flow_order
 from ._sheets import Table, find_table

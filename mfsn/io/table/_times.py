@@ -25,7 +25,7 @@ class Time(Figure):
 
     def duration(self, row: Row) -> tuple[Decimal, Unit | None]:
         cell = row[self.column.index]
-        if (seconds := self._seconds(row, cell)) is not None:
+        if (seconds := self._seconds(cell)) is not None:
             amount, unit = seconds, _SECOND
         else:
             amount = self._amounts.of(self.name, cell, number_in(self.name, cell))
@@ -34,7 +34,7 @@ class Time(Figure):
             raise InputError(f"{self.name} must be a time of 0 or more, not {cell.seen}")
         return amount, unit
 
-    def _seconds(self, row: Row, cell: Cell) -> Decimal | None:
+    def _seconds(self, cell: Cell) -> Decimal | None:
         """Of a duration that is not one number: 2:30, or 2 h 30 min."""
         if isinstance(cell.value, datetime.timedelta):
             return Decimal(f"{cell.value.total_seconds():.15g}")
@@ -64,14 +64,14 @@ class Capacity(Time):
     converted = False
 
     def unit_at(self, row: Row) -> Unit | None:
-        own = _SECOND if self._seconds(row, row[self.column.index]) is not None else self.own(row)
+        own = _SECOND if self._seconds(row[self.column.index]) is not None else self.own(row)
         if own and own.kind == "count" and self.header and self.header.kind != "count":
             own = replace(self.header, noun=own.noun or self.header.noun)
         return self._as_meant(own or self.header, own is _SECOND)
 
     def value(self, row: Row) -> float:
         cell, unit, period = row[self.column.index], self.unit_at(row), self.period
-        seconds = self._seconds(row, cell)
+        seconds = self._seconds(cell)
         amount = self._amounts.of(self.name, cell) if seconds is None else seconds
         if unit is None or unit.kind not in ("rate", "cycle") or period is None:
             if self.name == "cycle time":

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.common.kernel import FAILED, NOT_FEASIBLE
-from ..._core.genetic.kernel import first_new
+from ..._core.genetic.kernel import first_new, standing_of, tournaments
 from ...model._arrays import Floats, Stations
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...model._population import checked_slots
-from .._archive import Archive, Scores
+from .._archive import Archive
 from .._construct import construct
+from .._operators import Operators
 from .._settings import mutation_rate
 from .._state import Working
-from ._operators import Operators
 from ._survival import Indices, Points
 
 Keys = NDArray[np.uint64]
@@ -37,7 +37,7 @@ _COST, _MISS, _PENALTY = range(3)
 class Genetic:
     """The population is distinct, and sorted from best to worst."""
 
-    version = 2
+    version, resumable = 2, True
 
     def __init__(
         self,
@@ -50,6 +50,9 @@ class Genetic:
         self._rng = rng
         self._survivors = survivors
         self._mutation = mutation_rate(archive.case, archive.settings.mutation)
+        # Ranked by cost, all designs that fail have the same penalty.
+        alike = NOT_FEASIBLE if archive.settings.rank_failed_by == "cost" else FAILED
+        self._bounds = 1 - archive.settings.max_reliability, FAILED, alike
         self._operators = Operators(archive.case, rng)
         shape = (0, archive.case.lines, numbered(archive.case).slots)
         self.supplier: Stations = np.empty(shape, dtype=np.int64)
@@ -92,9 +95,7 @@ class Genetic:
         return construct(self._archive.case, self._rng, self._archive.poll, size)
 
     def _breed(self, size: int) -> tuple[Stations, Stations]:
-        # In a sorted population, the lower index wins a binary tournament.
-        draws = self._rng.random((2, 2, (size + 1) // 2))
-        parents = (np.minimum(draws[0], draws[1]) * len(self.supplier)).astype(np.int64)
+        parents = tournaments(len(self.supplier), (size + 1) // 2, self._operators.seed())
         supplier, count = self._operators.crossover(
             self.supplier, self.count, parents, self._settings.crossover
         )
@@ -121,7 +122,8 @@ class Genetic:
         return np.concatenate(suppliers), np.concatenate(counts), np.concatenate(fresh)
 
     def _select(self, supplier: Stations, count: Stations, keys: Keys) -> None:
-        fresh = self._standing_of(self._archive.score(supplier, count))
+        scores = self._archive.score(supplier, count)
+        fresh = standing_of(scores.figures, scores.violation, self._bounds)
         standing = np.concatenate([self._standing, fresh])
         size = self._settings.population
         best = (standing[:, _PENALTY] == 0).nonzero()[0]
@@ -134,10 +136,3 @@ class Genetic:
         self.count = np.concatenate([self.count, count]).take(best, axis=0)
         self._keys = np.concatenate([self._keys, keys])[best]
         self._standing = standing.take(best, axis=0)
-
-    def _standing_of(self, scores: Scores) -> Floats:
-        penalty = scores.violation
-        if self._settings.rank_failed_by == "cost":
-            penalty = np.minimum(penalty, FAILED, where=penalty < NOT_FEASIBLE, out=penalty.copy())
-        miss = np.maximum(scores.unreliability, 1 - self._settings.max_reliability)
-        return np.array([scores.cost, miss, penalty]).T

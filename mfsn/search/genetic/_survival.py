@@ -25,12 +25,8 @@ def spea2_survivors(points: Points, size: int) -> Indices:
     """Zitzler, Laumanns and Thiele (2001), with distances taken on objectives scaled to [0, 1]."""
     order, points, scaled = kernel.in_order(points)
     raw = kernel.raw_fitness(points)
-    # Density adds less than 1 to a raw fitness, so only these can survive.
-    worst = np.sort(raw)[:size][-1]
-    rivals = (raw <= worst).nonzero()[0]
+    rivals, worst = kernel.least(raw, size)  # density adds less than 1, so no other can survive
     if len(rivals) > size and worst == 0:
         rivals = rivals[kernel.truncate(scaled.take(rivals, axis=0), size)]
-    k = min(math.isqrt(2 * size), len(points) - 1)
-    fitness = raw[rivals] + 1 / (kernel.kth_distance(scaled, rivals, k) + 2)
-    best: Indices = rivals[fitness.argsort(kind="stable")[:size]]
-    return order[best]
+    distance = kernel.kth_distance(scaled, rivals, min(math.isqrt(2 * size), len(points) - 1))
+    return order[kernel.by_fitness(rivals, raw, distance, size)]

@@ -13,7 +13,7 @@ from ...model._arrays import Floats, Stations
 from ...model._numbered import NumberedCase, numbered
 from ...model._tally import tally
 from .._archive import Archive
-from ..genetic._operators import Operators
+from .._operators import Operators
 from ._targets import designs_near, log_uniform, target_range
 
 # Shares of episodes that start from a constructed design, and that have a foreign line grafted in.

@@ -25,7 +25,7 @@ _STATIONS_SWEPT, _MOST_QUOTA = 8000, 8
 _CELLS = {1: 2**17, 2: 12_000}
 _CELLS_OTHERWISE, _CELLS_PER_LINE = 2500, 25
 # On a coarse grid, a gain in log-odds of less than this for each line is not worth an exact score.
-_MARGIN_PER_LINE = 2e-4
+_GAIN_PER_LINE = 2e-4
 _WORK_PER_STATION = 8  # of a sweep
 _SCORING_SHARE = 0.5  # of a polishing round's work, for exact scores of its finds
 _CHEAP_TO_SCORE = 12  # lines
@@ -61,8 +61,8 @@ class LineSearch:
         ended = np.flatnonzero(self.episodes["done"] == self.episodes["sweeps"])
         self._replan(ended, constructed, POLISHING if polishing else EXPLORING)
         self.episodes["exact_log_odds"] = np.log(np.clip(self._score(self.designs), 1e-300, 1e300))
-        margin = 1e-9 if self._grid == 1 else _MARGIN_PER_LINE * archive.case.lines
-        margin /= 4 if polishing else 1  # the shortlist then picks the gains that are worth it
+        least_gain = 1e-9 if self._grid == 1 else _GAIN_PER_LINE * archive.case.lines
+        least_gain /= 4 if polishing else 1  # the shortlist then picks the gains that are worth it
         found, points, evaluations = kernel.advance(
             self._numbers.plant,
             self.episodes,
@@ -74,7 +74,7 @@ class LineSearch:
             self._grid,
             allowance(archive, len(self.episodes)),
             archive.points_in_ticks(),
-            bounds_to_search(archive, margin),
+            bounds_to_search(archive, least_gain),
             archive.settings.threads,
             archive.poll,
         )

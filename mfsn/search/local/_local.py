@@ -24,7 +24,7 @@ _MANY_LINES = 14  # if the designs build fewer, that estimate is no more than a 
 
 
 class Local:
-    version = 4
+    version, resumable = 4, True
 
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         numbers = numbered(archive.case)

@@ -33,11 +33,11 @@ def designs_near(archive: Archive, constructed: Stations, wanted: Floats) -> Sta
     return np.stack(arrays_of(archive.case, [designs[i] for i in index]), axis=1)
 
 
-def bounds_to_search(archive: Archive, margin: float) -> tuple[float, float, float, float]:
+def bounds_to_search(archive: Archive, least_gain: float) -> tuple[float, float, float, float]:
     """For a kernel's front. Until some design fits the budget, dearer ones are the way there."""
     least, most = archive.log_odds_range()
     budget = archive.budget_in_ticks if archive.front else math.inf
-    return budget, min(most, _MOST_LOG_ODDS), least, margin
+    return budget, min(most, _MOST_LOG_ODDS), least, least_gain
 
 
 def allowance(archive: Archive, episodes: int) -> int:

@@ -28,7 +28,7 @@ class Host(Protocol):
 
 
 class Own:
-    version = 1
+    version, resumable = 1, False
 
     def __init__(self, host: Host, rng: np.random.Generator, method: OwnMethod) -> None:
         self._host, self._rng, self._method = host, rng, method

@@ -22,8 +22,8 @@ from ...model._tally import tally
 from ...reliability._evaluate import Score, score_of
 from .._archive import Archive, Scores
 from .._construct import construct
+from .._operators import Operators
 from .._stop import Progress
-from ..genetic._operators import Operators
 
 Designs = tuple[Stations, Stations]
 _ROUNDS = 5  # of drawing again what a repair has left infeasible

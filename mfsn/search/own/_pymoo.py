@@ -10,10 +10,8 @@ import numpy as np
 
 from ...model import _checks as check
 from ...model._errors import InputError
-from .._settings import checked_mutation
+from .._settings import CROSSOVER, MUTATION, checked_mutation
 from ._problem import Problem
-
-_RATES = 0.6, 0.025  # the paper's, of crossover and mutation
 
 
 def from_pymoo(
@@ -21,8 +19,8 @@ def from_pymoo(
     *,
     initial: str = "random",
     operators: str = "pymoo",
-    crossover: float = _RATES[0],
-    mutation: float | str = _RATES[1],
+    crossover: float = CROSSOVER,
+    mutation: float | str = MUTATION,
 ) -> Callable[..., None]:
     """A method for `solve` and for studies, each run of which has a copy of a pymoo algorithm.
 
@@ -50,7 +48,7 @@ def from_pymoo(
         constructed = check.one_of("initial", initial, ("random", "constructed")) != "random"
         rates = check.number("crossover", crossover, 0, 1), checked_mutation(mutation)
         papers = check.one_of("operators", operators, ("pymoo", "paper")) == "paper"
-        if not papers and rates != _RATES:
+        if not papers and rates != (CROSSOVER, MUTATION):
             raise InputError('crossover and mutation are the rates of operators="paper"; add that')
         run(deepcopy(algorithm), problem, rng, constructed, rates if papers else None)
 

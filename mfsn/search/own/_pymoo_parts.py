@@ -18,8 +18,8 @@ from ...model._numbered import numbered
 from ...model._population import least_count, shaped_population
 from ...model._tally import tally
 from .._history import target_odds
+from .._operators import Operators
 from .._settings import mutation_rate
-from ..genetic._operators import Operators
 from ._problem import Problem
 
 _WORST = 2.0  # no scaled objective of a design within the range is higher

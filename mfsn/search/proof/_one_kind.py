@@ -52,7 +52,7 @@ class OneKind:
         return float(self._open["low"].min(initial=self._band_end))
 
     def step(self, most_nodes: float) -> None:
-        """Search the cheapest regions."""
+        """Search the cheapest regions. A wave is short, so it may end past `most_nodes`."""
         archive, regions, band_end = self._archive, self._open, self._band_end
         if not len(regions):
             regions, band_end = self._next_band()

@@ -73,7 +73,7 @@ def draw_front(
             markerfacecolor="none",
             markeredgewidth=1.6,
             color=f"C{1 + number % 9}",
-            label="weights {:.3g}, {:.3g}".format(*item.weights),
+            label=f"weights {item._label}",
         )
     if in_nines and len(cost):
         ticks = nines_ticks(unreliability)

@@ -6,11 +6,11 @@ Where lines may be left out, whether one is built is a gene like a station.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.genetic import kernel
-from ..._core.plant.kernel import keep_to_stock, make_feasible
-from ...model._arrays import Stations
-from ...model._case import Case
-from ...model._numbered import numbered
+from .._core.genetic import kernel
+from .._core.plant.kernel import StockRepair, make_feasible
+from ..model._arrays import Stations
+from ..model._case import Case
+from ..model._numbered import numbered
 
 
 class Operators:
@@ -20,6 +20,7 @@ class Operators:
         self._numbers = numbers = numbered(case)
         self._rng = rng
         self._mutation = kernel.Mutation(numbers.plant)
+        self._stock_repair = StockRepair(numbers.plant)
 
     def random(self, size: int) -> tuple[Stations, Stations]:
         """Eqs. 26 and 27."""
@@ -41,11 +42,11 @@ class Operators:
         self, supplier: Stations, count: Stations, parents: NDArray[np.int64], chance: float
     ) -> tuple[Stations, Stations]:
         """Two children for each column of `parents`: all the first ones, then all the second."""
-        return kernel.crossed(self._numbers.plant, supplier, count, parents, chance, self._seed())
+        return kernel.crossed(self._numbers.plant, supplier, count, parents, chance, self.seed())
 
     def mutate(self, supplier: Stations, count: Stations, chance: float) -> None:
         numbers = self._numbers
-        self._mutation.apply(supplier, count, chance, self._seed())
+        self._mutation.apply(supplier, count, chance, self.seed())
         if numbers.min_lines < numbers.lines:
             self._open_and_close(supplier, count, chance)
         if 1 < numbers.kinds < numbers.lines:
@@ -67,11 +68,13 @@ class Operators:
 
     def repair(self, supplier: Stations, count: Stations) -> None:
         """Make designs feasible, in place."""
-        mend = make_feasible if self._numbers.has_rules else keep_to_stock
-        mend(self._numbers.plant, supplier, count, self._seed())
+        if self._numbers.has_rules:
+            make_feasible(self._numbers.plant, supplier, count, self.seed())
+        else:
+            self._stock_repair.apply(supplier, count, self.seed())
 
     def fingerprints(self, supplier: Stations, count: Stations) -> NDArray[np.uint64]:
         return kernel.fingerprints(self._numbers.plant, supplier, count)
 
-    def _seed(self) -> int:
+    def seed(self) -> int:
         return self._rng.bit_generator.random_raw()

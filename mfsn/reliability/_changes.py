@@ -43,7 +43,7 @@ class Relief:
     addition: Change
 
 
-class Margins:
+class Changes:
     def __init__(
         self, case: Case, supplier: Stations, count: Stations, chances: Floats, threads: int
     ) -> None:
