@@ -62,7 +62,8 @@ cdef class Front:
         if first > 0 and self.points[first - 1].cost == cost:
             first -= 1
         while end < self.points.size() and (
-            log_odds <= self.least_log_odds or self.points[end].log_odds >= log_odds - self.least_gain
+            log_odds <= self.least_log_odds
+            or self.points[end].log_odds >= log_odds - self.least_gain
         ):
             end += 1
         for index in range(first, end):

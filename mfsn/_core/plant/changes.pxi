@@ -43,5 +43,6 @@ def tally_changes(
             after.book_line(line, &design.offer[start], &design.count[start], -changes[row, 4])
             after.book_line(line, offers.data(), counts.data(), changes[row, 4])
             added[0, row], added[1, row] = after.cost, after._over_stock
-            added[2, row], added[3, row] = after._misfits, after.over_limits() - before.over_limits()
+            added[2, row] = after._misfits
+            added[3, row] = after.over_limits() - before.over_limits()
     return table

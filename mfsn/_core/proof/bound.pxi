@@ -288,7 +288,9 @@ cdef class Bound:
         else:
             self._whole = known.law
         self._watch.tick(100 + 20 * self._wanted.size() * self._whole.size())
-        add_output(self._wanted, self._whole, NEGLIGIBLE * self._limits[THRESHOLDS - 1], self._scratch)
+        add_output(
+            self._wanted, self._whole, NEGLIGIBLE * self._limits[THRESHOLDS - 1], self._scratch
+        )
         return 0 if self._whole.empty() else self._whole.back().output
 
 
