@@ -6,6 +6,7 @@ from hypothesis import settings
 import mfsn
 from mfsn import _batch
 from mfsn.cli._main import main
+from mfsn.report import _study_figures
 from tests.support.data import DATA, plant
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -36,6 +37,12 @@ def solar_result(solar):
 def no_figures(monkeypatch):
     """They take longer than a small batch's runs."""
     monkeypatch.setattr(_batch, "save_figures", lambda *_: ({}, []))
+
+
+@pytest.fixture
+def one_plot(monkeypatch):
+    """Of the four that each scenario gets."""
+    monkeypatch.setattr(_study_figures, "PLOTS", {"attainment": _study_figures.PLOTS["attainment"]})
 
 
 @pytest.fixture

@@ -3,7 +3,8 @@
 import re
 import shlex
 
-from mfsn.report import _study_figures
+import pytest
+
 from tests.support.processes import ROOT
 
 SAVED_AS = {"python": "mine.py", "toml": "study.toml"}
@@ -39,10 +40,9 @@ def test_the_tutorial_is_true(cli, tmp_path, monkeypatch):
     follow("tutorial.md", cli, tmp_path, "sh|text")
 
 
+@pytest.mark.usefixtures("one_plot")
 def test_a_method_of_ones_own_leads_to_a_papers_tables_and_figures(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # The other plots take long, and are drawn in other tests.
-    monkeypatch.setattr(_study_figures, "PLOTS", {"attainment": _study_figures.PLOTS["attainment"]})
     page = follow("own-method.md", cli, tmp_path, "sh|text|python|toml")
     files = re.findall(r"^\| `(\S+\.(?:tex|pdf|html))` \|", page, re.MULTILINE)
     assert len(files) > 5

@@ -16,7 +16,8 @@ from mfsn.search._odds import first_reaching
 
 def improve(name, results):
     case, stored = mfsn.load_case(name), records_document(name)
-    assert all(result.case == case for result in results)
+    if any(result.case != case for result in results):
+        sys.exit(f"a result is not for the case {name}")
     designs = [record.design for record in mfsn.load_records(name) if record.design]
     designs += [design for result in results for design in result.front]
     front = mfsn.solve(case, "local", iterations=0, start=designs).front

@@ -101,7 +101,7 @@ def gain_over(before: Floats, after: Floats, precision: float) -> Floats:
 
 
 class refusing:
-    """Puts a kernel's refusal into words. As a generator it would cost as much as five designs."""
+    """Puts a kernel's refusal into words. A class is quicker to enter than a generator."""
 
     def __init__(self, engine: str) -> None:
         self._engine = engine

@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import random
 import shlex
 from dataclasses import replace
@@ -86,6 +87,11 @@ def test_a_margin_that_no_design_can_take(solar_result, rule):
         solar_result.choose(**rule, margin=9)
     with pytest.raises(InputError, match="margin"):
         solar_result.choose(**rule, margin=-0.1)
+
+
+def test_a_result_can_be_pickled_after_a_choice(solar_result):
+    design = solar_result.choose(margin=0.02)
+    assert pickle.loads(pickle.dumps(solar_result)).choose(margin=0.02) == design
 
 
 def test_an_idle_level_gives_no_headroom():

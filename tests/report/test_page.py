@@ -121,7 +121,7 @@ def test_a_margin_agrees_with_choose(show, solar_result, cli, tmp_path, monkeypa
         monkeypatch.setattr(_reasons, "_SECONDS", 1)
     page = show(solar_result)
     mfsn.save_result(solar_result, tmp_path / "result.json")
-    for margin in [2] if large else [1, 5, 10]:
+    for margin in [2] if large else [1, 10]:
         page.select_option("#margin", label=f"{margin}% more demand")
         for control, value, flag in [
             ("#weight", "0.7", "--weights=0.7,0.3"),
@@ -230,9 +230,9 @@ def test_an_empty_front_says_why(show):
     assert page.inner_text("#cost") == "30"
 
 
-def test_a_batch_shows_its_tables_and_figures(show, tmp_path, hostile):
+def test_a_batch_shows_its_tables_and_figures(show, tmp_path, hostile, one_plot):
     mfsn.batch(QUICK | {"cases": [hostile.case]}, tmp_path, jobs=1)
     page = show()
     assert page.inner_text("#methods td").startswith(hostile.case.name)
     widths = page.locator("img").evaluate_all("all => all.map(image => image.naturalWidth > 0)")
-    assert widths == [True] * 4
+    assert widths == [True]

@@ -140,7 +140,7 @@ def test_a_resumed_method_finds_its_front_and_counters(solar, tmp_path):
     assert seen == [(0, 0), (20, len(first.front))]
 
 
-@pytest.mark.parametrize("limit", [1, 150, 2345])
+@pytest.mark.parametrize("limit", [1, 150, 1234])
 @pytest.mark.parametrize(
     ("name", "method"),
     [

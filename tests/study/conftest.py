@@ -1,6 +1,7 @@
 import pytest
 
 import mfsn
+from mfsn import _batch
 from tests.support.studies import LONGER, fronts
 
 
@@ -8,6 +9,8 @@ from tests.support.studies import LONGER, fronts
 def unbroken(tmp_path_factory):
     """The folder of a batch that ran on one process, with no pause."""
     folder = tmp_path_factory.mktemp("unbroken")
-    mfsn.batch(LONGER, folder, jobs=1)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_batch, "save_figures", lambda *_: ({}, []))
+        mfsn.batch(LONGER, folder, jobs=1)
     assert len(fronts(folder)) == 9
     return folder

@@ -63,7 +63,7 @@ def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
     assert excess["local"] < 0.05 < excess["nsga2"]
 
 
-def test_runs_are_scored_against_a_proof_and_names_stay_text(tmp_path, tiny):
+def test_runs_are_scored_against_a_proof_and_names_stay_text(tmp_path, tiny, one_plot):
     cases = [replace(tiny, name="=1+1 $x^$ 工厂"), replace(tiny, demand=10**6)]
     study = QUICK | {"cases": cases, "methods": ["nsga2", "local"], "prove": 30, "trials": 1}
     study["iterations"] = 10

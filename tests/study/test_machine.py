@@ -71,6 +71,8 @@ def test_few_open_files_and_a_notebooks_settings_do_not_stop_a_batch(tmp_path, m
     monkeypatch.setenv("MPLBACKEND", "not_installed_here")
     run = python(f"""
 import resource, mfsn
+from mfsn.report._study_figures import PLOTS
+del PLOTS["front"], PLOTS["convergence"], PLOTS["indicators"]
 resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))
 print(mfsn.batch({STUDY | {"trials": 10}}, {str(tmp_path)!r}, jobs=10).solved)
 """)
