@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from ._tables import Table
@@ -71,8 +72,9 @@ def _tabulars(table: Table) -> Iterator[str]:
             parts.append([*named])
         parts[-1].append(column)
     for columns in parts:
+        figures = {column: _is_figures(cells, column) for column in columns}
         for rows in _pages(table, cells, {n: widths[n] for n in columns}):
-            yield _tabular(table, cells, rows, {n: widths[n] for n in columns})
+            yield _tabular(table, cells, rows, {n: widths[n] for n in columns}, figures)
 
 
 def _is_figures(cells: Sequence[Sequence[str]], column: int) -> bool:
@@ -93,6 +95,7 @@ def _cell_width(table: Table, cells: Sequence[Sequence[str]], row: int, column: 
     return _width(cells[row][column]) * (_BOLD if (row, column) in table.winners else 1)
 
 
+@lru_cache(maxsize=4096)
 def _width(text: str) -> float:
     """No less than it takes. An exponent takes more room than its letters."""
     narrow, wide = sum(map(text.count, " .,;:il[]'")), sum(map(text.count, "%MWmw&#@<>+="))
@@ -122,9 +125,13 @@ def _pages(
 
 
 def _tabular(
-    table: Table, cells: Sequence[Sequence[str]], rows: range, widths: dict[int, float]
+    table: Table,
+    cells: Sequence[Sequence[str]],
+    rows: range,
+    widths: dict[int, float],
+    figures: dict[int, bool],
 ) -> str:
-    figures = {column: _is_figures(cells, column) for column in widths}
+    """`figures` says of each column whether it holds only numbers."""
 
     def boxed(column: int, text: str, anchor: str) -> str:
         side = "raggedleft" if figures[column] else "raggedright"
