@@ -177,7 +177,7 @@ def kth_distance(const double[:, ::1] points, const int64_t[::1] wanted, Py_ssiz
 cdef double kth_between(
     const double* points, Py_ssize_t size, Py_ssize_t own, Py_ssize_t k, double near, double far,
     double* ring,
-) noexcept nogil:
+) except -1 nogil:
     """The answer is known to lie between `near` and `far`, so only those there need ordering."""
     cdef const double* point = points + 2 * own
     cdef Py_ssize_t other = own, inside = 0, found = 0
@@ -192,7 +192,7 @@ cdef double kth_between(
     return sqrt(nth_least(ring, found, k - inside))
 
 
-cdef double nth_least(double* values, Py_ssize_t size, Py_ssize_t place) noexcept nogil:
+cdef double nth_least(double* values, Py_ssize_t size, Py_ssize_t place) except -1 nogil:
     """Of a few values, counting the lesser ones is quicker than any branch."""
     cdef Py_ssize_t one, other, lesser
     cdef double found = 0.0
