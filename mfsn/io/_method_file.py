@@ -58,7 +58,7 @@ class Code:
 
 def is_call(method: object) -> bool:
     """Whether it names a file, as no built-in method does."""
-    return isinstance(method, str) and ".py" in method
+    return isinstance(method, str) and ".py" in method.lower()
 
 
 def read_code(call: object, folder: Path) -> Code:
@@ -74,10 +74,9 @@ def read_code(call: object, folder: Path) -> Code:
             sources[one.name] = _source(one)
             tree = _parsed(sources[one.name])
             if one == path and not _may_define(tree, function):
-                defined = (node.name for node in tree.body if isinstance(node, ast.FunctionDef))
-                raise InputError(
-                    f"it has no function {function}{check.suggestion(function, defined)}"
-                )
+                defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
+                hint = f"; {check.suggestion(function, defined)}" if defined else ""
+                raise InputError(f"it has no function {function}{hint}")
         names = dict.fromkeys(name.partition(".")[0] for name in _imports(tree))
         waiting += filter(Path.is_file, (path.with_name(f"{name}.py") for name in names))
         for name in names:
@@ -155,7 +154,7 @@ class _Importer:
 
 def _parts(call: object) -> tuple[str, str]:
     file, _, function = check.text("call", call).rpartition(":")
-    if not (file.endswith(".py") and function.isidentifier()):
+    if not (file.lower().endswith(".py") and function.isidentifier()):
         raise InputError(f"name a file and a function as in mine.py:climb, not {check.shown(call)}")
     return file, function
 

@@ -88,7 +88,7 @@ def test_a_worker_reports_what_is_wrong_with_the_code(tmp_path, source, message)
 @pytest.mark.parametrize(
     ("method", "message"),
     [
-        ({"call": "mine.py:clim"}, "no function clim.*climb"),
+        ({"call": "mine.py:clim"}, "no function clim; .*climb"),
         ({"call": "mine.py"}, "as in mine.py:climb"),
         ({"call": "gone.py:climb"}, "gone.py"),
         ({"call": "bad.py:climb"}, "bad.py: line 2: this is not valid Python"),
