@@ -25,19 +25,19 @@ _NAMES = {
     "model._design": ["Design", "ScoredDesign"],
     "model._errors": ["InputError", "InputWarning", "TooLargeError"],
     "model._generate": ["generate_case"],
-    "model._parts": ["DemandLevel", "Discount", "Offer", "Repair"],
+    "model._case_parts": ["DemandLevel", "Discount", "Offer", "Repair"],
     "reliability._chain": ["MarkovChain", "markov_chain"],
-    "reliability._demand": ["headroom"],
+    "reliability._headroom": ["headroom"],
     "reliability._evaluate": ["Score", "evaluate"],
     "reliability._explain": ["Explanation", "explain"],
     "reliability._patterns": ["minimal_patterns"],
     "reliability._union": ["union_probability"],
     "report._page": ["save_report"],
     "report._workbook": ["save_workbook"],
-    "search._choice": ["NoDesignError"],
-    "search._result": ["Result"],
+    "result._choice": ["NoDesignError"],
+    "result._result": ["Result"],
     "search._solve": ["solve"],
-    "search._stop": ["Progress"],
+    "search._limits": ["Progress"],
     "search.own._problem": ["Problem"],
     "search.own._pymoo": ["from_pymoo"],
 }
@@ -63,31 +63,31 @@ if TYPE_CHECKING:
     from .io._result_file import load_result as load_result
     from .io._result_file import save_result as save_result
     from .model._case import Case as Case
+    from .model._case_parts import DemandLevel as DemandLevel
+    from .model._case_parts import Discount as Discount
+    from .model._case_parts import Offer as Offer
+    from .model._case_parts import Repair as Repair
     from .model._design import Design as Design
     from .model._design import ScoredDesign as ScoredDesign
     from .model._errors import InputError as InputError
     from .model._errors import InputWarning as InputWarning
     from .model._errors import TooLargeError as TooLargeError
     from .model._generate import generate_case as generate_case
-    from .model._parts import DemandLevel as DemandLevel
-    from .model._parts import Discount as Discount
-    from .model._parts import Offer as Offer
-    from .model._parts import Repair as Repair
     from .reliability._chain import MarkovChain as MarkovChain
     from .reliability._chain import markov_chain as markov_chain
-    from .reliability._demand import headroom as headroom
     from .reliability._evaluate import Score as Score
     from .reliability._evaluate import evaluate as evaluate
     from .reliability._explain import Explanation as Explanation
     from .reliability._explain import explain as explain
+    from .reliability._headroom import headroom as headroom
     from .reliability._patterns import minimal_patterns as minimal_patterns
     from .reliability._union import union_probability as union_probability
     from .report._page import save_report as save_report
     from .report._workbook import save_workbook as save_workbook
-    from .search._choice import NoDesignError as NoDesignError
-    from .search._result import Result as Result
+    from .result._choice import NoDesignError as NoDesignError
+    from .result._result import Result as Result
+    from .search._limits import Progress as Progress
     from .search._solve import solve as solve
-    from .search._stop import Progress as Progress
     from .search.own._problem import Problem as Problem
     from .search.own._pymoo import from_pymoo as from_pymoo
 else:

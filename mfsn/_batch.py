@@ -13,13 +13,13 @@ from .io._method_file import refuse_while_loading
 from .model import _checks as check
 from .report._page import save_study_page
 from .report._study_figures import save_figures
-from .study._analysis import Analysis, tabulate
-from .study._folder import Folder
-from .study._pool import Pool, Processes
-from .study._runner import Runner
 from .study._study import Job, Study
 from .study._study_file import load_study
-from .study.cluster._cluster import Cluster
+from .study.analysis._analysis import Analysis, tabulate
+from .study.running._folder import Folder
+from .study.running._pool import Pool, Processes
+from .study.running._runner import Runner
+from .study.running.cluster._cluster import Cluster
 
 _MOST_JOBS = 100_000
 

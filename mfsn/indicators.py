@@ -17,15 +17,15 @@ from numbers import Real
 
 import numpy as np
 
+from ._arrays import Floats
 from ._core.common.kernel import LEAST_CHANCE
 from .io._records import Record
 from .model import _checks as check
-from .model._arrays import Floats
 from .model._design import ScoredDesign
 from .model._errors import InputError
-from .search import _settings
-from .search._result import Result
-from .study import _indicators
+from .result._odds import MAX_RELIABILITY, MIN_RELIABILITY
+from .result._result import Result
+from .study.analysis import _indicators
 
 __all__ = ["excess_cost", "gd", "hypervolume", "igd_plus", "log_odds_hypervolume", "nsr", "rni"]
 _Points = Result | Iterable[object]
@@ -65,8 +65,8 @@ def excess_cost(
     front: _Points,
     reference: _Points,
     *,
-    min_reliability: float = _settings.MIN_RELIABILITY,
-    max_reliability: float = _settings.MAX_RELIABILITY,
+    min_reliability: float = MIN_RELIABILITY,
+    max_reliability: float = MAX_RELIABILITY,
 ) -> float:
     """The mean share by which the front is dearer, at 40 targets in the range. A miss counts 1."""
     low = check.number("min_reliability", min_reliability, 0, 1)

@@ -3,11 +3,11 @@ import re
 from graphlib import TopologicalSorter
 
 import mfsn
-from mfsn.model import _limits
+from mfsn.model import _size_limits
 from tests.support.processes import ROOT
 
-LAYERS = ["cli", "_batch", "indicators", "report", "study", "io", "search", "decision"]
-LAYERS += ["reliability", "model", "_core", "_host", "_version"]
+LAYERS = ["cli", "_batch", "indicators", "report", "study", "io", "search", "result", "decision"]
+LAYERS += ["reliability", "model", "_core", "_arrays", "_host", "_version"]
 SOURCES = {
     path.relative_to(ROOT / "mfsn").with_suffix("").parts: ast.parse(path.read_text("utf-8"))
     for path in (ROOT / "mfsn").rglob("*.py")
@@ -41,8 +41,11 @@ def test_only_a_case_reads_its_private_attributes():
 def test_the_kernels_allow_for_the_limits_of_a_case():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "mfsn").rglob("*.pxi"))
     found = {name: int(value) for name, value in re.findall(r"(\w+) = (\d[\d_]*)\b", source)}
-    assert (found["MOST_PROCESSES"], found["NO_ROOM"]) == (_limits.PROCESSES, _limits.COUNT)
-    assert 2 ** found["LINE_BITS"] > _limits.LINES
+    assert (found["MOST_PROCESSES"], found["NO_ROOM"]) == (
+        _size_limits.PROCESSES,
+        _size_limits.COUNT,
+    )
+    assert 2 ** found["LINE_BITS"] > _size_limits.LINES
 
 
 def test_every_public_name_loads_and_is_documented():

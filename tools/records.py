@@ -11,7 +11,7 @@ import mfsn
 from mfsn.io._atomic import write_bytes
 from mfsn.io._design_file import design_document
 from mfsn.io._records import TARGETS, records_document, records_path
-from mfsn.search._odds import first_reaching
+from mfsn.result._odds import first_reaching
 
 
 def improve(name, results):

@@ -8,8 +8,8 @@ from itertools import islice
 from .._batch import Batch, batch
 from ..model._errors import InputError
 from ..model._words import plural
-from ..study._analysis import Analysis
 from ..study._study_file import load_study
+from ..study.analysis._analysis import Analysis
 from ._parser import settings_of
 from ._progress import progress_bar
 from ._status import DONE, INTERRUPTED, NOT_FOUND

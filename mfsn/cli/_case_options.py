@@ -11,10 +11,10 @@ from ..io._case_file import bundled_cases, case_fields, complete_case
 from ..io._documents import is_json
 from ..io._result_file import load_result, result_in
 from ..model._case import Case
+from ..model._case_parts import Repair
 from ..model._checks import shown
 from ..model._errors import InputError, located
-from ..model._parts import Repair
-from ..reliability._demand import with_margin
+from ..reliability._headroom import with_margin
 
 _SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing")
 

@@ -5,11 +5,11 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from ..io._case_file import case_document
-from ..model import _limits as limits
+from ..model import _size_limits as limits
 from ..model._case import Case
+from ..model._case_parts import Offer
 from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
-from ..model._parts import Offer
 from ..model._words import money, plural
 from ._case_options import case_from, fields_of
 from ._display import show_case

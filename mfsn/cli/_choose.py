@@ -8,10 +8,10 @@ from ..io._documents import plain
 from ..io._result_file import load_result, result_in
 from ..io._site_figures import installed_figures, purchase_figures
 from ..model._words import HEADROOM, chance, demand_of, headroom_in_words, percent
-from ..reliability._demand import THIN
+from ..reliability._headroom import THIN
 from ..reliability._remarks import today_in_words, token_lines_in_words
-from ..search._choice import Choice, NoDesignError
-from ..search._result import Result
+from ..result._choice import Choice, NoDesignError
+from ..result._result import Result
 from ._display import headline, show_case, show_shopping_list
 from ._parser import settings_of
 from ._status import DONE, NOT_FOUND

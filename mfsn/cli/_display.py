@@ -19,8 +19,8 @@ from ..model._words import (
     plural,
     site_of,
 )
-from ..search._odds import first_reaching
-from ..search._result import Result
+from ..result._odds import first_reaching
+from ..result._result import Result
 from ._terminal import say, show_table
 
 _MILESTONES = (0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)

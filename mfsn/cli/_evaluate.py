@@ -10,9 +10,9 @@ from ..model._design import ScoredDesign
 from ..model._layout import kinds_of
 from ..model._numbered import numbered
 from ..model._words import HEADROOM, headroom_in_words, percent
-from ..reliability._demand import THIN
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
+from ..reliability._headroom import THIN
 from ..reliability._remarks import today_in_words
 from ._case_options import case_of
 from ._display import headline, show_case, show_shopping_list

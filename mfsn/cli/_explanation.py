@@ -4,8 +4,8 @@ from ..model._layout import Kind
 from ..model._words import chance, money
 from ..reliability._changes import Change
 from ..reliability._explain import Explanation
-from ..reliability._flow import LineFlow
-from ..reliability._quotes import WORSE_BY
+from ..reliability._line_flows import LineFlow
+from ..reliability._sensitivity import WORSE_BY
 from ._display import LINES_ACROSS
 from ._terminal import say, show_table
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 import numpy as np
 
 from .._core.common import kernel
-from .._core.rsdp.kernel import VECTOR_LIMIT
+from .._core.union.kernel import VECTOR_LIMIT
 from .._host import available_cores
 from .._version import __version__
 from ..io._case_file import bundled_cases

@@ -6,7 +6,7 @@ from .._batch import write_analysis
 from ..io._result_file import load_result, result_in
 from ..model._errors import InputError
 from ..report._files import save_reports
-from ..study._folder import MANIFEST, Folder
+from ..study.running._folder import MANIFEST, Folder
 from ._batch import show_analysis
 from ._status import DONE
 from ._terminal import say

@@ -15,12 +15,12 @@ from ..model._case import Case
 from ..model._errors import InputError
 from ..model._population import checked_design
 from ..model._words import money, plural
-from ..reliability._flow import Flows
+from ..reliability._line_flows import Flows
 from ..reliability._remarks import today_in_words, token_lines_in_words
 from ..report._files import save_reports
-from ..search._result import Result
+from ..result._result import Result
+from ..search._limits import Progress
 from ..search._solve import solve
-from ..search._stop import Progress
 from ._case_options import case_of
 from ._display import headline, show_case, show_front, show_run, show_shopping_list
 from ._parser import settings_of

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats
 from ..model import _checks as check
 from ..model._design import ScoredDesign
 from ._topsis import normalised_weights, topsis
@@ -41,7 +41,7 @@ def compromise(front: Sequence[ScoredDesign], weights: Weights) -> Compromise:
     return compromise_of(np.array([(design.reliability, design.cost) for design in front]), weights)
 
 
-def compromise_of(matrix: NDArray[np.float64], weights: Weights) -> Compromise:
+def compromise_of(matrix: Floats, weights: Weights) -> Compromise:
     """For rows of reliability and cost. Of equally close designs, the cheapest."""
     reliability, cost = entropy_weights(matrix).tolist() if isinstance(weights, str) else weights
     closeness = topsis(matrix, [reliability, cost], [True, False])

@@ -1,13 +1,14 @@
 """TOPSIS with vector normalisation (Eqs. 30 to 36 of the paper)."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .._arrays import Floats
 from ..model import _checks as check
 from ..model._errors import InputError
 
 
-def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> NDArray[np.float64]:
+def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> Floats:
     """The closeness of each row to the ideal, from 0 to 1; the highest is the compromise.
 
     `benefit` is True for each column in which more is better. If no weighted column tells the rows
@@ -29,12 +30,12 @@ def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> NDArray
     from_best = np.linalg.norm(merit - merit.max(axis=0), axis=1)
     from_worst = np.linalg.norm(merit - merit.min(axis=0), axis=1)
     both = from_best + from_worst
-    closeness: NDArray[np.float64] = np.ones(len(values))
+    closeness: Floats = np.ones(len(values))
     np.divide(from_worst, both, out=closeness, where=both > 0)
     return closeness
 
 
-def normalised_weights(weights: ArrayLike, columns: int) -> NDArray[np.float64]:
+def normalised_weights(weights: ArrayLike, columns: int) -> Floats:
     shares = check.numbers("weights", weights, 1)
     if len(shares) != columns:
         raise InputError(f"weights must be {columns} numbers, not {len(shares)}")
@@ -45,5 +46,5 @@ def normalised_weights(weights: ArrayLike, columns: int) -> NDArray[np.float64]:
     return shares / float(shares.sum())
 
 
-def _divided(values: NDArray[np.float64], by: NDArray[np.float64]) -> NDArray[np.float64]:
+def _divided(values: Floats, by: Floats) -> Floats:
     return values / np.where(by > 0, by, 1.0)

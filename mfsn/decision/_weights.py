@@ -1,8 +1,9 @@
 """Weights for TOPSIS: from the spread of the data, or from pairwise judgements."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .._arrays import Floats
 from ..model import _checks as check
 from ..model._errors import InputError
 
@@ -12,7 +13,7 @@ _RECIPROCAL_TOLERANCE = 0.05
 _RANDOM_INDEX = (0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49)
 
 
-def entropy_weights(matrix: ArrayLike) -> NDArray[np.float64]:
+def entropy_weights(matrix: ArrayLike) -> Floats:
     """More weight to the columns that vary more; equal weights if none varies.
 
     >>> entropy_weights([[1, 10], [1, 30]])
@@ -32,7 +33,7 @@ def entropy_weights(matrix: ArrayLike) -> NDArray[np.float64]:
     return spread / float(spread.sum())
 
 
-def ahp_weights(comparisons: ArrayLike) -> NDArray[np.float64]:
+def ahp_weights(comparisons: ArrayLike) -> Floats:
     """The principal eigenvector of a matrix in which [i][j] says how much i outweighs j.
 
     >>> ahp_weights([[1, 4], [1 / 4, 1]])
@@ -51,7 +52,7 @@ def ahp_consistency(comparisons: ArrayLike) -> float:
     return max(0.0, (value - size) / (size - 1) / _RANDOM_INDEX[size - 3])
 
 
-def _principal(comparisons: ArrayLike) -> tuple[float, NDArray[np.float64]]:
+def _principal(comparisons: ArrayLike) -> tuple[float, Floats]:
     matrix = check.numbers("comparisons", comparisons, 2)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"comparisons must be square, not of shape {matrix.shape}")

@@ -2,8 +2,8 @@
 
 import re
 
+from ..model._case_parts import Note
 from ..model._errors import warn
-from ..model._parts import Note
 
 _MOST_LISTED = 200
 _MOST_LABELLED = 5

@@ -11,9 +11,9 @@ import tomli_w
 
 from ..model import _checks as check
 from ..model._case import SITE_RULES, Case, require_case, rules_given, rules_in_force
+from ..model._case_parts import COLUMNS, DemandLevel, Discount, Note, Offer, Repair
 from ..model._design import Design
 from ..model._errors import InputError, located
-from ..model._parts import COLUMNS, DemandLevel, Discount, Note, Offer, Repair
 from ._account import Account
 from ._atomic import write_text
 from ._design_file import design_tables, named_design

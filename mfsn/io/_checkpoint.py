@@ -16,7 +16,7 @@ from ..model._case import Case
 from ..model._errors import InputError, TooLargeError, warn
 from ..search._saver import Restore
 from ..search._state import RunState, Working
-from ..search.proof._prices import Prices
+from ..search.proof._cost_scale import Prices
 from ._atomic import write_bytes
 from ._documents import PathLike, require_format
 from ._text import MEGABYTE, read_bytes

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model import _checks as check
-from ..model import _limits as limits
+from ..model import _size_limits as limits
 from ..model._case import Case, require_case
 from ..model._design import Design, ScoredDesign, with_mixing
 from ..model._errors import InputError, located

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..search._result import Result
+from ..result._result import Result
 from ._csv import write_csv
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import msgspec
 
 from ..model._errors import InputError
-from ..search._history import TARGETS, Snapshot
+from ..result._history import TARGETS, Snapshot
 from ._documents import MOST_JSON
 from ._text import read_bytes
 

@@ -11,9 +11,8 @@ from ..model import _checks as check
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._digest import case_digest
-from ..search._history import target_odds
-from ..search._odds import EQUAL_ODDS, first_reaching
-from ..search._settings import MAX_RELIABILITY, MIN_RELIABILITY
+from ..result._history import target_odds
+from ..result._odds import EQUAL_ODDS, MAX_RELIABILITY, MIN_RELIABILITY, first_reaching
 from ._case_file import BUNDLED, bundled_cases, load_case
 from ._result_file import scored_design
 

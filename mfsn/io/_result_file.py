@@ -10,11 +10,11 @@ import msgspec
 from ..decision._compromise import Compromise
 from ..model import _checks as check
 from ..model._case import Case
+from ..model._case_parts import Note
 from ..model._design import Design, ScoredDesign
 from ..model._errors import InputError, located
-from ..model._parts import Note
-from ..search._history import Snapshot
-from ..search._result import Result
+from ..result._history import Snapshot
+from ..result._result import Result
 from ._atomic import replacing
 from ._case_file import case_document, case_from_document
 from ._design_file import design_document, design_from_document

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ._case import Case
+from ._case_parts import Offer
 from ._design import Design
 from ._layout import kinds_of, stations_of
 from ._numbered import numbered
-from ._parts import Offer
-from ._tally import Use, tally_of, uses_of
+from ._totals import Use, totals_of, uses_of
 
 Row = tuple[str | float, ...]
 
@@ -100,7 +100,7 @@ def station_columns(case: Case) -> tuple[str, ...]:
 
 
 def bill_of(case: Case, design: Design) -> Bill:
-    numbers, totals = numbered(case), tally_of(case, design)
+    numbers, totals = numbered(case), totals_of(case, design)
     (supplier, count), ticks = design._layers, numbers.ticks_per_unit
     offer = supplier + numbers.first_offer
     kept = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)) - totals.bought

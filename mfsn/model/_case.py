@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from . import _checks as check
-from . import _limits as limits
+from . import _size_limits as limits
+from ._case_parts import DemandLevel, Discount, Note, Offer, Repair
 from ._checks import shown
 from ._design import Design
 from ._errors import InputError, TooLargeError, located
-from ._parts import DemandLevel, Discount, Note, Offer, Repair
 from ._site import checked_rules
 
 # The site rules that are fields of a Case, each with the value that means no rule.

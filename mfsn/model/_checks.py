@@ -7,11 +7,12 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .._arrays import AnyArray, Booleans, Floats
 from ._errors import InputError, TooLargeError
 from ._frozen import FrozenDict
 
@@ -108,7 +109,7 @@ def suggestion(value: object, known: Iterable[str]) -> str:
     return f"use one of {', '.join(map(shown, names[:_MOST_LISTED]))}{more}"
 
 
-def array(name: str, value: ArrayLike, kinds: str, holding: str) -> NDArray[Any]:
+def array(name: str, value: ArrayLike, kinds: str, holding: str) -> AnyArray:
     """A rectangular array whose dtype is of one of NumPy's `kinds`."""
     try:
         result = np.asarray(value)
@@ -119,7 +120,7 @@ def array(name: str, value: ArrayLike, kinds: str, holding: str) -> NDArray[Any]
     return result
 
 
-def numbers(name: str, value: ArrayLike, dimensions: int) -> NDArray[np.float64]:
+def numbers(name: str, value: ArrayLike, dimensions: int) -> Floats:
     """A finite array of floats that is not empty."""
     result = array(name, value, "iuf", "numbers").astype(np.float64)
     if result.ndim != dimensions or not result.size:
@@ -129,7 +130,7 @@ def numbers(name: str, value: ArrayLike, dimensions: int) -> NDArray[np.float64]
     return result
 
 
-def require(name: str, values: NDArray[Any], good: NDArray[np.bool_], rule: str) -> None:
+def require(name: str, values: AnyArray, good: Booleans, rule: str) -> None:
     """Name the first entry that is not `good`."""
     if not good.all():
         place = np.argwhere(~good)[0]

@@ -2,15 +2,15 @@
 
 from copy import copy
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._core.plant.kernel import tidy_stations
+from .._arrays import AnyArray, Booleans, Integers, Integers32, Stations
+from .._core.plant.kernel import normalise_stations
 from . import _checks as check
-from . import _limits as limits
-from ._arrays import Stations
+from . import _size_limits as limits
 from ._errors import InputError
 
 
@@ -22,8 +22,8 @@ class Design:
     arrays have a last axis for those: by rising index, and then places with count 0.
     """
 
-    supplier: NDArray[np.int32]
-    count: NDArray[np.int32]
+    supplier: Integers32
+    count: Integers32
 
     if TYPE_CHECKING:
 
@@ -50,19 +50,19 @@ class Design:
         )
 
     @property
-    def _built(self) -> NDArray[np.bool_]:
+    def _built(self) -> Booleans:
         """For each line."""
         return np.asarray(self.count.any(axis=(1, 2)[: self.count.ndim - 1]))
 
     @property
-    def _layers(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    def _layers(self) -> tuple[Integers32, Integers32]:
         """Both arrays with shape (layers, lines, processes). One layer has no station mixed."""
         if self.count.ndim == 2:
             return self.supplier[None], self.count[None]
         return self.supplier.transpose(2, 0, 1), self.count.transpose(2, 0, 1)
 
     @property
-    def _machines(self) -> NDArray[np.int64]:
+    def _machines(self) -> Integers:
         """On each station."""
         return np.asarray(self._layers[1].sum(axis=0))
 
@@ -103,10 +103,10 @@ def trusted_design(
     return design
 
 
-def _stored(supplier: NDArray[Any], count: NDArray[Any]) -> dict[str, NDArray[np.int32]]:
+def _stored(supplier: AnyArray, count: AnyArray) -> dict[str, Integers32]:
     """An empty place has supplier 0, so that equal designs have equal arrays."""
     arrays = np.array((supplier, count), dtype=np.int32, order="C")
-    tidy_stations(arrays.ravel(), count.shape[2] if count.ndim == 3 else 1)
+    normalise_stations(arrays.ravel(), count.shape[2] if count.ndim == 3 else 1)
     arrays.setflags(write=False)
     return {"supplier": arrays[0], "count": arrays[1]}
 
@@ -122,6 +122,6 @@ def with_mixing(design: Design, mixing: int) -> Design:
     return Design(*(arrays if width > 1 else arrays[..., 0]))
 
 
-def require_same_shape(supplier: NDArray[Any], count: NDArray[Any]) -> None:
+def require_same_shape(supplier: AnyArray, count: AnyArray) -> None:
     if supplier.shape != count.shape:
         raise InputError(f"count must have supplier's shape {supplier.shape}, not {count.shape}")

@@ -4,7 +4,7 @@ import hashlib
 import json
 
 from ._case import Case, rules_given, rules_in_force
-from ._parts import use_of
+from ._case_parts import use_of
 
 
 def digest(*values: object) -> str:

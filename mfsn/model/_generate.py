@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from . import _checks as check
-from . import _limits as sizes
+from . import _size_limits as sizes
 from ._case import Case
+from ._case_parts import DemandLevel, Offer, Repair
 from ._generate_site import furnished
-from ._parts import DemandLevel, Offer, Repair
 from ._site import checked_room
 
 _DEMAND_PER_LINE = 2500

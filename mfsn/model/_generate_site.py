@@ -8,9 +8,9 @@ import numpy as np
 
 from . import _checks as check
 from ._case import Case
+from ._case_parts import COLUMNS, Discount, amount
 from ._design import Design
 from ._numbered import numbered
-from ._parts import COLUMNS, Discount, amount
 
 _LIMIT_OVER_NEED = 1.6  # a limit, as a multiple of what average machines use for the bare demand
 _INSTALLED_SIZE = 0.8  # of an even share of the demand

@@ -4,11 +4,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Integers32
 from ._case import Case
+from ._case_parts import Offer
 from ._design import Design
-from ._parts import Offer
 
 
 class Station(NamedTuple):
@@ -77,7 +77,7 @@ def kinds_of(case: Case, design: Design) -> list[Kind]:
     )
 
 
-def _rows(design: Design) -> NDArray[np.int32]:
+def _rows(design: Design) -> Integers32:
     return np.concatenate([design.supplier, design.count], axis=1).reshape(len(design.count), -1)
 
 

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from .._arrays import Floats, Integers
 from .._core.plant.kernel import Plant
-from . import _limits as limits
-from ._arrays import Floats, Integers
+from . import _size_limits as limits
 from ._case import Case, rules_in_force
+from ._case_parts import Offer, use_of
 from ._checks import complement
-from ._parts import Offer, use_of
 
 # Costs with more decimals than this were not typed by anyone, and are added as plain floats.
 _MOST_DECIMALS = 9

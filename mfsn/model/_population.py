@@ -1,15 +1,14 @@
 """Designs as arrays that fit a case. Inside the package, the last axis runs over a line's slots."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .._arrays import AnyArray, Stations
 from .._core.plant.kernel import first_bad_station
 from . import _checks as check
-from . import _limits as limits
-from ._arrays import Stations
+from . import _size_limits as limits
 from ._case import Case, require_case
 from ._checks import shown
 from ._design import Design, require_same_shape, with_mixing
@@ -32,7 +31,7 @@ def checked_population(
 
 def shaped_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
-) -> tuple[NDArray[Any], NDArray[Any], bool]:
+) -> tuple[AnyArray, AnyArray, bool]:
     """The same, but with integers of any kind and range."""
     require_case(case)
     suppliers = check.array("supplier", supplier, "iu", "integers")
@@ -55,7 +54,7 @@ def shaped_population(
 
 
 def checked_slots(
-    case: Case, supplier: NDArray[Any], count: NDArray[Any], many: bool = True
+    case: Case, supplier: AnyArray, count: AnyArray, many: bool = True
 ) -> tuple[Stations, Stations]:
     """For arrays that have the shape (n, lines, slots)."""
     suppliers, counts = (np.ascontiguousarray(array, np.int64) for array in (supplier, count))
@@ -123,19 +122,19 @@ def design_of(case: Case, supplier: Stations, count: Stations) -> Design:
     return Design(in_stations(case, supplier), in_stations(case, count))
 
 
-def in_stations(case: Case, array: NDArray[Any]) -> NDArray[Any]:
+def in_stations(case: Case, array: AnyArray) -> AnyArray:
     """From a last axis of slots, to the shape that users see."""
     if case.mixing == 1:
         return array
     return array.reshape(*array.shape[:-1], case.mixing, len(case.processes)).swapaxes(-1, -2)
 
 
-def by_station(case: Case, array: NDArray[Any]) -> NDArray[Any]:
+def by_station(case: Case, array: AnyArray) -> AnyArray:
     """From a last axis of slots, to the sum for each station."""
     return array if case.mixing == 1 else np.asarray(in_stations(case, array).sum(axis=-1))
 
 
-def _in_slots(case: Case, array: NDArray[Any]) -> NDArray[Any]:
+def _in_slots(case: Case, array: AnyArray) -> AnyArray:
     """The reverse of `in_stations`."""
     if case.mixing == 1:
         return array

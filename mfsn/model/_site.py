@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from . import _checks as check
-from . import _limits as limits
+from . import _size_limits as limits
+from ._case_parts import COLUMNS, Discount, Offer, amount, use_of
 from ._checks import shown
 from ._design import Design, with_mixing
 from ._errors import InputError, located
 from ._frozen import FrozenDict
-from ._parts import COLUMNS, Discount, Offer, amount, use_of
 
 ByProcess = Sequence[Sequence[Offer]]
 Supplies = list[list[tuple[Offer, int]]]

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .._arrays import Floats
 from .._core.plant.kernel import line_loads
 from ..model import _checks as check
-from ..model._arrays import Floats
 from ..model._case import Case, require_case
 from ..model._errors import InputError, TooLargeError
 from ..model._numbered import numbered
@@ -28,11 +28,11 @@ class MarkovChain:
     """
 
     states: tuple[tuple[str, str | None], ...]
-    U: NDArray[np.float64]  # transient to transient
-    V: NDArray[np.float64]  # transient to absorbing
-    T: NDArray[np.float64]  # expected visits, the inverse of I - U
-    E: NDArray[np.float64]  # chances of absorption, T V
-    load: NDArray[np.float64]  # units that each station handles for one good product
+    U: Floats  # transient to transient
+    V: Floats  # transient to absorbing
+    T: Floats  # expected visits, the inverse of I - U
+    E: Floats  # chances of absorption, T V
+    load: Floats  # units that each station handles for one good product
     raw_input: float  # for one good product
 
 
@@ -103,9 +103,7 @@ def _visits(states: list[_State], transient: Floats) -> Floats:
     return visits
 
 
-def _transitions(
-    case: Case, states: list[_State], yields: list[float]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _transitions(case: Case, states: list[_State], yields: list[float]) -> tuple[Floats, Floats]:
     index = {state: position for position, state in enumerate(states)}
     transient, absorbing = np.zeros((len(states), len(states))), np.zeros((len(states), 2))
     numbers = numbered(case)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._arrays import AnyArray, Floats, Integers, Stations
 from .._core.convolution.kernel import changed_chances
-from .._core.plant.kernel import tally_changes
-from ..model import _limits as limits
-from ..model._arrays import Floats, Integers, Stations
+from .._core.plant.kernel import change_totals
+from ..model import _size_limits as limits
 from ..model._case import Case
 from ..model._layout import Kind, kinds_of
 from ..model._numbered import numbered
@@ -53,7 +53,7 @@ class Changes:
         kinds = sorted(kinds_of(case, design_of(case, supplier, count)))
         rows = [row for kind in kinds for row in self._choices(kind)]
         changes = np.array(rows, dtype=np.int64).reshape(-1, 5)
-        ticks, *excess = tally_changes(self._numbers.plant, *self._design, changes)
+        ticks, *excess = change_totals(self._numbers.plant, *self._design, changes)
         rules = self._in_the_way(changes, *excess)
         wanted = rules != "others"
         changes, costs = changes[wanted], ticks[wanted] / self._numbers.ticks_per_unit
@@ -105,7 +105,7 @@ class Changes:
 
     def _in_the_way(
         self, changes: Integers, stock: Floats, room: Floats, limit: Floats
-    ) -> np.typing.NDArray[np.str_]:
+    ) -> AnyArray:
         """Of each change: no rule, one of which one more place would do, or "others"."""
         numbers, count = self._numbers, by_station(self._case, self._design[1][0])
         process = changes[:, _SLOT] % numbers.processes

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .._arrays import Floats, Stations
 from .._core.convolution.kernel import Convolution
 from .._core.plant.kernel import Plant, score_population
-from .._core.rsdp.kernel import VECTOR_LIMIT, Patterns
+from .._core.union.kernel import VECTOR_LIMIT, Patterns
 from ..model import _checks as check
-from ..model._arrays import Floats, Stations
 from ..model._case import Case
 from ..model._errors import TooLargeError
 from ..model._numbered import numbered
@@ -64,7 +64,7 @@ def evaluate(
     return score_of(figures(case, suppliers, counts, engine, threads), many)
 
 
-def score_of(table: NDArray[np.float64], many: bool) -> Score:
+def score_of(table: Floats, many: bool) -> Score:
     if many:
         return Score(table[0], table[1], table[2], table[3] > 0, table[5] == 0)
     cost, reliability, unreliability, within_stock, _, overrun = table[:, 0].tolist()
@@ -78,7 +78,7 @@ def figures(
     engine: str = "convolution",
     threads: int = 1,
     poll: Callable[[], None] | None = None,
-) -> NDArray[np.float64]:
+) -> Floats:
     """For trusted arrays: rows of cost, R, 1 - R, within stock, capacity, and overrun."""
     with refusing(engine):
         plant = numbered(case).plant

@@ -10,12 +10,12 @@ from ..model import _checks as check
 from ..model._case import Case
 from ..model._errors import TooLargeError
 from ..model._population import checked_design, design_of
-from ..model._tally import breaches
+from ..model._totals import breaches
 from ._changes import Change, Changes, Relief
-from ._demand import CurvePoint, curve_of, profile_of
 from ._evaluate import MOST_THREADS, evaluate
-from ._flow import Flows, LineFlow, Shortfall
-from ._quotes import Sensitivity, sensitivities
+from ._headroom import CurvePoint, curve_of, profile_of
+from ._line_flows import Flows, LineFlow, Shortfall
+from ._sensitivity import Sensitivity, sensitivities
 from ._simulate import Simulation, simulation
 
 _MOST_SAMPLES = 10**10

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._arrays import Floats
 from .._core.plant.kernel import BOUND_SLACK
 from .._core.proof.kernel import least_loads
-from ..model import _limits as limits
-from ..model._arrays import Floats
+from ..model import _size_limits as limits
 from ..model._case import Case
 from ..model._checks import shown
 from ..model._numbered import NumberedCase, numbered, room_for

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from .._core.rsdp.kernel import list_patterns
-from ..model._arrays import Stations
+from .._arrays import Stations
+from .._core.union.kernel import list_patterns
 from ..model._case import Case
 from ..model._errors import InputError
 from ..model._numbered import numbered

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..model._arrays import Integers
+from .._arrays import Integers
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
 from ..model._population import arrays_of, fitted
 from ..model._words import chance, plural
 from ._evaluate import evaluate
-from ._flow import Flows
+from ._line_flows import Flows
 
 # A token line has one machine at this share of its stations or more, and makes less than this
 # share of what the largest line does.

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model._arrays import Stations
+from .._arrays import Floats, Stations
 from ..model._case import Case
 from ..model._numbered import numbered
 from ..model._population import by_station
@@ -27,7 +26,7 @@ def simulation(
     case: Case,
     supplier: Stations,
     count: Stations,
-    rate: NDArray[np.float64],
+    rate: Floats,
     samples: int,
     seed: int,
 ) -> Simulation:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._core.rsdp.kernel import VECTOR_LIMIT, Ordering, union_of
+from .._arrays import Floats, Integers
+from .._core.union.kernel import VECTOR_LIMIT, Ordering, union_of
 from ..model import _checks as check
 from ..model._errors import InputError, TooLargeError
 
@@ -15,7 +16,7 @@ _SUM_TOLERANCE = 1e-6
 
 
 def union_probability(
-    vectors: ArrayLike, pmfs: Sequence[ArrayLike] | NDArray[np.float64], ordering: str = "auto"
+    vectors: ArrayLike, pmfs: Sequence[ArrayLike] | Floats, ordering: str = "auto"
 ) -> float:
     """Pr(X >= z for some row z of `vectors`) by RSDP, where pmfs[i][s] = Pr(X_i = s).
 
@@ -57,8 +58,8 @@ def union_probability(
 
 
 def _chances_of_reaching(
-    pmfs: Sequence[ArrayLike] | NDArray[np.float64],
-) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    pmfs: Sequence[ArrayLike] | Floats,
+) -> tuple[Floats, Integers]:
     """Pr(X_i >= s) as one table, padded with zeros, and each component's number of states."""
     try:
         rows = [np.asarray(pmf, dtype=np.float64) for pmf in pmfs]

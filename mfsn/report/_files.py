@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..search._result import Result
+from ..result._result import Result
 from ._page import write_page
 from ._reasons import Reasons
 from ._workbook import write_workbook

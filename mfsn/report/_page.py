@@ -14,13 +14,13 @@ from ..io._atomic import write_text
 from ..io._documents import PathLike
 from ..model._bill import bill_columns
 from ..model._words import HEADROOM, plant_of, plural, site_of
-from ..reliability._quotes import WORSE_BY
-from ..search._result import Result
+from ..reliability._sensitivity import WORSE_BY
+from ..result._result import Result
 from ._page_data import page_data
 from ._reasons import Reasons
 
 if TYPE_CHECKING:
-    from ..study._analysis import Analysis
+    from ..study.analysis._analysis import Analysis
 
 _MOST_ROWS, _MOST_SCENARIOS = 300, 40  # on a study's page; its files have them all
 

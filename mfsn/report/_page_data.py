@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Floats
 from .._core.common.kernel import LEAST_CHANCE
 from ..decision._compromise import checked_weights, compromise_of
-from ..model._arrays import Floats
 from ..model._bill import Row, bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
@@ -16,13 +16,13 @@ from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
 from ..model._population import lines_of
 from ..model._words import bill_in_words, figures_of, headroom_in_words, money, percent
-from ..reliability._demand import THIN
-from ..reliability._flow import Flows
-from ..reliability._quotes import Sensitivity
-from ..search._choice import contenders
-from ..search._odds import EQUAL_ODDS, odds_of
-from ..search._result import Result
-from ..search.views._plot import nines
+from ..reliability._headroom import THIN
+from ..reliability._line_flows import Flows
+from ..reliability._sensitivity import Sensitivity
+from ..result._choice import contenders
+from ..result._odds import EQUAL_ODDS, odds_of
+from ..result._plot import nines
+from ..result._result import Result
 from ._reasons import Reasons
 
 _SLIDER_STEPS = 100

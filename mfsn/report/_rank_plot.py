@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..search.views._plot import literal
-from ..study._ranks import Ranking
+from ..result._plot import literal
+from ..study.analysis._ranks import Ranking
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

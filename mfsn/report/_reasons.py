@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import Floats, Stations
 from .._host import available_cores
-from ..model._arrays import Floats, Stations
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
 from ..model._numbered import numbered
 from ..model._population import arrays_of
-from ..reliability._demand import THIN, factor_of, profile_of, scaled
-from ..reliability._quotes import Sensitivity, sensitivities
-from ..search._result import Result
+from ..reliability._headroom import THIN, factor_of, profile_of, scaled
+from ..reliability._sensitivity import Sensitivity, sensitivities
+from ..result._result import Result
 
 PERCENTS = (75, 80, 85, *range(90, 116), 120, 125, 130, 140)  # of the demand, along a curve
 _MARGINS = (0.01, THIN, 0.05, 0.1)  # each is among those

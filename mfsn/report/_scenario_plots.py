@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model._arrays import Floats
-from ..search.views._plot import draw_front, literal, nines, nines_ticks
-from ..study._indicators import COST, INDICATORS, MORE_IS_BETTER, UNRELIABILITY
-from ..study._paper_tables import compromises_of
-from ..study._scoring import Scored, Trials
+from .._arrays import Floats
+from ..result._plot import draw_front, literal, nines, nines_ticks
 from ..study._study import Study
-from ..study._tables import heading
+from ..study.analysis._indicators import COST, INDICATORS, MORE_IS_BETTER, UNRELIABILITY
+from ..study.analysis._paper_tables import compromises_of
+from ..study.analysis._scoring import Scored, Trials
+from ..study.analysis._tables import heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

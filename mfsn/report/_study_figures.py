@@ -12,10 +12,10 @@ from .._version import __version__
 from ..io._atomic import replacing
 from ..model._digest import digest
 from ..model._errors import warn
-from ..search.views._plot import literal
-from ..study._analysis import Analysis
-from ..study._ranks import RANKED
-from ..study._tables import heading
+from ..result._plot import literal
+from ..study.analysis._analysis import Analysis
+from ..study.analysis._ranks import RANKED
+from ..study.analysis._tables import heading
 from ._matplotlib import drawing_files
 from ._rank_plot import draw_ranks
 from ._scenario_plots import PLOTS

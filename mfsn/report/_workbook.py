@@ -16,8 +16,8 @@ from ..model._errors import TooLargeError, warn
 from ..model._layout import kinds_of
 from ..model._population import arrays_of
 from ..model._words import HEADROOM, bill_in_words, plant_of, site_of
-from ..reliability._flow import Flows
-from ..search._result import Result
+from ..reliability._line_flows import Flows
+from ..result._result import Result
 from ._reasons import PERCENTS, Reasons
 
 _MOST_STATIONS_ACROSS = 200  # with more, the front's sheet has only the figures

@@ -5,19 +5,24 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._core.common.kernel import LEAST_CHANCE, NOT_FEASIBLE, judged, undominated, with_offers
+from .._arrays import AnyArray, Floats, Stations
+from .._core.common.kernel import (
+    LEAST_CHANCE,
+    NOT_FEASIBLE,
+    undominated,
+    violations,
+    with_candidates,
+)
 from .._core.plant.kernel import in_line_order
-from ..model._arrays import Floats, Stations
 from ..model._case import Case
 from ..model._design import ScoredDesign, trusted_design
 from ..model._numbered import numbered
 from ..model._population import in_stations
 from ..reliability._evaluate import figures
-from ._odds import logarithm, odds_allowed
+from ..result._odds import logarithm, odds_allowed
+from ._limits import LimitReached
 from ._settings import MOST_EVALUATIONS, Settings
-from ._stop import LimitReached
 
 
 class Scores(NamedTuple):
@@ -39,7 +44,7 @@ class Archive:
         self.poll = poll
         # The designs, and their costs and log-odds. They change together, in one assignment, so
         # that Ctrl-C never finds them half done.
-        self._front: tuple[NDArray[np.object_], Floats] = np.empty(0, object), np.empty((0, 2))
+        self._front: tuple[AnyArray, Floats] = np.empty(0, object), np.empty((0, 2))
         self.nearest: ScoredDesign | None = None
         self.evaluations = 0
         self.improvements = 0
@@ -119,7 +124,7 @@ class Archive:
 
     def _measure(self, supplier: Stations, count: Stations, engine: str) -> Scores:
         table = figures(self.case, supplier, count, engine, self.settings.threads, self.poll)
-        rows = judged(table, numbered(self.case).base, self.most_odds, self.budget)
+        rows = violations(table, numbered(self.case).base, self.most_odds, self.budget)
         return Scores(table, table[0], rows[0], rows[1], rows[2])
 
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:
@@ -129,7 +134,7 @@ class Archive:
 
         known, points = self._front
         old = len(known)
-        points = with_offers(points, scores.cost, scores.log_odds, scores.violation)
+        points = with_candidates(points, scores.cost, scores.log_odds, scores.violation)
         rows, entered = undominated(points, old, self._least_log_odds)
         if entered:
             designs = known.take(rows, mode="clip") if old else np.empty(len(rows), object)

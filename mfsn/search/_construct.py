@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Booleans, Floats, Integers, Stations
 from .._core.plant.kernel import line_loads, make_feasible
-from ..model._arrays import Floats, Integers, Stations
 from ..model._case import Case
 from ..model._numbered import NumberedCase, numbered
 from ..reliability._output_limit import output_limit
@@ -89,7 +88,7 @@ def _buy(
     offers: Integers,
     wanted: Floats,
     price: Floats,
-    built: NDArray[np.bool_],
+    built: Booleans,
     poll: Callable[[], None],
 ) -> tuple[Stations, Stations]:
     """Line by line, the cheapest offer that suffices, or else the one that falls least short.

@@ -4,11 +4,10 @@ Where lines may be left out, whether one is built is a gene like a station.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Hashes, Integers, Stations
 from .._core.genetic import kernel
 from .._core.plant.kernel import StockRepair, make_feasible
-from ..model._arrays import Stations
 from ..model._case import Case
 from ..model._numbered import numbered
 
@@ -39,7 +38,7 @@ class Operators:
         return supplier, count
 
     def crossover(
-        self, supplier: Stations, count: Stations, parents: NDArray[np.int64], chance: float
+        self, supplier: Stations, count: Stations, parents: Integers, chance: float
     ) -> tuple[Stations, Stations]:
         """Two children for each column of `parents`: all the first ones, then all the second."""
         return kernel.crossed(self._numbers.plant, supplier, count, parents, chance, self.seed())
@@ -73,7 +72,7 @@ class Operators:
         else:
             self._stock_repair.apply(supplier, count, self.seed())
 
-    def fingerprints(self, supplier: Stations, count: Stations) -> NDArray[np.uint64]:
+    def fingerprints(self, supplier: Stations, count: Stations) -> Hashes:
         return kernel.fingerprints(self._numbers.plant, supplier, count)
 
     def seed(self) -> int:

@@ -7,18 +7,18 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ..model._arrays import Stations
+from .._arrays import Stations
 from ..model._case import Case
 from ..model._digest import case_digest
 from ..model._errors import InputError, TooLargeError
 from ..model._population import arrays_of, checked_slots
+from ..result._history import History, target_odds
 from ._archive import Archive
-from ._history import History, target_odds
+from ._limits import Callback, LimitReached, Limits, Progress
 from ._plan import Plan
 from ._saver import Keeper, Saver
 from ._settings import LIMITS, Settings
 from ._state import RunState, Working, fitting
-from ._stop import Callback, LimitReached, Limits, Progress
 from .genetic._genetic import Genetic
 from .genetic._survival import nsga2_survivors, spea2_survivors
 from .local._local import Local

@@ -9,7 +9,6 @@ from ..model._case import Case
 from ..model._errors import InputError
 from ..reliability._evaluate import ENGINES, MOST_THREADS
 
-MIN_RELIABILITY, MAX_RELIABILITY = 0.5, 0.99999  # the front's range, unless another is asked for
 CROSSOVER, MUTATION = 0.6, 0.025  # the paper's rates
 LIMITS = ("time_limit", "iterations", "stall", "evaluations")
 MOST_EVALUATIONS = 10**15

@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Stations
 from .._host import available_cores
 from .._version import __version__
 from ..decision._compromise import compromise
 from ..model import _checks as check
-from ..model._arrays import Stations
 from ..model._case import Case, require_case
 from ..model._design import Design
 from ..model._errors import InputError, located
 from ..model._numbered import numbered
 from ..model._population import checked_design, fitted
-from ..model._tally import breaches
-from ._empty import why_empty
+from ..model._totals import breaches
+from ..result._odds import MAX_RELIABILITY, MIN_RELIABILITY
+from ..result._result import Result
+from ._limits import Callback
 from ._plan import GENETIC, plan_for
-from ._result import Result
 from ._run import Run, described
 from ._saver import Keeper
-from ._settings import CROSSOVER, MAX_RELIABILITY, MIN_RELIABILITY, MUTATION, Settings
-from ._stop import Callback
+from ._settings import CROSSOVER, MUTATION, Settings
+from ._why_empty import why_empty
 from .own._method import OwnMethod, own_method
 
 METHODS = ("auto", "nsga2", "spea2", "local", "exact")

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model._arrays import Floats
+from .._arrays import Floats, Integers32
 from ..model._errors import InputError
 
 
@@ -35,7 +34,7 @@ class RunState:
     stalled: int
     evaluations: int
     proven_up_to: float | None
-    front: NDArray[np.int32]  # each design's suppliers and counts; or those of the nearest
+    front: Integers32  # each design's suppliers and counts; or those of the nearest
     history: Floats
     working: Mapping[str, Working]  # of "run", and of "search" and "proof" once they have begun
 

@@ -1,1 +1,1 @@
-"""Batches of runs, and their analysis."""
+"""Studies: which runs a study file asks for. `running` does them; `analysis` compares them."""

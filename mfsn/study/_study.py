@@ -11,8 +11,8 @@ from ..model._case import Case
 from ..model._digest import case_digest, digest
 from ..model._numbered import numbered
 from ..model._words import demand_of, plural
+from ..result._odds import MAX_RELIABILITY, MIN_RELIABILITY
 from ..search._plan import beyond_proof
-from ..search._settings import MAX_RELIABILITY, MIN_RELIABILITY
 
 
 @dataclass(frozen=True)

@@ -39,8 +39,8 @@ from ..search._plan import beyond_proof, require_provable
 from ..search._settings import LIMITS
 from ..search._solve import start_arrays
 from ._grid import DEFAULTS, changed, in_label, points_of, values_of, varied
-from ._methods import entries_of, variants_of
 from ._study import Scenario, Study
+from ._variants import entries_of, variants_of
 
 FORMAT = 2  # a study with no site rule is still written as format 1
 _MOST_RUNS, _MOST_SCENARIOS, _MOST_VARIANTS = 1_000_000, 10_000, 10_000

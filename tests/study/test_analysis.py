@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import mfsn
-from mfsn.study._attainment import attainment
-from mfsn.study._indicators import INDICATORS, Reference, joined
+from mfsn.study.analysis._attainment import attainment
+from mfsn.study.analysis._indicators import INDICATORS, Reference, joined
 from tests.support.data import excess_cost, figures
 from tests.support.studies import QUICK
 

@@ -7,9 +7,9 @@ import pytest
 
 import mfsn
 from mfsn import InputWarning
-from mfsn.study import _pool
-from mfsn.study._folder import Folder
 from mfsn.study._study_file import load_study
+from mfsn.study.running import _pool
+from mfsn.study.running._folder import Folder
 from tests.support.studies import LONGER, QUICK, deadly_work, fronts, started, study_file, until
 
 pytestmark = pytest.mark.usefixtures("no_figures")

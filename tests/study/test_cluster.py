@@ -18,9 +18,9 @@ from distributed.protocol.pickle import dumps
 
 import mfsn
 from mfsn import InputError
-from mfsn.study import _runner, _work
-from mfsn.study.cluster import _connection, _dispatch, _remote, _tasks
-from mfsn.study.cluster._cluster import Cluster
+from mfsn.study.running import _runner, _worker
+from mfsn.study.running.cluster import _connection, _dispatch, _remote, _tasks
+from mfsn.study.running.cluster._cluster import Cluster
 from tests.support.cluster import (
     SCRIPTED,
     order_of,
@@ -237,8 +237,8 @@ def test_a_worker_without_this_mfsn_gives_a_message(tmp_path, local, monkeypatch
 
 
 def test_a_worker_refuses_an_order_of_another_version():
-    kind, cause, _ = _work.work(b'{"version": "9.9"}', None)
-    assert kind == _work.FAILED
+    kind, cause, _ = _worker.work(b'{"version": "9.9"}', None)
+    assert kind == _worker.FAILED
     assert b"this batch has mfsn 9.9" in cause
 
 
@@ -303,7 +303,7 @@ def test_a_stale_scheduler_file_gives_one_message_and_the_process_ends(tmp_path,
     file = tmp_path / "scheduler.json"
     file.write_text(json.dumps({"address": deaf}))
     done = python(
-        "from mfsn.study.cluster._cluster import Cluster, InputError\n"
+        "from mfsn.study.running.cluster._cluster import Cluster, InputError\n"
         f"try: Cluster({str(file)!r}, None, 1, 0)\n"
         "except InputError as error: print(error)"
     )

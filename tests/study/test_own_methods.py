@@ -9,7 +9,7 @@ import pytest
 import mfsn
 from mfsn import InputError
 from mfsn.study._study_file import load_study
-from mfsn.study._work import FAILED, FINISHED, order_for, work
+from mfsn.study.running._worker import FAILED, FINISHED, order_for, work
 from tests.support.data import DATA
 from tests.support.studies import TINY, fronts, study_file
 

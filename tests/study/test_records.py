@@ -8,8 +8,8 @@ import pytest
 import mfsn
 from mfsn.io._case_file import bundled_cases
 from mfsn.io._records import records_for
-from mfsn.study import _records
 from mfsn.study._study_file import load_study
+from mfsn.study.analysis import _records
 from tests.support.data import figures
 
 KNOWN = figures("reference/best-known")

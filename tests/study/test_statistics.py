@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.stats import friedmanchisquare, rankdata
 
-from mfsn.study import _statistics
-from mfsn.study._ranks import Ranking
-from mfsn.study._statistics import (
+from mfsn.study.analysis import _statistics
+from mfsn.study.analysis._ranks import Ranking
+from mfsn.study.analysis._statistics import (
     critical_difference,
     friedman_test,
     holm,

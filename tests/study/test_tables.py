@@ -4,8 +4,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from mfsn.study._latex import document, latex
-from mfsn.study._tables import Table, markdown
+from mfsn.study.analysis._latex import document, latex
+from mfsn.study.analysis._tables import Table, markdown
 
 
 def test_tables_escape_their_markup():

@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing, contextmanager
 from types import SimpleNamespace
 from unittest.mock import Mock, patch
 
-from mfsn.study import _runner
-from mfsn.study.cluster import _remote
-from mfsn.study.cluster._cluster import Cluster
+from mfsn.study.running import _runner
+from mfsn.study.running.cluster import _remote
+from mfsn.study.running.cluster._cluster import Cluster
 
 from .studies import until
 
@@ -19,7 +19,7 @@ import sys, types
 def work(order, saved):
     exec(order, {{}})
     return "finished", b"", ""
-sys.modules["mfsn.study._work"] = types.SimpleNamespace(work=work)
+sys.modules["mfsn.study.running._worker"] = types.SimpleNamespace(work=work)
 {_remote._PROGRAM}
 """
 _PRELUDE = """
@@ -64,7 +64,7 @@ def worker_of(address, folder, *, threads=1, scripted=True):
     if scripted:
         options += [
             "--preload",
-            f"import mfsn.study.cluster._remote as r; r._PROGRAM = {SCRIPTED!r}",
+            f"import mfsn.study.running.cluster._remote as r; r._PROGRAM = {SCRIPTED!r}",
         ]
     return running("worker", address, *options)
 

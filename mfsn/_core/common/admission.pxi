@@ -10,7 +10,7 @@ FAILED, NOT_FEASIBLE = FAR, 100 * FAR
 LEAST_CHANCE = TINY  # keeps odds and their logarithms finite; a lower reliability counts as 0
 
 
-def judged(const double[:, ::1] figures, double base, double most_odds, double budget):
+def violations(const double[:, ::1] figures, double base, double most_odds, double budget):
     """From the evaluator's rows, to rows of odds, log-odds and violation.
 
     The violation is 0 for a feasible design within the budget and the odds. For one that fails, it
@@ -40,7 +40,7 @@ def judged(const double[:, ::1] figures, double base, double most_odds, double b
     return table
 
 
-def with_offers(
+def with_candidates(
     const double[:, ::1] front, const double[::1] cost, const double[::1] log_odds,
     const double[::1] violation,
 ):

@@ -19,7 +19,7 @@ cdef class Front:
         self.design_size = design_size
         self.budget, self.most_log_odds, self.least_log_odds, self.least_gain = bounds
 
-    cdef int reset(self, const vector[Point]& known) except -1 nogil:
+    cdef int reset(self, const vector[FrontPoint]& known) except -1 nogil:
         self.points.assign(known.const_begin(), known.const_end())
         self.designs.clear()
         self._free.clear()
@@ -32,12 +32,12 @@ cdef class Front:
             return -INFINITY
         if after == 0:
             return self.most_log_odds
-        cdef Point cheaper = self.points[after - 1]
+        cdef FrontPoint cheaper = self.points[after - 1]
         if cheaper.log_odds <= self.least_log_odds and cheaper.cost < cost:
             return -INFINITY
         return cheaper.log_odds - self.least_gain
 
-    cdef double dearest_wanted(self, double log_odds) noexcept nogil:
+    cdef double highest_wanted_cost(self, double log_odds) noexcept nogil:
         """The reverse of `to_beat`: above this cost, no design with this log-odds is wanted."""
         cdef size_t middle, first = 0, end = self.points.size()
         if log_odds >= self.most_log_odds:
@@ -75,13 +75,13 @@ cdef class Front:
         slot = self._free.back()
         self._free.pop_back()
         self.points.erase(self.points.begin() + first, self.points.begin() + end)
-        self.points.insert(self.points.begin() + first, Point(cost, log_odds, slot))
+        self.points.insert(self.points.begin() + first, FrontPoint(cost, log_odds, slot))
         return &self.designs[slot * self.design_size]
 
-    cdef int merge(self, const vector[Point]& points, const vector[int]& designs) except -1 nogil:
+    cdef int merge(self, const vector[FrontPoint]& points, const vector[int]& designs) except -1 nogil:
         """Take what is wanted of another front."""
         cdef size_t index, size = self.design_size
-        cdef Point point
+        cdef FrontPoint point
         cdef int* place
         for index in range(points.size()):
             point = points[index]
@@ -95,7 +95,7 @@ cdef class Front:
         import numpy as np
 
         cdef size_t row, size = self.design_size
-        cdef Point point
+        cdef FrontPoint point
         cdef vector[int] slots = [point.slot for point in self.points if point.slot >= 0]
         table = np.empty((slots.size(), size), dtype=np.int32)
         cdef int[:, ::1] rows = table
@@ -116,16 +116,16 @@ cdef class Front:
         return first + (self.points[first].cost <= cost)
 
 
-cdef vector[Point] known_points(const double[:, ::1] rows):
+cdef vector[FrontPoint] known_points(const double[:, ::1] rows):
     """Rows of cost and log-odds, as the points of a front whose designs are kept elsewhere."""
-    cdef vector[Point] points
+    cdef vector[FrontPoint] points
     for row in range(rows.shape[0]):
-        points.push_back(Point(rows[row, 0], rows[row, 1], -1))
+        points.push_back(FrontPoint(rows[row, 0], rows[row, 1], -1))
     return points
 
 
 def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_log_odds):
-    """Offer rows of cost and log-odds, in their order, to a front that is the first `settled`.
+    """OfferTerms rows of cost and log-odds, in their order, to a front that is the first `settled`.
 
     Returns the rows of the front that results, and how many got onto it, if only for a while.
     """
@@ -135,7 +135,7 @@ def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_lo
     cdef int row, entered = 0
     cdef size_t place
     for row in range(settled):
-        front.points.push_back(Point(points[row, 0], points[row, 1], row))
+        front.points.push_back(FrontPoint(points[row, 0], points[row, 1], row))
         front.designs.push_back(row)
     for row in range(settled, points.shape[0]):
         if points[row, 1] < front.to_beat(points[row, 0]):

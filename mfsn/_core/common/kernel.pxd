@@ -61,7 +61,7 @@ cdef enum:
     COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, OVERRUN, FIGURES
 
 
-cdef struct Point:
+cdef struct FrontPoint:
     double cost     # in ticks
     double log_odds     # the logarithm of the odds against meeting the demand
     int slot        # of its design in `Front.designs`, or -1 for a point that was known before
@@ -70,7 +70,7 @@ cdef struct Point:
 @cython.final
 cdef class Front:
     # A front: points by rising cost and falling log-odds.
-    cdef vector[Point] points
+    cdef vector[FrontPoint] points
     cdef vector[int] designs    # a search's slot holds all offers, then all counts
     cdef size_t design_size     # of a slot
     cdef double budget
@@ -79,14 +79,14 @@ cdef class Front:
     cdef double least_gain      # in log-odds, that counts
     cdef vector[int] _free
 
-    cdef int reset(self, const vector[Point]& known) except -1 nogil
+    cdef int reset(self, const vector[FrontPoint]& known) except -1 nogil
     cdef double to_beat(self, double cost) noexcept nogil
-    cdef double dearest_wanted(self, double log_odds) noexcept nogil
+    cdef double highest_wanted_cost(self, double log_odds) noexcept nogil
     cdef bint is_complete(self) noexcept nogil
     cdef int* add(self, double cost, double log_odds) except NULL nogil
-    cdef int merge(self, const vector[Point]& points, const vector[int]& designs) except -1 nogil
+    cdef int merge(self, const vector[FrontPoint]& points, const vector[int]& designs) except -1 nogil
     cdef object new_designs(self)
     cdef size_t _after(self, double cost) noexcept nogil
 
 
-cdef vector[Point] known_points(const double[:, ::1] rows)
+cdef vector[FrontPoint] known_points(const double[:, ::1] rows)

@@ -1,5 +1,4 @@
-import numpy as np
-from numpy.typing import NDArray
+from ..._arrays import Floats, Indices
 
 OPENMP: bool
 BOUNDS_CHECK: bool
@@ -14,16 +13,12 @@ FAILED: float
 NOT_FEASIBLE: float
 LEAST_CHANCE: float
 
-def judged(
-    figures: NDArray[np.float64], base: float, most_odds: float, budget: float
-) -> NDArray[np.float64]: ...
-def with_offers(
-    front: NDArray[np.float64],
-    cost: NDArray[np.float64],
-    log_odds: NDArray[np.float64],
-    violation: NDArray[np.float64],
-) -> NDArray[np.float64]: ...
+def violations(figures: Floats, base: float, most_odds: float, budget: float) -> Floats: ...
+def with_candidates(
+    front: Floats,
+    cost: Floats,
+    log_odds: Floats,
+    violation: Floats,
+) -> Floats: ...
 def use(name: str) -> None: ...
-def undominated(
-    points: NDArray[np.float64], settled: int, least_log_odds: float
-) -> tuple[NDArray[np.intp], int]: ...
+def undominated(points: Floats, settled: int, least_log_odds: float) -> tuple[Indices, int]: ...

@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport sort_keys
-from ..plant.kernel cimport Chances, Design, Engine, Level, Step, Tail, chances_of
+from ..plant.kernel cimport Chances, DesignArrays, Engine, Level, Step, Tail, chances_of
 
 cdef enum:
     FEW_AMOUNTS = 24  # past this, a line's whole distribution is quicker than each amount's chance
@@ -24,7 +24,7 @@ cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out 
 cdef class Convolution(Engine):
     quick = True
 
-    def __init__(self, Design design, double guess=FIRST_GUESS, double tolerance=TOLERANCE):
+    def __init__(self, DesignArrays design, double guess=FIRST_GUESS, double tolerance=TOLERANCE):
         Engine.__init__(self, design)
         self._guess, self._tolerance = guess, tolerance
         self._first = OutputSum(design.watch)
@@ -49,7 +49,7 @@ cdef class Convolution(Engine):
         cdef int k, size = 0, large = self.design.top[1] > self.design.top[0]
         cdef int start = large * self.design.plant.slots
         cdef const Step* steps = self.design.build_line(1 - large)
-        cdef double met = 0.0, missed = 0.0
+        cdef double met = 0.0, unmet = 0.0
         cdef int64_t left, top = self.design.top[large]
         cdef Level level
         if self.design.line.work:
@@ -61,7 +61,7 @@ cdef class Convolution(Engine):
                 wanted[size] = left = level.units - steps[k].output
                 weight[size] = level.weight * steps[k].mass
                 met += weight[size] * (left <= 0)
-                missed += weight[size] * (left > top)
+                unmet += weight[size] * (left > top)
                 size += (left > 0) & (left <= top)
         if not chances_of(
             self.design.plant, &self.design.offer[start], &self.design.count[start],
@@ -70,8 +70,8 @@ cdef class Convolution(Engine):
             return False
         for k in range(size):
             met += weight[k] * tails[k].reach
-            missed += weight[k] * tails[k].fail
-        chances[0] = Chances(met, missed)
+            unmet += weight[k] * tails[k].fail
+        chances[0] = Chances(met, unmet)
         return True
 
     cdef int _convolve(self, Chances* chances) except -1 nogil:
@@ -79,7 +79,7 @@ cdef class Convolution(Engine):
         if self._spectrum.measure(chances):
             return 0
         self._sum_all(self._guess, chances)
-        cdef double smaller = min(chances.met, chances.missed)  # a lower bound
+        cdef double smaller = min(chances.met, chances.unmet)  # a lower bound
         if self._first.dropped + self._second.dropped > self._tolerance * smaller:
             self._sum_all(smaller, chances)
         return 0
@@ -135,18 +135,18 @@ cdef class Convolution(Engine):
 
     cdef int _tabulate(self, OutputSum inner) except -1 nogil:
         cdef int64_t entry
-        cdef double met = inner.safe, missed = inner.lost
+        cdef double met = inner.safe, unmet = inner.lost
         if <int64_t>self._beyond.size() <= inner.size:
             self._beyond.resize(inner.size + 1)
         cdef Chances* beyond = self._beyond.data()
         cdef int64_t size = inner.size, stride = 1 if inner.dense else 2
         cdef const double* mass = inner.cells if inner.dense else &inner.atoms.data().mass
         for entry in range(size):
-            beyond[entry].missed = missed
+            beyond[entry].unmet = unmet
             beyond[size - entry].met = met
-            missed += mass[entry * stride]
+            unmet += mass[entry * stride]
             met += mass[(size - 1 - entry) * stride]
-        beyond[size].missed = missed
+        beyond[size].unmet = unmet
         beyond[0].met = met
         return 0
 
@@ -160,7 +160,7 @@ cdef class Convolution(Engine):
             here = self._at_level(outer, inner, self.design.plant.levels[level].units)
             weight = self.design.plant.levels[level].weight
             chances.met += weight * here.met
-            chances.missed += weight * here.missed
+            chances.unmet += weight * here.unmet
             self.design.watch.tick(2 * (outer.size + inner.size))
         return 0
 
@@ -174,7 +174,7 @@ cdef class Convolution(Engine):
             for entry in range(outer.size):
                 enough = min(max(wanted - entry, 0), inner.size)
                 chances.met += cells[entry] * beyond[enough].met
-                chances.missed += cells[entry] * beyond[enough].missed
+                chances.unmet += cells[entry] * beyond[enough].unmet
             return chances
         for entry in range(outer.size):
             wanted = units - (outer.start + entry if outer.dense else outer.atoms[entry].output)
@@ -184,16 +184,16 @@ cdef class Convolution(Engine):
                 while enough > 0 and inner.atoms[enough - 1].output >= wanted:
                     enough -= 1
             chances.met += mass_at(outer, entry) * beyond[enough].met
-            chances.missed += mass_at(outer, entry) * beyond[enough].missed
+            chances.unmet += mass_at(outer, entry) * beyond[enough].unmet
         return chances
 
 
 cdef inline void agree(Chances* chances) noexcept nogil:
     """The smaller sum is the more precise one, and the two must add up to 1."""
-    if chances.met < chances.missed:
-        chances.missed = 1.0 - chances.met
+    if chances.met < chances.unmet:
+        chances.unmet = 1.0 - chances.met
     else:
-        chances.met = 1.0 - chances.missed
+        chances.met = 1.0 - chances.unmet
 
 
 cdef inline double mass_at(OutputSum total, int64_t entry) noexcept nogil:

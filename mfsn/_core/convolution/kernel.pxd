@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Tap, Watch
-from ..plant.kernel cimport Chances, Design, Engine, Step
+from ..plant.kernel cimport Chances, DesignArrays, Engine, Step
 
 
 cdef struct Atom:
@@ -25,7 +25,7 @@ cdef class OutputSum:
     # can still decide the outcome. It is a sorted list of atoms while those are few, and an array
     # with a cell for each sum after that.
     cdef Watch watch
-    cdef double lost                # mass below the window: sure to miss the demand
+    cdef double lost                # mass below the window: sure to failure the demand
     cdef double safe                # mass above it: sure to meet the demand
     cdef double negligible          # mass that each line, and each end of the array, may shed
     cdef double dropped             # all that was shed
@@ -63,7 +63,7 @@ cdef struct Copies:
 
 
 cdef struct Moments:
-    # Of a sum's law, with each value s weighted by exp(-tilt * s).
+    # Of a sum's distribution, with each value s weighted by exp(-tilt * s).
     double log_mass
     double mean
     double variance
@@ -71,7 +71,7 @@ cdef struct Moments:
 
 @cython.final
 cdef class Spectrum:
-    cdef Design design
+    cdef DesignArrays design
     cdef vector[Copies] _kinds      # the most numerous first
     cdef bint _mirrored             # a line counts by how far it falls short of its top
     cdef int64_t _period

@@ -1,6 +1,4 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from ..._arrays import Floats, Integers
 from ..plant.kernel import Engine, Plant
 
 class Convolution(Engine):
@@ -8,19 +6,19 @@ class Convolution(Engine):
 
 def profile(
     plant: Plant,
-    supplier: NDArray[np.int64],
-    count: NDArray[np.int64],
-    smaller: NDArray[np.float64],
+    supplier: Integers,
+    count: Integers,
+    smaller: Floats,
     tolerance: float,
-    demands: NDArray[np.int64],
-    weights: NDArray[np.float64],
+    demands: Integers,
+    weights: Floats,
     threads: int,
-) -> tuple[NDArray[np.float64], NDArray[np.int64]]: ...
+) -> tuple[Floats, Integers]: ...
 def changed_chances(
     plant: Plant,
-    supplier: NDArray[np.int64],
-    count: NDArray[np.int64],
-    kinds: NDArray[np.int64],
-    changes: NDArray[np.int64],
+    supplier: Integers,
+    count: Integers,
+    kinds: Integers,
+    changes: Integers,
     smaller: float,
-) -> NDArray[np.float64]: ...
+) -> Floats: ...

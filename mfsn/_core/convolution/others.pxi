@@ -9,14 +9,14 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Worker, run_items
-from ..plant.kernel cimport Chances, Design, Plant, changed_line, fill_rates, top_output
+from ..plant.kernel cimport Chances, DesignArrays, Plant, changed_line, fill_rates, top_output
 
 import numpy as np
 
 
 @cython.final
 cdef class Others(Worker):
-    cdef Design design
+    cdef DesignArrays design
     cdef Convolution engine
     cdef const int64_t[:, ::1] kinds    # a line of each, its copies, and the end of its changes
     cdef const int64_t[:, ::1] changes
@@ -83,7 +83,7 @@ cdef class Others(Worker):
             self.engine._first.begin(self.design.line.steps.data(), self.design.line.size)
             self.engine._weigh(self.engine._first, others, &chances)
             agree(&chances)
-            self.chances[0, row], self.chances[1, row] = chances.met, chances.missed
+            self.chances[0, row], self.chances[1, row] = chances.met, chances.unmet
         return 0
 
 
@@ -98,7 +98,7 @@ def changed_chances(
     cdef Others others = Others()
     cdef OutputSum total
     table = np.empty((2, changes.shape[0]))
-    others.design = Design(plant, others.watch)
+    others.design = DesignArrays(plant, others.watch)
     others.engine = Convolution(others.design)
     others.kinds, others.changes, others.chances = kinds, changes, table
     others.owned = [OutputSum(others.watch) for _ in range(int(kinds.shape[0]).bit_length() + 1)]

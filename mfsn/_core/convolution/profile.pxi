@@ -5,7 +5,7 @@ from libc.math cimport ceil
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport Worker, run_items, team_size
-from ..plant.kernel cimport Chances, Design, Plant
+from ..plant.kernel cimport Chances, DesignArrays, Plant
 
 import numpy as np
 
@@ -31,7 +31,7 @@ cdef class Profiler(Worker):
         self.engine._sum_halves(self.smaller[item])
         for row in range(self.demands.shape[0]):
             self.weigh(row, 0, &chances)
-            self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.missed
+            self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.unmet
         self.bearable[item] = self.most_rise(self.chances[1, item, 0])
         return 0
 
@@ -44,7 +44,7 @@ cdef class Profiler(Worker):
         while low < high:
             middle = high - (high - low) // 2
             can_supply = self.weigh(0, middle, &chances)
-            if can_supply and (chances.missed < 2 * risk * ALMOST or chances.missed == 0):
+            if can_supply and (chances.unmet < 2 * risk * ALMOST or chances.unmet == 0):
                 low = middle
             else:
                 high = middle - 1
@@ -70,7 +70,7 @@ cdef class Profiler(Worker):
             here = self.engine._at_units(units)
             can_supply |= units > 0 and here.met > 0
             chances.met += self.weights[level] * here.met
-            chances.missed += self.weights[level] * here.missed
+            chances.unmet += self.weights[level] * here.unmet
             self.watch.tick(2 * (self.engine._first.size + self.engine._second.size))
         agree(chances)
         return can_supply
@@ -89,7 +89,7 @@ def profile(
     bearable = np.empty(len(supplier), dtype=np.int64)
     workers = [Profiler() for _ in range(team_size(threads, len(supplier)))]
     for profiler in workers:
-        profiler.engine = Convolution(Design(plant, profiler.watch), tolerance=tolerance)
+        profiler.engine = Convolution(DesignArrays(plant, profiler.watch), tolerance=tolerance)
         profiler.supplier, profiler.count, profiler.smaller = supplier, count, smaller
         profiler.demands, profiler.weights = demands, weights
         profiler.chances, profiler.bearable = chances, bearable

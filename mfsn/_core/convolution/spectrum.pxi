@@ -1,7 +1,7 @@
 # The same convolution by Fourier's transform, for very many lines. docs/model.md has the argument.
 #
 # Equal lines become one power. The product over the lines only ever shrinks, so a frequency can be
-# dropped once it is negligible, and soon nearly all are. The law is tilted towards the demand, so
+# dropped once it is negligible, and soon nearly all are. The distribution is tilted towards the demand, so
 # that a tiny chance keeps its digits. Each answer comes with a bound on its error, and is not used
 # if that is too large.
 
@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, M_PI, cos, exp, expm1, fabs, hypot, log, sin, s
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.algorithm cimport sort
 
-from ..plant.kernel cimport Chances, Design, Level
+from ..plant.kernel cimport Chances, DesignArrays, Level
 
 cdef enum:
     FEWEST_LINES = 101      # with fewer, adding them one by one takes milliseconds
@@ -30,7 +30,7 @@ cdef double ALIASED = 36.0  # the period is such that what wraps round is down b
 
 @cython.final
 cdef class Spectrum:
-    def __init__(self, Design design):
+    def __init__(self, DesignArrays design):
         self.design = design
 
     cdef bint measure(self, Chances* chances) except -1 nogil:
@@ -51,7 +51,7 @@ cdef class Spectrum:
             if smaller < 0:
                 return False
             chances.met += level.weight * (smaller if self._mirrored else 1 - smaller)
-            chances.missed += level.weight * (1 - smaller if self._mirrored else smaller)
+            chances.unmet += level.weight * (1 - smaller if self._mirrored else smaller)
         return True
 
     cdef bint _is_quicker(self) except -1 nogil:
@@ -157,7 +157,7 @@ cdef class Spectrum:
         return 0
 
     cdef double _load(self, Copies kind, double tilt) except? -1 nogil:
-        """Take one line's tilted law. Returns the logarithm of the mass that it had."""
+        """Take one line's tilted distribution. Returns the logarithm of the mass that it had."""
         cdef int64_t value, top = kind.steps[kind.size - 1].output
         cdef double mass = 0.0, largest = -INFINITY
         cdef size_t k
@@ -201,7 +201,7 @@ cdef class Spectrum:
         return 0
 
     cdef int _multiply(self, int lines) except -1 nogil:
-        """By the transform of so many lines with the law that is loaded."""
+        """By the transform of so many lines with the distribution that is loaded."""
         cdef double factor[2 * BAND]
         cdef double cosine, sine, largest
         cdef size_t k, band, values = 0, kept = 0

@@ -267,13 +267,13 @@ def standing_of(const double[:, ::1] figures, const double[::1] violation, bound
 
     `bounds` are the least 1 - R that earns anything, and a span of violations that count alike.
     """
-    cdef double least_miss, low, high, penalty
+    cdef double least_failure, low, high, penalty
     cdef Py_ssize_t item
-    least_miss, low, high = bounds
+    least_failure, low, high = bounds
     table = np.empty((violation.shape[0], 3))
     cdef double[:, ::1] rows = table
     for item in range(violation.shape[0]):
         penalty = low if low <= violation[item] < high else violation[item]
         rows[item, 0], rows[item, 2] = figures[COST, item], penalty
-        rows[item, 1] = max(figures[UNRELIABILITY, item], least_miss)
+        rows[item, 1] = max(figures[UNRELIABILITY, item], least_failure)
     return table

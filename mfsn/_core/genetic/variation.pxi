@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below, exponential, next_word, uniform
-from ..plant.kernel cimport Design, Plant, supply
+from ..plant.kernel cimport DesignArrays, Plant, supply
 
 import numpy as np
 
@@ -78,11 +78,11 @@ cdef void cross_line(
 @cython.final
 cdef class Mutation:
     cdef Plant plant
-    cdef Design design      # its ledger says what stock is left
+    cdef DesignArrays design      # its ledger says what stock is left
     cdef Rng rng
 
     def __init__(self, Plant plant):
-        self.plant, self.design = plant, Design(plant, Watch())
+        self.plant, self.design = plant, DesignArrays(plant, Watch())
 
     def apply(self, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, double chance, Rng seed):
         """In place, to each station of a built line with this chance."""

@@ -4,7 +4,7 @@ from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..common.kernel cimport Front, FrontPoint, Worker, known_points, run_items, team_size
 from ..plant.kernel cimport Plant
 
 import numpy as np
@@ -50,8 +50,8 @@ cdef class Iteration:
     cdef double[:, ::1] prices
     cdef int64_t quota
     cdef int64_t allowance
-    cdef vector[Point] known
-    cdef vector[vector[Point]] points
+    cdef vector[FrontPoint] known
+    cdef vector[vector[FrontPoint]] points
     cdef vector[vector[int]] found
 
 
@@ -77,7 +77,7 @@ cdef class Annealer(Worker):
             part = <double>episode.done / episode.sweeps
             self.sweep.goal = goal_at(episode, part)
             if episode.leeway:
-                self.sweep.goal.temperature *= self.sweep.prices.dearness()
+                self.sweep.goal.temperature *= self.sweep.prices.price_factor()
             self.sweep.pinned = NULL
             if part < PINNED_UNTIL and any_set(pinned, self.sweep.plant.lines):
                 self.sweep.pinned = pinned

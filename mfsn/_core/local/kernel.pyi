@@ -1,8 +1,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Booleans, Floats, Hashes, Integers32, StructArray
 from ..plant.kernel import Plant
 
 EPISODE: np.dtype[np.void]
@@ -10,28 +10,28 @@ KIND_EPISODE: np.dtype[np.void]
 
 def anneal_kinds(
     plant: Plant,
-    episodes: NDArray[np.void],
-    designs: NDArray[np.int32],
-    prices: NDArray[np.float64],
-    scored: NDArray[np.uint64],
+    episodes: StructArray,
+    designs: Integers32,
+    prices: Floats,
+    scored: Hashes,
     allowance: int,
-    front: NDArray[np.float64],
+    front: Floats,
     bounds: tuple[float, float, float, float],
     threads: int,
     poll: Callable[[], None] | None,
-) -> tuple[NDArray[np.int32], NDArray[np.uint64], NDArray[np.float64], int]: ...
+) -> tuple[Integers32, Hashes, Floats, int]: ...
 def advance(
     plant: Plant,
-    episodes: NDArray[np.void],
-    designs: NDArray[np.int32],
-    donors: NDArray[np.int32],
-    pinned: NDArray[np.bool_],
-    prices: NDArray[np.float64],
+    episodes: StructArray,
+    designs: Integers32,
+    donors: Integers32,
+    pinned: Booleans,
+    prices: Floats,
     quota: int,
     grid: int,
     allowance: int,
-    front: NDArray[np.float64],
+    front: Floats,
     bounds: tuple[float, float, float, float],
     threads: int,
     poll: Callable[[], None] | None,
-) -> tuple[NDArray[np.int32], NDArray[np.float64], int]: ...
+) -> tuple[Integers32, Floats, int]: ...

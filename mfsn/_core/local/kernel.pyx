@@ -1,6 +1,6 @@
 """The local search: annealing on one or two lines at a time, and on whole kinds of line."""
 
-include "miss_curve.pxi"
+include "failure_curve.pxi"
 include "shadow_prices.pxi"
 include "working_line.pxi"
 include "mixed_moves.pxi"

@@ -4,7 +4,7 @@ from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..common.kernel cimport Front, FrontPoint, Worker, known_points, run_items, team_size
 from ..plant.kernel cimport Plant
 
 import numpy as np
@@ -46,8 +46,8 @@ cdef class KindIteration:
     cdef int[:, :, :, ::1] designs
     cdef double[:, ::1] prices
     cdef int64_t allowance
-    cdef vector[Point] known
-    cdef vector[vector[Point]] points
+    cdef vector[FrontPoint] known
+    cdef vector[vector[FrontPoint]] points
     cdef vector[vector[int]] found
 
 

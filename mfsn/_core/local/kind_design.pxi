@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport Front, Watch
 from ..common.rng cimport Rng, next_word
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, Design, Ledger, Plant, is_new
+from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, is_new
 
 # In arrays, such a design is a row for each kind: its number of lines (0 in unused rows), its
 # position if it is a line with installed machines or else `lines`, its offers, and its counts.
@@ -24,21 +24,21 @@ cdef enum:
 cdef double TRUSTED = 3.0  # log-odds from the target, within which an estimate may be offered
 
 
-cdef struct Kind:
+cdef struct WorkingKind:
     PyObject* line          # a built WorkingLine
     int copies
     Cumulants cumulants     # of one line
     uint64_t key            # a hash of its stations
 
 
-cdef struct Change:
+cdef struct KindChange:
     int kind
     int copies              # added, or taken away if negative
 
 
 cdef class KindDesign:
     # The first `size` kinds are in use. The next two are for trials, and have no lines.
-    cdef vector[Kind] kinds
+    cdef vector[WorkingKind] kinds
     cdef int size
     cdef int most_kinds
     cdef int new_places             # lines that have no installed machines
@@ -66,17 +66,17 @@ cdef class KindDesign:
     cdef Saddlepoint estimate
     cdef double machines            # about, in all
     cdef Convolution _engine
-    cdef Change _changes[MOST_CHANGES]
+    cdef KindChange _changes[MOST_CHANGES]
     cdef int _changed
     cdef list _made
 
     def __init__(self, Plant plant, Watch watch, int most_kinds):
-        cdef Kind kind
+        cdef WorkingKind kind
         self.plant, self.watch, self.most_kinds = plant, watch, most_kinds
         self.ledger, self.estimate = Ledger(plant), Saddlepoint(plant)
         self.prices = ShadowPrices(self.ledger)
         self.prices.may_overdraw = True
-        self._engine = Convolution(Design(plant, watch))
+        self._engine = Convolution(DesignArrays(plant, watch))
         self._made = [WorkingLine(self.prices) for _ in range(most_kinds + 2)]
         for line in self._made:
             kind.line, kind.copies = <PyObject*>line, 0
@@ -105,7 +105,7 @@ cdef class KindDesign:
 
     cdef int prepare(self, int index) except -1 nogil:
         """After its line has changed."""
-        cdef Kind* kind = &self.kinds[index]
+        cdef WorkingKind* kind = &self.kinds[index]
         cdef Rng hashing = (<WorkingLine>kind.line).position
         cdef int slot
         (<WorkingLine>kind.line).build()
@@ -119,7 +119,7 @@ cdef class KindDesign:
         return self.watch.tick(500 + 50 * (<WorkingLine>kind.line).output.size)
 
     cdef int retilt(self, double tilt) except -1 nogil:
-        cdef Kind* kind
+        cdef WorkingKind* kind
         cdef int index, count
         self.estimate.tilt, self.total, self.machines = tilt, Cumulants(0.0, 0.0, 0.0, 0.0), 0.0
         for index in range(self.size):
@@ -153,7 +153,7 @@ cdef class KindDesign:
                 if other < self.size or self.kinds[other].copies:
                     index = other
                     break
-        self._changes[self._changed] = Change(index, copies)
+        self._changes[self._changed] = KindChange(index, copies)
         self._changed += 1
         self._add(index, copies)
 
@@ -234,12 +234,12 @@ cdef class KindDesign:
             self.work += self.ledger.built ** 2 if self.ledger.built > 2 else 1
         self.work += 1 + self.plant.lines // 10
         supply = (self._engine.design.capacity + self.total.mean) / 2
-        return log_odds_of(self.plant, max(chances.missed, 1e-300), supply, 0.0)
+        return log_odds_of(self.plant, max(chances.unmet, 1e-300), supply, 0.0)
 
     cdef int _offer(self, double log_odds) except -1 nogil:
         cdef int index, width = FIRST_OFFER + 2 * self.plant.slots
         cdef uint64_t key = 1
-        cdef Kind* kind
+        cdef WorkingKind* kind
         for index in range(self.size + 2):
             key += self.kinds[index].key * self.kinds[index].copies
         if self.scored[key % self.scored.shape[0]] == key:
@@ -258,7 +258,7 @@ cdef class KindDesign:
         return 0
 
     cdef inline void _add(self, int index, int copies) noexcept nogil:
-        cdef Kind* kind = &self.kinds[index]
+        cdef WorkingKind* kind = &self.kinds[index]
         kind.copies += copies
         self.new_lines += 0 if self.stands(index) else copies
         add_cumulants(&self.total, &kind.cumulants, copies)

@@ -17,12 +17,12 @@ cdef class KindMoves(KindDesign):
     cdef Rng rng
     cdef const int* donor       # a second design, whose kinds may be copied
     cdef int donor_kinds
-    cdef MissCurve _curve
+    cdef FailureCurve _curve
     cdef double _largest_line
 
     def __init__(self, Plant plant, Watch watch, int most_kinds):
         KindDesign.__init__(self, plant, watch, most_kinds)
-        self._curve, self._largest_line = MissCurve(1), min(largest_line(plant), plant.peak)
+        self._curve, self._largest_line = FailureCurve(1), min(largest_line(plant), plant.peak)
 
     cdef int move(self) except -1 nogil:
         cdef double draw = uniform(&self.rng)

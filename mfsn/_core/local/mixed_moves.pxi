@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 from ..common.rng cimport Rng, below, uniform
-from ..plant.kernel cimport Capacity, Offer, installed_at, list_cost, machines_at
+from ..plant.kernel cimport CapacityAtom, OfferTerms, installed_at, list_price, machines_at
 
 cdef enum:
     MOST_SPARES = 4  # that `top_up` tries
@@ -40,7 +40,7 @@ cdef bint add_machines(WorkingLine line, int process, int offer, int machines) n
             return False
     line.offer[slot] = offer
     line.count[slot] += machines
-    line.tidy_at(process)
+    line.normalise_at(process)
     return True
 
 
@@ -89,7 +89,7 @@ cdef bint remix(WorkingLine line, int process, Rng* rng) noexcept nogil:
     return True
 
 
-cdef int top_up(WorkingLine line, int process, Fitting fitting, MissCurve curve) except -1 nogil:
+cdef int top_up(WorkingLine line, int process, Fitting fitting, FailureCurve curve) except -1 nogil:
     """Try a second supplier beside installed machines, or beside a supplier that has run out."""
     cdef int offer, held, chosen = line.offer[process], machines = line.count[process]
     for offer in range(line.plant.first_offer[process], line.plant.first_offer[process + 1]):
@@ -103,14 +103,14 @@ cdef int top_up(WorkingLine line, int process, Fitting fitting, MissCurve curve)
 
 
 cdef double extend(
-    WorkingLine line, int process, int base, int held, Fitting fitting, MissCurve curve
+    WorkingLine line, int process, int base, int held, Fitting fitting, FailureCurve curve
 ) except? -1 nogil:
     """Give the station these machines and the best second supplier, if that is of lower value.
 
     Returns the station's value.
     """
-    cdef const Offer* kept = &line.plant.offers[base]
-    cdef const Offer* terms
+    cdef const OfferTerms* kept = &line.plant.offers[base]
+    cdef const OfferTerms* terms
     cdef double passed, rate, value, fixed, lacking
     cdef int offer, count, most, second = process + line.plant.processes
     cdef int64_t size = fitting.sizing.output
@@ -130,7 +130,7 @@ cdef double extend(
             line.output.station.clear(size, line.output.negligible)
             line.output.station.add(line.output.hazards(base, held), held, rate * kept.capacity)
             line.output.station.add(line.output.hazards(offer, count), count, rate * terms.capacity)
-            value += fitting.sizing.miss_price * station_loss(line, size, curve)
+            value += fitting.sizing.failure_price * station_loss(line, size, curve)
             if value < fitting.value:
                 fitting.value = value
                 line.offer[process], line.count[process] = base, held
@@ -139,12 +139,12 @@ cdef double extend(
 
 
 cdef inline double priced(WorkingLine line, int offer, int count) noexcept nogil:
-    return list_cost(line.plant, offer, count) + line.prices.over_list(line.position, offer, count)
+    return list_price(line.plant, offer, count) + line.prices.over_list(line.position, offer, count)
 
 
-cdef double station_loss(WorkingLine line, int64_t size, MissCurve curve) noexcept nogil:
-    cdef double loss = -miss_at(curve, size)
-    cdef Capacity atom
+cdef double station_loss(WorkingLine line, int64_t size, FailureCurve curve) noexcept nogil:
+    cdef double loss = -failure_at(curve, size)
+    cdef CapacityAtom atom
     for atom in line.output.station.atoms:
-        loss += atom.mass * miss_at(curve, <int64_t>atom.amount)
+        loss += atom.mass * failure_at(curve, <int64_t>atom.amount)
     return max(loss, 0.0)

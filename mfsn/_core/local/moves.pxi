@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 
 from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below, exponential, uniform
-from ..plant.kernel cimport Offer, Plant, is_new, stock_left, to_buy
+from ..plant.kernel cimport OfferTerms, Plant, is_new, stock_left, to_buy
 
 # How the time of a visit is shared out. More of any leaves less for the others.
 cdef enum:
@@ -37,15 +37,15 @@ cdef class Moves(WorkingDesign):
     cdef WorkingLine _redesign
     cdef WorkingLine _old_giver
     cdef WorkingLine _old_taker
-    cdef MissCurve _for_one           # of a pair of lines, given the other
-    cdef MissCurve _for_other
+    cdef FailureCurve _for_one           # of a pair of lines, given the other
+    cdef FailureCurve _for_other
 
     def __init__(self, Plant plant, Watch watch, int64_t grid):
         WorkingDesign.__init__(self, plant, watch)
         self._trial, self._partner = self.new_line(), self.new_line()
         self._redesign = self.new_line()
         self._old_giver, self._old_taker = self.new_line(), self.new_line()
-        self._for_one, self._for_other = MissCurve(grid), MissCurve(grid)
+        self._for_one, self._for_other = FailureCurve(grid), FailureCurve(grid)
         self._largest_line = largest_line(plant)
 
     cdef double effort(self, int index) noexcept nogil:
@@ -61,7 +61,7 @@ cdef class Moves(WorkingDesign):
         return energy + self.goal.temperature * exponential(&self.rng)
 
     cdef int improve_line(
-        self, MissCurve curve, int index, bint redesigns, int64_t wanted
+        self, FailureCurve curve, int index, bint redesigns, int64_t wanted
     ) except -1 nogil:
         """If `wanted` is not 0, begin with a redesign to that size."""
         cdef double effort = self.effort(index)
@@ -81,7 +81,7 @@ cdef class Moves(WorkingDesign):
                 self._try_closing(curve, <WorkingLine>line)
         return self.place()
 
-    cdef int _try_closing(self, MissCurve curve, WorkingLine line) except -1 nogil:
+    cdef int _try_closing(self, FailureCurve curve, WorkingLine line) except -1 nogil:
         cdef State tried
         self._trial.copy(line)
         self._trial.close()
@@ -91,7 +91,7 @@ cdef class Moves(WorkingDesign):
         return 0
 
     cdef int _walk(
-        self, MissCurve curve, WorkingLine line, State* state, double moves
+        self, FailureCurve curve, WorkingLine line, State* state, double moves
     ) except -1 nogil:
         """Moves of one to three stations."""
         cdef int _, changes, processes = self.plant.processes
@@ -108,7 +108,7 @@ cdef class Moves(WorkingDesign):
                 state[0] = tried
         return 0
 
-    cdef int _try_redesign(self, MissCurve curve, WorkingLine line, int64_t wanted) except -1 nogil:
+    cdef int _try_redesign(self, FailureCurve curve, WorkingLine line, int64_t wanted) except -1 nogil:
         """Take the best of a few whole new lines, let it settle, and compare it with the old."""
         cdef State tried, best = State(INFINITY, 0.0, 0.0)
         cdef int _
@@ -127,7 +127,7 @@ cdef class Moves(WorkingDesign):
         return 0
 
     cdef int _propose_redesign(
-        self, MissCurve curve, WorkingLine line, int64_t wanted
+        self, FailureCurve curve, WorkingLine line, int64_t wanted
     ) except -1 nogil:
         """A copy of a line of this design or of the donor, or a line fitted to some size."""
         cdef int way = below(&self.rng, 8), source = below(&self.rng, self.plant.lines)
@@ -158,18 +158,18 @@ cdef class Moves(WorkingDesign):
             self._sizing(curve, <int64_t>size), not copied, curve, &self.rng
         )
 
-    cdef Sizing _sizing(self, MissCurve curve, int64_t output) noexcept nogil:
+    cdef Sizing _sizing(self, FailureCurve curve, int64_t output) noexcept nogil:
         """Stations' losses overlap and yields pay in lumps, so the prices are guesses, and vary."""
-        cdef double miss = min(self.state.miss, 1 / (1 + exp(-self.goal.target)))
-        miss = min(max(miss, miss_at(curve, output)), 0.8)
+        cdef double failure = min(self.state.failure, 1 / (1 + exp(-self.goal.target)))
+        failure = min(max(failure, failure_at(curve, output)), 0.8)
         return Sizing(
             curve.least_output_like(output),
-            self.goal.slope / (miss * (1 - miss)) * exp(0.7 - 2.3 * uniform(&self.rng)),
+            self.goal.slope / (failure * (1 - failure)) * exp(0.7 - 2.3 * uniform(&self.rng)),
             1.2 * uniform(&self.rng),
             0.2 * uniform(&self.rng),
         )
 
-    cdef int trade(self, MissCurve curve, int first, int second) except -1 nogil:
+    cdef int trade(self, FailureCurve curve, int first, int second) except -1 nogil:
         """Moves that change one process in two lines, which is how scarce stock changes hands."""
         cdef double moves = TRADES * min(self.effort(first), self.effort(second))
         self.lift(first, second)
@@ -177,14 +177,14 @@ cdef class Moves(WorkingDesign):
         return self.place()
 
     cdef int _trade(
-        self, MissCurve curve, WorkingLine one, WorkingLine other, double moves
+        self, FailureCurve curve, WorkingLine one, WorkingLine other, double moves
     ) except -1 nogil:
         cdef State tried
         cdef int _
         self.measure_pair(curve, one, other, &self.state)
         if not (one.is_built() and other.is_built()):
             return 0
-        cdef double bar, old_miss = self.state.miss
+        cdef double bar, old_failure = self.state.failure
         cdef bint screened = <int64_t>one.output.size * other.output.size > MANY_PAIRS
         if screened:
             self._for_one.beside(curve, other.output)
@@ -197,7 +197,7 @@ cdef class Moves(WorkingDesign):
             self._trial.build()
             self._partner.build()
             bar = self._bar(self.state.energy)
-            if screened and self._guess_energy(old_miss) >= bar:
+            if screened and self._guess_energy(old_failure) >= bar:
                 continue
             self.measure_pair(curve, self._trial, self._partner, &tried)
             if tried.energy < bar:
@@ -228,15 +228,15 @@ cdef class Moves(WorkingDesign):
         other.count[process] = min(other.count[process], other.available(theirs))
         return one.count[process] > 0 and other.count[process] > 0
 
-    cdef double _guess_energy(self, double old_miss) except? -1 nogil:
+    cdef double _guess_energy(self, double old_failure) except? -1 nogil:
         """Of a trade, as if its two changes did not interact."""
-        cdef double miss = expected_miss(self._for_one, self._trial.output) / old_miss
-        miss *= expected_miss(self._for_other, self._partner.output)
+        cdef double failure = expected_failure(self._for_one, self._trial.output) / old_failure
+        failure *= expected_failure(self._for_other, self._partner.output)
         self.watch.tick(50 * (self._trial.output.size + self._partner.output.size))
         cdef double priced = self.quote(self._trial, self._partner).priced
-        return self.energy(priced, self.log_odds(miss, self.plant.peak))
+        return self.energy(priced, self.log_odds(failure, self.plant.peak))
 
-    cdef int shift(self, MissCurve curve, int giver, int taker) except -1 nogil:
+    cdef int shift(self, FailureCurve curve, int giver, int taker) except -1 nogil:
         """Move some or all of one line's output to another, let both adapt, and undo it if that is
         worse. Spares go further in large lines, so good designs are often lopsided.
         """
@@ -271,7 +271,7 @@ cdef class Moves(WorkingDesign):
 
 cdef double largest_line(Plant plant) noexcept:
     cdef double largest = INFINITY, station
-    cdef const Offer* terms
+    cdef const OfferTerms* terms
     cdef int process, offer
     for process in range(plant.processes):
         station = 0.0

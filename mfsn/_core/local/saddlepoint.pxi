@@ -1,6 +1,6 @@
-# An estimate of the chance of a miss, in time that does not depend on the number of lines.
+# An estimate of the chance of a failure, in time that does not depend on the number of lines.
 #
-# Weight each output g of a line by exp(-tilt * g). The cumulants of that tilted law add up over
+# Weight each output g of a line by exp(-tilt * g). The cumulants of that tilted distribution add up over
 # independent lines. At a tilt that centres the total on the demand, it is nearly normal where it
 # matters (Daniels 1954; Barndorff-Nielsen 1986). This is poor for a few lines, and only ever
 # guides a search.
@@ -20,7 +20,7 @@ cdef double REACH = 2.5
 
 
 cdef struct Cumulants:
-    double log_mass     # of the tilted law, before it is scaled to 1
+    double log_mass     # of the tilted distribution, before it is scaled to 1
     double mean
     double variance
     double third
@@ -33,7 +33,7 @@ cdef struct Demand:
 
 cdef struct Tilted:
     # One level of demand, as seen from its own saddlepoint.
-    double deviations   # the chance of meeting it is the normal law's at this
+    double deviations   # the chance of meeting it is the normal distribution's at this
     double tilt
 
 
@@ -94,13 +94,13 @@ cdef class Saddlepoint:
 
     cdef double log_odds(self, const Cumulants* total, double more) noexcept nogil:
         """If the lines made so much more."""
-        cdef double deviations, met = 1e-300, missed = 1e-300
+        cdef double deviations, met = 1e-300, unmet = 1e-300
         cdef Demand level
         for level in self._levels:
             deviations = self._seen_from(total, level.units - more).deviations
-            missed += level.weight * erfc(deviations * M_SQRT1_2)
+            unmet += level.weight * erfc(deviations * M_SQRT1_2)
             met += level.weight * erfc(-deviations * M_SQRT1_2)
-        return log(missed / met)
+        return log(unmet / met)
 
     cdef Tilted _seen_from(self, const Cumulants* total, double units) noexcept nogil:
         cdef double variance = total.variance + LEAST_VARIANCE, spread = sqrt(variance)

@@ -7,7 +7,7 @@ cimport cython
 from libc.math cimport exp
 from libcpp.vector cimport vector
 
-from ..plant.kernel cimport Ledger, Plant, list_cost, stock_left, to_buy
+from ..plant.kernel cimport Ledger, Plant, list_price, stock_left, to_buy
 
 # A price starts to grow from this share of what it is a price on. More answers sooner, and coarser.
 cdef double SEED_PRICE = 0.05
@@ -82,7 +82,7 @@ cdef class ShadowPrices:
             total += max(0.0, over) ** 2
         return total
 
-    cdef double dearness(self) noexcept nogil:
+    cdef double price_factor(self) noexcept nogil:
         """A typical machine's price with those on the limits, over its cost."""
         cdef double total = 1.0
         cdef size_t index
@@ -135,7 +135,7 @@ cdef class ShadowPrices:
         if not (self.plant.has_rules or self.may_overdraw):
             return 0.0
         cdef double cost = self.ledger.added_cost(line, offer, count)
-        return cost + self.of_slot(line, offer, count) - list_cost(self.plant, offer, count)
+        return cost + self.of_slot(line, offer, count) - list_price(self.plant, offer, count)
 
 
 cdef inline double moved(double share, double factor) noexcept nogil:

@@ -29,10 +29,10 @@ cdef class Sweep(Moves):
     def __init__(self, Plant plant, Watch watch, int64_t grid):
         Moves.__init__(self, plant, watch, grid)
         self._order.resize(plant.lines)
-        self._owned = [MissCurve(grid) for _ in range(int(plant.lines).bit_length() + 1)]
+        self._owned = [FailureCurve(grid) for _ in range(int(plant.lines).bit_length() + 1)]
         for curve in self._owned:
             self._curves.push_back(<PyObject*>curve)
-        (<MissCurve>self._curves[0]).for_all(plant)
+        (<FailureCurve>self._curves[0]).for_all(plant)
 
     cdef int run(self) except -1 nogil:
         # Neighbours in the order get paired. By chance alone, a few large lines would rarely meet.
@@ -54,7 +54,7 @@ cdef class Sweep(Moves):
         cdef int middle = (first + end) // 2, one = self._order[first].second
         if first + 1 == end:
             return self.improve_line(
-                <MissCurve>self._curves[depth], one, not (self.pinned and self.pinned[one]), 0
+                <FailureCurve>self._curves[depth], one, not (self.pinned and self.pinned[one]), 0
             )
         if first + 2 == end and self._visit_pair(one, self._order[middle].second, depth):
             return 0
@@ -65,7 +65,7 @@ cdef class Sweep(Moves):
 
     cdef bint _visit_pair(self, int one, int other, int depth) except -1 nogil:
         """True if the two lines need no visits of their own."""
-        self.trade(<MissCurve>self._curves[depth], one, other)
+        self.trade(<FailureCurve>self._curves[depth], one, other)
         cdef double mine = self.effort(one), theirs = self.effort(other)
         if self.pinned or uniform(&self.rng) > SHIFT_CHANCE * max(mine, theirs):
             return False
@@ -73,7 +73,7 @@ cdef class Sweep(Moves):
             one, other = other, one
         if not (<WorkingLine>self.lines[one]).is_built():
             return False
-        self.shift(<MissCurve>self._curves[depth], one, other)
+        self.shift(<FailureCurve>self._curves[depth], one, other)
         return True
 
     cdef int _narrow(self, int depth, int first, int end, int out, int out_end) except -1 nogil:
@@ -81,12 +81,12 @@ cdef class Sweep(Moves):
         cdef int64_t span = self._growth
         cdef PyObject* line
         cdef int place
-        (<MissCurve>self._curves[depth + 1]).copy(<MissCurve>self._curves[depth])
+        (<FailureCurve>self._curves[depth + 1]).copy(<FailureCurve>self._curves[depth])
         for place in range(first, end):
             span += (<WorkingLine>self.lines[self._order[place].second]).top()
         for place in range(out, out_end):
             line = self.lines[self._order[place].second]
             span -= (<WorkingLine>line).top()
-            (<MissCurve>self._curves[depth + 1]).fix_line((<WorkingLine>line).output, span)
+            (<FailureCurve>self._curves[depth + 1]).fix_line((<WorkingLine>line).output, span)
             self.watch.tick(20 * (self.plant.lines + 100) * (<WorkingLine>line).output.size)
         return 0

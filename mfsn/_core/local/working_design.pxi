@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport Front, Watch
 from ..plant.kernel cimport Ledger, Plant, Step
 
-# Past these log-odds, 1 - miss has no digits left, and the lines' output leads the search instead.
+# Past these log-odds, 1 - failure has no digits left, and the lines' output leads the search instead.
 cdef double HOPELESS = 25.0
 # A larger error of the grid is no bias, but a step of the curve that the grid has blurred.
 cdef double MOST_BIAS = 0.1
@@ -18,7 +18,7 @@ cdef double MOST_BIAS = 0.1
 cdef double NEGLIGIBLE = 1e-5
 # This many times `softness` above the target, the energy goes on as a straight line.
 cdef double BEND = 4.0
-# The energy of breaking a rule, in slopes for each line. It is more than any miss can add.
+# The energy of breaking a rule, in slopes for each line. It is more than any failure can add.
 cdef double BREACH = 1e5
 
 
@@ -40,7 +40,7 @@ cdef struct Quote:
 cdef struct State:
     double energy
     double log_odds
-    double miss
+    double failure
 
 
 cdef class WorkingDesign:
@@ -158,7 +158,7 @@ cdef class WorkingDesign:
         return 0
 
     cdef int measure(
-        self, MissCurve curve, WorkingLine line, double bar, State* state
+        self, FailureCurve curve, WorkingLine line, double bar, State* state
     ) except -1 nogil:
         """Whether the design with this line has an energy below `bar`. If so, `state` is valid."""
         cdef Quote quote = self.quote(line, line)
@@ -166,11 +166,11 @@ cdef class WorkingDesign:
         cdef int64_t top = line.top()
         cdef int k
         # The line can do no better than with every machine up.
-        cdef double log_odds = self.log_odds(miss_at(curve, top), curve.others_supply + top)
+        cdef double log_odds = self.log_odds(failure_at(curve, top), curve.others_supply + top)
         if log_odds >= quote.to_beat and self.energy(quote.priced, log_odds) >= bar:
             return self.watch.tick(200)
         line.output.build_to(line.offer.data(), line.count.data(), line.rate.data(), top)
-        state.miss = expected_miss(curve, line.output)
+        state.failure = expected_failure(curve, line.output)
         for k in range(line.output.size):
             mean += line.output.steps[k].mass * line.output.steps[k].output
         self._settle(curve, line, line, quote, (top + mean) / 2, state)
@@ -178,20 +178,20 @@ cdef class WorkingDesign:
         return state.energy < bar
 
     cdef int measure_pair(
-        self, MissCurve curve, WorkingLine one, WorkingLine other, State* state
+        self, FailureCurve curve, WorkingLine one, WorkingLine other, State* state
     ) except -1 nogil:
         """The state of the design with two built lines."""
         cdef double given, supply = (one.top() + other.top()) / 2.0
         cdef Step step
         cdef int k, j
-        state.miss = 0.0
+        state.failure = 0.0
         for k in range(one.output.size):
             step, given = one.output.steps[k], 0.0
             for j in range(other.output.size):
-                given += other.output.steps[j].mass * miss_at(
+                given += other.output.steps[j].mass * failure_at(
                     curve, step.output + other.output.steps[j].output
                 )
-            state.miss += step.mass * given
+            state.failure += step.mass * given
             supply += step.mass * step.output / 2
             self.watch.tick(50 + 4 * other.output.size)
         for j in range(other.output.size):
@@ -199,15 +199,15 @@ cdef class WorkingDesign:
         return self._settle(curve, one, other, self.quote(one, other), supply, state)
 
     cdef int _settle(
-        self, MissCurve curve, WorkingLine one, WorkingLine other, Quote quote, double supply,
+        self, FailureCurve curve, WorkingLine one, WorkingLine other, Quote quote, double supply,
         State* state,
     ) except -1 nogil:
-        """Complete a state from its `miss`, and offer the design to the front."""
+        """Complete a state from its `failure`, and offer the design to the front."""
         cdef size_t slots = self.plant.slots, stations = self.plant.lines * slots
         cdef int* offer
         cdef int* count
         cdef size_t first = self._focus[0] * slots, second = self._focus[1] * slots
-        state.log_odds = self.log_odds(state.miss, curve.others_supply + supply)
+        state.log_odds = self.log_odds(state.failure, curve.others_supply + supply)
         if not isnan(self._exact_log_odds):  # the first design scored is the one that `begin` read
             if curve.grid > 1 and fabs(self._exact_log_odds - state.log_odds) < MOST_BIAS:
                 self._bias = self._exact_log_odds - state.log_odds
@@ -227,9 +227,9 @@ cdef class WorkingDesign:
             write_line(other, offer + second, count + second)
         return 0
 
-    cdef double log_odds(self, double miss, double supply) noexcept nogil:
+    cdef double log_odds(self, double failure, double supply) noexcept nogil:
         """`supply` lies halfway between the plant's full output and its mean output."""
-        return log_odds_of(self.plant, miss, supply, self._bias)
+        return log_odds_of(self.plant, failure, supply, self._bias)
 
     cdef double energy(self, double cost, double log_odds) noexcept nogil:
         return energy_of(&self.goal, cost, log_odds)
@@ -245,9 +245,9 @@ cdef class WorkingDesign:
         self.ledger.book_line(line.position, line.offer.data(), line.count.data(), sign)
 
 
-cdef inline double log_odds_of(Plant plant, double miss, double supply, double bias) noexcept nogil:
-    if miss < 1 - 1e-10:
-        return log(miss / (1 - miss)) + bias
+cdef inline double log_odds_of(Plant plant, double failure, double supply, double bias) noexcept nogil:
+    if failure < 1 - 1e-10:
+        return log(failure / (1 - failure)) + bias
     return HOPELESS + 100.0 * plant.lines * max(0.0, 1 - supply / plant.peak)
 
 

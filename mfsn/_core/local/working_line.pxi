@@ -8,8 +8,8 @@ from libcpp.vector cimport vector
 
 from ..common.rng cimport Rng, below, uniform
 from ..plant.kernel cimport (
-    Hazard, Line, Offer, Plant, fill_rates, installed_at, is_mixed, list_cost, output_of, supply,
-    tidy_line, tidy_station, top_output,
+    Hazard, Line, OfferTerms, Plant, fill_rates, installed_at, is_mixed, list_price, output_of, supply,
+    normalise_line, normalise_station, top_output,
 )
 
 # A nudge keeps the supplier this often.
@@ -19,7 +19,7 @@ cdef double SAME_SUPPLIER = 0.3
 cdef struct Sizing:
     # What `WorkingLine.refit` optimises.
     int64_t output      # the line's size
-    double miss_price   # money for a unit of the chance of missing the demand
+    double failure_price   # money for a unit of the chance of missing the demand
     double yield_price  # the share of the upstream machines' cost that a better yield saves
     double noise        # relative, on prices
 
@@ -52,17 +52,17 @@ cdef class WorkingLine:
     cdef inline void renew(self) noexcept nogil:
         """After offers have changed."""
         if self.plant.mixing > 1:
-            tidy_line(self.plant, self.offer.data(), self.count.data())
+            normalise_line(self.plant, self.offer.data(), self.count.data())
         fill_rates(self.plant, self.offer.data(), self.rate.data())
 
     cdef inline void renew_at(self, int process) noexcept nogil:
         """After those of one station have."""
         if self.plant.mixing > 1:
-            self.tidy_at(process)
+            self.normalise_at(process)
         fill_rates(self.plant, self.offer.data(), self.rate.data())
 
-    cdef inline void tidy_at(self, int process) noexcept nogil:
-        tidy_station(
+    cdef inline void normalise_at(self, int process) noexcept nogil:
+        normalise_station(
             &self.offer[process], &self.count[process], self.plant.mixing, self.plant.processes
         )
 
@@ -129,7 +129,7 @@ cdef class WorkingLine:
         cdef double total = 0.0
         cdef Py_ssize_t slot
         for slot in range(self.plant.slots):
-            total += list_cost(self.plant, self.offer[slot], self.count[slot])
+            total += list_price(self.plant, self.offer[slot], self.count[slot])
         return total
 
     cdef void switch(self, int process, int offer, Rng* rng) noexcept nogil:
@@ -172,7 +172,7 @@ cdef class WorkingLine:
         )
 
     cdef int refit(
-        self, Sizing sizing, bint everywhere, MissCurve curve, Rng* rng
+        self, Sizing sizing, bint everywhere, FailureCurve curve, Rng* rng
     ) except -1 nogil:
         """Choose each station afresh, or only those that are over stock.
 
@@ -186,7 +186,7 @@ cdef class WorkingLine:
         for process in range(self.plant.processes - 1, -1, -1):
             afresh, slot = everywhere, process
             while slot < self.plant.slots:
-                upstream -= list_cost(self.plant, self.offer[slot], self.count[slot])
+                upstream -= list_price(self.plant, self.offer[slot], self.count[slot])
                 afresh = afresh or self.count[slot] > self.available(self.offer[slot])
                 slot += self.plant.processes
             if afresh:
@@ -194,11 +194,11 @@ cdef class WorkingLine:
         return 0
 
     cdef int _refit_station(
-        self, int process, Sizing sizing, double upstream, MissCurve curve, Rng* rng
+        self, int process, Sizing sizing, double upstream, FailureCurve curve, Rng* rng
     ) except -1 nogil:
         """The best offer and count, if this were the only station that could fail."""
-        cdef const Offer* held = &self.plant.offers[self.offer[process]]
-        cdef const Offer* terms
+        cdef const OfferTerms* held = &self.plant.offers[self.offer[process]]
+        cdef const OfferTerms* terms
         cdef double rate, price, value, last, best = INFINITY
         cdef double per_unit = self.rate[process] / (held.capacity * held.passed)
         cdef int offer, count, most, chosen = self.offer[process]
@@ -215,7 +215,7 @@ cdef class WorkingLine:
                 value += self.prices.over_list(self.position, offer, count)
                 if value >= best:
                     break
-                value += sizing.miss_price * self._loss(offer, count, rate, sizing.output, curve)
+                value += sizing.failure_price * self._loss(offer, count, rate, sizing.output, curve)
                 if value < best:
                     best, chosen, self.count[process] = value, offer, count
                 elif value > last and (count - 1) * rate * terms.up >= sizing.output:
@@ -233,17 +233,17 @@ cdef class WorkingLine:
         return 0
 
     cdef double _loss(
-        self, int offer, int count, double rate, int64_t size, MissCurve curve
+        self, int offer, int count, double rate, int64_t size, FailureCurve curve
     ) except -1 nogil:
-        """What a station adds to the chance of a miss, by holding its line below `size`."""
+        """What a station adds to the chance of a failure, by holding its line below `size`."""
         cdef const Hazard* hazards = self.output.hazards(offer, count)
-        cdef double loss = 0.0, reach = 1.0, at_size = miss_at(curve, size)
+        cdef double loss = 0.0, reach = 1.0, at_size = failure_at(curve, size)
         cdef int64_t output
         cdef int k
         for k in range(count):
             output = output_of(k, rate, size)
             if output == size:
                 return max(loss, 0.0)
-            loss += reach * hazards[k].stop * (miss_at(curve, output) - at_size)
+            loss += reach * hazards[k].stop * (failure_at(curve, output) - at_size)
             reach *= hazards[k].onward
-        return max(loss + reach * (miss_at(curve, output_of(count, rate, size)) - at_size), 0.0)
+        return max(loss + reach * (failure_at(curve, output_of(count, rate, size)) - at_size), 0.0)

@@ -9,24 +9,24 @@ from ..common.kernel cimport Watch
 import numpy as np
 
 
-cdef void changed_line(Design design, const int64_t* change, int* offer, int* count) noexcept nogil:
+cdef void changed_line(DesignArrays design, const int64_t* change, int* offer, int* count) noexcept nogil:
     """Write the line that a change leaves. It is a row of line, slot, supplier and step."""
     cdef size_t slots = design.plant.slots
     memcpy(offer, &design.offer[change[0] * slots], slots * sizeof(int))
     memcpy(count, &design.count[change[0] * slots], slots * sizeof(int))
     offer[change[1]] = design.plant.first_offer_at[change[1]] + change[2]
     count[change[1]] += change[3]
-    tidy_line(design.plant, offer, count)
+    normalise_line(design.plant, offer, count)
 
 
-def tally_changes(
+def change_totals(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
     const int64_t[:, ::1] changes,
 ):
     """For changes to the first design, each with the number of equal lines that get it: rows of
     what they add to its cost, and to its excess over the stock, the room and the limits.
     """
-    cdef Design design = Design(plant, Watch())
+    cdef DesignArrays design = DesignArrays(plant, Watch())
     cdef Ledger before = design.ledger, after = Ledger(plant)
     cdef vector[int] offers = vector[int](plant.slots), counts = offers
     cdef Py_ssize_t row, line, start

@@ -9,7 +9,7 @@ from ..common.kernel cimport Watch
 
 
 @cython.final
-cdef class Design:
+cdef class DesignArrays:
     def __init__(self, Plant plant, Watch watch):
         self.plant = plant
         self.watch = watch
@@ -37,7 +37,7 @@ cdef class Design:
             machines[slot] = count[slot]
         if self.plant.mixing > 1:
             for line in range(<size_t>self.plant.lines):
-                tidy_line(self.plant, offer + line * slots, machines + line * slots)
+                normalise_line(self.plant, offer + line * slots, machines + line * slots)
 
     cdef void give(self, int64_t* supplier, int64_t* count) noexcept nogil:
         """The reverse of `take`."""
@@ -115,7 +115,7 @@ cdef class Design:
 cdef class Engine:
     quick = False  # whether a design of one or two lines takes less time than waking a thread
 
-    def __init__(self, Design design):
+    def __init__(self, DesignArrays design):
         self.design = design
 
     cdef int measure(self, Chances* chances) except -1 nogil:

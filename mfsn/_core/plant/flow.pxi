@@ -18,7 +18,7 @@ cdef struct Flow:
 
 
 cdef inline double yield_at(
-    const Offer* offers, const int* offer, int mixing, int processes
+    const OfferTerms* offers, const int* offer, int mixing, int processes
 ) noexcept nogil:
     """A mixed station counts with its lowest yield, whichever of its machines are up."""
     cdef double passed = offers[offer[0]].passed
@@ -37,7 +37,7 @@ cdef inline Flow follow_flow(
     one repair, and those are a geometric sum.
     """
     cdef double flow = 1.0, reworked = 0.0, defects, passed, returns
-    cdef const Offer* offers = plant.offers.data()
+    cdef const OfferTerms* offers = plant.offers.data()
     cdef const int* back_to = plant.back_to.data()
     cdef Py_ssize_t station, again
     for station in range(plant.processes):

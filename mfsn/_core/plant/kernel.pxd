@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport Watch
 
 
-cdef struct Offer:
+cdef struct OfferTerms:
     double cost         # in ticks: whole numbers where the quotes allow it, so that sums are exact
     double up           # the chance that a machine works
     double down         # 1 - up, from the typed decimal
@@ -20,7 +20,7 @@ cdef struct Offer:
     int table           # from here on: one hazard for count 1, then two for count 2, and so on
 
 
-cdef struct Discount:
+cdef struct PriceBreak:
     int quantity
     double cost         # of each machine, once so many are bought
 
@@ -51,7 +51,7 @@ cdef class Plant:
     # come first, by rising offer, and the others repeat the first one's offer with count 0.
     cdef int slots
     cdef int mixing
-    cdef vector[Offer] offers       # by process, then by supplier
+    cdef vector[OfferTerms] offers       # by process, then by supplier
     cdef vector[int] first_offer    # of each process, and then the number of offers
     cdef vector[int] first_offer_at  # the same for each slot
     cdef vector[int] back_to        # where the repair at each process starts, or -1
@@ -69,7 +69,7 @@ cdef class Plant:
     cdef double line_cost           # in ticks
     cdef double line_up             # the chance that a line as a whole works,
     cdef double line_down           # and that it does not
-    cdef vector[Discount] discounts
+    cdef vector[PriceBreak] discounts
     cdef vector[double] limits      # each in its own ticks
     cdef vector[double] uses        # [offer][limit]
     cdef int installed_lines        # later lines have no installed machines
@@ -77,7 +77,7 @@ cdef class Plant:
     cdef vector[char] stands        # for each of those lines, whether it has any
 
 
-cdef void fill_hazards(const Offer* offer, int count, Hazard* hazards) noexcept nogil
+cdef void fill_hazards(const OfferTerms* offer, int count, Hazard* hazards) noexcept nogil
 cdef void fill_tails(const Hazard* hazards, int count, Tail* tails) noexcept nogil
 
 
@@ -85,8 +85,8 @@ cdef void fill_tails(const Hazard* hazards, int count, Tail* tails) noexcept nog
 # and `count`, which is 0 throughout if the line is left out. A third, `rate`, is the good product
 # that one working machine supports.
 
-cdef void tidy_station(int* offer, int* count, int mixing, int stride) noexcept nogil
-cdef void tidy_line(Plant plant, int* offer, int* count) noexcept nogil
+cdef void normalise_station(int* offer, int* count, int mixing, int stride) noexcept nogil
+cdef void normalise_line(Plant plant, int* offer, int* count) noexcept nogil
 
 
 cdef inline bint is_mixed(Plant plant, const int* count, int process) noexcept nogil:
@@ -108,20 +108,20 @@ cdef inline int machines_at(Plant plant, const int* count, int process) noexcept
     return machines
 
 
-cdef struct Capacity:
+cdef struct CapacityAtom:
     double amount
     double mass
 
 
 @cython.final
-cdef class CapacityLaw:
+cdef class CapacityDistribution:
     # The distribution of what the working machines of one station can do together.
-    cdef vector[Capacity] atoms     # by rising amount, each with some mass
+    cdef vector[CapacityAtom] atoms     # by rising amount, each with some mass
     cdef double enough              # larger amounts count as this one
     cdef double negligible          # a search may count rarer numbers up as the next higher one
     cdef int64_t merged             # values, since `clear`
-    cdef vector[Capacity] _before
-    cdef vector[Capacity] _sum
+    cdef vector[CapacityAtom] _before
+    cdef vector[CapacityAtom] _sum
 
     cdef int clear(self, double enough, double negligible) except -1 nogil
     cdef int add(self, const Hazard* hazards, int count, double each) except -1 nogil
@@ -144,7 +144,7 @@ cdef class Line:
     cdef int stations           # that `build` reads: all, unless a proof has fixed only some
     cdef double negligible      # a search may count rarer events as stopping the line; else 0
     cdef int64_t work           # that the last `build` spent on mixed stations
-    cdef CapacityLaw station    # scratch
+    cdef CapacityDistribution station    # scratch
     cdef vector[int64_t] _keys
     cdef vector[Hazard] _events
     cdef vector[Hazard] _untabled
@@ -160,7 +160,7 @@ cdef class Line:
     cdef void _follow_events(
         self, int64_t events, double idle, double reach, int64_t top
     ) noexcept nogil
-    cdef const Hazard* _fresh_hazards(self, const Offer* terms, int count) except NULL nogil
+    cdef const Hazard* _fresh_hazards(self, const OfferTerms* terms, int count) except NULL nogil
     cdef int _reserve(self, size_t events) except -1 nogil
 
 
@@ -204,7 +204,7 @@ cdef class Ledger:
     cdef double over_supply(self, double machines) noexcept nogil
 
 
-cdef inline double list_cost(Plant plant, int offer, int count) noexcept nogil:
+cdef inline double list_price(Plant plant, int offer, int count) noexcept nogil:
     """With nothing installed, and no discount."""
     return count * plant.offers[offer].cost
 
@@ -234,11 +234,11 @@ cdef inline int supply(Ledger ledger, int line, int offer) noexcept nogil:
 
 cdef struct Chances:
     double met      # reliability
-    double missed   # unreliability
+    double unmet   # unreliability
 
 
 @cython.final
-cdef class Design:
+cdef class DesignArrays:
     # One design, unpacked for the engines. Arrays of slots run line by line.
     cdef Plant plant
     cdef Watch watch
@@ -265,11 +265,11 @@ cdef class Design:
     cdef int build_steps(self) except -1 nogil
 
 
-cdef void changed_line(Design design, const int64_t* change, int* offer, int* count) noexcept nogil
+cdef void changed_line(DesignArrays design, const int64_t* change, int* offer, int* count) noexcept nogil
 
 
 cdef class Engine:
     # A way to the reliability of a design that has been read.
-    cdef Design design
+    cdef DesignArrays design
 
     cdef int measure(self, Chances* chances) except -1 nogil

@@ -1,8 +1,7 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
+from ..._arrays import AnyArray, Floats, Integers, Integers32
 
 BOUND_SLACK: float
 
@@ -16,11 +15,11 @@ class Site(Protocol):
     line_cost: float
     line_up: float
     line_down: float
-    room: NDArray[np.int64]
+    room: Integers
     discounts: list[list[tuple[int, float]]]
-    limits: NDArray[np.float64]
-    uses: NDArray[np.float64]
-    installed: NDArray[np.int64]
+    limits: Floats
+    uses: Floats
+    installed: Integers
 
 class Plant:
     def __init__(
@@ -35,39 +34,31 @@ class Plant:
         site: Site,
     ) -> None: ...
 
-def line_loads(
-    plant: Plant, offer: NDArray[np.int32]
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]: ...
-def tally_designs(
-    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
-) -> tuple[NDArray[Any], ...]: ...
+def line_loads(plant: Plant, offer: Integers32) -> tuple[Floats, Floats, Floats]: ...
+def design_totals(plant: Plant, supplier: Integers, count: Integers) -> tuple[AnyArray, ...]: ...
 
 class StockRepair:
     def __init__(self, plant: Plant) -> None: ...
-    def apply(self, supplier: NDArray[np.int64], count: NDArray[np.int64], seed: int) -> None: ...
+    def apply(self, supplier: Integers, count: Integers, seed: int) -> None: ...
 
-def tidy_stations(design: NDArray[np.int32], mixing: int) -> None: ...
+def normalise_stations(design: Integers32, mixing: int) -> None: ...
 def in_line_order(
-    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64]
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
-def make_feasible(
-    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], seed: int
-) -> None: ...
-def line_rates(plant: Plant, offer: NDArray[np.int32]) -> NDArray[np.float64]: ...
-def mean_output(
-    plant: Plant, offer: NDArray[np.int32], count: NDArray[np.int32], rate: NDArray[np.float64]
-) -> float: ...
-def tally_changes(
-    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], changes: NDArray[np.int64]
-) -> NDArray[np.float64]: ...
+    plant: Plant, supplier: Integers, count: Integers
+) -> tuple[Integers, Integers]: ...
+def make_feasible(plant: Plant, supplier: Integers, count: Integers, seed: int) -> None: ...
+def line_rates(plant: Plant, offer: Integers32) -> Floats: ...
+def mean_output(plant: Plant, offer: Integers32, count: Integers32, rate: Floats) -> float: ...
+def change_totals(
+    plant: Plant, supplier: Integers, count: Integers, changes: Integers
+) -> Floats: ...
 def first_bad_station(
-    plant: Plant, supplier: NDArray[np.int64], count: NDArray[np.int64], least: int, most: int
+    plant: Plant, supplier: Integers, count: Integers, least: int, most: int
 ) -> tuple[int, int, int] | None: ...
 def score_population(
     plant: Plant,
-    supplier: NDArray[np.int64],
-    count: NDArray[np.int64],
+    supplier: Integers,
+    count: Integers,
     engine: Callable[..., Engine],
     threads: int,
     poll: Callable[[], None] | None,
-) -> NDArray[np.float64]: ...
+) -> Floats: ...

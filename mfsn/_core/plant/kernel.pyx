@@ -1,4 +1,4 @@
-"""The model's rules: flow, ties, a line's law of output, cost and feasibility."""
+"""The model's rules: flow, ties, a line's distribution of output, cost and feasibility."""
 
 include "plant.pxi"
 include "flow.pxi"

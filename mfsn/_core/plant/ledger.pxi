@@ -93,8 +93,8 @@ cdef inline void book_slots(
     """This is an inner loop. So sums are kept in locals, and `with_rules` is always a constant,
     which lets the compiler drop what a plant without site rules does not need.
     """
-    cdef const Offer* offers = ledger.plant.offers.data()
-    cdef const Offer* terms
+    cdef const OfferTerms* offers = ledger.plant.offers.data()
+    cdef const OfferTerms* terms
     cdef int* bought = ledger.bought.data()
     cdef int slot, machines, before, after, over_stock = 0
     cdef bint standing = with_rules and line < ledger.plant.installed_lines
@@ -122,7 +122,7 @@ cdef inline void book_slots(
         ledger.used[limit] += times * used
 
 
-cdef inline double unit_cost(Plant plant, const Offer* terms, int bought) noexcept nogil:
+cdef inline double unit_cost(Plant plant, const OfferTerms* terms, int bought) noexcept nogil:
     """The largest quantity that is reached sets the price of them all."""
     cdef int index
     for index in range(terms.first_discount + terms.discounts - 1, terms.first_discount - 1, -1):
@@ -132,16 +132,16 @@ cdef inline double unit_cost(Plant plant, const Offer* terms, int bought) noexce
 
 
 cdef inline double cost_between(
-    Plant plant, const Offer* terms, int before, int after
+    Plant plant, const OfferTerms* terms, int before, int after
 ) noexcept nogil:
     if terms.discounts == 0:
         return (after - before) * terms.cost
     return after * unit_cost(plant, terms, after) - before * unit_cost(plant, terms, before)
 
 
-def tally_designs(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """The fields of a Tally, in their order."""
-    cdef Design whole = Design(plant, Watch())
+def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
+    """The fields of a Totals, in their order."""
+    cdef DesignArrays whole = DesignArrays(plant, Watch())
     cdef Ledger ledger = whole.ledger
     cdef Py_ssize_t design, index, designs = supplier.shape[0], offers = plant.offers.size()
     totals, tables = np.empty((2, designs)), np.empty((2, designs, offers), dtype=np.int64)

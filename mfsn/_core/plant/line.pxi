@@ -45,7 +45,7 @@ cdef bint chances_of(
     This is quicker than the whole distribution. False if some station is not in the table.
     """
     cdef StationTails stations[MOST_PROCESSES]
-    cdef const Offer* terms
+    cdef const OfferTerms* terms
     cdef Py_ssize_t station, k
     cdef int last
     cdef Tail tail, line
@@ -73,7 +73,7 @@ cdef bint chances_of(
 @cython.final
 cdef class Line:
     def __init__(self, Plant plant):
-        self.plant, self.stations, self.station = plant, plant.processes, CapacityLaw()
+        self.plant, self.stations, self.station = plant, plant.processes, CapacityDistribution()
         self._reserve(4 * plant.processes)
 
     cdef int build(self, const int* offer, const int* count, const double* rate) except -1 nogil:
@@ -166,12 +166,12 @@ cdef class Line:
         self.size = last + 2
 
     cdef inline const Hazard* hazards(self, int offer, int count) except NULL nogil:
-        cdef const Offer* terms = &self.plant.offers[offer]
+        cdef const OfferTerms* terms = &self.plant.offers[offer]
         if count <= terms.tabled:
             return &self.plant.hazards[terms.table + (count * (count - 1) >> 1)]
         return self._fresh_hazards(terms, count)
 
-    cdef const Hazard* _fresh_hazards(self, const Offer* terms, int count) except NULL nogil:
+    cdef const Hazard* _fresh_hazards(self, const OfferTerms* terms, int count) except NULL nogil:
         self._untabled.resize(count)
         fill_hazards(terms, count, self._untabled.data())
         return self._untabled.data()
@@ -187,7 +187,7 @@ cdef class Line:
 
 
 cdef int64_t list_events(
-    const vector[Capacity]& atoms, int64_t top, int64_t events, vector[int64_t]& keys,
+    const vector[CapacityAtom]& atoms, int64_t top, int64_t events, vector[int64_t]& keys,
     vector[Hazard]& listed,
 ) noexcept nogil:
     """Append those of one station, and return how many there are in all."""

@@ -10,7 +10,7 @@ cdef enum:
 cdef double SAME_VALUE = 1 + 1e-14
 
 
-cdef void tidy_station(int* offer, int* count, int mixing, int stride) noexcept nogil:
+cdef void normalise_station(int* offer, int* count, int mixing, int stride) noexcept nogil:
     """Its slots lie `stride` apart. See `Plant.slots` for what tidy means."""
     cdef int slot, place, later, chosen, machines, used = 0, end = mixing * stride
     slot = 0
@@ -35,32 +35,32 @@ cdef void tidy_station(int* offer, int* count, int mixing, int stride) noexcept 
         used += stride
 
 
-cdef void tidy_line(Plant plant, int* offer, int* count) noexcept nogil:
+cdef void normalise_line(Plant plant, int* offer, int* count) noexcept nogil:
     cdef int process
     if plant.mixing > 1:
         for process in range(plant.processes):
-            tidy_station(offer + process, count + process, plant.mixing, plant.processes)
+            normalise_station(offer + process, count + process, plant.mixing, plant.processes)
 
 
-def tidy_stations(int[::1] design, int mixing):
+def normalise_stations(int[::1] design, int mixing):
     """In place: all suppliers station by station, then all counts. Empty places get supplier 0."""
     cdef Py_ssize_t place, places = design.shape[0] // 2
     for place in range(places // mixing if mixing > 1 else 0):
-        tidy_station(&design[place * mixing], &design[places + place * mixing], mixing, 1)
+        normalise_station(&design[place * mixing], &design[places + place * mixing], mixing, 1)
     for place in range(places):
         design[place] *= design[places + place] > 0
 
 
 @cython.final
-cdef class CapacityLaw:
+cdef class CapacityDistribution:
     cdef int clear(self, double enough, double negligible) except -1 nogil:
         """To that of no machines."""
         self.enough, self.negligible, self.merged = enough, negligible, 0
-        self.atoms.assign(1, Capacity(0.0, 1.0))
+        self.atoms.assign(1, CapacityAtom(0.0, 1.0))
         return 0
 
     cdef int add(self, const Hazard* hazards, int count, double each) except -1 nogil:
-        """So many machines more, of one offer. Raises OverflowError if the law grows too long."""
+        """So many machines more, of one offer. Raises OverflowError if the distribution grows too long."""
         cdef double reach = 1.0, mass = 0.0
         cdef int k
         self._before.swap(self.atoms)
@@ -76,14 +76,14 @@ cdef class CapacityLaw:
         return 0
 
     cdef int _merge(self, double shift, double weight) except -1 nogil:
-        """Add the law of the earlier machines, shifted and weighted."""
-        cdef const Capacity* earlier = self._before.data()
+        """Add the distribution of the earlier machines, shifted and weighted."""
+        cdef const CapacityAtom* earlier = self._before.data()
         cdef size_t index, old = 0, size = self.atoms.size()
-        cdef Capacity atom
+        cdef CapacityAtom atom
         if weight == 0:
             return 0
         if self._before.size() == 1:  # then the values come in order
-            atom = Capacity(min(earlier.amount + shift, self.enough), earlier.mass * weight)
+            atom = CapacityAtom(min(earlier.amount + shift, self.enough), earlier.mass * weight)
             return append(self.atoms, atom)
         self.merged += size + self._before.size()
         if self.merged > MOST_MERGED or size > MOST_VALUES:
@@ -92,7 +92,7 @@ cdef class CapacityLaw:
         self._sum.clear()
         for index in range(self._before.size()):
             atom = earlier[index]
-            atom = Capacity(min(atom.amount + shift, self.enough), atom.mass * weight)
+            atom = CapacityAtom(min(atom.amount + shift, self.enough), atom.mass * weight)
             while old < size and self.atoms[old].amount <= atom.amount:
                 append(self._sum, self.atoms[old])
                 old += 1
@@ -103,7 +103,7 @@ cdef class CapacityLaw:
         return 0
 
 
-cdef inline int append(vector[Capacity]& atoms, Capacity atom) except -1 nogil:
+cdef inline int append(vector[CapacityAtom]& atoms, CapacityAtom atom) except -1 nogil:
     cdef size_t last = atoms.size() - 1
     if not atoms.empty() and atom.amount <= atoms[last].amount * SAME_VALUE:
         atoms[last].mass += atom.mass

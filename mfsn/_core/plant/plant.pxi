@@ -12,7 +12,7 @@ cdef class Plant:
         self, int lines, offers, first_offer, repairs, levels, double ticks_per_unit, site
     ):
         """kernel.pyi says what the arguments hold."""
-        cdef Offer offer
+        cdef OfferTerms offer
         cdef int count, tabled = <int>sqrt(2.0 * TABLED_HAZARDS / len(offers))
         cdef size_t start
         self.lines = lines
@@ -37,7 +37,7 @@ cdef class Plant:
             offer.room = room
             offer.first_discount, offer.discounts = self.discounts.size(), len(discounts)
             for quantity, cost in discounts:
-                self.discounts.push_back(Discount(quantity, cost))
+                self.discounts.push_back(PriceBreak(quantity, cost))
             offer.tabled = min(offer.most_machines, tabled)
             offer.table = self.hazards.size()
             for count in range(1, offer.tabled + 1):
@@ -49,8 +49,8 @@ cdef class Plant:
             self.offers.push_back(offer)
 
 
-cdef void fill_hazards(const Offer* offer, int count, Hazard* hazards) noexcept nogil:
-    """A station's binomial law as hazards 0 .. count-1, by a recurrence that cannot overflow."""
+cdef void fill_hazards(const OfferTerms* offer, int count, Hazard* hazards) noexcept nogil:
+    """A station's binomial distribution as hazards 0 .. count-1, by a recurrence that cannot overflow."""
     cdef double stop = 1.0, here, above
     cdef int k
     for k in range(count - 1, -1, -1):

@@ -29,7 +29,7 @@ cdef class Scorer(Worker):
             self.engine.design.ledger.cost / self.engine.design.plant.ticks_per_unit
         )
         self.figures[RELIABILITY, item] = chances.met
-        self.figures[UNRELIABILITY, item] = chances.missed
+        self.figures[UNRELIABILITY, item] = chances.unmet
         self.figures[WITHIN_STOCK, item] = self.engine.design.ledger.within_stock()
         self.figures[CAPACITY, item] = self.engine.design.capacity
         self.figures[OVERRUN, item] = self.engine.design.overrun()
@@ -56,7 +56,7 @@ def score_population(
     workers = []
     while not workers or len(workers) < team_size(threads, shares):
         scorer = Scorer()
-        scorer.engine = engine(Design(plant, scorer.watch))
+        scorer.engine = engine(DesignArrays(plant, scorer.watch))
         scorer.supplier, scorer.count, scorer.figures = supplier, count, figures
         workers.append(scorer)
         if plant.lines <= 2 and scorer.engine.quick:

@@ -19,7 +19,7 @@ cdef class Repairer(Worker):
     cdef int64_t[:, :, ::1] suppliers
     cdef int64_t[:, :, ::1] counts
     cdef Plant plant
-    cdef Design design          # its ledger holds the lines that are built
+    cdef DesignArrays design          # its ledger holds the lines that are built
     cdef Ledger ledger
     cdef Rng rng
     # Where kinds are limited, one line stands for all of its kind until the end.
@@ -30,7 +30,7 @@ cdef class Repairer(Worker):
 
     def __init__(self, Plant plant, uint64_t seed):
         self.plant, self.rng = plant, seed
-        self.design = Design(plant, self.watch)
+        self.design = DesignArrays(plant, self.watch)
         self.ledger = self.design.ledger
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
@@ -45,7 +45,7 @@ cdef class Repairer(Worker):
         self.book()
         self.meet_limits()
         for line in self.built:
-            tidy_line(self.plant, self.offer(line), self.count(line))
+            normalise_line(self.plant, self.offer(line), self.count(line))
         for line in range(self.plant.lines):
             model = self.model[line]
             for slot in range(self.plant.slots):
@@ -249,7 +249,7 @@ cdef class Repairer(Worker):
         return 0
 
     cdef bint lighten(self, int line, int process) noexcept nogil:
-        """Change one station, if that brings the design nearer to its limits."""
+        """KindChange one station, if that brings the design nearer to its limits."""
         cdef double before = self.ledger.over_limits()
         cdef int first = self.plant.first_offer[process]
         cdef int slot = self.any_slot(line, process)
@@ -263,7 +263,7 @@ cdef class Repairer(Worker):
         self.ledger.book(line, offer, count, copies)
         if (count > 0 or not alone) and self.ledger.over_limits() < before:
             self.offer(line)[slot], self.count(line)[slot] = offer, count
-            tidy_line(self.plant, self.offer(line), self.count(line))
+            normalise_line(self.plant, self.offer(line), self.count(line))
             return True
         self.ledger.book(line, offer, count, -copies)
         self.ledger.book(line, old, machines, copies)

@@ -10,12 +10,12 @@ from ..common.rng cimport Rng, below
 @cython.final
 cdef class StockRepair:
     cdef Plant plant
-    cdef Design design
+    cdef DesignArrays design
     cdef Ledger ledger
     cdef Rng rng
 
     def __init__(self, Plant plant):
-        self.plant, self.design = plant, Design(plant, Watch())
+        self.plant, self.design = plant, DesignArrays(plant, Watch())
         self.ledger = self.design.ledger
 
     def apply(self, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, Rng seed):

@@ -18,7 +18,7 @@ cdef enum:
 cdef double ROUNDING = 1 + 1e-13
 # Terms are joined until they weigh this share of the least limit. More is quicker, and looser.
 cdef double NEGLIGIBLE = 0.02
-cdef double NO_CHANCE = 2.0  # a miss that no limit allows
+cdef double NO_CHANCE = 2.0  # a failure that no limit allows
 cdef double UNKNOWN = -2.0
 
 
@@ -51,7 +51,7 @@ cdef class Bound:
     cdef double _low                # the band of total excess that is being proven
     cdef double _high
     cdef double _per_limit
-    cdef vector[double] _limits     # by total excess: a design must miss less often than this
+    cdef vector[double] _limits     # by total excess: a design must failure less often than this
     # The choice that is being tried:
     cdef int _line
     cdef int _count
@@ -135,7 +135,7 @@ cdef class Bound:
         self._ideal = False
         return alive
 
-    cdef int _explore(self, Range* box, double miss) except -1 nogil:
+    cdef int _explore(self, Range* box, double failure) except -1 nogil:
         """No design in a box is safer than its dearest corner, or cheaper than its cheapest."""
         cdef int line, widest = 0, corner = 0, lines = self._plant.lines
         cdef bint inside = self._alive
@@ -152,11 +152,11 @@ cdef class Bound:
             if box[line].high - box[line].low > box[widest].high - box[widest].low:
                 widest = line
         cdef double limit = self._limit(box)
-        if inside or miss >= limit:
+        if inside or failure >= limit:
             return 0
-        if miss == UNKNOWN or corner != 0:
-            miss = self._least_miss(box, limit)
-            if miss >= limit:
+        if failure == UNKNOWN or corner != 0:
+            failure = self._least_failure(box, limit)
+            if failure >= limit:
                 return 0
         cdef int width = box[widest].high - box[widest].low
         if width == 0 or (self._alive and width <= self._enough):
@@ -168,7 +168,7 @@ cdef class Bound:
         self._explore(half, UNKNOWN)
         memcpy(half, box, lines * sizeof(Range))
         half[widest].low = box[widest].low + width // 2 + 1
-        return self._explore(half, miss)
+        return self._explore(half, failure)
 
     cdef inline void _join_hull(self, const Range* box) noexcept nogil:
         cdef int line
@@ -212,7 +212,7 @@ cdef class Bound:
             return 0.0
         return self._limits[<int>(max(0.0, total - self._low) * self._per_limit)]
 
-    cdef double _least_miss(self, const Range* box, double limit) except -1 nogil:
+    cdef double _least_failure(self, const Range* box, double limit) except -1 nogil:
         """At the box's dearest corner. The sum breaks off once it has reached `limit`."""
         cdef const View* view = self._view(box)
         cdef void* line = self._lines[self._line]
@@ -222,37 +222,37 @@ cdef class Bound:
         cdef double machines = 0.0 if self._ideal else (<PartialLine>line).machines
         cdef size_t rows = <size_t>((<PartialLine>line).level - 1) * self._table.rows
         cdef Scale scale = self._table.scales[(<PartialLine>line).level - 1]
-        cdef size_t index, steps = trial.law.size(), step = steps
-        cdef const TailStep* law = trial.law.data()
+        cdef size_t index, steps = trial.distribution.size(), step = steps
+        cdef const TailStep* distribution = trial.distribution.data()
         cdef const int* least_column = &(<PartialLine>line).table.least_column[rows]
         cdef double least = view.least_wanted
         if least > 0 and (
             least * machines > self._count
             or steps == 0
-            or least > law[steps - 1].output
+            or least > distribution[steps - 1].output
             or column < least_column[row_of(self._table, scale, least * flow)]
         ):
             return NO_CHANCE
         cdef size_t columns = self._table.columns
         cdef const double* fail = &(<PartialLine>line).table.fail[rows * columns + column]
-        cdef double needed, lacks, miss = 0.0
+        cdef double needed, lacks, failure = 0.0
         cdef Term term
         cdef Tail tail
         for index in range(view.first, view.end):
             term = self._terms[index]
-            while step > 0 and law[step - 1].output >= term.wanted:
+            while step > 0 and distribution[step - 1].output >= term.wanted:
                 step -= 1
             lacks = 1.0
             if step < steps:  # the open stations fail, or the new one, or those fixed before
                 needed = min(term.wanted * machines, self._count + 0.5)
                 tail = self._tails[<int>needed + (<int>needed < needed)]
                 lacks = fail[row_of(self._table, scale, term.wanted * flow) * columns]
-                lacks = law[step].fail + law[step].reach * (tail.fail + tail.reach * lacks)
-            miss += term.weight * lacks
-            if miss >= limit:
+                lacks = distribution[step].fail + distribution[step].reach * (tail.fail + tail.reach * lacks)
+            failure += term.weight * lacks
+            if failure >= limit:
                 break
         self._watch.tick(50 + 5 * (view.end - view.first))
-        return miss
+        return failure
 
     cdef const View* _view(self, const Range* box) except NULL nogil:
         cdef int line
@@ -283,10 +283,10 @@ cdef class Bound:
         cdef int level = (<PartialLine>self._lines[line]).level
         column -= <int>(known.excess / self._table.width)
         if level:
-            (<PartialLine>self._lines[line]).table.law(level, column, known.flow, self._open)
-            in_series(known.law, self._open, self._whole)
+            (<PartialLine>self._lines[line]).table.distribution(level, column, known.flow, self._open)
+            in_series(known.distribution, self._open, self._whole)
         else:
-            self._whole = known.law
+            self._whole = known.distribution
         self._watch.tick(100 + 20 * self._wanted.size() * self._whole.size())
         add_output(
             self._wanted, self._whole, NEGLIGIBLE * self._limits[THRESHOLDS - 1], self._scratch

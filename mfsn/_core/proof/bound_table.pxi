@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Worker, run_items, team_size
-from ..plant.kernel cimport Hazard, Offer, Plant, Tail, fill_hazards, fill_tails
+from ..plant.kernel cimport Hazard, OfferTerms, Plant, Tail, fill_hazards, fill_tails
 
 from ..plant.kernel import BOUND_SLACK
 
@@ -99,7 +99,7 @@ cdef class BoundTable:
                     stage.turn_to(process, level, scales[process])
                     run_items(fillers, stage.scale.last_row + 1, poll)
             self.scales.push_back(stage.scale)
-            if plant.lines > 1:  # only the other lines are read as laws
+            if plant.lines > 1:  # only the other lines are read as distributions
                 list_edges(self, level)
 
     cdef double excess(self, int offer, int count) noexcept nogil:
@@ -117,8 +117,8 @@ cdef class BoundTable:
         """The chances that fewer than k machines are up, and k or more, for k = 0 .. count + 1."""
         return &self._tails[self._first_tail[offer] + <size_t>(count - 1) * (count + 4) // 2]
 
-    cdef int law(self, int level, int column, double flow, vector[TailStep]& steps) except -1 nogil:
-        """A column as a law of good output, where each good unit needs `flow`."""
+    cdef int distribution(self, int level, int column, double flow, vector[TailStep]& steps) except -1 nogil:
+        """A column as a distribution of good output, where each good unit needs `flow`."""
         cdef const vector[Edge]* edges = &self.edges[level * self.columns + column]
         cdef size_t edge, used = 0
         cdef int64_t output, last = 0
@@ -154,7 +154,7 @@ cdef vector[Scale] lay_out_rows(BoundTable table, least, most, int most_rows):
 
 
 cdef int list_tails(BoundTable table) except -1:
-    cdef const Offer* terms
+    cdef const OfferTerms* terms
     cdef vector[Hazard] hazards
     cdef size_t offer, start
     cdef int count, allowed
@@ -266,7 +266,7 @@ cdef class Filler(Worker):
         return 0
 
     cdef int try_offer(self, Stage stage, BoundTable table, int row, int offer) except -1 nogil:
-        cdef const Offer* terms = &table.plant.offers[offer]
+        cdef const OfferTerms* terms = &table.plant.offers[offer]
         cdef LoadBound bounds = load_bound(
             table.plant, stage.process, terms.passed, table.yields.data()
         )

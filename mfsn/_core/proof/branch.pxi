@@ -7,9 +7,9 @@ from libc.stdint cimport int64_t
 from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, Point, Worker, known_points, run_items, team_size
+from ..common.kernel cimport Front, FrontPoint, Worker, known_points, run_items, team_size
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, Design, Ledger, Plant, supply
+from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, supply
 
 cdef enum:
     # The tree is cut into at least so many pieces. More share out better, and learn less from
@@ -22,13 +22,13 @@ cdef enum:
 MOST_VIEWS = VIEWS
 
 
-cdef struct Choice:
+cdef struct StationChoice:
     int offer
     int count
 
 
 cdef struct Node:
-    vector[Choice] path
+    vector[StationChoice] path
     vector[Range] box
 
 
@@ -40,12 +40,12 @@ cdef class Band:
     # One call's arguments and results. Each piece's entries are touched by one thread.
     cdef list tables                    # one for each line
     cdef BoundTable table               # the first, for the layout that they all share
-    cdef vector[Point] known
+    cdef vector[FrontPoint] known
     cdef vector[Node] pieces
     cdef size_t first_piece             # of the wave that is running
     cdef bint splitting                 # pieces are only cut into their children
     cdef vector[vector[Node]] children
-    cdef vector[vector[Point]] points
+    cdef vector[vector[FrontPoint]] points
     cdef vector[vector[int]] found
     cdef atomic[int64_t] nodes
     cdef int64_t most_nodes
@@ -66,7 +66,7 @@ cdef class Brancher(Worker):
     cdef vector[void*] lines            # and the same without reference counts
     cdef vector[int64_t] supplier       # of the design, as far as it is fixed
     cdef vector[int64_t] count
-    cdef vector[vector[Choice]] choices  # for each depth,
+    cdef vector[vector[StationChoice]] choices  # for each depth,
     cdef vector[vector[Range]] boxes    # with a box for each
 
     def __init__(self, Band band, costs, Front front):
@@ -75,7 +75,7 @@ cdef class Brancher(Worker):
         for line in self.partials:
             self.lines.push_back(<void*>line)
         self.bound, self.front = Bound(band.table, self.partials, self.watch, costs), front
-        self.engine = Convolution(Design(self.plant, self.watch))
+        self.engine = Convolution(DesignArrays(self.plant, self.watch))
         self.stale = True
         self.ledger = Ledger(self.plant)
         cdef size_t stations = self.plant.lines * self.plant.processes
@@ -145,7 +145,7 @@ cdef class Brancher(Worker):
             return self.score()
         cdef void* line = self.lines[self.line_at(depth)]
         cdef size_t index
-        cdef Choice choice
+        cdef StationChoice choice
         self.list_choices(depth, box)
         for index in range(self.choices[depth].size()):
             choice = self.choices[depth][index]
@@ -179,7 +179,7 @@ cdef class Brancher(Worker):
                     (<PartialLine>self.lines[line]).consider(offer)
                 self.boxes[depth].resize(used + self.plant.lines)
                 if self.bound.may_win(offer, count, box, &self.boxes[depth][used]):
-                    self.choices[depth].push_back(Choice(offer, count))
+                    self.choices[depth].push_back(StationChoice(offer, count))
                     used += self.plant.lines
                 elif (count - fewest) % 2 and count + WORTH_A_TEST <= most:
                     if not self.bound.more_may_win(offer, count + 1, box):
@@ -187,7 +187,7 @@ cdef class Brancher(Worker):
         (<PartialLine>self.lines[line]).reopen(level)
         return self.watch.tick(1000 * self.plant.processes)
 
-    cdef int fix(self, size_t depth, Choice choice) except -1 nogil:
+    cdef int fix(self, size_t depth, StationChoice choice) except -1 nogil:
         cdef int line = self.line_at(depth), process = self.table.order[depth // self.plant.lines]
         cdef size_t station = line * self.plant.processes + process
         self.ledger.book(line, choice.offer, choice.count, 1)
@@ -205,7 +205,7 @@ cdef class Brancher(Worker):
             self.engine.measure(&chances)
         if chances.met == 0:
             return 0
-        cdef double log_odds = log(max(chances.missed / chances.met, 1e-300))
+        cdef double log_odds = log(max(chances.unmet / chances.met, 1e-300))
         if log_odds >= self.front.to_beat(self.engine.design.ledger.cost):
             return 0
         cdef int* found = self.front.add(self.engine.design.ledger.cost, log_odds)

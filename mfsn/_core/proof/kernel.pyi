@@ -1,21 +1,21 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Floats, Integers32, StructArray
 from ..plant.kernel import Plant
 
-def least_loads(plant: Plant) -> NDArray[np.float64]: ...
-def flow_ranges(plant: Plant) -> NDArray[np.float64]: ...
+def least_loads(plant: Plant) -> Floats: ...
+def flow_ranges(plant: Plant) -> Floats: ...
 
 class BoundTable:
     def __init__(
         self,
         plant: Plant,
-        prices: NDArray[np.float64],
+        prices: Floats,
         order: list[int],
         budgets: tuple[float, int, int],
-        flows: tuple[NDArray[np.float64], NDArray[np.float64], int],
+        flows: tuple[Floats, Floats, int],
         perfect: float,
         threads: int,
         poll: Callable[[], None] | None,
@@ -28,12 +28,12 @@ class OutOfNodes(Exception): ...
 def prove(
     tables: list[BoundTable],
     costs: tuple[float, float, float],
-    front: NDArray[np.float64],
+    front: Floats,
     bounds: tuple[float, float, float, float],
     most_nodes: int,
     threads: int,
     poll: Callable[[], None] | None,
-) -> tuple[NDArray[np.int32], int, int]: ...
+) -> tuple[Integers32, int, int]: ...
 
 REGION: np.dtype[np.void]
 
@@ -42,7 +42,7 @@ class Options:
         self,
         plant: Plant,
         lines: int,
-        lowest: NDArray[np.float64] | None,
+        lowest: Floats | None,
         dearest: float,
         perfect: float,
         poll: Callable[[], None] | None,
@@ -50,10 +50,10 @@ class Options:
 
 def examine(
     options: list[Options],
-    regions: NDArray[np.void],
+    regions: StructArray,
     whole_costs: bool,
-    front: NDArray[np.float64],
+    front: Floats,
     bounds: tuple[float, float, float, float],
     threads: int,
     poll: Callable[[], None] | None,
-) -> tuple[NDArray[np.int32], int]: ...
+) -> tuple[Integers32, int]: ...

@@ -1,7 +1,7 @@
 """The proof: branch and bound. docs/proofs.md gives the argument."""
 
 include "load_bound.pxi"
-include "output_law.pxi"
+include "output_distribution.pxi"
 include "bound_table.pxi"
 include "partial_line.pxi"
 include "bound.pxi"

@@ -44,7 +44,7 @@ cdef struct Fixed:
     double cost
     double flow             # out of the last open station for each good unit, at least
     size_t row              # of that flow
-    double miss             # the bound at the budget that it was given
+    double failure             # the bound at the budget that it was given
     vector[double] used
     vector[Tail] tails      # the chances of making less than each amount, and as much
 
@@ -140,7 +140,7 @@ cdef class LineBound(Worker):
         some cost, which is the next budget.
         """
         cdef const Fixed* fixed = &self.fixed[level]
-        cdef double least = fixed.cost + self.table.least_cost[level][fixed.row], miss, wanted = 0.0
+        cdef double least = fixed.cost + self.table.least_cost[level][fixed.row], failure, wanted = 0.0
         cdef int column, tried = -1, size = ROUGH
         while budget > self.region.low and least <= with_slack(budget):
             column = self.column_of(level, budget) if level else 0
@@ -151,15 +151,15 @@ cdef class LineBound(Worker):
             tried = column
             if self.region.most > 1:
                 wanted = self.wanted_at(budget)
-            miss = self.least_miss(level, column, size, wanted)
-            budget = min(budget, self.dearest_wanted(miss))
+            failure = self.least_failure(level, column, size, wanted)
+            budget = min(budget, self.highest_wanted_cost(failure))
         return -INFINITY
 
     cdef inline double wanted_at(self, double cost) noexcept nogil:
-        """About the chance of a miss that the front asks for."""
+        """About the chance of a failure that the front asks for."""
         return exp(min(0.0, max(self.front.to_beat(cost), self.front.least_log_odds)))
 
-    cdef double least_miss(self, int level, int column, int size, double wanted) except -1 nogil:
+    cdef double least_failure(self, int level, int column, int size, double wanted) except -1 nogil:
         cdef const Fixed* fixed = &self.fixed[level]
         cdef const float* fails = self.table.fails(level, fixed.row, column, fixed.used.data())
         cdef size_t index, amounts = fixed.tails.size()
@@ -187,18 +187,18 @@ cdef class LineBound(Worker):
         if self.region.most * top < self.plant.base:
             return 1.0
         self.sums.work = 300
-        cdef double miss = self.sums.least_miss(self.region.most, top, cell, size, wanted)
+        cdef double failure = self.sums.least_failure(self.region.most, top, cell, size, wanted)
         self.spend(self.sums.work)
-        return min(miss, 1.0) / (ROUNDING + 1.2e-16 * size * self.region.most)
+        return min(failure, 1.0) / (ROUNDING + 1.2e-16 * size * self.region.most)
 
     cdef inline int spend(self, int64_t work) except -1 nogil:
         self.work += work
         return self.watch.tick(work)
 
-    cdef double dearest_wanted(self, double miss) noexcept nogil:
-        if miss >= 1:
+    cdef double highest_wanted_cost(self, double failure) noexcept nogil:
+        if failure >= 1:
             return -INFINITY
-        cdef double cost = self.front.dearest_wanted(log(max(miss, 1e-300) / (1 - miss)))
+        cdef double cost = self.front.highest_wanted_cost(log(max(failure, 1e-300) / (1 - failure)))
         return floor(cost) if self.whole_costs else cost
 
     cdef inline double below(self, double cost) noexcept nogil:

@@ -7,9 +7,9 @@ from libc.math cimport INFINITY, floor, log
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, Point, known_points, run_items, team_size
+from ..common.kernel cimport Front, FrontPoint, known_points, run_items, team_size
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, Design, Plant, Step
+from ..plant.kernel cimport Chances, DesignArrays, Plant, Step
 
 cdef enum:
     # Cells of a whole line's output, and entries of a sum, for the last bound before a score.
@@ -18,11 +18,11 @@ cdef enum:
 
 # The table at the least effort, for one line and for more. Each step of effort doubles the rows and
 # the columns.
-cdef Grain ONE_LINE = Grain(1e8, 2048, 1.0008), MORE_LINES = Grain(2e7, 128, 1.006)
+cdef Resolution ONE_LINE = Resolution(1e8, 2048, 1.0008), MORE_LINES = Resolution(2e7, 128, 1.006)
 # The tree may take so many times the table's work, or that of a small table. Then it is better to
 # split the region.
 cdef double PATIENCE_ONE_LINE = 8, PATIENCE = 32, SMALL_TABLE = 1e5
-# The table takes a station for perfect below this share of the least miss that is wanted, if the
+# The table takes a station for perfect below this share of the least failure that is wanted, if the
 # front is known to get there; and else below a chance that no front can tell from none.
 cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-24
 
@@ -31,8 +31,8 @@ cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-24
 cdef class LineBrancher(LineBound):
     cdef Region[::1] regions
     cdef list all_options           # for each region
-    cdef vector[Point] known
-    cdef vector[vector[Point]]* points
+    cdef vector[FrontPoint] known
+    cdef vector[vector[FrontPoint]]* points
     cdef vector[vector[int]]* found
     cdef int64_t leaves
     cdef Convolution engine
@@ -40,7 +40,7 @@ cdef class LineBrancher(LineBound):
 
     def __init__(self, Plant plant, Front front):
         LineBound.__init__(self, plant, front)
-        self.engine = Convolution(Design(plant, self.watch))
+        self.engine = Convolution(DesignArrays(plant, self.watch))
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         with gil:
@@ -57,13 +57,13 @@ cdef class LineBrancher(LineBound):
         """Whether all its wanted designs have been found."""
         cdef int level = self.plant.processes
         cdef double scale = 2.0 ** region.effort, line_costs = self.options.line_costs
-        cdef Grain grain = ONE_LINE if region.most == 1 else MORE_LINES
-        grain.work, grain.row_ratio = grain.work * scale * scale, grain.row_ratio ** (1 / scale)
-        grain.columns = <int>min(grain.columns * scale, 1e5)
-        region.high = min(region.high, self.dearest_wanted(0.0))
+        cdef Resolution resolution = ONE_LINE if region.most == 1 else MORE_LINES
+        resolution.work, resolution.row_ratio = resolution.work * scale * scale, resolution.row_ratio ** (1 / scale)
+        resolution.columns = <int>min(resolution.columns * scale, 1e5)
+        region.high = min(region.high, self.highest_wanted_cost(0.0))
         cdef double budget = with_slack(region.high) - line_costs
         cdef double least = line_costs + self.table.survey(
-            self.options, region.least_top, budget, grain
+            self.options, region.least_top, budget, resolution
         )
         if least == INFINITY or region.high <= region.low:
             return True
@@ -74,7 +74,7 @@ cdef class LineBrancher(LineBound):
             self.table.negligible += (
                 NEGLIGIBLE_SHARE * self.sums.laxity * self.wanted_at(INFINITY) / region.most
             )
-        self.table.fill(budget, grain)
+        self.table.fill(budget, resolution)
         self.begin()
         region.high = self.narrow(level, region.high)
         if region.high <= region.low:
@@ -137,7 +137,7 @@ cdef class LineBrancher(LineBound):
         """Returns the cost of the design, or infinity if it comes to none."""
         cdef const Option* option
         cdef const Option* best
-        cdef double miss, least
+        cdef double failure, least
         cdef int level
         self.yields = self.table.yields
         for level in range(self.plant.processes, 0, -1):
@@ -145,9 +145,9 @@ cdef class LineBrancher(LineBound):
             least = 1.0
             for option in self.table.usable[level - 1]:
                 if self.fix(level, option, budget):
-                    miss = self.least_miss(level - 1, self.column_of(level - 1, budget), ROUGH, 0.0)
-                    if miss < least:
-                        best, least = option, miss
+                    failure = self.least_failure(level - 1, self.column_of(level - 1, budget), ROUGH, 0.0)
+                    if failure < least:
+                        best, least = option, failure
             if best == NULL:
                 return INFINITY
             self.fix(level, best, budget)
@@ -156,7 +156,7 @@ cdef class LineBrancher(LineBound):
         return self.fixed[0].cost
 
     cdef int score(self) except -1 nogil:
-        """A whole design goes to the exact evaluator, unless its line's own law rules it out."""
+        """A whole design goes to the exact evaluator, unless its line's own distribution rules it out."""
         cdef Chances chances = Chances(0.0, 1.0)
         cdef int slot, slots = self.plant.slots
         self.read_design()
@@ -170,7 +170,7 @@ cdef class LineBrancher(LineBound):
         self.spend(self.region.most * min(self.engine.design.capacity - self.plant.base, 10_000))
         if chances.met == 0:
             return 0
-        cdef double log_odds = log(max(chances.missed / chances.met, 1e-300))
+        cdef double log_odds = log(max(chances.unmet / chances.met, 1e-300))
         if log_odds >= self.front.to_beat(cost):
             return 0
         cdef int* found = self.front.add(cost, log_odds)
@@ -185,10 +185,10 @@ cdef class LineBrancher(LineBound):
         cdef int* count = self.engine.design.count.data()
         cdef const Option* option
         cdef int slot, slots = self.plant.slots, processes = self.plant.processes
-        cdef Choice part
+        cdef StationChoice part
         for slot in range(slots):
             option = self.fixed[slot % processes].option
-            part = Choice(option.parts[0].offer, 0)
+            part = StationChoice(option.parts[0].offer, 0)
             if <size_t>(slot // processes) < option.parts.size():
                 part = option.parts[slot // processes]
             offer[slot], count[slot] = part.offer, part.count
@@ -199,7 +199,7 @@ cdef class LineBrancher(LineBound):
         return self.engine.design.prepare()
 
     cdef bint is_ruled_out(self, double cost) except -1 nogil:
-        """By the true law of the design's line: it is another region's, or it is not wanted."""
+        """By the true distribution of the design's line: it is another region's, or it is not wanted."""
         cdef const Step* steps = self.engine.design.build_line(0)
         cdef int64_t top = self.engine.design.top[0], cell = top // LAST_CELLS + 1
         cdef int step
@@ -209,7 +209,7 @@ cdef class LineBrancher(LineBound):
         cdef double* mass = self.sums.line.data()
         for step in range(self.engine.design.line.size):
             mass[(top - steps[step].output) // cell] += steps[step].mass
-        return cost > self.dearest_wanted(self.sum_lines(top, cell, LAST, self.wanted_at(cost)))
+        return cost > self.highest_wanted_cost(self.sum_lines(top, cell, LAST, self.wanted_at(cost)))
 
 
 def examine(
@@ -221,7 +221,7 @@ def examine(
     offers, its counts and the number of lines; and the designs scored.
     """
     cdef Plant plant = (<Options>options[0]).plant
-    cdef vector[vector[Point]] points = vector[vector[Point]](len(regions))
+    cdef vector[vector[FrontPoint]] points = vector[vector[FrontPoint]](len(regions))
     cdef vector[vector[int]] found = vector[vector[int]](len(regions))
     cdef LineBrancher worker
     cdef size_t index

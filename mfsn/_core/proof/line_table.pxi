@@ -24,7 +24,7 @@ cdef struct Axis:
     int columns
 
 
-cdef struct Grain:
+cdef struct Resolution:
     double work         # about, to fill the table
     int columns         # of an axis, at most
     double row_ratio    # between the flows of two rows, at least
@@ -65,14 +65,14 @@ cdef class LineTable:
         self.least_cost.resize(plant.processes + 1)
 
     cdef double survey(
-        self, Options options, double top, double budget, Grain grain
+        self, Options options, double top, double budget, Resolution resolution
     ) except -1 nogil:
         """Returns the least that the stations can cost; infinity if that is over budget."""
         cdef int level
         self.top, self.work = top, 0.0
         self.flows[self.plant.processes].assign(1, 1.0)
         for level in range(self.plant.processes, 0, -1):
-            if not self._follow_flows(options, level, budget, grain.row_ratio):
+            if not self._follow_flows(options, level, budget, resolution.row_ratio):
                 return INFINITY
         self.flows[0].assign(1, 0.0)
         self.least_cost[0].assign(1, 0.0)
@@ -158,7 +158,7 @@ cdef class LineTable:
             left -= half
         return row
 
-    cdef int fill(self, double budget, Grain grain) except -1 nogil:
+    cdef int fill(self, double budget, Resolution resolution) except -1 nogil:
         cdef int level
         cdef size_t row, rows = 0
         cdef double options, per_cell = 0.0
@@ -172,8 +172,8 @@ cdef class LineTable:
         per_cell *= 0.3 * self.amounts.size()
         self._lay_out(
             budget - self.cheapest.back(),
-            min(grain.work / per_cell, <double>MOST_CELLS / (rows * self.amounts.size())),
-            grain.columns,
+            min(resolution.work / per_cell, <double>MOST_CELLS / (rows * self.amounts.size())),
+            resolution.columns,
         )
         cdef size_t size = self._row_size()
         if rows * size > 4 * MOST_CELLS:
@@ -337,11 +337,11 @@ cdef inline Tail tail_at(const Option* option, double amount, size_t* step) noex
     if option.perfect:
         return Tail(0.0, 1.0)
     amount = safely_less(amount)
-    while step[0] < option.law.size() and option.law[step[0]].amount < amount:
+    while step[0] < option.distribution.size() and option.distribution[step[0]].amount < amount:
         step[0] += 1
-    if step[0] == option.law.size():
+    if step[0] == option.distribution.size():
         return Tail(1.0, 0.0)
-    return Tail(option.law[step[0]].fail, option.law[step[0]].reach)
+    return Tail(option.distribution[step[0]].fail, option.distribution[step[0]].reach)
 
 
 cdef inline void keep_least(

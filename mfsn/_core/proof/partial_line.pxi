@@ -10,7 +10,7 @@ cdef struct FixedPart:
     # What a line's fixed stations tell.
     double excess       # their cost, over the cheapest way to equip each
     double flow         # out of the last open process for each good unit, at least
-    vector[TailStep] law   # of their output, at the least loads that they can have
+    vector[TailStep] distribution   # of their output, at the least loads that they can have
 
 
 @cython.final
@@ -39,13 +39,13 @@ cdef class PartialLine:
         self.level = processes
         self.known[processes].excess = 0.0
         self.known[processes].flow = 1.0
-        self._build(0, self.known[processes].law)
+        self._build(0, self.known[processes].distribution)
 
     cdef int consider(self, int offer) except -1 nogil:
         cdef int fixed = self.table.plant.processes - self.level
         self.trial.flow = self._follow_flow(offer)
         self.machines = 1 / self._rate[fixed]
-        return self._build(fixed, self.trial.law)
+        return self._build(fixed, self.trial.distribution)
 
     cdef int fix(self, int offer, int count) except -1 nogil:
         cdef int fixed = self.table.plant.processes - self.level
@@ -54,7 +54,7 @@ cdef class PartialLine:
         known.excess = self.known[self.level].excess + self.table.excess(offer, count)
         self._offer[fixed], self._count[fixed] = offer, count
         self.level -= 1
-        return self._build(fixed + 1, known.law)
+        return self._build(fixed + 1, known.distribution)
 
     cdef void reopen(self, int level) noexcept nogil:
         cdef int place, process
@@ -90,15 +90,15 @@ cdef class PartialLine:
             flow *= bounds.enters
         return leaving or 1.0
 
-    cdef int _build(self, int stations, vector[TailStep]& law) except -1 nogil:
+    cdef int _build(self, int stations, vector[TailStep]& distribution) except -1 nogil:
         cdef const Step* steps
         cdef double fail = 0.0
         cdef int step
         self._line.stations = stations
         self._line.build(self._offer.data(), self._count.data(), self._rate.data())
         steps = self._line.steps.data()
-        law.resize(self._line.size - 1)
+        distribution.resize(self._line.size - 1)
         for step in range(1, self._line.size):
             fail += steps[step - 1].mass
-            law[step - 1] = TailStep(steps[step].output, fail, steps[step].reach)
+            distribution[step - 1] = TailStep(steps[step].output, fail, steps[step].reach)
         return 0

@@ -8,14 +8,14 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Worker, run_items
-from ..plant.kernel cimport Capacity, CapacityLaw, Ledger, Line, Offer, Plant, is_new, to_buy
+from ..plant.kernel cimport CapacityAtom, CapacityDistribution, Ledger, Line, OfferTerms, Plant, is_new, to_buy
 
 import numpy as np
 
 cdef enum:
     MOST_OPTIONS = 20_000   # of one station, that no other beats
     NO_ROOM = 100_000       # the room of a station that has no such rule
-    MOST_DRAFTED = 1 << 23  # steps of the laws that wait to be compared
+    MOST_DRAFTED = 1 << 23  # steps of the distributions that wait to be compared
 
 
 cdef struct CapacityStep:
@@ -29,13 +29,13 @@ cdef struct CapacityStep:
 cdef struct Option:
     double cost         # for all lines
     double passed       # the lowest yield of its offers
-    double top          # of its law,
+    double top          # of its distribution,
     double mean         # and its mean
     int machines
     bint perfect        # it carries the peak demand but for a chance that does not count
-    vector[Choice] parts
+    vector[StationChoice] parts
     vector[double] uses  # of each limit, by all lines
-    vector[CapacityStep] law
+    vector[CapacityStep] distribution
 
 
 @cython.final
@@ -72,7 +72,7 @@ cdef class Lister(Worker):
     cdef vector[double] spare_use       # [process][limit]: what the other stations must leave
     cdef Ledger ledger
     cdef Line line
-    cdef CapacityLaw law
+    cdef CapacityDistribution distribution
     cdef int64_t drafted
 
     def __init__(self, Options options, lowest, double dearest, double perfect):
@@ -81,7 +81,7 @@ cdef class Lister(Worker):
         cdef size_t limits = plant.limits.size()
         self.options, self.plant, self.lowest = options, plant, lowest
         self.dearest, self.perfect = dearest - options.line_costs, perfect
-        self.ledger, self.line, self.law = Ledger(plant), Line(plant), CapacityLaw()
+        self.ledger, self.line, self.distribution = Ledger(plant), Line(plant), CapacityDistribution()
         yield_ranges(plant, yields)
         # A unit that a station handles becomes a product at least if nothing fails from there on.
         self.most_load.assign(plant.processes + 1, 1.0)
@@ -104,7 +104,7 @@ cdef class Lister(Worker):
         none.cost = none.top = none.mean = 0.0
         none.passed, none.machines, none.perfect = INFINITY, 0, False
         none.uses.resize(self.plant.limits.size())
-        none.law.push_back(CapacityStep(0.0, 1.0, 0.0, 1.0))
+        none.distribution.push_back(CapacityStep(0.0, 1.0, 0.0, 1.0))
         growing.push_back(none)
         if self.plant.lines == 1:
             needed = safely_less(self.plant.base * self.least_load[process])
@@ -127,7 +127,7 @@ cdef class Lister(Worker):
         self, int process, const Option& base, int offer, vector[Option]* found
     ) except -1 nogil:
         """Add to `found` the base with each number of an offer's machines."""
-        cdef const Offer* terms = &self.plant.offers[offer]
+        cdef const OfferTerms* terms = &self.plant.offers[offer]
         cdef size_t limit, limits = self.plant.limits.size()
         cdef int count, lines = self.options.lines
         cdef Option option
@@ -152,39 +152,39 @@ cdef class Lister(Worker):
                     return 0
             option.cost, option.machines, last_cost = base.cost + cost, base.machines + count, cost
             option.passed, option.parts = min(base.passed, terms.passed), base.parts
-            option.parts.push_back(Choice(offer, count))
-            self.fill_law(option, base, self.plant.peak * self.most_load[process])
+            option.parts.push_back(StationChoice(offer, count))
+            self.fill_distribution(option, base, self.plant.peak * self.most_load[process])
             found.push_back(option)
         return 0
 
-    cdef int fill_law(self, Option& option, const Option& base, double enough) except -1 nogil:
-        cdef Choice added = option.parts.back()
+    cdef int fill_distribution(self, Option& option, const Option& base, double enough) except -1 nogil:
+        cdef StationChoice added = option.parts.back()
         cdef double fail = 0.0, reach = 0.0
-        cdef Capacity atom
+        cdef CapacityAtom atom
         cdef size_t index
-        self.law.clear(enough, 0.0)
-        self.law.atoms.clear()
-        for index in range(base.law.size()):
-            self.law.atoms.push_back(Capacity(base.law[index].amount, base.law[index].mass))
-        self.law.add(
+        self.distribution.clear(enough, 0.0)
+        self.distribution.atoms.clear()
+        for index in range(base.distribution.size()):
+            self.distribution.atoms.push_back(CapacityAtom(base.distribution[index].amount, base.distribution[index].mass))
+        self.distribution.add(
             self.line.hazards(added.offer, added.count),
             added.count,
             self.plant.offers[added.offer].capacity,
         )
-        option.law.clear()
-        option.top, option.mean = self.law.atoms.back().amount, 0.0
-        for atom in self.law.atoms:
-            option.law.push_back(CapacityStep(atom.amount, atom.mass, fail, 0.0))
+        option.distribution.clear()
+        option.top, option.mean = self.distribution.atoms.back().amount, 0.0
+        for atom in self.distribution.atoms:
+            option.distribution.push_back(CapacityStep(atom.amount, atom.mass, fail, 0.0))
             fail += atom.mass
             option.mean += atom.amount * atom.mass
-        for index in range(option.law.size(), 0, -1):
-            reach += option.law[index - 1].mass
-            option.law[index - 1].reach = reach
-        option.perfect = option.top >= enough and option.law.back().fail < self.perfect
-        self.drafted += option.law.size() + 8
+        for index in range(option.distribution.size(), 0, -1):
+            reach += option.distribution[index - 1].mass
+            option.distribution[index - 1].reach = reach
+        option.perfect = option.top >= enough and option.distribution.back().fail < self.perfect
+        self.drafted += option.distribution.size() + 8
         if self.drafted > MOST_DRAFTED:
             too_large()
-        return self.watch.tick(300 + 5 * self.law.merged)
+        return self.watch.tick(300 + 5 * self.distribution.merged)
 
     cdef int drop_beaten(
         self, vector[Option]& options, double needed, bint growing
@@ -230,13 +230,13 @@ cdef inline bint beats(const Option* one, const Option* other, double needed) no
         return True
     if one.top < other.top:
         return False
-    for index in range(other.law.size()):
-        if other.law[index].amount >= needed:
-            while one.law[mine].amount < other.law[index].amount:
+    for index in range(other.distribution.size()):
+        if other.distribution[index].amount >= needed:
+            while one.distribution[mine].amount < other.distribution[index].amount:
                 mine += 1
-            if one.law[mine].fail > other.law[index].fail:
+            if one.distribution[mine].fail > other.distribution[index].fail:
                 return False
-            if one.law[mine].reach < other.law[index].reach < 0.5:  # then it is the more precise
+            if one.distribution[mine].reach < other.distribution[index].reach < 0.5:  # then it is the more precise
                 return False
     return True
 

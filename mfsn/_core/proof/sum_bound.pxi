@@ -1,4 +1,4 @@
-# A lower bound on the chance that many equal lines miss the demand.
+# A lower bound on the chance that many equal lines failure the demand.
 #
 # A line counts by how many cells it falls short of a top. Shortfalls only ever round down, and mass
 # is only ever dropped or moved to a smaller shortfall, so the bound holds at any resolution.
@@ -11,14 +11,14 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport BLOCK, Tap, mix
 from ..plant.kernel cimport Level, Plant
 
-# Shares of the chance of a miss that may be lost at the two ends of a sum.
+# Shares of the chance of a failure that may be lost at the two ends of a sum.
 cdef double LOST_BELOW = 2e-3, LOST_ABOVE = 5e-3
 
 cdef double LEAST_MASS = 1e-140  # keeps products normal
 
 
 cdef struct Shortfall:
-    # Entry i has the chance that some lines together are first + i * unit cells short.
+    # SortEntry i has the chance that some lines together are first + i * unit cells short.
     double* mass        # with BLOCK zeros on each side
     int64_t size
     int64_t first
@@ -43,7 +43,7 @@ cdef class SumBound:
     def __init__(self, Plant plant):
         self.plant = plant
 
-    cdef double least_miss(
+    cdef double least_failure(
         self, int lines, int64_t top, int64_t cell, int64_t size, double wanted
     ) except -1 nogil:
         """Sums have at most `size` entries. Chances far below `wanted` may be lost."""
@@ -124,7 +124,7 @@ cdef class SumBound:
         self, Shortfall one, Shortfall other, int64_t capacity, int64_t cell
     ) except -1 nogil:
         cdef int64_t index, needed
-        cdef double here, miss = 0.0
+        cdef double here, failure = 0.0
         cdef Level level
         self._tail.resize(other.size + 1)
         self._tail[other.size] = 0.0
@@ -132,12 +132,12 @@ cdef class SumBound:
             self._tail[index] = self._tail[index + 1] + other.mass[index]
         for level in self.plant.levels:
             if capacity < level.units:
-                miss += level.weight
+                failure += level.weight
                 continue
             needed = (capacity - level.units) // cell + 1 - one.first - other.first
             needed, here = (max(needed, 0) + one.unit - 1) // one.unit, 0.0
             for index in range(max(0, needed - other.size), one.size):
                 here += one.mass[index] * self._tail[max(0, needed - index)]
-            miss += level.weight * here
+            failure += level.weight * here
             self.work += 2 * one.size
-        return miss
+        return failure

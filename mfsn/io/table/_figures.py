@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from ...model import _limits as limits
+from ...model import _size_limits as limits
 from ...model._checks import shown
 from ...model._errors import InputError
 from .._account import Account, Grouped

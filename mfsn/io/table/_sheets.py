@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from ...model._case_parts import COLUMNS
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError
-from ...model._parts import COLUMNS
 from .._account import Account
 from ._cells import EMPTY, Cell, Row, Sheet
 from ._headers import Heading, heading, lacking

@@ -6,10 +6,10 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ...model import _checks as check
-from ...model import _limits as limits
+from ...model import _size_limits as limits
+from ...model._case_parts import COLUMNS, Discount, Offer, amount, offer_value
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError, located
-from ...model._parts import COLUMNS, Discount, Offer, amount, offer_value
 from ...model._words import plural
 from .._account import Account, Grouped
 from ._amounts import Amounts

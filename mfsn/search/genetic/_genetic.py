@@ -4,11 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Floats, Hashes, Indices, Stations
 from ..._core.common.kernel import FAILED, NOT_FEASIBLE
 from ..._core.genetic.kernel import first_new, standing_of, tournaments
-from ...model._arrays import Floats, Stations
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...model._population import checked_slots
@@ -17,9 +16,7 @@ from .._construct import construct
 from .._operators import Operators
 from .._settings import mutation_rate
 from .._state import Working
-from ._survival import Indices, Points
 
-Keys = NDArray[np.uint64]
 # A round breeds this many times the designs that are wanted, since many children repeat a parent.
 _SURPLUS = 2
 # Rounds of breeding. Then one round of random designs fills the gaps, and after that the
@@ -43,7 +40,7 @@ class Genetic:
         self,
         archive: Archive,
         rng: np.random.Generator,
-        survivors: Callable[[Points, int], Indices],
+        survivors: Callable[[Floats, int], Indices],
     ) -> None:
         self._archive = archive
         self._settings = archive.settings
@@ -57,7 +54,7 @@ class Genetic:
         shape = (0, archive.case.lines, numbered(archive.case).slots)
         self.supplier: Stations = np.empty(shape, dtype=np.int64)
         self.count: Stations = np.empty(shape, dtype=np.int64)
-        self._keys: Keys = np.empty(0, dtype=np.uint64)  # the population's fingerprints
+        self._keys: Hashes = np.empty(0, dtype=np.uint64)  # the population's fingerprints
         self._standing: Floats = np.empty((0, 3))
         self._scored = np.zeros(_MEMORY, dtype=np.uint64)
 
@@ -105,7 +102,7 @@ class Genetic:
 
     def _distinct(
         self, make: Callable[[int], tuple[Stations, Stations]], size: int
-    ) -> tuple[Stations, Stations, Keys]:
+    ) -> tuple[Stations, Stations, Hashes]:
         """Up to `size` designs that differ from each other, the population and recent ones."""
         known, rounds = self._keys, []
         for source in [make] * _ROUNDS + [self._operators.random]:
@@ -121,7 +118,7 @@ class Genetic:
         suppliers, counts, fresh = zip(*rounds, strict=True)
         return np.concatenate(suppliers), np.concatenate(counts), np.concatenate(fresh)
 
-    def _select(self, supplier: Stations, count: Stations, keys: Keys) -> None:
+    def _select(self, supplier: Stations, count: Stations, keys: Hashes) -> None:
         scores = self._archive.score(supplier, count)
         fresh = standing_of(scores.figures, scores.violation, self._bounds)
         standing = np.concatenate([self._standing, fresh])

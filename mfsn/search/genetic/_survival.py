@@ -6,22 +6,19 @@ Each takes points (cost, 1 - R), both to be minimised, and gives the survivors' 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Floats, Indices
 from ..._core.genetic import kernel
 
-Points = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
-
-def nsga2_survivors(points: Points, size: int) -> Indices:
+def nsga2_survivors(points: Floats, size: int) -> Indices:
     """By Deb's fronts, then by crowding distance."""
     order, points, _ = kernel.in_order(points)
     front = kernel.front_numbers(points)
     return order[np.lexsort((-kernel.crowding_distance(points, front), front))[:size]]
 
 
-def spea2_survivors(points: Points, size: int) -> Indices:
+def spea2_survivors(points: Floats, size: int) -> Indices:
     """Zitzler, Laumanns and Thiele (2001), with distances taken on objectives scaled to [0, 1]."""
     order, points, scaled = kernel.in_order(points)
     raw = kernel.raw_fitness(points)

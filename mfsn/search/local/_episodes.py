@@ -6,12 +6,11 @@ Designs have shape (n, 2, lines, slots): suppliers, then counts.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Booleans, Floats, Indices, Stations, StructArray
 from ..._core.local.kernel import EPISODE
-from ...model._arrays import Floats, Stations
 from ...model._numbered import NumberedCase, numbered
-from ...model._tally import tally
+from ...model._totals import totals_for
 from .._archive import Archive
 from .._operators import Operators
 from ._targets import designs_near, log_uniform, target_range
@@ -61,12 +60,12 @@ class Planner:
 
     def plan(
         self,
-        slots: NDArray[np.intp],
+        slots: Indices,
         constructed: Stations,
         quota: int,
         rounds: int,
         effort: Effort,
-    ) -> tuple[NDArray[np.void], Stations, Stations, NDArray[np.bool_]]:
+    ) -> tuple[StructArray, Stations, Stations, Booleans]:
         """Episodes, starts, donors and pinned lines. Each slot serves one band of the front."""
         rng, size = self._rng, len(slots)
         low, high = target_range(self._archive)
@@ -85,7 +84,7 @@ class Planner:
         pinned = self._shake(start, foreign, constructed, effort.resized)
 
         machine = numbers.cost.mean() or 1.0
-        cost = tally(self._archive.case, start[:, 0], start[:, 1]).cost
+        cost = totals_for(self._archive.case, start[:, 0], start[:, 1]).cost
         if numbers.has_rules:  # installed machines are free, but they show the plant's size
             cost = np.maximum(cost, machine * start[:, 1].sum(axis=(1, 2)) / 2)
         lines = (start[:, 1, :, 0] > 0).sum(axis=1)
@@ -112,7 +111,7 @@ class Planner:
             episodes[straying] = self._straying(episodes[straying])
         return episodes, start, donor, pinned
 
-    def _straying(self, episodes: NDArray[np.void]) -> NDArray[np.void]:
+    def _straying(self, episodes: StructArray) -> StructArray:
         """With few lines, the best designs fill a limit exactly, and few ways lead from one to the
         next within it. So these episodes may step over it, and their prices keep them close.
         """
@@ -126,7 +125,7 @@ class Planner:
         episodes["swing"] /= 4
         return episodes
 
-    def _gradient(self, first: NDArray[np.intp], span: int) -> Floats:
+    def _gradient(self, first: Indices, span: int) -> Floats:
         """What a unit of log-odds costs, over so many steps of the front from each design on."""
         points = self._archive.points_in_ticks()
         first = first.clip(0, len(points) - 2)
@@ -153,7 +152,7 @@ class Planner:
 
     def _shake(
         self, start: Stations, foreign: Stations, constructed: Stations, resized: float
-    ) -> NDArray[np.bool_]:
+    ) -> Booleans:
         """Replace some starts, and graft lines into others. Returns where the grafts are."""
         rng, size, lines = self._rng, len(start), self._lines
         draw = rng.random(size) * max(1, lines / _FEW_LINES) ** 2
@@ -172,7 +171,7 @@ class Planner:
         start[:, 0], start[:, 1] = supplier, count
         return pinned
 
-    def _resize(self, start: Stations, pinned: NDArray[np.bool_], share: float) -> None:
+    def _resize(self, start: Stations, pinned: Booleans, share: float) -> None:
         """Close a line of some starts, and copy one in others."""
         rng = self._rng
         for design in np.flatnonzero(rng.random(len(start)) < share):

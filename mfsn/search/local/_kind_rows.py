@@ -1,16 +1,14 @@
 """Designs as the kernels on kinds hold them. kind_design.pxi describes the rows."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...model._arrays import Stations
+from ..._arrays import Integers32, Stations
 from ...model._numbered import NumberedCase
 
-Rows = NDArray[np.int32]
 _COPIES, _POSITION, _FIRST_OFFER = range(3)
 
 
-def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Rows:
+def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Integers32:
     """From shape (n, 2, lines, slots). Each design gets `least` rows or more."""
     position = _positions(numbers)
     tables = []
@@ -26,7 +24,7 @@ def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Rows:
     return rows
 
 
-def from_rows(numbers: NumberedCase, rows: Rows) -> tuple[Stations, Stations]:
+def from_rows(numbers: NumberedCase, rows: Integers32) -> tuple[Stations, Stations]:
     new_places = np.flatnonzero(_positions(numbers) == numbers.lines)
     designs = np.zeros((len(rows), numbers.lines, 2 * numbers.slots), dtype=np.int64)
     designs[..., : numbers.slots] = numbers.first_offer_at

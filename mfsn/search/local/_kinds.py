@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Floats, Indices, Integers32, Stations, StructArray
 from ..._core.local import kernel
-from ...model._arrays import Floats, Stations
 from ...model._numbered import numbered
 from .._archive import Archive
 from .._state import Working
-from ._kind_rows import Rows, as_rows, from_rows
+from ._kind_rows import as_rows, from_rows
 from ._shortlist import shortlist
 from ._targets import allowance, bounds_to_search, designs_near, log_uniform, target_range
 
@@ -88,7 +87,7 @@ class KindSearch:
         )
         self._scatter, self._done = state.read("scatter", 0.0), state.read("work", 0.0)
 
-    def _plan(self, constructed: Stations) -> tuple[NDArray[np.void], Rows]:
+    def _plan(self, constructed: Stations) -> tuple[StructArray, Integers32]:
         archive, rng, numbers = self._archive, self._rng, self._numbers
         low, high = target_range(archive, reach=12)
         band = (high - low) / _SLOTS
@@ -124,7 +123,7 @@ class KindSearch:
         episodes["seed"] = rng.integers(2**63, size=_SLOTS)
         return episodes, np.stack(np.split(rows, 2), axis=1)
 
-    def _score(self, rows: Rows, guessed: Floats) -> None:
+    def _score(self, rows: Integers32, guessed: Floats) -> None:
         """The exact scores also tell how far the estimate is off."""
         error = self._archive.score(*from_rows(self._numbers, rows)).log_odds - guessed
         usable = np.isfinite(error) & (abs(error) > 1e-9)
@@ -138,5 +137,5 @@ class KindSearch:
         self._scatter = 0.7 * self._scatter + 0.3 * float(abs(error - shift[bins]).mean())
 
 
-def _bin(log_odds: Floats) -> NDArray[np.intp]:
+def _bin(log_odds: Floats) -> Indices:
     return (4 - log_odds).clip(0, _ERROR_BINS - 1).astype(np.intp)

@@ -4,10 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Floats, Indices, Integers32, Stations
 from ..._core.local import kernel
-from ...model._arrays import Floats, Stations
 from ...model._numbered import numbered
 from ...model._population import checked_slots
 from .._archive import Archive
@@ -103,7 +102,7 @@ class LineSearch:
         for designs in (self.designs, self.donors):
             checked_slots(case, designs[:, 0] - self._numbers.first_offer_at, designs[:, 1])
 
-    def _replan(self, slots: NDArray[np.intp], constructed: Stations, effort: Effort) -> None:
+    def _replan(self, slots: Indices, constructed: Stations, effort: Effort) -> None:
         if len(slots):
             plan = self._planner.plan(slots, constructed, self._quota, self._rounds, effort)
             self.episodes[slots], self.designs[slots], self.donors[slots], self.pinned[slots] = plan
@@ -111,11 +110,11 @@ class LineSearch:
             self.designs[slots, 0] += self._numbers.first_offer_at
             self.donors[slots, 0] += self._numbers.first_offer_at
 
-    def _score(self, designs: NDArray[np.int32]) -> Floats:
+    def _score(self, designs: Integers32) -> Floats:
         supplier = designs[:, 0] - self._numbers.first_offer_at
         return self._archive.score(supplier, designs[:, 1].astype(np.int64)).odds
 
-    def _spaced(self, log_odds: Floats) -> NDArray[np.intp]:
+    def _spaced(self, log_odds: Floats) -> Indices:
         """Early finds are soon beaten, so only a sample of them is worth an exact score."""
         width = 0.1 * self._archive.case.lines / (self._rounds * self._quota + 3)
         return np.unique(np.floor(self._rng.random() - log_odds / width), return_index=True)[1]

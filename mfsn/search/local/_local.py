@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model._arrays import Stations
+from ..._arrays import Stations
 from ...model._numbered import numbered
 from ...model._population import checked_slots
 from ...reliability._evaluate import refusing

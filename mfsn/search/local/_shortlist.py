@@ -4,16 +4,15 @@ from bisect import bisect_left, bisect_right
 from heapq import heapify, heappop, heappush
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...model._arrays import Floats
+from ..._arrays import Floats, Indices
 from .._archive import Archive
 
 _FEWEST = 8
 _UNREACHED = 1.05  # log-odds that the front does not reach count as costing this many times its end
 
 
-def shortlist(archive: Archive, points: Floats, lines: float, work: float) -> NDArray[np.intp]:
+def shortlist(archive: Archive, points: Floats, lines: float, work: float) -> Indices:
     """Of rows of cost and estimated log-odds, as many as this `work`, in moves, can score.
 
     Greedily, they are those that add most to the area that the front dominates.

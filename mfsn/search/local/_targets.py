@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ...model._arrays import Floats, Stations
+from ..._arrays import Floats, Stations
 from ...model._population import arrays_of
 from .._archive import Archive
-from .._stop import LimitReached
+from .._limits import LimitReached
 
 _LOG_ODDS_LIMITS = (-200.0, 20.0)  # of targets, when the range of reliability is unbounded
 _REACH = 1.5  # how far past the ends of the known front a target may lie

@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ...model._arrays import Stations
+from ..._arrays import Stations
 from .._archive import Archive, Scores
+from .._limits import LimitReached, Progress
 from .._state import Working
-from .._stop import LimitReached, Progress
 from ._method import OwnMethod
 from ._problem import Problem
 

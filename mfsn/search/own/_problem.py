@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._arrays import Stations
 from ..._core.plant.kernel import make_feasible
 from ...model import _checks as check
-from ...model import _limits as limits
-from ...model._arrays import Stations
+from ...model import _size_limits as limits
 from ...model._case import Case
 from ...model._design import ScoredDesign
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...model._population import checked_population, in_stations, least_count, shaped_population
-from ...model._tally import tally
+from ...model._totals import totals_for
 from ...reliability._evaluate import Score, score_of
 from .._archive import Archive, Scores
 from .._construct import construct
+from .._limits import Progress
 from .._operators import Operators
-from .._stop import Progress
 
 Designs = tuple[Stations, Stations]
 _ROUNDS = 5  # of drawing again what a repair has left infeasible
@@ -102,7 +102,7 @@ class Problem:
         size = check.whole("size", size, 1)
         supplier, count = make(size)
         for left in reversed(range(_ROUNDS)):
-            broken = tally(self.case, supplier, count).overrun > 0
+            broken = totals_for(self.case, supplier, count).overrun > 0
             if not broken.any():
                 break
             if left:

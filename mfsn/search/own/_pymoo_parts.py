@@ -12,12 +12,12 @@ from pymoo.core.repair import NoRepair, Repair
 from pymoo.core.sampling import Sampling
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from ...model._arrays import Floats, Stations
+from ..._arrays import Floats, Stations
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...model._population import least_count, shaped_population
-from ...model._tally import tally
-from .._history import target_odds
+from ...model._totals import totals_for
+from ...result._history import target_odds
 from .._operators import Operators
 from .._settings import mutation_rate
 from ._problem import Problem
@@ -79,7 +79,7 @@ class _Plant(PymooProblem):  # type: ignore[misc]
         low, high = np.empty((2, *self._shape))
         low[0], low[1], high[:] = 0, least_count(case), np.tile(most, case.mixing)[:, None]
         super().__init__(low.size, objectives, xl=low.ravel() - 0.499, xu=high.ravel() + 0.499)
-        self._cost = tally(case, *self.constructed(_SCALE_DESIGNS)).cost.mean() or 1.0
+        self._cost = totals_for(case, *self.constructed(_SCALE_DESIGNS)).cost.mean() or 1.0
         self._cost /= numbers.ticks_per_unit
         settings = problem.settings
         span = np.log(target_odds(settings["min_reliability"], settings["max_reliability"]))

@@ -10,18 +10,17 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import StructArray
 from ..._core.proof import kernel
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...reliability._output_limit import output_limit
 from .._archive import Archive
 from .._state import Working
-from ._prices import ROUNDING, CostScale
-from ._rules import bounds_to_prove, refusing_size
+from ._cost_scale import ROUNDING, CostScale
+from ._kernel_calls import bounds_to_prove, refusing_size
 
-Regions = NDArray[np.void]
 _WAVE = 8  # regions that are searched side by side, and that do not know each other's finds
 _WORK_PER_NODE = 20_000  # the kernel's, in about nanoseconds
 _GROWTH, _GROWTH_ONE_LINE = 1.5, 2.5  # of the cost, from the start of a band to its end
@@ -34,7 +33,7 @@ class OneKind:
     def __init__(self, archive: Archive, proven_before: float | None) -> None:
         self._archive, self._numbers = archive, numbered(archive.case)
         self._scale = CostScale(archive.case)
-        self._open: Regions = np.empty(0, kernel.REGION)  # by rising cost
+        self._open: StructArray = np.empty(0, kernel.REGION)  # by rising cost
         self._band_end = -1.0 if proven_before is None else self._scale.ticks(proven_before)
         self._options: dict[tuple[int, bool], kernel.Options] = {}  # for this band
         self.nodes = 0
@@ -104,7 +103,7 @@ class OneKind:
             end = min(end, float(archive.points_in_ticks()[-1, 0]))
         return math.floor(end) if self._scale.whole else end * (1 + ROUNDING)
 
-    def _next_band(self) -> tuple[Regions, float]:
+    def _next_band(self) -> tuple[StructArray, float]:
         numbers, low = self._numbers, self._band_end
         start = max(low, self._archive.points_in_ticks()[:1, 0].sum())
         growth = _GROWTH if numbers.lines > 1 else _GROWTH_ONE_LINE

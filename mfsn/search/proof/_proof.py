@@ -5,9 +5,9 @@ from ...model._numbered import numbered
 from .._archive import Archive
 from .._plan import has_one_kind, hopeless
 from .._state import Working
+from ._cost_scale import CostScale
 from ._layouts import layouts_of
 from ._one_kind import OneKind
-from ._prices import CostScale
 from ._tree import Tree
 
 

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..._core.proof import kernel
 from ..._core.proof.kernel import BoundTable, flow_ranges
-from ...model._arrays import Floats
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from .._archive import Archive
 from .._state import Working
+from ._cost_scale import ROUNDING, Prices
+from ._kernel_calls import bounds_to_prove, refusing_size
 from ._layouts import Layout
-from ._prices import ROUNDING, Prices
-from ._rules import bounds_to_prove, refusing_size
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pytest
 
 import mfsn
 from mfsn import Discount, InputError
-from mfsn.model._limits import STOCK
+from mfsn.model._size_limits import STOCK
 from tests.support.tables import CLEAN, HEAD, read, workbook
 
 NAMES = HEAD.split(",")

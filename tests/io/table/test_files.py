@@ -6,7 +6,7 @@ from dataclasses import astuple
 import pytest
 
 from mfsn import Discount, InputError, Offer
-from mfsn.model._limits import STOCK
+from mfsn.model._size_limits import STOCK
 from tests.support.data import DATA
 from tests.support.tables import read
 

@@ -1,0 +1,129 @@
+"""What a case is made of."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from . import _checks as check
+from . import _size_limits as limits
+from ._checks import shown
+from ._errors import InputError
+from ._frozen import FrozenDict
+
+# The columns that every machine table has: the name in files, and the field of Offer.
+COLUMNS = {
+    "process": "process",
+    "supplier": "supplier",
+    "cost": "cost",
+    "reliability": "reliability",
+    "capacity": "capacity",
+    "yield": "yield_rate",
+    "stock": "stock",
+}
+_NO_USES = FrozenDict[float]()
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One supplier's machine for one process.
+
+    In the paper, `cost`, `reliability`, `capacity`, `yield_rate` and `stock` are c, r, h, p and M.
+    `uses` holds what one machine takes of each thing that a case may limit, such as area.
+    """
+
+    process: str
+    supplier: str
+    cost: float
+    reliability: float
+    capacity: float
+    yield_rate: float
+    stock: int
+    uses: Mapping[str, float] = _NO_USES
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            object.__setattr__(self, item.name, offer_value(item.name, getattr(self, item.name)))
+
+
+def offer_value(name: str, value: object) -> Any:
+    """Check one field of an Offer."""
+    match name:
+        case "cost":
+            return amount(name, value)
+        case "reliability":
+            return check.number(name, value, 0, 1)
+        case "capacity":
+            return check.number(name, value, 0, limits.AMOUNT, above=True)
+        case "yield_rate":
+            return check.number("yield", value, 0, 1, above=True)
+        case "stock":
+            return check.whole(name, value, 0, limits.STOCK)
+        case "uses":
+            uses = check.table(name, value, amount)
+            for column in uses.keys() & COLUMNS.keys():
+                raise InputError(f"uses cannot hold {shown(column)}, which every offer has already")
+            return uses
+    return check.text(name, value)
+
+
+def amount(name: str, value: object) -> float:
+    return check.number(name, value, 0, limits.AMOUNT)
+
+
+def use_of(offer: Offer, column: str) -> float:
+    """A limit may name any column of numbers."""
+    return float(getattr(offer, COLUMNS[column])) if column in COLUMNS else offer.uses[column]
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A defect found at the process `at` runs once more from the process `back_to`.
+
+    If it fails at `at` again, it goes round again, up to so many `passes`; math.inf has no end.
+    """
+
+    at: str
+    back_to: str
+    passes: int | float = 1
+
+    def __post_init__(self) -> None:
+        for name in ("at", "back_to"):
+            object.__setattr__(self, name, check.text(name, getattr(self, name)))
+        passes = check.whole_or_endless("passes", self.passes, limits.PASSES)
+        object.__setattr__(self, "passes", passes)
+
+
+@dataclass(frozen=True)
+class Discount:
+    """If at least `quantity` machines of an offer are bought in all, each of them costs `cost`."""
+
+    process: str
+    supplier: str
+    quantity: int
+    cost: float
+
+    def __post_init__(self) -> None:
+        for name in ("process", "supplier", "cost"):
+            object.__setattr__(self, name, offer_value(name, getattr(self, name)))
+        quantity = check.whole("quantity", self.quantity, 1, limits.STOCK)
+        object.__setattr__(self, "quantity", quantity)
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was skipped, converted or assumed when a case was read."""
+
+    level: Literal["warning", "note"]  # a warning could change the answer
+    text: str
+
+
+@dataclass(frozen=True)
+class DemandLevel:
+    """One level of a load curve. A weight counts relative to those of the other levels."""
+
+    units: int
+    weight: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "units", check.whole("units", self.units, 0, limits.DEMAND))
+        object.__setattr__(self, "weight", check.number("weight", self.weight))

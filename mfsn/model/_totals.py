@@ -1,0 +1,86 @@
+"""The ledger's totals for designs, and the rules that one breaks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Integers, Stations
+from .._core.plant.kernel import design_totals
+from ._case import Case
+from ._checks import shown
+from ._design import Design
+from ._layout import kinds_of
+from ._numbered import numbered
+from ._population import arrays_of
+
+
+class Totals(NamedTuple):
+    """Each field has a row for each design. Money and uses are in ticks."""
+
+    cost: Floats
+    overrun: Floats  # 0 if it is feasible
+    bought: Integers  # these three for each offer
+    stock_left: Integers
+    unit_cost: Floats
+    used: Floats  # of each limit
+
+
+class Use(NamedTuple):
+    name: str
+    used: float
+    limit: float
+    within: bool
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.used:,.12g} of {self.limit:,.12g}"
+
+
+def totals_for(case: Case, supplier: Stations, count: Stations) -> Totals:
+    arrays = np.ascontiguousarray(supplier), np.ascontiguousarray(count)
+    return Totals(*design_totals(numbered(case).plant, *arrays))
+
+
+def totals_of(case: Case, design: Design) -> Totals:
+    """Each field has only this design's row."""
+    return Totals(*(field[0] for field in totals_for(case, *arrays_of(case, [design]))))
+
+
+def uses_of(case: Case, totals: Totals) -> tuple[Use, ...]:
+    numbers = numbered(case)
+    used, within = totals.used / numbers.limit_ticks, totals.used <= numbers.limits
+    rows = zip((case.limits or {}).items(), used.tolist(), within.tolist(), strict=True)
+    return tuple(Use(name, amount, most, fits) for (name, most), amount, fits in rows)
+
+
+def fewest_lines_rule(case: Case) -> str:
+    if case.min_lines is None:
+        return f"the need to build all {case.lines} lines (see min_lines)"
+    return f"min_lines {case.min_lines}"
+
+
+def breaches(case: Case, design: Design) -> list[str]:
+    """A phrase for each way in which the ledger finds a design not feasible."""
+    numbers, totals = numbered(case), totals_of(case, design)
+    if totals.overrun == 0:
+        return []
+    found = [
+        f"it buys {bought} machines from {shown(offer.supplier)} for {shown(offer.process)},"
+        f" of {offer.stock} in stock"
+        for offer, bought in zip(numbers.offers, totals.bought.tolist(), strict=True)
+        if bought > offer.stock
+    ]
+    built, room = design._built, numbers.room[numbers.first_offer]
+    count = design._machines
+    for line, process in np.argwhere(built[:, None] & ((count > room) | (count == 0))):
+        place, machines = shown(case.processes[process]), count[line, process]
+        found.append(
+            f"line {line + 1} has {machines} machines for {place}, where room is {room[process]}"
+            if machines
+            else f"line {line + 1} is built, but has no machine for {place}"
+        )
+    if built.sum() < numbers.min_lines:
+        found.append(f"it builds {built.sum()} of the lines, against {fewest_lines_rule(case)}")
+    if case.kinds and (kinds := len(kinds_of(case, design))) > case.kinds:
+        found.append(f"it has {kinds} kinds of line, where kinds is {case.kinds}")
+    uses = uses_of(case, totals)
+    return found + [f"it is over a limit, with {use}" for use in uses if not use.within]

@@ -1,0 +1,129 @@
+"""How designs fare at other demands: their curves, their headroom, and a margin."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Integers, Stations
+from .._core.convolution.kernel import profile
+from ..model import _checks as check
+from ..model import _size_limits as limits
+from ..model._case import Case
+from ..model._errors import TooLargeError
+from ..model._numbered import numbered
+from ..model._population import checked_design
+from ._evaluate import NEARBY_TOLERANCE, figures, refusing
+
+THIN = 0.02  # a headroom below this is worth a warning
+_MOST_MARGIN = 1000.0
+_JUST_UNDER = 1 - Fraction(1, 10**14)  # so that a headroom, taken as a margin, adds no further unit
+_PERCENTS = (50, 60, 70, 80, 90, 95, 100, 105, 110, 120, 130, 150)  # of an explanation's curve
+_FIRST_REACH, _GROWTH = Fraction(9, 8), 2  # of the demands within which a headroom is sought
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    demand: int
+    reliability: float
+    unreliability: float
+
+
+class Profile(NamedTuple):
+    """Each field has a row for each design."""
+
+    met: Floats  # with a column for each factor
+    missed: Floats
+    headroom: Floats
+
+
+def headroom(case: Case, supplier: ArrayLike, count: ArrayLike) -> float:
+    """The share by which demand can rise before a design's risk, 1 - R, has doubled.
+
+    It also ends where the design has no chance left, and where one with no risk gets any.
+
+    >>> from mfsn import Case, Offer
+    >>> case = Case(offers=[Offer("press", "A", 10, 0.9, 100, 1, 4)], lines=1, demand=80)
+    >>> headroom(case, [[0]], [[2]])
+    0.25
+    """
+    suppliers, counts = (array[None] for array in checked_design(case, supplier, count))
+    smaller = figures(case, suppliers, counts)[1:3].min(axis=0)
+    return float(profile_of(case, suppliers, counts, smaller).headroom[0])
+
+
+def checked_margin(margin: object) -> float:
+    return check.number("margin", margin, 0, _MOST_MARGIN)
+
+
+def with_margin(case: Case, margin: float) -> Case:
+    """Each level of demand rises by this share, and up to a whole unit."""
+    factor = factor_of(checked_margin(margin))
+    if isinstance(case.demand, int):
+        return replace(case, demand=scaled(case.demand, factor))
+    levels = [replace(level, units=scaled(level.units, factor)) for level in case.demand]
+    return replace(case, demand=levels)
+
+
+def factor_of(margin: float) -> Fraction:
+    """From the decimal that was typed, so that 2% more than 5,000 is 5,100 and no more."""
+    return 1 + Fraction(repr(margin))
+
+
+def scaled(units: int, factor: Fraction) -> int:
+    return math.ceil(units * factor * _JUST_UNDER)
+
+
+def profile_of(
+    case: Case,
+    supplier: Stations,
+    count: Stations,
+    smaller: Floats,
+    factors: Sequence[Fraction] = (),
+    threads: int = 1,
+) -> Profile:
+    """At the demand times each factor. `smaller` is the lesser of each design's own two chances."""
+    numbers = numbered(case)
+    units, weights = zip(*numbers.levels, strict=True)
+    demands = np.array([[scaled(n, factor) for n in units] for factor in (Fraction(1), *factors)])
+    reach = max(int(demands.max()), scaled(numbers.peak, _FIRST_REACH))
+    chances, rise = _profile(case, (supplier, count), smaller, demands, weights, reach, threads)
+    while (further := rise == reach - numbers.peak).any() and reach:
+        reach, some = _GROWTH * reach, (supplier[further], count[further])
+        _, rise[further] = _profile(
+            case, some, smaller[further], demands[:1], weights, reach, threads
+        )
+    return Profile(chances[0, :, 1:], chances[1, :, 1:], rise / max(1, numbers.peak))
+
+
+def curve_of(case: Case, supplier: Stations, count: Stations) -> tuple[CurvePoint, ...]:
+    """Of one design, at single demands around the peak, with the evaluator's whole precision."""
+    peak, design = numbered(case).peak, (supplier[None], count[None])
+    demands = sorted({min(max(1, peak * percent // 100), limits.DEMAND) for percent in _PERCENTS})
+    try:  # the highest comes first, so that no headroom is sought
+        rows = np.array(demands[::-1])[:, None]
+        chances = _profile(case, design, np.zeros(1), rows, [1.0], demands[-1], 1)[0][:, 0, ::-1]
+    except TooLargeError:  # one demand at a time leaves fewer outputs to tell apart
+        chances = np.hstack([figures(replace(case, demand=d), *design)[1:3] for d in demands])
+    return tuple(map(CurvePoint, demands, *chances.tolist()))
+
+
+def _profile(
+    case: Case,
+    designs: tuple[Stations, Stations],
+    smaller: Floats,
+    demands: Integers,
+    weights: Sequence[float],
+    reach: int,
+    threads: int,
+) -> tuple[Floats, Integers]:
+    if reach > limits.DEMAND:
+        raise TooLargeError(f"that takes demands above the limit of {limits.DEMAND:,}")
+    plant = numbered(case).plant_with(demands=(int(demands.min()), reach))
+    with refusing("convolution"):
+        levels = demands, np.array(weights)
+        return profile(plant, *designs, smaller, NEARBY_TOLERANCE, *levels, threads)

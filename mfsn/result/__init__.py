@@ -1,0 +1,1 @@
+"""A result: its plain data, the choice of a design from it, and its views."""

@@ -1,0 +1,104 @@
+"""Why a front is empty."""
+
+from collections.abc import Iterator
+
+from ..model._bill import bill_of
+from ..model._case import Case, rules_in_force
+from ..model._checks import shown
+from ..model._design import Design
+from ..model._layout import kinds_of
+from ..model._numbered import numbered
+from ..model._totals import fewest_lines_rule, totals_of
+from ..model._words import money, plural
+from ..reliability._output_limit import output_limit
+from ._archive import Archive
+from ._plan import hopeless
+
+
+def why_empty(archive: Archive, stopped: str, genetic: bool) -> str:
+    reason, settings = _reason(archive, stopped == "proven"), archive.settings
+    nearest = archive.nearest
+    poor = nearest.reliability <= settings.min_reliability if nearest else archive.evaluations
+    if genetic and settings.initial == "random" and poor and not hopeless(archive.case, settings):
+        reason += (
+            '; on a large plant random designs hardly ever work, so try initial="constructed"'
+            " (--initial constructed)"
+        )
+    return reason
+
+
+def _reason(archive: Archive, proven: bool) -> str:
+    case, nearest, settings = archive.case, archive.nearest, archive.settings
+    limit = output_limit(case)
+    verdict = limit.verdict(case, settings.min_reliability)
+    opening = "it is proven that there is no design" if proven else "no design was found"
+    if nearest is None and not verdict:
+        if (tight := _hard_to_keep(case)) and (archive.evaluations or proven):
+            return f"{opening} {tight}"
+        if not proven:
+            return "the search was stopped before it had scored a design"
+    wish = f"reaches reliability {settings.min_reliability}"
+    if settings.min_reliability == 0:
+        wish = "can make the demand"
+    if settings.budget is not None:
+        wish += f" within the budget of {money(settings.budget)}"
+    # That the nearest design found cannot make it does not prove that none can.
+    unable = limit.units < numbered(case).base or (
+        not proven and nearest and not nearest.reliability
+    )
+    if unable and case.line_reliability > 0:
+        wish = "can make the demand, even with every machine up"
+    reason = f"{opening} that {wish}"
+    if nearest and nearest.reliability:
+        reason += (
+            f"; the nearest found costs {money(nearest.cost)}"
+            f" and has reliability {nearest.reliability:.9g}"
+        )
+    if not verdict and nearest and rules_in_force(case):
+        over_budget = nearest.cost > archive.budget
+        held = list(_dear(case, nearest) if over_budget else _used_up(case, nearest))
+        verdict = f"it is held back by {' and '.join(held)}" if held else None
+    return f"{reason}; {verdict}" if verdict else reason
+
+
+def _hard_to_keep(case: Case) -> str:
+    """The rules under which there may be no feasible design at all."""
+    rules = []
+    if numbered(case).kinds < case.lines:
+        rules.append(f"with kinds {case.kinds} that fits the stock")
+    if case.limits:
+        rules.append(f"within the limits on {' and '.join(map(shown, case.limits))}")
+    if case.installed and not rules:
+        rules.append("that the stock and the installed machines can equip")
+    return ", ".join(rules)
+
+
+def _used_up(case: Case, design: Design) -> Iterator[str]:
+    """The rules that leave the design no way to grow."""
+    numbers, totals = numbered(case), totals_of(case, design)
+    supplier, count = design._layers
+    offer, built = supplier + numbers.first_offer, count > 0
+    for use, used, most, each in zip(
+        bill_of(case, design).uses, totals.used, numbers.limits, numbers.uses.T, strict=True
+    ):
+        if most - used < each[offer[built]].max():
+            yield f"the limit on {shown(use.name)} ({money(use.used)} of {money(use.limit)} used)"
+    if full := int((design._machines >= numbers.room[offer[0]]).sum()):
+        yield f"room (full at {plural(full, 'station')} of {built[0].sum():,})"
+    if short := {numbers.offers[n].process for n in offer[built & (totals.stock_left[offer] < 1)]}:
+        first = next(name for name in case.processes if name in short)
+        yield f"the stock (used up for {shown(first)}{' and more' * (len(short) > 1)})"
+    if len(kinds_of(case, design)) == numbers.kinds < case.lines:
+        yield f"kinds {case.kinds}, since so few must share out the stock"
+    if case.line_reliability < 1 and design._built.all():
+        yield f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')}"
+
+
+def _dear(case: Case, design: Design) -> Iterator[str]:
+    """The rules that add to the cost of a design that is over budget."""
+    bill = bill_of(case, design)
+    if bill.lines == numbered(case).min_lines > 1:
+        yield fewest_lines_rule(case)
+    if bill.new_lines and case.line_cost:
+        yield f"line_cost {money(case.line_cost)}"
+    yield from _used_up(case, design)

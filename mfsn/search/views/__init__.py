@@ -1,1 +1,0 @@
-"""A result as a plot, and as a notebook shows it."""

@@ -1,0 +1,98 @@
+"""From a batch's folder to its tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...io._atomic import write_text
+from ...io._csv import write_csv
+from ...model._case import Case, rules_given
+from ...model._words import demand_of, rule_in_words
+from .._study import Study
+from ..running._folder import Folder
+from . import _comparisons as comparisons
+from ._latex import document, latex
+from ._paper_tables import best_trials_table, compromises_table, trials_table
+from ._ranks import RANKED, Ranking, rankings
+from ._scoring import COLUMNS, Scored, score_scenario
+from ._tables import Table, markdown, save_csv
+
+
+@dataclass(frozen=True)
+class Analysis:
+    study: Study
+    scored: list[Scored]
+    rankings: list[Ranking]
+    tables: list[Table]  # the first is the summary by method
+
+
+def tabulate(folder: Folder, study: Study) -> Analysis:
+    """Write summary.csv and tables/."""
+    scored = [score_scenario(folder, study, scenario) for scenario in study.scenarios]
+    names = [scenario.label for scenario in study.scenarios]
+    write_csv(folder.path / "summary.csv", _summary(study, scored), names=names)
+    ranked = rankings(scored)
+    tables = [
+        comparisons.methods_table(scored),
+        comparisons.new_records_table(scored),
+        comparisons.records_table(scored),
+        comparisons.proven_table(scored),
+        comparisons.ranks_table(ranked),
+        *(comparisons.overview_table(scored, ranking) for ranking in ranked),
+        comparisons.tests_table(scored),
+        best_trials_table(folder, study, scored),
+        compromises_table(folder, study, scored),
+        trials_table(scored),
+    ]
+    (place := folder.path / "tables").mkdir(exist_ok=True)
+    sets = [(s.scenario.label, *row) for s in scored for row in s.reference[:, :3].tolist()]
+    points = Table("reference-sets", "", ["scenario", "cost", "unreliability", "reliability"], sets)
+    filled = [table for table in tables if table.rows]
+    possible = {*(t.name for t in [*tables, points]), *map(comparisons.overview_name, RANKED)}
+    for name in possible - {table.name for table in filled}:  # an earlier study may have had them
+        for suffix in ("csv", "md", "tex"):
+            (place / f"{name}.{suffix}").unlink(missing_ok=True)
+    _save(filled, place)
+    if sets:
+        save_csv(points, place / "reference-sets.csv")
+    return Analysis(study, scored, ranked, filled)
+
+
+def _save(tables: Sequence[Table], place: Path) -> None:
+    written = {}
+    for table in tables:
+        save_csv(table.tidy or table, place / f"{table.name}.csv")
+        write_text(place / f"{table.name}.md", markdown(table))
+        written[table.title] = latex(table)
+        write_text(place / f"{table.name}.tex", written[table.title])
+    write_text(place / "all.tex", document(written))
+
+
+def _rule_cell(case: Case, name: str) -> object:
+    value = getattr(case, name)
+    return value if isinstance(value, int | float) else rule_in_words(name, value) if value else ""
+
+
+def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
+    """A row for each run."""
+    given = [*(s.bounds for s in study.scenarios), *(v.settings for v in study.variants)]
+    given += [variant.own_settings for variant in study.variants]
+    settings = sorted({name for options in given for name in options})
+    heads = ["scenario", "case", "lines", "demand", "variant", "method", "trial", "seed", "status"]
+    rules = list(dict.fromkeys(name for s in study.scenarios for name in rules_given(s.case)))
+    yield [*heads, *COLUMNS, *(f"set_{name}" for name in settings + rules), "file", "cause"]
+    for one in scored:
+        case = one.scenario.case
+        demand = case.demand if isinstance(case.demand, int) else demand_of(case)
+        for trials in one.trials:
+            jobs = study.trials_of(one.scenario, trials.variant)
+            for job, status, scores in zip(jobs, trials.status, trials.scores, strict=True):
+                yield [
+                    *(one.scenario.label, case.name, case.lines, demand),
+                    *(trials.variant.label, job.variant.method, job.trial, job.seed, status),
+                    *scores.tolist(),
+                    *({**job.options, **job.variant.own_settings}.get(n, "") for n in settings),
+                    *(_rule_cell(case, name) for name in rules),
+                    f"runs/{job.name}.json",
+                    trials.causes.get(job.trial, ""),
+                ]

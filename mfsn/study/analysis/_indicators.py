@@ -1,0 +1,98 @@
+"""The quality of a front, against a reference set. docs/analysis.md defines each indicator.
+
+A front here is an array with a row for each design, by rising cost. It begins with these columns.
+"""
+
+import math
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._core.common.kernel import undominated
+from ...result._history import costs_to_reach, target_odds
+from ...result._odds import logarithm, odds_allowed
+
+COST, UNRELIABILITY, RELIABILITY = range(3)
+INDICATORS = ("nsr", "rni", "gd", "hypervolume", "log_odds_hypervolume", "igd_plus", "excess_cost")
+MORE_IS_BETTER = ("nsr", "rni", "hypervolume", "log_odds_hypervolume")
+_SAME = 1e-9  # the evaluator's relative precision
+_CORNER = (1.1, 1.1)  # of the hypervolume, in scaled objectives
+_NEVER_FAILS = 1000.0  # stands in for minus the log-odds of such a design
+
+
+def odds_in(front: Floats) -> Floats:
+    return front[:, UNRELIABILITY] / front[:, RELIABILITY]
+
+
+def joined(one: Floats, other: Floats, max_reliability: float) -> Floats:
+    """The rows that no other dominates, up to the first that reaches `max_reliability`."""
+    rows = np.concatenate([one, other])
+    rows = rows[np.lexsort((odds_in(rows), rows[:, COST]))]
+    points = np.column_stack([rows[:, COST], logarithm(odds_in(rows))])
+    return rows[undominated(points, 0, float(logarithm(odds_allowed(max_reliability))))[0]]
+
+
+class Reference:
+    """Objectives are cost and 1 - R, each scaled so that the reference set spans 0 to 1."""
+
+    def __init__(self, front: Floats, reliability_range: tuple[float, float]) -> None:
+        self.front = front
+        self._odds = odds_in(front)
+        self._targets = target_odds(*reliability_range)
+        self._best = costs_to_reach(self._targets, front[:, COST], self._odds)
+        if len(front):
+            self._low, span = front[:, :2].min(axis=0), np.ptp(front[:, :2], axis=0)
+            self._span = np.where(span > 0, span, np.maximum(self._low, 1))
+            self._scaled = (front[:, :2] - self._low) / self._span
+
+    def score(self, front: Floats, up_to: float = math.inf) -> tuple[float, ...]:
+        """In the order of INDICATORS. All are NaN if the reference set is empty.
+
+        Designs dearer than `up_to` count for the excess cost alone.
+        """
+        import moocore
+
+        if not len(self.front):
+            return (math.nan,) * len(INDICATORS)
+        odds = odds_in(front)
+        excess = float(self.excess_cost(costs_to_reach(self._targets, front[:, COST], odds)))
+        within = front[:, COST] <= up_to
+        front, odds = front[within], odds[within]
+        if not len(front):  # moocore would give it a distance of 0, the best there is
+            return 0.0, 0.0, math.inf, 0.0, 0.0, math.inf, excess
+        twin = np.searchsorted(self.front[:, COST], front[:, COST]).clip(max=len(self.front) - 1)
+        shared = self.front[twin, COST] == front[:, COST]
+        shared &= abs(odds - self._odds[twin]) <= _SAME * odds
+        scaled = (front[:, :2] - self._low) / self._span
+        scaled[shared] = self._scaled[twin[shared]]
+        return (
+            float(shared.sum()),
+            float(shared.mean()),
+            float(moocore.igd(self._scaled, ref=scaled)),  # GD is IGD with the roles swapped
+            float(moocore.hypervolume(scaled, ref=_CORNER)),
+            float(moocore.hypervolume(self._in_log_odds(scaled, odds), ref=_CORNER)),
+            float(moocore.igd_plus(scaled, ref=self._scaled)),
+            excess,
+        )
+
+    def excess_cost(self, costs: Floats) -> Floats:
+        """For the costs at which a front reaches each target, along the last axis."""
+        return excess_over(costs, self._best)
+
+    def _in_log_odds(self, scaled: Floats, odds: Floats) -> Floats:
+        """These too are scaled to the reference set. Its best finite one is as good as any."""
+        known = logarithm(self._odds[self._odds > 0])
+        low, span = (known.min(), np.ptp(known) or 1.0) if len(known) else (-_NEVER_FAILS, 1.0)
+        return np.column_stack([scaled[:, COST], (logarithm(odds).clip(low) - low) / span])
+
+
+def excess_over(costs: Floats, best: Floats) -> Floats:
+    """The mean along the last axis, over the targets that have a best cost; NaN if none has."""
+    reached = np.isfinite(best)
+    if not reached.any():
+        return np.full(costs.shape[:-1], math.nan)
+    costs, best = costs[..., reached], best[reached]
+    comparable = np.isfinite(costs) & (best > 0)
+    ratio = np.divide(costs, best, out=np.where(costs == best, 1.0, 2.0), where=comparable)
+    excess: Floats = ratio.mean(axis=-1) - 1
+    return excess

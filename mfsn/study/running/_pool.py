@@ -1,0 +1,113 @@
+"""Workers on this machine."""
+
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, Protocol
+
+from ...model._errors import warn
+from ._worker import Reply, work
+
+# Bound threads would crowd onto the same cores in every worker.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_PROC_BIND": "false"}
+_FILES_PER_WORKER, _FILES_BESIDES = 12, 32  # that the batch holds open
+
+
+class Pool(Protocol):
+    def slots(self) -> int:
+        """How many jobs it takes at once. Raises InputError if none will ever run."""
+
+    def submit(self, order: bytes, saved: bytes | None) -> Future[Reply]: ...
+
+    def release(self, future: Future[Reply]) -> str | None:
+        """Take back a future that is done. If its worker was lost, say how."""
+
+    def close(self) -> None:
+        """Stop whatever is still running."""
+
+
+class Processes:
+    """Each process has an executor to itself, so that its death breaks only the job that it had.
+
+    They are loky's, which spawn without importing the user's script again.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._count = _within_open_files(count)
+        self._idle: list[Any] = []
+        self._busy: dict[Future[Reply], Any] = {}
+
+    def slots(self) -> int:
+        return self._count
+
+    def submit(self, order: bytes, saved: bytes | None) -> Future[Reply]:
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        while True:
+            if not self._idle:
+                options = {"initializer": _serve, "initargs": (os.getpid(),), "env": _ENVIRONMENT}
+                self._idle.append(ProcessPoolExecutor(1, **options))
+            try:
+                future: Future[Reply] = self._idle[-1].submit(work, order, saved)
+            except BrokenProcessPool:  # it died while it was idle
+                self._idle.pop().shutdown(kill_workers=True)
+            else:
+                self._busy[future] = self._idle.pop()
+                return future
+
+    def release(self, future: Future[Reply]) -> str | None:
+        executor, error = self._busy.pop(future), future.exception()
+        if error is None:
+            self._idle.append(executor)
+            return None
+        executor.shutdown(kill_workers=True)
+        if code := re.search(r"exit codes of the workers are \{(.*?)\}", str(error)):
+            return f"its worker died with exit code {code[1]}"
+        return f"its worker was lost: {error}"
+
+    def close(self) -> None:
+        for executor in self._busy.values():
+            executor.shutdown(kill_workers=True)
+        for executor in self._idle:
+            executor.shutdown()
+
+
+def _within_open_files(count: int) -> int:
+    """So many workers, or as many as the limit on open files allows once it has been raised."""
+    if sys.platform == "win32":
+        return count
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    needed = _FILES_BESIDES + _FILES_PER_WORKER * count
+    if soft == resource.RLIM_INFINITY or soft >= needed:
+        return count
+    allowed = needed if hard == resource.RLIM_INFINITY else min(needed, hard)
+    with suppress(OSError, ValueError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+        soft = allowed
+    most = max(1, (soft - _FILES_BESIDES) // _FILES_PER_WORKER)
+    if most < count:
+        warn(f"with at most {soft} open files (ulimit -n), {most} of the {count} jobs run at once")
+    return min(count, most)
+
+
+def _serve(parent: int) -> None:
+    """Signals are for the batch to answer, and a worker must not outlive a batch that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    with suppress(OSError):
+        os.dup2(2, 1)  # what a user's method prints must not get into the batch's JSON
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        threading.Thread(target=watch, daemon=True).start()
