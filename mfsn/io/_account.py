@@ -1,4 +1,4 @@
-"""The account of all that a reader skips, converts or assumes."""
+"""The account: a record of everything that a file reader skips, converts or assumes."""
 
 import re
 
@@ -10,14 +10,14 @@ _MOST_LABELLED = 5
 
 
 class Account:
-    """What could change the answer is a warning. All else is a note."""
+    """Collects a case's notes. Anything that could change the answer is also a warning."""
 
     def __init__(self, place: str = "", notes: list[Note] | None = None) -> None:
         self._place = place
         self.notes: list[Note] = [] if notes is None else notes
 
     def at(self, place: str) -> "Account":
-        """The same account, for what happens in one file or sheet."""
+        """Return a view of this account that prefixes each note with a file or sheet name."""
         return Account(f"{self._place}{place}: ", self.notes)
 
     def note(self, text: str) -> None:
@@ -34,8 +34,8 @@ class Account:
                 warn(note.text)
 
 
-class Grouped:
-    """Entries about rows or cells. Those with the same words become one."""
+class GroupedNotes:
+    """Collects notes about rows or cells, and merges those with the same text into one."""
 
     def __init__(self, noun: str) -> None:
         self._noun = noun
@@ -44,7 +44,7 @@ class Grouped:
     def add(self, place: object, words: str, label: str = "", *, warning: bool = True) -> None:
         self._places.setdefault((words, warning), {})[place] = label
 
-    def enter(self, account: Account) -> None:
+    def write_to(self, account: Account) -> None:
         for (words, warning), places in self._places.items():
             names = [
                 f"{place} ({label})" if label and len(places) <= _MOST_LABELLED else str(place)
@@ -56,5 +56,5 @@ class Grouped:
 
 
 def valid_text(text: str) -> str:
-    """A file's name need not be Unicode."""
+    """Replace the surrogates that a file name may contain, since UTF-8 cannot encode them."""
     return re.sub("[\ud800-\udfff]", "\ufffd", text)

@@ -1,4 +1,4 @@
-"""Writing a file whole, or not at all."""
+"""Atomic file writes: a file is either replaced completely or left unchanged."""
 
 import os
 import secrets
@@ -8,21 +8,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-_KEPT_OF_NAME = 40  # letters, of up to four bytes each; a file's name may have 255 bytes
+_KEPT_OF_NAME = 40  # Characters take up to 4 bytes, and a file name is limited to 255 bytes.
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete and on disk.
+    """Open a temporary file that replaces `path` once it is complete and on disk.
 
-    A symbolic link stays, and so do the permissions of the file that it replaces.
+    A symbolic link at `path` is kept, and so are the permissions of the replaced file.
     """
     try:
         try:
             old = path.stat()
         except FileNotFoundError:
             old = None
-        if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe cannot be replaced
+        if old and not stat.S_ISREG(old.st_mode):  # A device or a pipe cannot be replaced.
             with path.open("wb") as file:
                 yield file
         else:
@@ -38,9 +38,9 @@ def _draft_for(path: Path, old: os.stat_result | None) -> Iterator[BinaryIO]:
     try:
         with draft.open("xb") as file:
             if old:
-                with suppress(OSError, AttributeError):  # not every user or system may
+                with suppress(OSError, AttributeError):  # chown may be denied or missing.
                     os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
-                with suppress(OSError):  # some file systems have no permissions
+                with suppress(OSError):  # Some file systems have no permissions.
                     draft.chmod(stat.S_IMODE(old.st_mode))
             yield file
             file.flush()
@@ -61,6 +61,9 @@ def write_text(path: Path, text: str) -> None:
 
 
 def remove_drafts(folder: Path) -> None:
-    """Those that a killed process left behind. Nothing else may be writing in the folder."""
+    """Delete the temporary files that a killed process left in `folder`.
+
+    No other process may be writing in the folder.
+    """
     for draft in folder.glob(f".*.{'[0-9a-f]' * 8}.part"):
         draft.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""Case files."""
+"""Reading and writing case files."""
 
 import math
 import os
@@ -30,11 +30,12 @@ from ._documents import (
 from ._text import read_bytes, read_open
 from .table._file_types import MOST_BYTES, is_workbook
 from .table._sheets import NoTableError
-from .table._table import read_quotes
+from .table._offer_reader import read_offers
 
 T = TypeVar("T")
-FORMAT = 2  # a case with no site rule is still written as format 1
-SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")  # the same in a file
+FORMAT = 2  # A case with no site rule is still written as format 1.
+# These site rules have the same name in a file as in Case.
+SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")
 _AS_GIVEN = ("name", "lines", *SITE_KEYS)
 _OPTIONAL = ("format", "demand", "repair", "discount", "sheet", "encoding", *_AS_GIVEN)
 _DISCOUNT_KEYS = ("process", "supplier", "quantity", "cost")
@@ -66,7 +67,7 @@ def load_case(
     discounts: Sequence[Discount] | None = None,
     mixing: int | None = None,
 ) -> Case:
-    """Read a bundled case, a case file or a machine table. The arguments override what it says.
+    """Read a bundled case, a case file or a machine table. Arguments override the file's values.
 
     `source` may be an open file. The case's `account` lists all that was skipped or assumed.
     A table needs `sheet` if a workbook holds several, and `encoding` if its code page is misread.
@@ -87,38 +88,47 @@ def read_case(
     encoding: str | None = None,
     uses: Iterable[str] = (),
 ) -> Case:
-    """`given` overrides the file, unless None. `uses` are columns to read besides its limits."""
+    """Read a case, with the values in `given` that are not None overriding the file.
+
+    `uses` names resource columns to read in addition to those that the case's limits name.
+    """
     with located(_name_of(source)):
-        return complete_case(*case_fields(source, given, sheet, encoding, uses))
+        return complete_case(*read_case_arguments(source, given, sheet, encoding, uses))
 
 
-def case_fields(
+def read_case_arguments(
     source: Source,
     given: Mapping[str, Any],
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Iterable[str] = (),
 ) -> tuple[dict[str, Any], Path | None]:
-    """The arguments of Case, which may lack some, and the folder of any file that they name."""
+    """Read the keyword arguments of Case from `source`, without checking that all are present.
+
+    Also return the folder against which a file name among the arguments is resolved.
+    """
     given = {key: value for key, value in given.items() if value is not None}
     uses = [*uses, *limit_names(given.get("limits"))]
-    path, data, folder = _opened(source)
+    path, data, folder = _read_source(source)
     account, found = Account(), None
     if is_workbook(data) or not (path.suffix.lower() == ".toml" or _CASE_KEY.search(data)):
         try:
-            found = read_quotes(data, account.at(path.name), sheet, encoding, uses)._asdict()
+            found = read_offers(data, account.at(path.name), sheet, encoding, uses)._asdict()
         except NoTableError:
             if is_workbook(data) or path.suffix.lower() in _TABLE_SUFFIXES:
                 raise
     if found is None:
         document = parse_toml(data, account.at(path.name))
-        found = _in_document(document, folder, account, sheet, encoding, uses)
+        found = _arguments_in(document, folder, account, sheet, encoding, uses)
     found = {"name": name_from(path)} | found | given | {"account": account.notes}
     return found, Path() if "installed" in given else folder
 
 
-def _opened(source: Source) -> tuple[Path, bytes, Path | None]:
-    """Its name, its content, and its folder. An open file may be a stranger's, so it gets none."""
+def _read_source(source: Source) -> tuple[Path, bytes, Path | None]:
+    """Return the name, content and folder of a case source.
+
+    An open file may be an untrusted upload, so it has no folder and cannot refer to other files.
+    """
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "read"):
             raise InputError("give a path, an open file, or the name of a bundled case")
@@ -154,7 +164,7 @@ def case_toml(case: Case) -> str:
 
 
 def case_document(case: Case) -> dict[str, Any]:
-    """A case in the shape of its file. Both TOML and JSON can hold it."""
+    """Return a case as the dictionary that its file holds, valid as both TOML and JSON."""
     demand: Any = case.demand
     if not isinstance(case.demand, int):
         demand = [{"units": level.units, "weight": level.weight} for level in case.demand]
@@ -178,7 +188,8 @@ def case_document(case: Case) -> dict[str, Any]:
 
 
 def rule_document(case: Case, value: Any) -> Any:
-    if isinstance(value, Design):  # TOML has no null, so an empty station names any supplier
+    """Return the value of a site rule in the form in which a case file stores it."""
+    if isinstance(value, Design):  # TOML has no null, so an empty station names any supplier.
         return design_tables(case, value, [names[0] for names in case.suppliers])
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in value.items()}
@@ -193,7 +204,7 @@ def _repair_document(repair: Repair) -> dict[str, Any]:
 
 
 def case_from_document(document: object, account: Sequence[Note] = ()) -> Case:
-    return complete_case(_in_document(document, None, Account()) | {"account": account}, None)
+    return complete_case(_arguments_in(document, None, Account()) | {"account": account}, None)
 
 
 def demand_from_document(value: Any) -> Any:
@@ -203,14 +214,17 @@ def demand_from_document(value: Any) -> Any:
 
 
 def limit_names(limits: object) -> list[str]:
-    """Of limits that have not been checked yet."""
+    """Return the resource names in `limits`, which may be any unvalidated value."""
     return (
         [check.text("a name in limits", n) for n in limits] if isinstance(limits, Mapping) else []
     )
 
 
 def installed_from(value: object, offers: Sequence[Offer], folder: Path | None) -> object:
-    """A design, from a file's name or a document. With no `folder`, it may name no file."""
+    """Return the installed design that a file name or a document describes.
+
+    A file name is accepted only if there is a `folder` to resolve it against.
+    """
     suppliers: dict[str, tuple[str, ...]] = {}
     for offer in offers:
         suppliers[offer.process] = (*suppliers.get(offer.process, ()), offer.supplier)
@@ -224,6 +238,7 @@ def installed_from(value: object, offers: Sequence[Offer], folder: Path | None) 
 
 
 def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
+    """Build a Case from its arguments, after loading the installed design that they name."""
     missing = [key for key in ("lines", "demand") if key not in found]
     if missing:
         raise InputError(
@@ -235,7 +250,7 @@ def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
     return Case(**found)
 
 
-def _in_document(
+def _arguments_in(
     document: object,
     folder: Path | None,
     account: Account,
@@ -243,7 +258,10 @@ def _in_document(
     encoding: str | None = None,
     uses: Sequence[str] = (),
 ) -> dict[str, Any]:
-    """The arguments of Case that a document gives. With no `folder`, it may name no other file."""
+    """Return the arguments of Case that a parsed case file gives.
+
+    The document may refer to other files only if there is a `folder` to resolve them against.
+    """
     if isinstance(document, dict):
         require_format(document, FORMAT)
     keys = with_keys(document, ["machines"], _OPTIONAL)
@@ -258,13 +276,13 @@ def _in_document(
     if isinstance(machines, str):
         if folder is None:
             raise InputError(f"it may name no other file; put the machines of {machines!r} inline")
-        told = {key: check.text(key, keys[key]) for key in ("sheet", "encoding") if key in keys}
-        sheet, encoding = sheet or told.get("sheet"), encoding or told.get("encoding")
+        stated = {key: check.text(key, keys[key]) for key in ("sheet", "encoding") if key in keys}
+        sheet, encoding = sheet or stated.get("sheet"), encoding or stated.get("encoding")
         with located(machines):
             data = read_bytes(folder / machines, MOST_BYTES)
-            quotes = read_quotes(data, account.at(Path(machines).name), sheet, encoding, uses)
-        return found | {"offers": quotes.offers, "discounts": found["discounts"] + quotes.discounts}
-    if keys.get("format") == FORMAT:  # then any further key of a machine is something that it uses
+            table = read_offers(data, account.at(Path(machines).name), sheet, encoding, uses)
+        return found | {"offers": table.offers, "discounts": found["discounts"] + table.discounts}
+    if keys.get("format") == FORMAT:  # In this format, a machine's extra keys are resource uses.
         rows = (row for row in as_list("machines", machines) if isinstance(row, dict))
         uses = list(dict.fromkeys(key for row in rows for key in row))
     further = [name for name in uses if name not in COLUMNS]
@@ -283,6 +301,7 @@ def _entries(
     kind: Callable[..., T],
     optional: Sequence[str] = (),
 ) -> list[T]:
+    """Build one `kind` object from each dictionary in the list `entries`."""
     result = []
     for number, entry in enumerate(as_list(name, entries), 1):
         with located(f"{name}, entry {number}"):

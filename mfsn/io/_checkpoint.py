@@ -43,10 +43,10 @@ class _Header(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A file in which `solve` keeps its state: `every` so many seconds, and when it stops.
+    """A file in which `solve` saves its state at intervals of `every` seconds and when it stops.
 
-    If the file exists and `resume` is true, the run goes on from it. Otherwise it is kept, with
-    ".earlier" in its name.
+    If the file exists and `resume` is true, the run continues from it. If `resume` is false, an
+    existing file is renamed to have ".earlier" in its name.
     """
 
     path: PathLike
@@ -76,7 +76,7 @@ class Checkpoint:
         try:
             Path(self.path).parent.mkdir(parents=True, exist_ok=True)
             write_bytes(Path(self.path), encode(state))
-        except OSError as error:  # the run itself is worth more than its checkpoint
+        except OSError as error:  # A failed checkpoint must not end the run.
             warn(f"cannot write {self.path}: {error.strerror}; the run goes on without it")
 
 
@@ -87,8 +87,8 @@ def encode(state: RunState) -> bytes:
         plain = {k: v for k, v in part.values.items() if not isinstance(v, np.ndarray)}
         arrays |= {f"{name}/{k}": v for k, v in part.values.items() if k not in plain}
         working[name] = {"version": part.version, "values": plain}
-    lasting = {name: getattr(state, name) for name in _Header.__struct_fields__}
-    header = {"format": FORMAT} | lasting | {"working": working}
+    portable = {name: getattr(state, name) for name in _Header.__struct_fields__}
+    header = {"format": FORMAT} | portable | {"working": working}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_HEADER, json.dumps(header))
@@ -105,7 +105,7 @@ def decode(case: Case, data: bytes) -> RunState:
                 raise TooLargeError(f"it unpacks to more than {_MOST_BYTES // MEGABYTE:,} MB")
             header = dict(json.loads(archive.read(_HEADER)))
             require_format(header, FORMAT)
-            arrays = {  # reading a member whole checks its CRC
+            arrays = {  # Reading a whole member verifies its CRC.
                 name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
                 for name in set(archive.namelist()) - {_HEADER}
             }
@@ -139,9 +139,12 @@ def _state_of(header: _Header, arrays: dict[str, Any]) -> RunState:
 def _from_format_1(
     case: Case, header: dict[str, Any], arrays: dict[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Its lasting part. It held a proof's progress as an excess over the cheapest design."""
+    """Convert the version-independent part of a format 1 checkpoint to the current format.
+
+    Format 1 stored the progress of a proof as a cost in excess of the cheapest design.
+    """
     done = header.get("proof.done", -1)
-    lasting = {
+    portable = {
         "identity": header["identity"],
         "elapsed": header["elapsed"],
         "iteration": header["run.iteration"],
@@ -150,4 +153,4 @@ def _from_format_1(
         "proven_up_to": Prices(case).cost_below(done, rounding=0) if done >= 0 else None,
         "working": {"run": {"version": 0, "values": {}}},
     }
-    return lasting, {"front": arrays["archive.designs"], "history": arrays["history.rows"]}
+    return portable, {"front": arrays["archive.designs"], "history": arrays["history.rows"]}

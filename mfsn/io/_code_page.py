@@ -1,7 +1,7 @@
-"""Which Windows code page a text is in. Nothing in the file says so.
+"""Guessing the Windows code page of a text, which the file itself does not record.
 
-Each page gets the likelihood of the words that it gives, from how common their characters are in
-the languages that it serves. The user's locale counts in its favour. Scores are natural logarithms.
+Each page is scored by the log-likelihood of the words that it decodes to, using the frequency of
+their characters in the languages that use the page. The page of the user's locale gets a bonus.
 """
 
 import locale
@@ -14,7 +14,7 @@ from contextlib import suppress
 from functools import partial
 
 _MOST_BYTES = 6000
-# For each page: the codes of its locales, and for each language its commoner and rarer letters.
+# Each page lists its locale codes, then one string per language: common letters, then rare ones.
 _LATIN = {
     "cp1252": (
         "",
@@ -46,17 +46,17 @@ _ALPHABETS = {
     "cp874": ("th", "านรอกเงม่ัวยีลิ้ดทสตะบปค หแพขจใไชืุู็โำ์ผถึซศษธณภญฟฐฉฝฤฏฮๆ๊"),
 }
 _COMMON, _RARE, _FOREIGN, _SIGN, _NEVER = -3.2, -5.2, -10.0, -6.5, -14.0
-_ACCENT = -0.8  # in Latin script, even the common ones are rarer than a plain letter
+_ACCENT = -0.8  # In Latin script, even a common accented letter is rarer than a plain one.
 _ODD_NEIGHBOUR = -5.0  # a capital after a small letter, or two scripts in one word
 _BORROWED = -2.5  # a word from another language of the same page
 _ONE_OF_SEVERAL = -0.3  # each language of a page that serves many is less likely
 _LOCALE, _WESTERN = 6.0, 1.9
 _SIGNS = "\u2019\u2018\u2013\u2014\u201c\u201d\u201e\u00ae\u2122\u00b0\u00b5\u00b7\u00a0€£¥§±×²³«»…"
-_DOUBT = 25.0  # a page that is this much less likely is not worth naming
+_SCORE_MARGIN = 25.0  # A page that scores this far below the best is not offered as an alternative.
 
 
 def code_pages(data: bytes) -> list[str]:
-    """Those that give different texts, with the likeliest first."""
+    """Return the plausible code pages, likeliest first, omitting any that repeat a decoding."""
     fields = [field for field in re.split(rb'[\x00-\x20,;"]', data) if not field.isascii()]
     sample, size = [], 0
     for field in dict.fromkeys(fields):
@@ -64,7 +64,7 @@ def code_pages(data: bytes) -> list[str]:
         if (size := size + len(field)) > _MOST_BYTES:
             break
     scores, texts = {}, {}
-    for page, (locales, score) in _pages().items():
+    for page, (locales, score) in _page_scorers().items():
         with suppress(UnicodeDecodeError):
             data.decode(page)
             texts[page] = words = tuple(field.decode(page)[:200] for field in sample)
@@ -72,16 +72,17 @@ def code_pages(data: bytes) -> list[str]:
             scores[page] += _LOCALE * _is_local(page, locales)
     ranked = sorted(scores, key=lambda page: -scores[page])
     distinct = {texts[page]: page for page in reversed(ranked)}.values()
-    return [p for p in ranked if p in distinct and scores[p] > scores[ranked[0]] - _DOUBT]
+    return [p for p in ranked if p in distinct and scores[p] > scores[ranked[0]] - _SCORE_MARGIN]
 
 
-def _pages() -> dict[str, tuple[str, Callable[[tuple[str, ...]], float]]]:
+def _page_scorers() -> dict[str, tuple[str, Callable[[tuple[str, ...]], float]]]:
+    """Return the locales and the scoring function of each code page."""
     pages: dict[str, tuple[str, Callable[[tuple[str, ...]], float]]] = {
-        page: (locales, partial(_alphabetic, languages, page in _LATIN))
+        page: (locales, partial(_alphabetic_score, languages, page in _LATIN))
         for page, (locales, *languages) in (_LATIN | _ALPHABETS).items()
     }
     wide = {"gbk": "zh_cn zh_sg", "cp950": "zh_tw zh_hk", "cp932": "ja", "cp949": "ko"}
-    return pages | {page: (locales, partial(_wide, page)) for page, locales in wide.items()}
+    return pages | {page: (locales, partial(_double_byte_score, page)) for page, locales in wide.items()}
 
 
 def _is_local(page: str, locales: str) -> bool:
@@ -91,18 +92,19 @@ def _is_local(page: str, locales: str) -> bool:
     return native == page or bool({name[:2], name[:5]} & set(locales.split()))
 
 
-def _alphabetic(languages: list[str], latin: bool, words: tuple[str, ...]) -> float:
+def _alphabetic_score(languages: list[str], latin: bool, words: tuple[str, ...]) -> float:
+    """Score words as text in one of `languages`, with some borrowed from the others."""
     known = "".join(languages)
-    table = [[_spelling(word, each, known, latin) for each in languages] for word in words]
+    table = [[_word_score(word, each, known, latin) for each in languages] for word in words]
     return _ONE_OF_SEVERAL * (len(languages) > 1) + max(
         sum(max(row[main], max(row) + _BORROWED) for row in table) for main in range(len(languages))
     )
 
 
-def _spelling(word: str, language: str, known: str, latin: bool) -> float:
-    """`known` are the letters of all the page's languages."""
+def _word_score(word: str, language: str, known: str, latin: bool) -> float:
+    """Score a word in one language. `known` holds the letters of all the page's languages."""
     common, _, rare = language.partition(" ")
-    total, shouted = 0.0, word.isupper()
+    total, all_capitals = 0.0, word.isupper()
     for before, letter in zip(f" {word}", word, strict=False):
         if letter.isascii():
             total += _COMMON
@@ -117,26 +119,30 @@ def _spelling(word: str, language: str, known: str, latin: bool) -> float:
         else:
             total += _FOREIGN if letter.isalpha() else _NEVER
         if before.isalpha() and letter.isalpha() and not (before + letter).isascii():
-            total += _ODD_NEIGHBOUR * (letter.isupper() and not shouted)
+            total += _ODD_NEIGHBOUR * (letter.isupper() and not all_capitals)
             total += _ODD_NEIGHBOUR * (not latin and before.isascii() != letter.isascii())
             total += _ACCENT * (latin and not before.isascii() and not letter.isascii())
         elif not before.isalpha() and unicodedata.combining(letter):
             total += _ODD_NEIGHBOUR * (not unicodedata.category(before).startswith("M"))
-    return total - 0.3 * len(word) * shouted
+    return total - 0.3 * len(word) * all_capitals
 
 
-def _wide(page: str, words: tuple[str, ...]) -> float:
+def _double_byte_score(page: str, words: tuple[str, ...]) -> float:
     total = 0.0
     for word in words:
         for before, letter in zip(f" {word}", word, strict=False):
-            total += _COMMON if letter.isascii() else _wide_character(page, letter)
+            total += _COMMON if letter.isascii() else _character_score(page, letter)
             pair = before + letter
             total += _ODD_NEIGHBOUR * (not pair.isascii() and bool(re.search("[a-z]", pair)))
     return total
 
 
-def _wide_character(page: str, letter: str) -> float:
-    """Each standard has its common characters in one block: its share of text, over its size."""
+def _character_score(page: str, letter: str) -> float:
+    """Return the log-probability of a character in a double-byte code page.
+
+    Each standard keeps its common characters in one block, so the probability is the block's share
+    of typical text divided by the block's size.
+    """
     code = letter.encode(page, "replace")
     lead, trail = code[0], code[-1]
     if page == "cp932" and ("\u3041" <= letter <= "\u30fc"):

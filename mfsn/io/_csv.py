@@ -13,18 +13,20 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]], *, names: Iterable[str]) -> None:
-    """`names` are the users' words that the rows may hold.
+    """Write rows as CSV. `names` are the user-supplied names that the rows may contain.
 
-    Excel needs a byte-order mark to read any that are not ASCII. Scripts prefer a file without.
+    A byte-order mark is written only if a name is not ASCII: Excel needs the mark to read such
+    names, but it gets in the way of scripts.
     """
     encoding = "utf-8" if all(name.isascii() for name in names) else "utf-8-sig"
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding=encoding, newline="")
-        csv.writer(text).writerows(map(_cell, row) for row in rows)
+        csv.writer(text).writerows(map(_csv_value, row) for row in rows)
         text.detach()
 
 
-def _cell(value: object) -> object:
+def _csv_value(value: object) -> object:
+    """Return a value for CSV output, escaping text that a spreadsheet would run as a formula."""
     if isinstance(value, str):
         return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
     return "" if isinstance(value, float) and math.isnan(value) else plain(value)

@@ -1,4 +1,4 @@
-"""Design files, which name their suppliers."""
+"""Reading and writing design files, which identify suppliers by name."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ from ..model._population import checked_design, fitted, least_count
 from ._atomic import write_text
 from ._documents import PathLike, as_list, plain, read_json, with_keys
 
-# What `mfsn choose --json` adds to a design. Its output is a design file too.
+# `mfsn choose --json` adds these keys to a design, and its output must load as a design file.
 _FIGURES: tuple[str, ...] = (
     "cost",
     "reliability",
@@ -53,7 +53,10 @@ def design_document(case: Case, design: Design) -> dict[str, Any]:
 
 
 def design_tables(case: Case, design: Design, blank: Sequence[str | None]) -> dict[str, Any]:
-    """`blank` is what an empty station of each process names. A mixed one's cells are lists."""
+    """Return a design's `supplier` and `count` tables, with lists for a mixed station.
+
+    `blank` gives, for each process, the supplier name to write for an empty station.
+    """
     supplier, count = design._layers
     counts = count[0].tolist()
     names: list[list[Any]] = [
@@ -80,11 +83,14 @@ def design_from_document(case: Case, document: object) -> Design:
 
 
 def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, least: int) -> Design:
-    """With as many lines as the document has. `suppliers` are those of each process."""
+    """Parse a design document into a design with as many lines as the document has.
+
+    `suppliers` maps each process to its suppliers' names, and `least` is the smallest valid count.
+    """
     if isinstance(document, dict) and "front" in document:
         raise InputError("this is a whole result; `mfsn choose RESULT --json` picks a design")
     keys = with_keys(document, ["supplier", "count"], _FIGURES)
-    names, counts = (_rows(name, keys[name], len(suppliers)) for name in ("supplier", "count"))
+    names, counts = (_checked_rows(name, keys[name], len(suppliers)) for name in ("supplier", "count"))
     if len(counts) != len(names):
         raise InputError(f"count has {len(counts)} rows, and supplier has {len(names)}")
     arrays = np.zeros((2, len(names), len(suppliers), 1), dtype=np.int32)
@@ -94,7 +100,7 @@ def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, lea
                 raise ValueError
             if any(machines) or any(chosen):
                 arrays[:, line, :, 0] = list(map(tuple.index, suppliers.values(), chosen)), machines
-        except ValueError:  # the slow way reads mixed stations, and can say what is wrong
+        except ValueError:  # The slow path reads mixed stations and explains any error.
             for index, (process, known) in enumerate(suppliers.items()):
                 with located(f"line {line + 1}, {check.shown(process)}"):
                     station = _checked_station(known, chosen[index], machines[index], least)
@@ -107,7 +113,7 @@ def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, lea
 def _checked_station(
     known: tuple[str, ...], names: object, counts: object, least: int
 ) -> list[tuple[int, int]]:
-    """Each supplier's index and machines."""
+    """Validate one station, and return its pairs of supplier index and machine count."""
     if not isinstance(names, list) and not isinstance(counts, list):
         names, counts = [names], [counts]
     if not (isinstance(names, list) and isinstance(counts, list) and len(names) == len(counts)):
@@ -124,7 +130,7 @@ def _checked_station(
     return station
 
 
-def _rows(name: str, value: object, processes: int) -> list[list[Any]]:
+def _checked_rows(name: str, value: object, processes: int) -> list[list[Any]]:
     rows = as_list(name, value)
     for line, row in enumerate(rows, 1):
         if len(as_list(f"row {line} of {name}", row)) != processes:

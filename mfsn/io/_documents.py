@@ -19,7 +19,7 @@ MOST_JSON = 2048 * MEGABYTE
 
 
 def name_from(path: Path) -> str:
-    """For a case or a study that gives none."""
+    """Derive a default name for a case or a study from its file name."""
     return valid_text(path.stem).strip() or "plant"
 
 
@@ -39,7 +39,10 @@ def parse_toml(data: bytes, account: Account) -> dict[str, Any]:
 
 
 def is_json(path: Path) -> bool:
-    """No case file or table starts with a brace. A pipe is left alone: a look would empty it."""
+    """Return whether a file starts with a brace, which no case file or machine table does.
+
+    A pipe is never inspected, because reading from it would consume its data.
+    """
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as file:
@@ -71,6 +74,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def with_keys(
     value: object, required: Collection[str], optional: Collection[str] = ()
 ) -> dict[str, Any]:
+    """Return `value` if it is a dictionary with all the required keys and no unknown ones."""
     if not isinstance(value, dict):
         raise InputError(f"expected the keys {', '.join(required)}, but found {shown(value)}")
     for key in value:
@@ -96,5 +100,5 @@ def require_format(document: dict[str, Any], newest: int) -> None:
 
 
 def plain(value: Any) -> Any:
-    """120 for 120.0, as it was typed."""
+    """Convert a whole float to an int, so that 120.0 is written as 120."""
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,4 +1,4 @@
-"""A method in a Python file. Only `Code.load` runs it; reading and storing it never do."""
+"""User-defined methods in Python files. Only `Code.load` executes such a file."""
 
 import ast
 import builtins
@@ -28,12 +28,12 @@ _loading: ContextVar[str | None] = ContextVar("loading", default=None)
 
 @dataclass(frozen=True)
 class Code:
-    """A function's file, and the files beside it that it imports."""
+    """The source of a user's method: its file, and the sibling files that it imports."""
 
     file: str
     function: str
-    sources: Mapping[str, str]  # by the files' names
-    folder: str = ""  # where they were read, for the sake of `__file__`
+    sources: Mapping[str, str]  # keyed by file name
+    folder: str = ""  # The folder that the files were read from is used to set `__file__`.
 
     @property
     def call(self) -> str:
@@ -44,7 +44,10 @@ class Code:
         return digest(self.call, dict(self.sources))
 
     def load(self, name: str, settings: Mapping[str, Any]) -> OwnMethod:
-        """The files run afresh each time, so that no run finds what another has left in them."""
+        """Execute the files and return the method.
+
+        They are executed anew on each call, so that no module state carries over between runs.
+        """
         token = _loading.set(self.file)
         try:
             module = _Importer(self).module(self.file)
@@ -57,13 +60,13 @@ class Code:
 
 
 def is_call(method: object) -> bool:
-    """Whether it names a file, as no built-in method does."""
+    """Return whether `method` names a Python file rather than a built-in method."""
     return isinstance(method, str) and ".py" in method.lower()
 
 
 def read_code(call: object, folder: Path) -> Code:
-    """`call` is FILE.py:FUNCTION."""
-    file, function = _parts(call)
+    """Read the source for `call`, given as FILE.py:FUNCTION, without executing it."""
+    file, function = _split_call(call)
     path = folder / file
     sources: dict[str, str] = {}
     waiting = [path]
@@ -72,7 +75,7 @@ def read_code(call: object, folder: Path) -> Code:
             continue
         with located(one):
             sources[one.name] = _source(one)
-            tree = _parsed(sources[one.name])
+            tree = _syntax_tree(sources[one.name])
             if one == path and not _may_define(tree, function):
                 defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
                 hint = f"; {check.suggestion(function, defined)}" if defined else ""
@@ -89,20 +92,20 @@ def read_code(call: object, folder: Path) -> Code:
 
 
 def code_of(function: Function) -> Code:
-    """Of a function that stands at the top level of a file."""
+    """Read the source of a function, which must be defined at the top level of a file."""
     name, path = getattr(function, "__name__", ""), None
     if inspect.isfunction(function) and function.__globals__.get(name) is function:
         path = function.__globals__.get("__file__")
     if path is None or not Path(path).is_file():
         raise InputError(
-            "a study's method travels to its workers as a file, so it must stand at the top level"
+            "a study's method is sent to its workers as a file, so it must stand at the top level"
             ' of one; name it as in call = "mine.py:climb"'
         )
     return read_code(f"{path}:{name}", Path())
 
 
 def stored_code(call: object, sources: object) -> Code:
-    file, function = _parts(call)
+    file, function = _split_call(call)
     if not (isinstance(sources, dict) and all(isinstance(s, str) for s in sources.values())):
         raise InputError("code must give the text of each file, by its name")
     if file not in sources:
@@ -111,7 +114,10 @@ def stored_code(call: object, sources: object) -> Code:
 
 
 def refuse_while_loading() -> None:
-    """A script that names its own function would otherwise start a batch in every worker."""
+    """Raise InputError if a method's file is being executed by `Code.load`.
+
+    A script that names its own function would otherwise start a batch in every worker.
+    """
     if file := _loading.get():
         raise InputError(
             f'{file} starts a batch when it is imported; put that under if __name__ == "__main__":'
@@ -119,7 +125,7 @@ def refuse_while_loading() -> None:
 
 
 def failure_in_words(error: BaseException) -> str:
-    """A traceback that starts at the user's code."""
+    """Format an error as a traceback from the user's code, or as mfsn's own message."""
     trace = error.__traceback__
     while trace and trace.tb_frame.f_code.co_filename.startswith(_PACKAGE):
         trace = trace.tb_next
@@ -129,7 +135,7 @@ def failure_in_words(error: BaseException) -> str:
 
 
 class _Importer:
-    """The files import each other privately, since a worker may hold other versions of them."""
+    """Imports a method's files in isolation, since a worker may hold other versions of them."""
 
     def __init__(self, code: Code) -> None:
         self._code = code
@@ -152,7 +158,7 @@ class _Importer:
         return builtins.__import__(name, *arguments, **options)
 
 
-def _parts(call: object) -> tuple[str, str]:
+def _split_call(call: object) -> tuple[str, str]:
     file, _, function = check.text("call", call).rpartition(":")
     if not (file.lower().endswith(".py") and function.isidentifier()):
         raise InputError(f"name a file and a function as in mine.py:climb, not {check.shown(call)}")
@@ -160,14 +166,14 @@ def _parts(call: object) -> tuple[str, str]:
 
 
 def _source(path: Path) -> str:
-    """With one kind of line end, so that a file is the same on every system."""
+    """Read a Python file with normalised line ends, so that its digest is the same everywhere."""
     try:
         return decode_source(read_bytes(path, _MOST_BYTES))
     except (SyntaxError, UnicodeDecodeError):
         raise InputError("Python cannot decode it; save it as UTF-8") from None
 
 
-def _parsed(source: str) -> ast.Module:
+def _syntax_tree(source: str) -> ast.Module:
     try:
         return ast.parse(source)
     except SyntaxError as error:

@@ -1,4 +1,4 @@
-"""A result file's figures without its designs, read many times faster than the whole."""
+"""Reading a result file without parsing its designs, which is many times faster."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +12,9 @@ from ._documents import MOST_JSON
 from ._text import read_bytes
 
 
-class Point(msgspec.Struct, gc=False):
+class OutlinePoint(msgspec.Struct, gc=False):
+    """The cost and reliability of a design on the front, with the design left as raw JSON."""
+
     cost: Annotated[float, msgspec.Meta(ge=0)]
     reliability: Annotated[float, msgspec.Meta(gt=0, le=1)]
     unreliability: Annotated[float, msgspec.Meta(ge=0, le=1)]
@@ -21,6 +23,8 @@ class Point(msgspec.Struct, gc=False):
 
 
 class Outline(msgspec.Struct):
+    """The content of a result file, with the case and the designs left as raw JSON."""
+
     format: Literal[1, 2]
     case: msgspec.Raw
     seed: int
@@ -31,7 +35,7 @@ class Outline(msgspec.Struct):
     stopped: str
     proven_up_to: float | None
     reason: str | None
-    front: list[Point]
+    front: list[OutlinePoint]
     history: list[Snapshot] = []
 
 
@@ -43,7 +47,7 @@ def read_outline(path: Path) -> Outline:
         outline = _DECODER.decode(read_bytes(path, MOST_JSON))
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(str(error)) from None
-    if any(cheaper.cost >= dearer.cost for cheaper, dearer in pairwise(outline.front)):
+    if any(cheaper.cost >= costlier.cost for cheaper, costlier in pairwise(outline.front)):
         raise InputError("its front is out of order")
     if any(len(snapshot.costs) != TARGETS for snapshot in outline.history):
         raise InputError("its history is incomplete")

@@ -22,9 +22,10 @@ TARGETS: list[float] = [round(1 / (1 + odds), 15) for odds in _ODDS.tolist()]
 
 @dataclass(frozen=True)
 class Record:
-    """The cheapest design known to reach a `target` reliability, or None if none is known.
+    """The cheapest design known to reach a `target` reliability.
 
-    If it is `proven`, there is no cheaper one, or none at all.
+    `design` is None if none is known. If the record is `proven`, no cheaper design exists; or,
+    where `design` is None, no design reaches the target.
     """
 
     target: float
@@ -33,19 +34,19 @@ class Record:
 
 
 def load_records(name: str) -> tuple[Record, ...]:
-    """Those of a bundled case, for 40 targets from 0.5 to 0.99999.
+    """Return the records of a bundled case, for 40 targets from 0.5 to 0.99999.
 
     >>> record = load_records("solar")[-1]
     >>> record.target, record.design.cost, record.proven
     (0.99999, 6366.0, True)
     """
-    return _records(check.one_of("case", name, bundled_cases()))
+    return _bundled_records(check.one_of("case", name, bundled_cases()))
 
 
 def records_for(case: Case) -> tuple[Record, ...] | None:
-    """None unless the case is a bundled one, unchanged."""
+    """Return the records of `case` if it is an unmodified bundled case, and otherwise None."""
     if case.name in bundled_cases() and case_digest(case) == case_digest(load_case(case.name)):
-        return _records(case.name)
+        return _bundled_records(case.name)
     return None
 
 
@@ -58,7 +59,7 @@ def records_document(name: str) -> dict[str, Any]:
 
 
 @cache
-def _records(name: str) -> tuple[Record, ...]:
+def _bundled_records(name: str) -> tuple[Record, ...]:
     case, document = load_case(name), records_document(name)
     designs = [scored_design(case, name, entry) for entry in document["designs"]]
     records = []

@@ -1,4 +1,4 @@
-"""Result files."""
+"""Reading and writing result files."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -21,10 +21,10 @@ from ._design_file import design_document, design_from_document
 from ._documents import PathLike, read_json, require_format, with_keys
 from ._site_figures import installed_figures, purchase_figures
 
-FORMAT = 2  # a result with no site rule and no account is still written as format 1
+FORMAT = 2  # A result with no site rule and no account is still written as format 1.
 
 
-class _Run(msgspec.Struct):
+class _RunFields(msgspec.Struct):
     """The fields that are the same in the file and in a Result."""
 
     method: str
@@ -48,7 +48,7 @@ def save_result(result: Result, path: PathLike) -> None:
 
 
 def result_json(result: Result) -> Iterator[bytes]:
-    """In pieces, a design to a line, since a large plant's front runs to many megabytes."""
+    """Yield a result's JSON in pieces, one design per line, as a front can take many megabytes."""
     case = result.case
     stored = case_document(case)
 
@@ -58,7 +58,7 @@ def result_json(result: Result) -> Iterator[bytes]:
     head: dict[str, Any] = {"format": stored["format"]}
     if case.account:
         head = {"format": FORMAT, "account": case.account}
-    head |= {name: getattr(result, name) for name in _Run.__struct_fields__}
+    head |= {name: getattr(result, name) for name in _RunFields.__struct_fields__}
     head |= installed_figures(case)
     head |= {"nearest": result.nearest and document(result.nearest), "case": stored}
     yield b"{\n"
@@ -77,12 +77,12 @@ def load_result(path: PathLike) -> Result:
 
 
 def result_in(path: Path) -> Path:
-    """A run's folder stands for its result file."""
+    """Return the result file in a run's folder, or `path` itself if it is not a folder."""
     return path / "result.json" if path.is_dir() else path
 
 
 def load_start(case: Case, path: PathLike) -> list[Design]:
-    """The designs of a design file or a result file, matched to `case` by name."""
+    """Read the designs of a design file or a result file, and match them to `case` by name."""
     with located(path):
         return [design_from_document(case, entry) for entry in start_entries(case, Path(path))]
 
@@ -100,12 +100,12 @@ def _result_from_document(document: object) -> Result:
     if not isinstance(document, dict) or "front" not in document:
         raise InputError("this is not a result file; `mfsn solve --out DIR` writes one")
     require_format(document, FORMAT)
-    fields = [name for name in _Run.__struct_fields__ if name != "history"]
+    fields = [name for name in _RunFields.__struct_fields__ if name != "history"]
     optional = ["history", "as_installed", "account"]
     with_keys(document, ["format", "case", "front", "nearest", *fields], optional)
     try:
         account = msgspec.convert(document.get("account", ()), tuple[Note, ...])
-        run = msgspec.convert(document, _Run)
+        run = msgspec.convert(document, _RunFields)
     except msgspec.ValidationError as error:
         raise InputError(f"the result is damaged: {error}") from None
     with located("case"):
@@ -115,8 +115,8 @@ def _result_from_document(document: object) -> Result:
     front = tuple(
         scored_design(case, f"front[{i}]", entry) for i, entry in enumerate(document["front"])
     )
-    for index, (cheaper, dearer) in enumerate(pairwise(front), 1):
-        if cheaper.cost >= dearer.cost or cheaper.reliability > dearer.reliability:
+    for index, (cheaper, costlier) in enumerate(pairwise(front), 1):
+        if cheaper.cost >= costlier.cost or cheaper.reliability > costlier.reliability:
             raise InputError(f"front[{index}] must cost more, and be better, than the one before")
     if not all(0 <= item.index < len(front) for item in run.compromises):
         raise InputError("a compromise points outside the front")

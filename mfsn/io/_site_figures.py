@@ -1,4 +1,4 @@
-"""What JSON output adds to a design on a site with rules. Readers work it out afresh."""
+"""The figures that JSON output adds for a case with site rules. Loading ignores them."""
 
 from typing import Any
 

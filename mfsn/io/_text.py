@@ -1,4 +1,4 @@
-"""Reading text as people save it."""
+"""Reading files within a size limit, and detecting the encoding of their text."""
 
 import codecs
 import re
@@ -12,7 +12,7 @@ from ._account import Account, valid_text
 from ._code_page import code_pages
 
 MEGABYTE = 2**20
-_MOST_PAGES = 4  # that a warning names
+_MOST_PAGES = 4  # A warning names at most this many code pages.
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,7 +38,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_open(file: IO[Any], limit: int) -> bytes:
-    """From where it stands to its end. Text comes back as UTF-8, with its mark."""
+    """Read the rest of an open file. Text is returned as UTF-8 with a byte-order mark."""
     pieces, size = [], 0
     try:
         while size <= limit and (piece := file.read(limit + 1 - size)):
@@ -66,8 +66,11 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def decoded(data: bytes, encoding: str | None, account: Account) -> str:
-    """With every line end as a line feed. `encoding` serves if the text has no mark."""
-    encoding = _marked(data) or encoding
+    """Decode text, and convert every line end to a line feed.
+
+    `encoding` is used only if the data is not recognised as Unicode by its first bytes.
+    """
+    encoding = _unicode_encoding(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -83,11 +86,12 @@ def decoded(data: bytes, encoding: str | None, account: Account) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked(data: bytes) -> str | None:
+def _unicode_encoding(data: bytes) -> str | None:
+    """Return the Unicode encoding that the first bytes indicate, if any."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    # Without a mark, UTF-16 still shows by the zero half of each ASCII letter.
+    # Without a mark, UTF-16 is recognised by the zero byte in each ASCII character.
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > min(len(data), 4096) // 8 + min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -95,7 +99,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _in_code_page(data: bytes, account: Account) -> str:
-    """Empty if none fits."""
+    """Decode with the likeliest code page and warn of it, or return "" if none fits."""
     lenient = data.decode("utf-8", "replace")
     faults = lenient.count("\ufffd")
     nearly_utf8 = len(re.findall("[^\0-\x7f]", lenient)) > 5 * faults

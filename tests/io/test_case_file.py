@@ -10,7 +10,7 @@ from tests.support.plants import awkward_case
 
 @pytest.fixture
 def edited(tmp_path):
-    """The tiny plant's two files, with one of them changed."""
+    """Return a function that copies the tiny plant's two files and edits one of them."""
 
     def edit(name, old, new):
         for suffix in ("toml", "csv"):

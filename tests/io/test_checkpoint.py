@@ -40,13 +40,13 @@ def test_a_run_killed_twice_ends_as_an_unbroken_one(path, solar, method, iterati
 
 
 @pytest.mark.parametrize("method", ["exact", "auto"])
-def test_a_proof_goes_on_where_it_stopped(path, tiny, method):
-    whole, result, spells = mfsn.solve(tiny, method, iterations=1), None, 0
+def test_a_proof_resumes_where_it_stopped(path, tiny, method):
+    whole, result, runs = mfsn.solve(tiny, method, iterations=1), None, 0
     while result is None or result.stopped == "callback":
         calls = iter([False, True])
         options = {"checkpoint": Checkpoint(path), "callback": lambda _, c=calls: next(c)}
-        result, spells = mfsn.solve(tiny, method, iterations=1, **options), spells + 1
-    assert spells > 2
+        result, runs = mfsn.solve(tiny, method, iterations=1, **options), runs + 1
+    assert runs > 2
     assert (result.front, result.proven_up_to) == (whole.front, whole.proven_up_to)
 
 
@@ -98,7 +98,7 @@ def test_a_later_format_is_refused(path, tiny):
 
 
 @pytest.mark.parametrize("part", ["search", "proof"])
-def test_another_version_of_a_method_keeps_the_lasting_part(path, tiny, part):
+def test_another_version_of_a_method_keeps_the_front_and_the_proven_cost(path, tiny, part):
     run = {"case": tiny, "method": "exact", "iterations": 1, "checkpoint": Checkpoint(path)}
     first, seen = mfsn.solve(**run, callback=lambda p: (p.proven_up_to or 0) > 1500), []
     path.write_bytes(with_part(decode(tiny, path.read_bytes()), part, version=99))

@@ -18,8 +18,8 @@ OFFERS = [
     Offer("press", "new", 14, 0.95, 60, 0.9, 9),
     Offer("oven", "A", 5, 0.99, 300, 1, 9),
 ]
-TODAY = Design([[0, 0]], [[2, 1]])
-SHOP = Case(offers=OFFERS, lines=1, demand=230, mixing=2, room=4, installed=TODAY)
+INSTALLED = Design([[0, 0]], [[2, 1]])
+SHOP = Case(offers=OFFERS, lines=1, demand=230, mixing=2, room=4, installed=INSTALLED)
 EXTENDED = Design([[[0, 1], [0, 0]]], [[[2, 1], [1, 0]]])
 
 
@@ -36,8 +36,11 @@ def test_the_order_of_a_stations_suppliers_does_not_matter():
 
 
 def test_a_design_with_no_mixed_station_needs_no_last_axis():
-    assert mfsn.evaluate(replace(SHOP, demand=9), TODAY.supplier, TODAY.count).reliability > 0.98
-    assert mfsn.solve(SHOP, "nsga2", iterations=0, start=TODAY).evaluations
+    case = replace(SHOP, demand=9)
+    score = mfsn.evaluate(case, INSTALLED.supplier, INSTALLED.count)
+    assert score.reliability == pytest.approx((1 - 0.1**2) * 0.99)
+    cheapest = mfsn.solve(case, "nsga2", iterations=0, start=INSTALLED).front[0]
+    assert (cheapest.cost, cheapest.reliability) == (0, pytest.approx(score.reliability))
 
 
 def test_arrays_that_do_not_fit_are_named():
@@ -87,7 +90,7 @@ def test_a_bad_mixed_station_is_named(tmp_path, supplier, count, message):
         mfsn.load_design(SHOP, path)
 
 
-def test_todays_plant_may_mix_more_than_a_new_design():
+def test_the_installed_design_may_mix_more_than_a_new_design():
     case = replace(SHOP, mixing=1, installed=EXTENDED, demand=200)
     result = mfsn.solve(case)
     assert_front(result, site_front(case, 0.5, 0.99999))
@@ -115,7 +118,7 @@ def test_every_output_shows_the_extension(cli, tmp_path):
     assert why["simulation"]["low"] < why["reliability"] < why["simulation"]["high"]
 
 
-def test_the_stored_sample_with_mixing_opens_whole():
+def test_the_stored_sample_with_mixing_loads_without_loss():
     result = mfsn.load_result(DATA / "formats" / "2" / "mixed-result.json")
     assert result.case == replace(SHOP, installed=EXTENDED)
     assert_sound(result)

@@ -27,7 +27,7 @@ def test_an_accent_matches_however_it_is_encoded(tmp_path):
     assert mfsn.load_design(case, tmp_path / "design.json").supplier[0, 0] == 1
 
 
-def test_the_samples_of_format_1_open_whole(tmp_path):
+def test_the_samples_of_format_1_load_without_loss(tmp_path):
     folder = DATA / "formats" / "1"
     case, result = mfsn.load_case(folder / "case.toml"), mfsn.load_result(folder / "result.json")
     assert result.case == case

@@ -40,10 +40,11 @@ def test_each_rule_changes_the_format_and_the_digest(tmp_path, rule):
     assert len({case, site, replace(site)}) == 2
 
 
-def test_no_rule_spelt_out_is_no_rule():
+def test_rules_at_their_defaults_equal_no_rules():
     spelt = {"room": math.inf, "line_cost": 0, "line_reliability": 1, "limits": {}, "discounts": []}
     assert replace(press(), **spelt, installed=Design([[0]], [[0]])) == press()
-    assert json.dumps(asdict(press().offers[0]))
+    offer = press().offers[0]
+    assert mfsn.Offer(**json.loads(json.dumps(asdict(offer)))) == offer
 
 
 @pytest.mark.parametrize(
@@ -140,7 +141,9 @@ def test_the_starters_rules_work_once_switched_on(cli, tmp_path):
         assert f"\n# {key}" in text
         text = text.replace(f"\n# {key}", f"\n{key}")
     (tmp_path / "case.toml").write_text(text)
-    assert mfsn.solve(mfsn.load_case(tmp_path / "case.toml"), "local", iterations=1).front
+    result = mfsn.solve(mfsn.load_case(tmp_path / "case.toml"), "local", iterations=1)
+    assert result.front
+    assert_sound(result)
 
 
 def test_generate_takes_the_rules(cli, tmp_path):
@@ -159,7 +162,9 @@ def test_generate_takes_the_rules(cli, tmp_path):
     assert cli("generate", *flags, "--discounts", 3, "--out", tmp_path / "site.toml").status == 0
     case = mfsn.load_case(tmp_path / "site.toml")
     assert (case.room, len(case.installed.count), len(case.discounts)) == (3, 2, 3)
-    assert mfsn.solve(case, "local", iterations=2).front
+    result = mfsn.solve(case, "local", iterations=2)
+    assert result.front
+    assert_sound(result)
 
 
 def test_rules_are_axes_of_a_study(tmp_path, no_figures):
@@ -180,7 +185,7 @@ def test_rules_are_axes_of_a_study(tmp_path, no_figures):
 
 
 @pytest.mark.filterwarnings("ignore:.*another version of mfsn")
-def test_the_sample_checkpoint_of_format_2_goes_on(tmp_path):
+def test_the_sample_checkpoint_of_format_2_resumes(tmp_path):
     folder, seen = DATA / "formats" / "2", []
     case, path = (
         mfsn.load_case(folder / "case.toml"),
@@ -192,7 +197,7 @@ def test_the_sample_checkpoint_of_format_2_goes_on(tmp_path):
     assert_front(result, site_front(case, 0.5, 0.99999))
 
 
-def test_the_samples_of_format_2_open_whole(tmp_path):
+def test_the_samples_of_format_2_load_without_loss(tmp_path):
     folder = DATA / "formats" / "2"
     case, result = mfsn.load_case(folder / "case.toml"), mfsn.load_result(folder / "result.json")
     assert result.case == case

@@ -1,4 +1,4 @@
-"""Tables as people save them."""
+"""Helpers that build and read machine tables."""
 
 import io
 import warnings
@@ -17,19 +17,19 @@ CLEAN = (
 
 
 def read(content, **options):
-    """The case, and the text of its warnings, which must be those of its account."""
+    """Return the case and the text of its warnings, checking that they match its account."""
     file = io.BytesIO(content.encode() if isinstance(content, str) else content)
     file.name = "quotes.csv"
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         case = mfsn.load_case(file, lines=1, demand=2000, **options)
-    told = [note.text for note in case.account if note.level == "warning"]
-    assert [str(warning.message) for warning in raised] == told
-    return case, "\n".join(told)
+    warned = [note.text for note in case.account if note.level == "warning"]
+    assert [str(warning.message) for warning in raised] == warned
+    return case, "\n".join(warned)
 
 
 def workbook(*, hidden=(), merges=(), **sheets):
-    """A cell may be a pair of a value and its format's properties."""
+    """Return an .xlsx file. A cell is a value, or a pair of a value and format properties."""
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
         for name, rows in sheets.items():

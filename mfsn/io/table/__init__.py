@@ -1,1 +1,1 @@
-"""Machine tables, as people save them."""
+"""Reading machine tables from spreadsheets and delimited text."""

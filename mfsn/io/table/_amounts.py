@@ -1,28 +1,34 @@
-"""The digits of a table's numbers. What one cell leaves open, the others may settle."""
+"""Resolving numbers such as 1,200, whose value depends on the table's decimal mark."""
 
 from collections.abc import Iterable
 from decimal import Decimal
 
 from ...model._errors import InputError
 from ._cells import Cell
-from ._numbers import Number, parse_number
+from ._numbers import parse_number
 
 SHARES = ("reliability", "yield")
 _COUNTS = ("stock", "price break")
 
 
 class Amounts:
+    """Reads the numbers of a table, using the decimal mark that its unambiguous cells show."""
+
     def __init__(self, cells: Iterable[Cell]) -> None:
         numbers = filter(None, (parse_number(cell.value) for cell in cells))
         self._marks = {mark for n in numbers if len(n.readings) == 1 for mark in n.readings}
 
-    def of(self, name: str, cell: Cell, number: Number | None = None) -> Decimal:
-        number = number or number_in(name, cell)
+    def of(self, name: str, cell: Cell) -> Decimal:
+        """Return the number in a cell of the column `name`. Raise InputError if it is ambiguous."""
+        if not cell.filled:
+            raise InputError(f"{name} is empty; fill it in")
+        if not (number := parse_number(cell.value)):
+            raise not_a_number(name, cell)
         amounts = set(number.readings.values())
         if len(amounts) > 1 and len(self._marks) == 1:
             amounts = {number.readings[mark] for mark in self._marks}
         elif len(amounts) > 1 and name in SHARES:
-            amounts = {min(amounts)}  # the other is at least 1,000
+            amounts = {min(amounts)}  # The other reading is at least 1,000, which is too large.
         elif len(amounts) > 1 and name in _COUNTS and not self._marks:
             amounts = {amount for amount in amounts if amount == int(amount)}
         if len(amounts) > 1:
@@ -32,14 +38,6 @@ class Amounts:
                 " it; write it with no thousands separator, or with more or fewer decimals"
             )
         return amounts.pop()
-
-
-def number_in(name: str, cell: Cell) -> Number:
-    if number := parse_number(cell.value):
-        return number
-    if not cell.filled:
-        raise InputError(f"{name} is empty; fill it in")
-    raise not_a_number(name, cell)
 
 
 def not_a_number(name: str, cell: Cell) -> InputError:

@@ -1,4 +1,4 @@
-"""The zip files in which .xlsx and .ods workbooks come."""
+"""Unpacking the zip archives that hold .xlsx and .ods workbooks."""
 
 import io
 import zipfile
@@ -11,7 +11,7 @@ DAMAGED = "it is damaged, locked by a password, or not a workbook; save it again
 
 
 def parts_of(data: bytes) -> dict[str, bytes]:
-    """By name, with / between folders. Only XML is unpacked; other parts are empty."""
+    """Return an archive's members by path. Only XML is unpacked; other members are empty."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
             raise TooLargeError(
@@ -29,7 +29,10 @@ def parts_of(data: bytes) -> dict[str, bytes]:
 
 
 def checked_xml(data: bytes) -> bytes:
-    """Entities could make it grow past the limit, and no spreadsheet writes them."""
+    """Return XML unchanged, unless it declares entities.
+
+    Entities could expand it past the size limit, and no spreadsheet program writes them.
+    """
     if b"<!ENTITY" in data:
         raise InputError(DAMAGED)
     return data

@@ -1,4 +1,4 @@
-"""Cells, rows and sheets, with all that a file says of them besides their values."""
+"""Cells, rows and sheets, with the formatting that affects how their values are read."""
 
 import datetime
 import re
@@ -11,18 +11,18 @@ from ...model._checks import shown
 from ...model._errors import TooLargeError
 
 MOST_COLUMNS = 16_384
-_MOST_CELLS = 5_000_000  # from A1 to the last row and column that hold a value
-# As spreadsheets write their errors into text files, in any language.
+_MOST_CELLS = 5_000_000  # This counts from A1 to the last row and column with a value.
+# This matches the error codes that spreadsheets write into text files, in any language.
 _ERROR = re.compile(r"#[^\W\d_]+(/0)?[!?]|#N/[ADV]|#NV|#{3,}|Err:\d{3}|#[¡¿]\w+(/0)?[!?]")
 
 
 @dataclass(frozen=True, slots=True)
 class Cell:
     value: object = ""  # text, a number, a truth value, a date, or a duration
-    unit: str = ""  # that its format shows
-    percent: bool = False  # its format shows it a hundred times as large
-    fault: str = ""  # why it has no value that can be used, after "cost is"
-    doubt: str = ""  # what to tell if it is used
+    unit: str = ""  # the unit that the number format displays
+    percent: bool = False  # whether the number format displays the value as a percentage
+    fault: str = ""  # why the value is unusable, worded to follow "cost is"
+    doubt: str = ""  # a warning to give if the cell is used
     struck: bool = False
     merged: str = ""  # "down" or "across", if it repeats the first cell of a merge
 
@@ -42,7 +42,7 @@ class Cell:
 
     @property
     def seen(self) -> str:
-        """As a message quotes it."""
+        """The cell's content, as an error message quotes it."""
         if isinstance(self.value, datetime.date):
             return f"the date {self.text}"
         if isinstance(self.value, datetime.timedelta):
@@ -56,8 +56,8 @@ EMPTY = Cell()
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
-    number: int  # from 1
+class SheetRow:
+    number: int  # counted from 1
     cells: Sequence[Cell]
     hidden: bool = False
 
@@ -66,12 +66,12 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class InputSheet:
     name: str | None  # None for a text file
-    rows: Iterable[Row]  # those that hold anything
+    rows: Iterable[SheetRow]  # Empty rows are omitted.
     hidden: bool = False
     hidden_columns: Sequence[range] = ()
-    doubts: Sequence[str] = ()  # what to tell if it is read
+    doubts: Sequence[str] = ()  # warnings to give if the sheet is used
     separator: str = ""
 
 
@@ -85,8 +85,8 @@ def error_cell(code: str) -> Cell:
     return Cell(fault=f"the error {shown(code)}; mend the formula, or type the value")
 
 
-def runs_cell(runs: Iterable[tuple[str, bool]]) -> Cell:
-    """From pieces of text, each of which may be struck out."""
+def rich_text_cell(runs: Iterable[tuple[str, bool]]) -> Cell:
+    """Build a cell from runs of rich text, given as pairs of text and strike-through flag."""
     runs = list(runs)
     kept, gone = ("".join(text for text, out in runs if out == side) for side in (False, True))
     if not gone.strip():
@@ -96,13 +96,14 @@ def runs_cell(runs: Iterable[tuple[str, bool]]) -> Cell:
     return replace(text_cell(kept), doubt="the part that is struck out was left out")
 
 
-def letters(index: int) -> str:
-    return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+def column_letters(index: int) -> str:
+    """Return the spreadsheet name of a column: A for 0, and AA for 26."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 @dataclass
-class Grid:
-    """Collects a workbook's sheet. Rows and columns count from 0."""
+class SheetBuilder:
+    """Collects the cells of a workbook's sheet. Rows and columns are numbered from 0."""
 
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
@@ -114,18 +115,18 @@ class Grid:
     def put(self, row: int, column: int, cell: Cell) -> None:
         if cell.filled:
             self._height, self._width = max(self._height, row + 1), max(self._width, column + 1)
-            _require_size(self._height * self._width)
+            _require_cell_count(self._height * self._width)
             self._cells.setdefault(row, {})[column] = cell
 
-    def sheet(self, name: str, hidden: bool, doubts: Sequence[str] = ()) -> Sheet:
+    def sheet(self, name: str, hidden: bool, doubts: Sequence[str] = ()) -> InputSheet:
         self._fill_merges()
-        return Sheet(name, self._rows(), hidden, self.hidden_columns, doubts)
+        return InputSheet(name, self._rows(), hidden, self.hidden_columns, doubts)
 
     def _fill_merges(self) -> None:
         area = 0
         for rows, columns in self.merges:
             rows, columns = rows[: self._height], columns[: self._width]
-            _require_size(area := area + len(rows) * len(columns))
+            _require_cell_count(area := area + len(rows) * len(columns))
             first = self._cells.get(rows.start, {}).get(columns.start)
             if first is None:
                 continue
@@ -134,16 +135,16 @@ class Grid:
                 cells.update(dict.fromkeys(columns, across) | {columns.start: down})
             self._cells[rows.start][columns.start] = first
 
-    def _rows(self) -> Iterator[Row]:
+    def _rows(self) -> Iterator[SheetRow]:
         hidden = sorted(self.hidden_rows, key=lambda span: -span.start)
         for row, cells in sorted(self._cells.items()):
             while hidden and hidden[-1].stop <= row:
                 hidden.pop()
             listed = [cells.get(column, EMPTY) for column in range(max(cells) + 1)]
-            yield Row(row + 1, listed, bool(hidden) and row in hidden[-1])
+            yield SheetRow(row + 1, listed, bool(hidden) and row in hidden[-1])
 
 
-def _require_size(cells: int) -> None:
+def _require_cell_count(cells: int) -> None:
     if cells > _MOST_CELLS:
         raise TooLargeError(
             f"a sheet spans more than the limit of {_MOST_CELLS:,} cells;"

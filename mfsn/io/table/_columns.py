@@ -1,4 +1,4 @@
-"""Which column holds what, and where its unit is stated."""
+"""Identifying the columns of a machine table, and the units that their headers state."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from ...model._checks import shown, suggestion
 from ...model._errors import InputError
 from .._account import Account
-from ._cells import Row, letters
-from ._headers import is_literal, lacking
+from ._cells import SheetRow, column_letters
+from ._headers import is_literal, missing_columns
 from ._numbers import is_placeholder, parse_number
-from ._sheets import Table
-from ._unit_columns import served_by
+from ._sheets import MachineTable
+from ._unit_columns import columns_for_unit
 from ._units import Unit, folded, unit_from
 
 NAMES, ORDERS = ("process", "supplier"), ("sequence", "number")
-# An unused column of numbers with such a word in its title may have been meant to count.
-_TELLING = re.compile(r"price|cost|discount|rebate|capacity|yield|scrap|stock|reliab")
+# An unused column of numbers with such a word in its title gets a warning, since the user
+# may have expected it to affect the result.
+_RELEVANT_TITLE = re.compile(r"price|cost|discount|rebate|capacity|yield|scrap|stock|reliab")
 _OPTIONAL = {"yield": "every yield is taken as 1", "stock": "the stock is taken as unlimited"}
 
 
@@ -24,17 +25,18 @@ _OPTIONAL = {"yield": "every yield is taken as 1", "stock": "the stock is taken 
 class Column:
     index: int
     title: str
-    units: list[Unit] = field(default_factory=list)  # that its header states
-    unit_column: int | None = None  # that states one for each row
+    units: list[Unit] = field(default_factory=list)  # the units that the header states
+    unit_column: int | None = None  # the index of a column that gives each row's unit
 
-    def state(self, texts: Iterable[str]) -> None:
+    def add_units(self, texts: Iterable[str]) -> None:
+        """Record the units that the header texts name."""
         self.units += filter(None, map(unit_from, texts))
 
 
 class Columns(dict[str, Column]):
-    """By meaning, or by the name that a limit gives."""
+    """The columns of a table by meaning. `uses` holds the resource columns that limits name."""
 
-    def __init__(self, table: Table, body: Sequence[Row], uses: Sequence[str], account: Account):
+    def __init__(self, table: MachineTable, body: Sequence[SheetRow], uses: Sequence[str], account: Account):
         self._table, self._titles, self._body, self._account = table, table.titles, body, account
         self._require_needed()
         found: dict[str, list[int]] = {}
@@ -48,8 +50,8 @@ class Columns(dict[str, Column]):
             ):
                 continue
             if len(indices) == 1 or name != "number":
-                self[name] = self._column(self._the_one(name, indices))
-        self.uses = {name: self._column(self._named(name)) for name in uses}
+                self[name] = self._column(self._choose_column(name, indices))
+        self.uses = {name: self._column(self._resource_column(name)) for name in uses}
         self._find_unit_columns()
 
     @property
@@ -58,14 +60,15 @@ class Columns(dict[str, Column]):
         return [*listed, *self.uses.values()]
 
     def settle_quantity(self, has_breaks: bool) -> None:
-        """A column called "quantity" holds price breaks if an offer has further rows."""
+        """Treat a "quantity" column as price breaks if an offer has several rows, else as stock."""
         if column := self.pop("quantity", None):
             name = "price break" if has_breaks and "price break" not in self else "stock"
             if self.setdefault(name, column) is not column:
-                self._tell_choice(name, [self[name].index, column.index], self[name].index)
+                self._report_choice(name, [self[name].index, column.index], self[name].index)
 
-    def close(self) -> None:
-        """Tell of those that have other names, or are missing, hidden or unused."""
+    def report_assumptions(self) -> None:
+        """Report the columns that were read under another name, or are missing, hidden or unused.
+        """
         for doubtful in (False, True):
             renamed = [
                 f"{shown(column.title)} as the {name}"
@@ -84,14 +87,14 @@ class Columns(dict[str, Column]):
                 hint = f"; unused columns: {unused}" if unused else ""
                 self._account.warn(f"there is no column '{name}', so {assumed}{hint}")
         if unused:
-            telling = (i for i in filled - used if _TELLING.search(folded(self._title(i))))
+            telling = (i for i in filled - used if _RELEVANT_TITLE.search(folded(self._title(i))))
             with_figures = any(parse_number(value) for i in telling for value in self._values(i))
             self._account.add(f"unused columns: {unused}", warning=with_figures)
         for index in sorted(filter(self._is_hidden, used)):
             self._account.warn(f"the column {self._label(index)} is hidden, and was read")
 
     def _require_needed(self) -> None:
-        if missing := lacking(meant.name for _, meant in self._titles):
+        if missing := missing_columns(meant.name for _, meant in self._titles):
             others = ", ".join(shown(t) for t, meant in self._titles[:20] if t and not meant.name)
             faulty = any(cell.fault for row in self._table.header for cell in row.cells)
             names = (f"'{n}'" + " (or MTBF and MTTR)" * (n == "reliability") for n in missing)
@@ -102,7 +105,7 @@ class Columns(dict[str, Column]):
             )
 
     def _find_numbered_steps(self, found: dict[str, list[int]]) -> None:
-        """Beside a column of names, one called "step" that holds numbers is the sequence."""
+        """Treat a numeric column such as "step" as the sequence if another names the process."""
         numbered = [i for i in found["process"] if all(map(parse_number, self._values(i)))]
         if len(numbered) == 1 < len(found["process"]) and "sequence" not in found:
             found["process"].remove(numbered[0])
@@ -114,10 +117,11 @@ class Columns(dict[str, Column]):
 
     def _column(self, index: int) -> Column:
         column = Column(index, self._titles[index][0])
-        column.state(self._titles[index][1].units)
+        column.add_units(self._titles[index][1].units)
         return column
 
-    def _the_one(self, name: str, indices: list[int]) -> int:
+    def _choose_column(self, name: str, indices: list[int]) -> int:
+        """Choose among the columns that could be `name`, preferring visible and exact titles."""
         def rank(index: int) -> tuple[object, ...]:
             title, meant = self._titles[index]
             return self._is_hidden(index), meant.doubt, not is_literal(title, name)
@@ -127,17 +131,17 @@ class Columns(dict[str, Column]):
             titles = " and ".join(map(self._label, indices[:4]))
             raise InputError(f"the columns {titles} could each be the {name}; rename all but one")
         if others:
-            self._tell_choice(name, indices, best)
+            self._report_choice(name, indices, best)
         return best
 
-    def _tell_choice(self, name: str, indices: list[int], chosen: int) -> None:
+    def _report_choice(self, name: str, indices: list[int], chosen: int) -> None:
         titles = " and ".join(map(self._label, indices[:4]))
         self._account.warn(
             f"of the columns {titles}, {self._label(chosen)} was taken as the {name}"
         )
 
-    def _named(self, name: str) -> int:
-        """One that a limit names. Letter case, and a unit in brackets, do not matter."""
+    def _resource_column(self, name: str) -> int:
+        """Find the column that a limit names, ignoring letter case and any unit in brackets."""
         titles = [title for title, _ in self._titles]
         lowest = [cell.text for cell in self._table.header[-1].cells]
         fitting = (
@@ -161,7 +165,7 @@ class Columns(dict[str, Column]):
             if any(parse_number(value) and not str(value).startswith("1/") for value in values):
                 numeric.add(index)
             elif values:
-                for name in served_by(
+                for name in columns_for_unit(
                     self._title(index), index, list(map(str, values)), places, numeric
                 ):
                     if (column := figures[name]).unit_column is None:
@@ -180,4 +184,4 @@ class Columns(dict[str, Column]):
         return any(index in span for span in self._table.sheet.hidden_columns)
 
     def _label(self, index: int) -> str:
-        return shown(title) if (title := self._title(index)) else letters(index)
+        return shown(title) if (title := self._title(index)) else column_letters(index)

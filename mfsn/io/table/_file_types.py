@@ -1,4 +1,4 @@
-"""From a file's bytes to its sheets. The first bytes decide the kind, never the name."""
+"""Splitting a file into sheets. Its type is detected from its first bytes, not its name."""
 
 import csv
 import io
@@ -9,13 +9,14 @@ from ...model._errors import InputError, TooLargeError
 from .._account import Account
 from .._text import MEGABYTE, decoded, require_size
 from ._archives import DAMAGED, checked_xml, parts_of
-from ._cells import MOST_COLUMNS, Row, Sheet, text_cell
+from ._cells import MOST_COLUMNS, SheetRow, InputSheet, text_cell
 
 MOST_BYTES, _MOST_TEXT = 32 * MEGABYTE, 16 * MEGABYTE
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta)", re.IGNORECASE)
 _SEPARATORS = ",;\t|"
-_ROW_IN_CELL = 6  # so many separators on a cell's second line are a row that a quote has swallowed
+# This many separators after a line break within a cell indicate an unclosed quote.
+_ROW_IN_CELL = 6
 
 
 def is_workbook(data: bytes) -> bool:
@@ -24,8 +25,8 @@ def is_workbook(data: bytes) -> bool:
 
 def sheets_in(
     data: bytes, sheet: str | None, encoding: str | None, account: Account
-) -> list[Sheet]:
-    """A text file gives one for each separator that it might have."""
+) -> list[InputSheet]:
+    """Return a workbook's sheets or, for a text file, one sheet for each possible separator."""
     if data.startswith(b"%PDF"):
         raise InputError("this is a PDF file; give the table as .xlsx, .ods or .csv")
     if is_workbook(data):
@@ -33,14 +34,14 @@ def sheets_in(
             return list(_workbook(data, sheet))
         except InputError:
             raise
-        except Exception:  # damage shows in a reader as almost any error
+        except Exception:  # A damaged file can make a parser raise almost any error.
             raise InputError(DAMAGED) from None
     require_size(len(data), _MOST_TEXT)
     text = decoded(data, encoding, account)
-    return [Sheet(None, _records(text, mark), separator=mark) for mark in _SEPARATORS]
+    return [InputSheet(None, _delimited_rows(text, mark), separator=mark) for mark in _SEPARATORS]
 
 
-def _workbook(data: bytes, sheet: str | None) -> Iterator[Sheet]:
+def _workbook(data: bytes, sheet: str | None) -> Iterator[InputSheet]:
     if data.startswith(_COMPOUND):
         from ._xls import xls_sheets
 
@@ -62,7 +63,7 @@ def _workbook(data: bytes, sheet: str | None) -> Iterator[Sheet]:
     return xlsx_sheets(parts, sheet)
 
 
-def _records(text: str, separator: str) -> Iterator[Row]:
+def _delimited_rows(text: str, separator: str) -> Iterator[SheetRow]:
     def lines() -> Iterator[str]:
         for line in io.StringIO(text):
             if line.count(separator) > MOST_COLUMNS:
@@ -75,7 +76,7 @@ def _records(text: str, separator: str) -> Iterator[Row]:
             if any(cell.partition("\n")[2].count(separator) >= _ROW_IN_CELL for cell in row):
                 raise csv.Error("a cell that ends here holds whole rows")
             if any(row):
-                yield Row(number, list(map(text_cell, row)))
+                yield SheetRow(number, list(map(text_cell, row)))
     except csv.Error as error:
         cause = "a cell is too long" if "field larger" in str(error) else error
         raise InputError(f"line {reader.line_num}: {cause}; is a quote left open?") from None

@@ -1,4 +1,4 @@
-"""What a column's title means."""
+"""Recognising what a column holds from its title."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,7 @@ _SYNONYMS = {
     "mttr": "mean time to repair",
     "cycle time": "cycle, ct, takt, takt time, processing time, time per unit,"
     " 節拍, 节拍, 節拍時間, 节拍时间, 週期時間, 周期时间",
-    "quantity": "qty, 數量, 数量",  # the stock, or that of a price break
+    "quantity": "qty, 數量, 数量",  # either the stock or the quantity of a price break
     "price break": "min quantity, min qty, minimum quantity, minimum qty, moq, from quantity,"
     " from qty, quantity from, qty from, break quantity, break qty, quantity break, qty break,"
     " order quantity, order qty, minimum order, minimum order quantity, min order, min order qty,"
@@ -36,7 +36,7 @@ _SYNONYMS = {
     " step no, step number, process no, process number, process sequence, op, op no, op seq,"
     " operation no, operation number, operation sequence, stage no, station no,"
     " 順序, 顺序, 工序號, 工序号",
-    "number": "no, nr, order, position, pos, 序號, 序号",  # perhaps a sequence, perhaps of the row
+    "number": "no, nr, order, position, pos, 序號, 序号",  # a step number or a row number
 }
 _MEANINGS = {
     word.replace(" ", ""): name
@@ -45,7 +45,7 @@ _MEANINGS = {
 }
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _OTHER_SCRIPT = re.compile(r"[^\W\d_a-z\u00c0-\u024f]+")
-_LONGEST = 100  # letters in a title
+_LONGEST = 100  # characters in a title
 _NEEDED = (
     {"process"},
     {"supplier"},
@@ -57,32 +57,35 @@ _NEEDED = (
 
 
 @dataclass(frozen=True)
-class Heading:
+class TitleMeaning:
+    """The meaning of a column title. `name` is None if the title is not recognised."""
+
     name: str | None = None
-    units: tuple[str, ...] = ()  # whatever else it says
-    doubt: int = 0  # 1 if only a part of it names the column; 2 if the rest might contradict that
+    units: tuple[str, ...] = ()  # the rest of the title, which may name units
+    doubt: int = 0  # 1 if only part of the title matches; 2 if the rest might contradict it
 
 
 @lru_cache(maxsize=4096)
-def heading(title: str) -> Heading:
+def parse_title(title: str) -> TitleMeaning:
+    """Return the standard column name and the units that a title gives."""
     text = folded(title)
     if not text or len(text) > _LONGEST:
-        return Heading()
+        return TitleMeaning()
     inside, outside = _BRACKETS.findall(text), _BRACKETS.sub(" ", text).strip()
-    for part, doubt in _parts(outside, inside):
-        if named := _named(part):
-            for inner in filter(None, map(_named, inside)):
+    for part, doubt in _title_parts(outside, inside):
+        if named := _match_name(part):
+            for inner in filter(None, map(_match_name, inside)):
                 if (named.name, inner.name) == ("capacity", "cycle time"):
                     named = inner
-            units = (words for words in inside if not _named(words))
-            return Heading(named.name, (*named.units, *units), doubt)
+            units = (words for words in inside if not _match_name(words))
+            return TitleMeaning(named.name, (*named.units, *units), doubt)
     if (unit := unit_from(outside)) and unit.kind == "rate":
-        return Heading("capacity", (outside,), 1)
-    return Heading(None, tuple(inside))
+        return TitleMeaning("capacity", (outside,), 1)
+    return TitleMeaning(None, tuple(inside))
 
 
-def _parts(outside: str, inside: list[str]) -> Iterator[tuple[str, int]]:
-    """The whole title, and then each part that could be its name in another language."""
+def _title_parts(outside: str, inside: list[str]) -> Iterator[tuple[str, int]]:
+    """Yield the whole title, then each part that could be a translation, each with its doubt."""
     yield outside, 0
     latin = _OTHER_SCRIPT.sub(" ", outside).strip(" /|-\n")
     yield latin, 1
@@ -91,34 +94,35 @@ def _parts(outside: str, inside: list[str]) -> Iterator[tuple[str, int]]:
     yield from ((part, 2) for part in re.split(r"/|\n|\|| - ", outside))
 
 
-def _named(text: str) -> Heading | None:
-    """A known name, perhaps with a unit after it, or a word such as "daily" before it."""
-    if name := _MEANINGS.get(_letters(text.replace("#", "no"))) or _MEANINGS.get(_letters(text)):
+def _match_name(text: str) -> TitleMeaning | None:
+    """Match a known name, optionally followed by a unit or preceded by a word such as "daily"."""
+    if name := _MEANINGS.get(_alphanumerics(text.replace("#", "no"))) or _MEANINGS.get(_alphanumerics(text)):
         signs = re.sub(r"[\w\s.,:;*#/_-]", "", text)
-        return Heading(name, (signs,) if signs else ())
+        return TitleMeaning(name, (signs,) if signs else ())
     for cut in reversed([gap.start() for gap in re.finditer(r"[\W_]", text)]):
         before, after = text[:cut], text[cut:].lstrip(" ,_-:")
         for words, rest in ((before, after.replace("_", " ")), (after, before)):
-            unit = unit_from(rest) if (name := _MEANINGS.get(_letters(words))) else None
+            unit = unit_from(rest) if (name := _MEANINGS.get(_alphanumerics(words))) else None
             if unit and unit.kind != "other" and (words is before or unit.kind == "rate"):
                 return (
                     None
                     if rest in ("unit", "units") and name != "stock"
-                    else Heading(name, (rest,))
+                    else TitleMeaning(name, (rest,))
                 )
     return None
 
 
-def _letters(text: str) -> str:
+def _alphanumerics(text: str) -> str:
     return re.sub(r"[\W_]", "", text)
 
 
 def is_literal(title: str, name: str) -> bool:
+    """Return whether a title is `name` itself, apart from letter case and bracketed text."""
     return _BRACKETS.sub("", folded(title)).strip() == folded(name)
 
 
-def lacking(names: Iterable[str | None]) -> list[str]:
-    """The columns that no table can do without."""
+def missing_columns(names: Iterable[str | None]) -> list[str]:
+    """Return the required columns that are missing from `names`."""
     given = set(names)
     missing = (needed for needed in _NEEDED if not needed & given)
     return list(dict.fromkeys(min(needed - {*TIMES, "cycle time"}) for needed in missing))

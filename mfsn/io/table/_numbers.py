@@ -1,4 +1,4 @@
-"""The ways in which one cell can be read as a number."""
+"""Parsing a cell as a number, under each possible decimal mark."""
 
 import datetime
 import math
@@ -11,45 +11,45 @@ from functools import lru_cache
 
 from ._cells import Cell
 
-_LONGEST = 60  # letters
-_DOTTED = ("rs", "fr", "sf", "kr", "rp")  # currencies that are written with a stop
-# Before the digits, the digits with their marks, and after them.
+_LONGEST = 60  # characters in a number
+_DOTTED = ("rs", "fr", "sf", "kr", "rp")  # currencies abbreviated with a full stop
+# The three groups are the prefix, the digits with their separators, and the suffix.
 _PARTS = re.compile(
     r"([^\d.,+-]*)([+-]?[\d.,][\d.,' ]*(?:e[+-]?\d{1,3})?)(\D*(?:(?<=m)[23]|(?<=/)\d+ ?h\D*)?)"
 )
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
-def _pattern(mark: str, group: str) -> re.Pattern[str]:
-    """Groups of three, or of two before the last as in India."""
+def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
+    """Match a number whose digits are in groups of three, or in Indian groups of two and three."""
     whole = rf"\d*|[1-9]\d{{0,2}}([{group}' ])(?:(?:\d{{3}}\1)*|(?:\d\d\1)*)\d{{3}}"
     return re.compile(rf"[+-]?(?:{whole})(?:[{mark}]\d*)?(?:e[+-]?\d+)?")
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 @dataclass(frozen=True)
 class Number:
-    readings: dict[str, Decimal]  # under each decimal mark that makes sense of it
-    unit: str  # what stands before and after the digits, in lower case
+    readings: dict[str, Decimal]  # the value under each decimal mark that fits the text
+    unit: str  # the text before and after the digits, in lower case
 
 
 def parse_number(cell: object) -> Number | None:
-    return _parsed(cell) if isinstance(cell, str | int | float) else None
+    return _parse_cached(cell) if isinstance(cell, str | int | float) else None
 
 
-@lru_cache(maxsize=2**16, typed=True)  # each cell is looked at several times
-def _parsed(cell: str | float) -> Number | None:
+@lru_cache(maxsize=2**16, typed=True)  # Each cell is parsed several times.
+def _parse_cached(cell: str | float) -> Number | None:
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         if not math.isfinite(cell):
             return None
-        # Excel itself keeps 15 digits; the rest is the noise of its formulas.
+        # Excel itself keeps 15 digits; any further ones are rounding error.
         return Number(dict.fromkeys(_PATTERNS, Decimal(f"{cell:.15g}")), "")
     if not isinstance(cell, str) or len(cell.strip()) > _LONGEST:
         return None
     if any(unicodedata.category(letter) == "No" for letter in re.sub("m[²³]", "", cell)):
-        return None  # a raised footnote mark would pass for a digit
+        return None  # A superscript footnote mark would otherwise be read as a digit.
     text = unicodedata.normalize("NFKC", cell).casefold().strip().removeprefix("'")
     text = re.sub(r"(?<=\d)([.,])[-\u2013\u2014]{1,2}(?!\d)", r"\g<1>00", text)  # as in 1.200,-
     text = re.sub(r"^([^\W\d]{2,3})\. ?(?=\d)", r"\1 ", text) if text[:2] in _DOTTED else text
@@ -65,13 +65,13 @@ def _parsed(cell: str | float) -> Number | None:
 
 
 def parse_clock(value: object) -> tuple[Decimal, ...] | None:
-    """The fields of a duration such as 2:30 or 500:00:00."""
+    """Return the fields of a duration such as 2:30 or 500:00:00, or None for any other value."""
     parts = _CLOCK.fullmatch(value) if isinstance(value, str) and len(value) < _LONGEST else None
     return tuple(map(Decimal, filter(None, parts.groups()))) if parts else None
 
 
 def has_figure(cells: Iterable[Cell]) -> bool:
-    """A unit such as 1/h or 1000 pcs/day is none."""
+    """Return whether any cell holds a number. Units such as 1/h or 1000 pcs/day do not count."""
     return any(
         isinstance(cell.value, datetime.timedelta)
         or (parse_number(cell.value) and not re.match(r"1/|1,?000 \D|'?000", cell.text))

@@ -10,15 +10,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from xml.etree.ElementTree import Element, fromstring
 
 from ...model._checks import one_of
-from ._cells import EMPTY, MOST_COLUMNS, Cell, Grid, Sheet, error_cell, runs_cell
-from ._formats import NEVER_CALCULATED, STRUCK_BY_RULE, formula_cell
+from ._cells import EMPTY, MOST_COLUMNS, Cell, SheetBuilder, InputSheet, error_cell, rich_text_cell
+from ._number_formats import NEVER_CALCULATED, STRUCK_BY_RULE, formula_cell
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_LAYOUT = {"style-name", "number-columns-repeated", "content-validation-name"}  # of an empty cell
+# A cell with no content and only these attributes is empty.
+_LAYOUT = {"style-name", "number-columns-repeated", "content-validation-name"}
 
 
-def ods_sheets(documents: Sequence[bytes], wanted: str | None) -> Iterator[Sheet]:
-    """`documents` are the content, and any that hold further styles."""
+def ods_sheets(documents: Sequence[bytes], wanted: str | None) -> Iterator[InputSheet]:
+    """Yield the sheets of a workbook. `documents` holds its content, then any style files."""
     roots = [_without_namespaces(fromstring(data)) for data in documents if data]
     styles = _Styles(roots)
     tables = {table.get("name", ""): table for table in roots[0].iterfind("body/spreadsheet/table")}
@@ -27,11 +28,14 @@ def ods_sheets(documents: Sequence[bytes], wanted: str | None) -> Iterator[Sheet
         rules = (rule.get("apply-style-name", "") for rule in table.iter("condition"))
         doubts = [STRUCK_BY_RULE] * any(styles.struck(rule, False) for rule in rules)
         hidden = styles.attribute(table.get("style-name"), "table-properties", "display") == "false"
-        yield _grid(table, styles).sheet(name, hidden, doubts)
+        yield _collect_cells(table, styles).sheet(name, hidden, doubts)
 
 
 def _without_namespaces(root: Element) -> Element:
-    """LibreOffice's own value-type, which knows errors, comes last and so takes precedence."""
+    """Strip the XML namespaces from all tags and attributes, in place.
+
+    LibreOffice's own value-type attribute, which marks errors, comes last and so takes precedence.
+    """
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
         element.attrib = {key.rpartition("}")[2]: value for key, value in element.items()}
@@ -51,7 +55,7 @@ class _Styles:
         self._units: dict[str | None, str] = {}
 
     def attribute(self, name: str | None, part: str, key: str) -> str | None:
-        for _ in range(20):  # styles inherit, and damaged ones may do so in a circle
+        for _ in range(20):  # The inheritance of styles in a damaged file may be circular.
             if (style := self._named.get(name or "")) is None:
                 break
             if (holder := style.find(part)) is not None and key in holder.attrib:
@@ -60,12 +64,12 @@ class _Styles:
         return None
 
     def struck(self, name: str | None, otherwise: bool) -> bool:
-        keys = ("text-line-through-style", "text-line-through-type")  # either may stand alone
+        keys = ("text-line-through-style", "text-line-through-type")  # Either may be absent.
         lines = {self.attribute(name, "text-properties", key) for key in keys} - {None}
         return "none" not in lines if lines else otherwise
 
     def unit(self, name: str | None) -> str:
-        """The literal text of its format for positive numbers."""
+        """Return the literal text in a style's number format for positive numbers."""
         if name not in self._units:
             form = self._named.get(self.attribute(name, ".", "data-style-name") or "")
             if form is not None and (branch := form.find("map")) is not None:
@@ -78,8 +82,8 @@ class _Styles:
         return self._units[name]
 
 
-def _grid(table: Element, styles: _Styles) -> Grid:
-    grid, defaults, row = Grid(), list[str | None](), 0
+def _collect_cells(table: Element, styles: _Styles) -> SheetBuilder:
+    grid, defaults, row = SheetBuilder(), list[str | None](), 0
     for column in table.iter("table-column"):
         times = min(int(column.get("number-columns-repeated", 1)), MOST_COLUMNS - len(defaults))
         if column.get("visibility", "visible") != "visible":
@@ -94,7 +98,7 @@ def _grid(table: Element, styles: _Styles) -> Grid:
 
 
 def _put_row(
-    grid: Grid, row: Element, rows: range, defaults: list[str | None], styles: _Styles
+    grid: SheetBuilder, row: Element, rows: range, defaults: list[str | None], styles: _Styles
 ) -> None:
     end = 0
     for element in row:
@@ -109,12 +113,12 @@ def _put_row(
             grid.merges.append((range(top, top + down), range(left, left + across)))
         for column in columns[:MOST_COLUMNS]:
             style = element.get("style-name") or row.get("default-cell-style-name")
-            cell = _cell(element, style or next(iter(defaults[column : column + 1]), None), styles)
+            cell = _ods_cell(element, style or next(iter(defaults[column : column + 1]), None), styles)
             for number in rows if cell.filled else ():
                 grid.put(number, column, cell)
 
 
-def _cell(element: Element, style: str | None, styles: _Styles) -> Cell:
+def _ods_cell(element: Element, style: str | None, styles: _Styles) -> Cell:
     kind, struck = element.get("value-type"), styles.struck(style, False)
     runs = [
         run for p in element.iterfind("p") for run in (*_runs(p, struck, styles), (" ", struck))
@@ -132,7 +136,7 @@ def _cell(element: Element, style: str | None, styles: _Styles) -> Cell:
         cell = Cell(element.get("boolean-value") == "true", struck=struck)
     else:
         cell = (
-            runs_cell(runs or [(element.get("string-value", ""), struck)])
+            rich_text_cell(runs or [(element.get("string-value", ""), struck)])
             if kind or runs
             else EMPTY
         )

@@ -1,4 +1,4 @@
-"""Figures that involve time: MTBF and MTTR, rates, and cycle times."""
+"""Readers for the columns that involve time: MTBF and MTTR, rates, and cycle times."""
 
 import datetime
 import re
@@ -9,9 +9,8 @@ from decimal import Decimal
 from ...model._checks import shown
 from ...model._errors import InputError
 from .._account import Account
-from ._amounts import number_in
-from ._cells import Cell, Row
-from ._figures import Figure
+from ._cells import Cell, SheetRow
+from ._column_readers import ColumnReader
 from ._numbers import parse_clock
 from ._units import HOUR, Unit, folded, unit_from
 
@@ -20,22 +19,22 @@ _SECOND = Unit("time", "second", 1)
 _PART = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+) ?")
 
 
-class Time(Figure):
+class DurationReader(ColumnReader):
     kinds: tuple[str, ...] = ("time",)
 
-    def duration(self, row: Row) -> tuple[Decimal, Unit | None]:
+    def duration(self, row: SheetRow) -> tuple[Decimal, Unit | None]:
         cell = row[self.column.index]
         if (seconds := self._seconds(cell)) is not None:
             amount, unit = seconds, _SECOND
         else:
-            amount = self._amounts.of(self.name, cell, number_in(self.name, cell))
-            unit = self.own(row) or self.header  # type: ignore[assignment]
+            amount = self._amounts.of(self.name, cell)
+            unit = self.cell_unit(row) or self.header  # type: ignore[assignment]
         if amount < 0:
             raise InputError(f"{self.name} must be a time of 0 or more, not {cell.seen}")
         return amount, unit
 
     def _seconds(self, cell: Cell) -> Decimal | None:
-        """Of a duration that is not one number: 2:30, or 2 h 30 min."""
+        """Return the seconds in a duration such as 2:30 or 2 h 30 min, or None for other cells."""
         if isinstance(cell.value, datetime.timedelta):
             return Decimal(f"{cell.value.total_seconds():.15g}")
         if fields := parse_clock(cell.value):
@@ -56,20 +55,20 @@ class Time(Figure):
         return None
 
 
-class Capacity(Time):
-    """A rate, or the time for one unit. All of a table's are brought to the same period."""
+class CapacityReader(DurationReader):
+    """Reads rates or cycle times, and converts them to the table's common period."""
 
     kinds = ("rate", "cycle", "time", "count")
     period: Unit | None = None  # set by `settle_period`
     converted = False
 
-    def unit_at(self, row: Row) -> Unit | None:
-        own = _SECOND if self._seconds(row[self.column.index]) is not None else self.own(row)
+    def unit_at(self, row: SheetRow) -> Unit | None:
+        own = _SECOND if self._seconds(row[self.column.index]) is not None else self.cell_unit(row)
         if own and own.kind == "count" and self.header and self.header.kind != "count":
             own = replace(self.header, noun=own.noun or self.header.noun)
         return self._as_meant(own or self.header, own is _SECOND)
 
-    def value(self, row: Row) -> float:
+    def value(self, row: SheetRow) -> float:
         cell, unit, period = row[self.column.index], self.unit_at(row), self.period
         seconds = self._seconds(cell)
         amount = self._amounts.of(self.name, cell) if seconds is None else seconds
@@ -83,7 +82,7 @@ class Capacity(Time):
                     f"capacity {cell.seen} has no unit, and the others differ; add one"
                 )
             if period:
-                self.tell(row, f"no unit is given, so one per {period.name} was assumed")
+                self.report(row, f"no unit is given, so one per {period.name} was assumed")
             return float(amount)
         self._require_convertible(cell, unit, period)
         if unit.kind == "cycle":
@@ -93,6 +92,7 @@ class Capacity(Time):
         return float(amount if unit.name == period.name else amount * period.seconds / unit.seconds)
 
     def _as_meant(self, unit: Unit | None, is_duration: bool) -> Unit | None:
+        """Interpret a plain unit of time as either a cycle time or the period of a rate."""
         if unit is None or unit.kind != "time":
             return unit
         if self.name == "cycle time" or is_duration:
@@ -115,14 +115,15 @@ class Capacity(Time):
 
 
 def settle_period(
-    columns: Sequence[Capacity], used: Sequence[tuple[Capacity, Row]], account: Account
+    columns: Sequence[CapacityReader], used: Sequence[tuple[CapacityReader, SheetRow]], account: Account
 ) -> None:
-    """That of the header, or that which all cells share, or else an hour."""
+    """Set the period of all capacities: the header's, else one that all cells share, else an hour.
+    """
     units = []
     for column, row in used:
         try:
             units.append(column.unit_at(row))
-        except InputError:  # it is reported when the cell is read
+        except InputError:  # The error is reported when the cell's value is read.
             continue
     timed = [unit for unit in units if unit and unit.kind in ("rate", "cycle")]
     rates = [unit for unit in timed if unit.kind == "rate"]

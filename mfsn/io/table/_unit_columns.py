@@ -1,9 +1,9 @@
-"""Which figures a column of units is for: by its title, or else by its content and its place."""
+"""Matching a column of units to numeric columns, by its title or by its content and position."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from ._headers import TIMES, heading
+from ._headers import TIMES, parse_title
 from ._units import Unit, folded, unit_from
 
 _UNIT = r"units?|uom|unit of measure(?:ment)?|per|period|basis|time base|單位|单位"
@@ -13,17 +13,21 @@ _FOR_KIND = {"money": ("cost",), "rate": ("capacity",), "cycle": ("cycle time", 
 _FOR_KIND["time"] = (*TIMES, "cycle time", "capacity")
 
 
-def served_by(
+def columns_for_unit(
     title: str,
     index: int,
     values: Sequence[str],
     places: Mapping[str, int],
     numeric: Collection[int],
 ) -> list[str]:
-    """Of the figures in `places`. `numeric` are the unused columns that hold numbers."""
+    """Return the names of the numeric columns whose unit the column at `index` gives.
+
+    `places` maps each candidate's name to its index. `numeric` holds the indices of the unused
+    columns that contain numbers.
+    """
     titled = _TITLE.fullmatch(folded(title))
     if titled and titled[1] not in ("", "time", "rate"):
-        owner = heading(titled[1]).name or titled[1]
+        owner = parse_title(titled[1]).name or titled[1]
         return [name for name in places if folded(name) == owner]
     units = list(filter(None, map(unit_from, values)))
     kinds = {unit.kind for unit in units} - {"count"} | (
@@ -31,7 +35,7 @@ def served_by(
     )
     fitting = [name for kind in sorted(kinds) for name in _FOR_KIND.get(kind, ()) if name in places]
     beside = [name for name, place in places.items() if place == index - 1]
-    if index - 1 in numeric:  # it follows other figures, and is theirs
+    if index - 1 in numeric:  # The units belong to the unused numeric column before them.
         return []
     if not titled:
         if kinds - _FOR_KIND.keys() or (len(kinds) > 1 and kinds != {"rate", "cycle"}):
@@ -48,5 +52,5 @@ def served_by(
 
 
 def _counts_things(unit: Unit) -> bool:
-    """As "pcs/day" does, and "per day" or "once a week" do not."""
+    """Return whether a unit counts items, as "pcs/day" does and "once a week" does not."""
     return unit.kind in ("rate", "cycle") and bool(re.match(r"\w+ ?/|[a-z]ph$", folded(unit.text)))

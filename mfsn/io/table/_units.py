@@ -1,4 +1,4 @@
-"""What the words beside a number mean: a currency, a time, a rate, or just things counted."""
+"""Parsing the unit beside a number: a currency, a time, a rate, or a count of items."""
 
 import re
 import unicodedata
@@ -53,7 +53,7 @@ _SPELLINGS = {
 }
 _CURRENCIES = {code: code.upper() for code in _CODES.split()}
 _CURRENCIES |= {word: code for code, words in _SPELLINGS.items() for word in words.split()}
-# Signs that several currencies share. With nothing else to go by, one stands for the first.
+# Signs that several currencies share. By default, a sign means the first currency listed.
 SHARED_SIGNS = {
     "$": ("USD", "TWD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN", "ARS", "CLP", "COP", "BRL"),
     "¥": ("JPY", "CNY"),
@@ -77,51 +77,53 @@ _PER_MACHINE = re.compile(r"/(machine|tool|台|set)$")
 class Unit:
     kind: str  # money, time, rate, cycle (a time for one unit), count, percent, or other
     name: str  # a currency's code or shared sign, or a period
-    seconds: Seconds = 0  # of the period, if known; of a cycle, for one unit
+    seconds: Seconds = 0  # the length of the period or of one cycle; 0 if unknown
     noun: str = ""  # what is counted, unless it is just "units"
     scale: str = ""  # such as k
     text: str = field(default="", compare=False)  # as it was written
 
 
 def folded(text: str) -> str:
+    """Normalise text for comparison, ignoring letter case and Unicode variants."""
     return unicodedata.normalize("NFKC", text).casefold().strip()
 
 
 @lru_cache(maxsize=4096)
 def unit_from(text: str) -> Unit | None:
-    """None if the text says nothing, as a dash does."""
+    """Parse a unit, or return None if the text is blank or only punctuation such as a dash."""
     words = re.sub(r"^in |\.$", "", folded(text).strip("()[]{} -\u2013\u2014:,"))
     words = re.sub(r" ?/ ?|(^| )(per|pro|an?) |每", "/", " ".join(words.split()))
     words = _PER_MACHINE.sub("", re.sub(r"^(\w+)\^?[-\u2212]1$", r"/\1", words))
     if not words:
         return None
-    return Unit(*_meaning(_RATES.get(words, words)), text=text.strip())
+    return Unit(*_unit_fields(_RATES.get(words, words)), text=text.strip())
 
 
-def _meaning(words: str) -> tuple[str, str, Seconds, str, str]:
+def _unit_fields(words: str) -> tuple[str, str, Seconds, str, str]:
+    """Return the kind, name, seconds, noun and scale of a normalised unit."""
     if words in ("%", "percent", "pct"):
         return "percent", "%", 0, "", ""
     if (time := re.sub(r"^(operating|working|running) ", "", words)) in _TIMES:
         return "time", *_TIMES[time], "", ""
     if (cycle := _CYCLE.fullmatch(words)) and cycle[1] in _TIMES and cycle[3] not in _TIMES:
         name, seconds = _TIMES[cycle[1]]
-        return "cycle", name, Decimal(seconds) / int(cycle[2] or 1), _noun(cycle[3])[0], ""
+        return "cycle", name, Decimal(seconds) / int(cycle[2] or 1), _noun_and_scale(cycle[3])[0], ""
     if words in _CLOCKS:
         return "time", *_TIMES[_CLOCKS[words]], "", ""
     above, slash, below = words.partition("/")
-    if (money := _money(above)) and (not slash or below in _COUNTED):
+    if (money := _currency_and_scale(above)) and (not slash or below in _COUNTED):
         return "money", money[0], 0, "", money[1]
     is_period = below in _TIMES or re.fullmatch(r"\d+ ?(h|hr|hours?)", below)
-    if is_period and not money and above not in _TIMES and " " not in _noun(above)[0]:
-        return "rate", *_TIMES.get(below, (below, 0)), *_noun(above)
-    noun, scale = _noun(words)
+    if is_period and not money and above not in _TIMES and " " not in _noun_and_scale(above)[0]:
+        return "rate", *_TIMES.get(below, (below, 0)), *_noun_and_scale(above)
+    noun, scale = _noun_and_scale(words)
     if not slash and (not noun or noun in _PRODUCTS):
         return "count", "", 0, noun, scale
     return "other", words.replace(" ", ""), 0, "", ""
 
 
-def _money(words: str) -> tuple[str, str] | None:
-    """The currency and the scale."""
+def _currency_and_scale(words: str) -> tuple[str, str] | None:
+    """Return the currency and the scale that `words` name, or None if they are not money."""
     readings = [(words, "")]
     if before := _SCALED.fullmatch(words):
         readings.append((before[2], before[1]))
@@ -135,8 +137,8 @@ def _money(words: str) -> tuple[str, str] | None:
     return None
 
 
-def _noun(words: str) -> tuple[str, str]:
-    """What is counted, and the scale."""
+def _noun_and_scale(words: str) -> tuple[str, str]:
+    """Split `words` into the item that is counted and its scale."""
     scale = ""
     scaled = _SCALED.fullmatch(words)
     if scaled and (not scaled[2] or scaled[2] in _COUNTED or scaled[2].rstrip("s") in _PRODUCTS):

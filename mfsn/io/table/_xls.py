@@ -9,8 +9,8 @@ from typing import Any
 import xlrd
 
 from ...model._checks import one_of
-from ._cells import Cell, Grid, Sheet, error_cell, runs_cell, text_cell
-from ._formats import number_cell
+from ._cells import Cell, SheetBuilder, InputSheet, error_cell, rich_text_cell, text_cell
+from ._number_formats import number_cell
 
 _UNCHECKED = (
     "in an .xls file, a formula that was never calculated cannot be told from a value;"
@@ -18,28 +18,28 @@ _UNCHECKED = (
 )
 
 
-def xls_sheets(data: bytes, wanted: str | None) -> Iterator[Sheet]:
+def xls_sheets(data: bytes, wanted: str | None) -> Iterator[InputSheet]:
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     for name in [one_of("sheet", wanted, book.sheet_names())] if wanted else book.sheet_names():
-        sheet, grid = book.sheet_by_name(name), Grid()
+        sheet, grid = book.sheet_by_name(name), SheetBuilder()
         for row in range(sheet.nrows):
             for column in range(sheet.row_len(row)):
                 if sheet.cell_value(row, column) != "":
-                    grid.put(row, column, _cell(book, sheet, row, column))
+                    grid.put(row, column, _xls_cell(book, sheet, row, column))
         grid.hidden_rows += [range(n, n + 1) for n, row in sheet.rowinfo_map.items() if row.hidden]
         grid.hidden_columns += [range(n, n + 1) for n, c in sheet.colinfo_map.items() if c.hidden]
         grid.merges += [(range(*span[:2]), range(*span[2:])) for span in sheet.merged_cells]
         yield grid.sheet(name, bool(sheet.visibility), [_UNCHECKED])
 
 
-def _cell(book: Any, sheet: Any, row: int, column: int) -> Cell:
+def _xls_cell(book: Any, sheet: Any, row: int, column: int) -> Cell:
     kind, value = sheet.cell_type(row, column), sheet.cell_value(row, column)
     style = book.xf_list[sheet.cell_xf_index(row, column)]
     if runs := sheet.rich_text_runlist_map.get((row, column)):
         starts = [(0, style.font_index), *runs, (len(value), 0)]
-        return runs_cell(
+        return rich_text_cell(
             (value[start:end], bool(book.font_list[font].struck_out))
             for (start, font), (end, _) in pairwise(starts)
         )

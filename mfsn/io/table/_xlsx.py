@@ -1,7 +1,8 @@
 """Reading .xlsx workbooks, with openpyxl.
 
-Its public reader gives either formulas or their values, and fills every merge cell by cell, however
-large. So the sheets go through the streaming parser beneath it, which its version pin covers.
+The public reader of openpyxl gives either formulas or their values, and fills every merged range
+cell by cell, however large. This module therefore uses its private streaming parser, which is safe
+because the version of openpyxl is pinned.
 """
 
 import datetime
@@ -20,10 +21,10 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from openpyxl.worksheet.cell_range import CellRange
 
 from ...model._checks import one_of
-from ._cells import EMPTY, Cell, Grid, Sheet, error_cell, runs_cell, text_cell
-from ._formats import NEVER_CALCULATED, STRUCK_BY_RULE, formula_cell, number_cell
+from ._cells import EMPTY, Cell, SheetBuilder, InputSheet, error_cell, rich_text_cell, text_cell
+from ._number_formats import NEVER_CALCULATED, STRUCK_BY_RULE, formula_cell, number_cell
 
-# The names of "Strict Open XML", and the usual ones, which are all that openpyxl knows.
+# openpyxl does not know the namespaces of "Strict Open XML", so they are mapped to the usual ones.
 _STRICT = {
     b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
     b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
@@ -33,13 +34,13 @@ _NO_STYLES = "its styles are damaged, so number formats and strike-through were 
 _YES = ("1", "true")
 
 
-def xlsx_sheets(parts: Mapping[str, bytes], wanted: str | None) -> Iterator[Sheet]:
-    with warnings.catch_warnings(action="ignore"):  # of features that it would not save again
+def xlsx_sheets(parts: Mapping[str, bytes], wanted: str | None) -> Iterator[InputSheet]:
+    with warnings.catch_warnings(action="ignore"):  # openpyxl warns of features it cannot save.
         try:
-            book, doubts = _opened(parts), []
+            book, doubts = _load_book(parts), []
         except Exception:
             book, doubts = (
-                _opened({n: v for n, v in parts.items() if "styles" not in n}),
+                _load_book({n: v for n, v in parts.items() if "styles" not in n}),
                 [_NO_STYLES],
             )
     names = [sheet.title for sheet in book.worksheets]
@@ -47,13 +48,13 @@ def xlsx_sheets(parts: Mapping[str, bytes], wanted: str | None) -> Iterator[Shee
     striking = any(style.font and style.font.strike for style in book._differential_styles.styles)
     for name in [one_of("sheet", wanted, names)] if wanted else names:
         with warnings.catch_warnings(action="ignore"):
-            parser = _Parser(book[name], uncalculated, styled=not doubts)
+            parser = _XlsxParser(book[name], uncalculated, styled=not doubts)
             grid = parser.grid()
         by_rule = [STRUCK_BY_RULE] * bool(striking and parser.formatting)
         yield grid.sheet(name, book[name].sheet_state != "visible", doubts + by_rule)
 
 
-def _opened(parts: Mapping[str, bytes]) -> Any:
+def _load_book(parts: Mapping[str, bytes]) -> Any:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in parts.items():
@@ -64,15 +65,15 @@ def _opened(parts: Mapping[str, bytes]) -> Any:
     return load_workbook(buffer, read_only=True, data_only=True, keep_links=False, rich_text=True)
 
 
-class _Parser(WorkSheetParser):  # type: ignore[misc]
+class _XlsxParser(WorkSheetParser):  # type: ignore[misc]
     def __init__(self, sheet: Any, uncalculated: bool, styled: bool) -> None:
         super().__init__(sheet._get_source(), sheet._shared_strings, True, rich_text=True)
         self._sheet, self._uncalculated = sheet, uncalculated
         self._styles: dict[int, tuple[str, bool]] = {}
         self._styled = styled
 
-    def grid(self) -> Grid:
-        grid = Grid()
+    def grid(self) -> SheetBuilder:
+        grid = SheetBuilder()
         with self.source:
             for _, cells in self.parse():
                 for found in cells:
@@ -92,9 +93,9 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
         found: dict[str, Any] = super().parse_cell(element)
         cell = self._cell(found["value"], found["data_type"], found["style_id"] or 0)
         if element.find(FORMULA_TAG) is not None:
-            # A formula may well give empty text. Scripts that store no result do not call it text.
-            lacking = found["value"] is None and (element.get("t") != "str" or self._uncalculated)
-            cell = NEVER_CALCULATED if lacking else formula_cell(cell, self._uncalculated)
+            # A formula that gives empty text has the type "str", whereas a missing result does not.
+            no_result = found["value"] is None and (element.get("t") != "str" or self._uncalculated)
+            cell = NEVER_CALCULATED if no_result else formula_cell(cell, self._uncalculated)
         return found | {"cell": cell}
 
     def _cell(self, value: object, kind: str, style: int) -> Cell:
@@ -102,7 +103,7 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
             return EMPTY
         code, struck = self._style(style)
         if isinstance(value, CellRichText):
-            return runs_cell(
+            return rich_text_cell(
                 (run, struck) if isinstance(run, str) else (run.text, bool(run.font.strike))
                 for run in value
             )
@@ -122,6 +123,6 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
             try:
                 styled = ReadOnlyCell(self._sheet, 1, 1, None, style_id=number * self._styled)
                 self._styles[number] = styled.number_format or "", bool(styled.font.strike)
-            except IndexError:  # some writers give cells a style that they never define
+            except IndexError:  # Some programs give cells a style that they never define.
                 self._styles[number] = "", False
         return self._styles[number]

@@ -1,4 +1,4 @@
-"""Each kind of thing that a table may hold: what is made of it, and what is told."""
+"""How each kind of table content is read, and what the account reports about it."""
 
 import io
 import re
@@ -22,11 +22,11 @@ TIMES = HEAD.replace("reliability", "MTBF,MTTR")
 
 def capacities(title, *cells):
     rows = (f"cut,S{n},1,1,{cell},1,1" for n, cell in enumerate(cells))
-    case, told = read("\n".join([HEAD.replace("capacity", title), *rows]))
-    return [offer.capacity for offer in case.offers], told
+    case, warned = read("\n".join([HEAD.replace("capacity", title), *rows]))
+    return [offer.capacity for offer in case.offers], warned
 
 
-def test_a_clean_table_has_nothing_to_tell():
+def test_a_clean_table_has_an_empty_account():
     case, _ = read(TEXT)
     assert (case.offers, case.account) == (CLEAN, ())
 
@@ -50,9 +50,9 @@ def test_a_clean_table_has_nothing_to_tell():
     ],
 )
 def test_rates_and_cycle_times_are_brought_to_one_period(title, cells, expected, unit):
-    found, told = capacities(title, *cells)
+    found, warned = capacities(title, *cells)
     assert found == expected
-    assert f"the demand is in units per {unit}" in told if unit else not told
+    assert f"the demand is in units per {unit}" in warned if unit else not warned
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_one_column_may_give_the_unit_of_both_times():
 
 
 @pytest.mark.parametrize(
-    ("title", "cells", "told"),
+    ("title", "cells", "message"),
     [
         ("cost (NTD)", ["$5", "NT$6", "7元"], ""),
         ("cost", ["$5", "6 USD", "US$7"], ""),
@@ -96,11 +96,11 @@ def test_one_column_may_give_the_unit_of_both_times():
         ("cost", ["¥5", "6元", "RMB 7"], "C2: '¥' was taken for CNY"),
     ],
 )
-def test_one_currency_may_be_spelt_in_many_ways(title, cells, told):
+def test_one_currency_may_be_spelt_in_many_ways(title, cells, message):
     rows = (f"cut,S{n},{cell},1,1,1,1" for n, cell in enumerate(cells))
     case, warned = read("\n".join([HEAD.replace("cost", title), *rows]))
     assert [offer.cost for offer in case.offers] == [5, 6, 7]
-    assert told in warned if told else not warned
+    assert message in warned if message else not warned
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_a_cell_without_the_headers_scale_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("title", "cells", "told"),
+    ("title", "cells", "message"),
     [
         ("Billing", ["per month", "per year", "per month"], ""),
         ("min qty", ["n/a", "-", "1"], ""),
@@ -144,17 +144,17 @@ def test_a_cell_without_the_headers_scale_is_refused():
         ("cycle time (s)", [9, 9, 9], "the cycle time was not used"),
     ],
 )
-def test_a_further_column_changes_nothing_and_is_told_if_it_might(title, cells, told):
+def test_an_extra_column_is_ignored_with_a_warning_if_it_looks_relevant(title, cells, message):
     rows = zip(TEXT.splitlines(), [title, *cells], strict=True)
     case, warned = read("\n".join(f"{row},{cell}" for row, cell in rows))
     assert case.offers == CLEAN
-    assert told in warned if told else not warned
+    assert message in warned if message else not warned
 
 
 def test_a_format_that_shows_thousands_changes_nothing():
     rows = [[*row[:2], (row[2], {"num_format": '#,##0.0," k€"'}), *row[3:]] for row in ROWS]
-    case, told = read(workbook(Q=[NAMES, *rows]))
-    assert (case.offers, told) == (CLEAN, "")
+    case, warned = read(workbook(Q=[NAMES, *rows]))
+    assert (case.offers, warned) == (CLEAN, "")
 
 
 @pytest.mark.parametrize("stock", ["Unlimited", "no limit", "∞", "不限"])
@@ -163,9 +163,9 @@ def test_a_stock_may_be_unlimited(stock):
 
 
 def test_missing_columns_name_those_that_went_unused():
-    case, told = read(TEXT.replace("yield", "scrap"))
+    case, warned = read(TEXT.replace("yield", "scrap"))
     assert {offer.yield_rate for offer in case.offers} == {1}
-    assert "no column 'yield', so every yield is taken as 1; unused columns: 'scrap'" in told
+    assert "no column 'yield', so every yield is taken as 1; unused columns: 'scrap'" in warned
 
 
 @pytest.mark.parametrize(
@@ -177,22 +177,22 @@ def test_missing_columns_name_those_that_went_unused():
     ],
 )
 def test_further_rows_with_a_quantity_are_price_breaks(text):
-    case, told = read(text)
-    assert (case.offers, told) == ((mfsn.Offer("cut", "A", 100, 0.9, 5, 1, 20),), "")
+    case, warned = read(text)
+    assert (case.offers, warned) == ((mfsn.Offer("cut", "A", 100, 0.9, 5, 1, 20),), "")
     assert case.discounts == (Discount("cut", "A", 5, 90), Discount("cut", "A", 10, 80))
 
 
 def test_a_quantity_is_the_stock_unless_an_offer_has_further_rows():
     assert read(TEXT.replace("stock", "Qty"))[0].offers == CLEAN
-    case, told = read(TEXT.replace("stock", "Qty") + "\nweld,A,14000,,,,2000")
+    case, warned = read(TEXT.replace("stock", "Qty") + "\nweld,A,14000,,,,2000")
     assert (case.offers[2].stock, len(case.discounts)) == (STOCK, 1)
-    assert "the first price holds from 1 machine" in told
+    assert "the first price holds from 1 machine" in warned
     with pytest.raises(InputError, match=r"row 5, .*has another capacity than its offer's"):
         read(TEXT.replace("stock", "Qty") + "\nweld,A,14000,,7,,2000")
 
 
 @pytest.mark.parametrize(
-    ("row", "told"),
+    ("row", "message"),
     [
         ("Total,,17100,,,,1009", "left out, as a summary"),
         (",,17100,,,,1009", "left out, as a summary"),
@@ -202,50 +202,50 @@ def test_a_quantity_is_the_stock_unless_an_offer_has_further_rows():
         ("Prices hold until May", "taken for a note"),
     ],
 )
-def test_a_row_that_is_left_out_is_told(row, told):
+def test_a_skipped_row_is_reported(row, message):
     case, warned = read(f"{TEXT}\n{row}")
     assert case.offers == CLEAN
-    assert re.search(f"row 5.*{told}", warned)
+    assert re.search(f"row 5.*{message}", warned)
 
 
 def test_names_that_only_look_like_marks_or_totals_are_read():
-    case, told = read(f"{HEAD}\n#1 press,Total,1,1,1,1,1\nTotal inspection,B,1,1,1,1,1")
+    case, warned = read(f"{HEAD}\n#1 press,Total,1,1,1,1,1\nTotal inspection,B,1,1,1,1,1")
     assert case.processes == ("#1 press", "Total inspection")
-    assert "read as an offer" in told
+    assert "read as an offer" in warned
 
 
-def test_an_offer_above_the_header_is_told():
+def test_an_offer_above_the_header_is_reported():
     assert "row 1 ('saw, Z'): left out" in read(f"saw,Z,1,1,1,1,1\n{TEXT}")[1]
 
 
 def test_the_order_of_processes():
     rows = ["20,weld,A,1,1,1,1,1", "10,cut,A,1,1,1,1,1", "20,weld,B,1,1,1,1,1"]
     for title in ("Op no", "Step"):
-        case, told = read("\n".join([f"{title},{HEAD}", *rows]))
-        assert (case.processes, told) == (("cut", "weld"), "")
+        case, warned = read("\n".join([f"{title},{HEAD}", *rows]))
+        assert (case.processes, warned) == (("cut", "weld"), "")
     assert "'No.' sets the flow order" in read("\n".join([f"No.,{HEAD}", *rows]))[1]
     assert "not grouped by process" in read("\n".join([f"lot,{HEAD}", *rows]))[1]
     with pytest.raises(InputError, match="whether 'weld' or 'cut' comes first"):
         read("\n".join([f"Seq,{HEAD}", *rows]).replace("10", "20"))
 
 
-def test_a_sheet_that_nearly_matches_is_told():
+def test_a_sheet_that_nearly_matches_is_reported():
     newer = [[*NAMES[:6], "Lieferbar"], *ROWS[:1]]
-    case, told = read(workbook(Cover=[["Hello"]], Old=[NAMES, *ROWS], New=newer))
+    case, warned = read(workbook(Cover=[["Hello"]], Old=[NAMES, *ROWS], New=newer))
     assert case.offers == CLEAN
     assert (
         "'Old' was read, though 'New' also looks like a machine table; it has no column stock"
-        in told
+        in warned
     )
 
 
-def test_hidden_columns_and_shared_figures_are_told():
+def test_hidden_columns_and_merged_figures_are_reported():
     rows = [[*NAMES, "price"], *([*row, 7] for row in ROWS)]
     rows[2][6] = None
-    case, told = read(workbook(Q=rows, hidden=["D:D", "G:G"], merges=["H2:H3"]))
+    case, warned = read(workbook(Q=rows, hidden=["D:D", "G:G"], merges=["H2:H3"]))
     assert [(offer.cost, offer.stock) for offer in case.offers] == [(7, 6), (7, 6), (7, 1000)]
     for words in ("'price' was taken as the cost", "'yield' is hidden", "H3: merged"):
-        assert words in told
+        assert words in warned
 
 
 def test_one_struck_figure_is_an_error():
@@ -283,12 +283,12 @@ def test_workbooks_from_other_writers_are_read():
     assert (
         read(changed(data, "", usual, b"purl.oclc.org/ooxml/spreadsheetml/main"))[0].offers == CLEAN
     )
-    case, told = read(changed(data, "styles", b'<sz val="11"', b'<sz val="large"'))
+    case, warned = read(changed(data, "styles", b'<sz val="11"', b'<sz val="large"'))
     assert case.offers == CLEAN
-    assert "were not checked" in told
+    assert "were not checked" in warned
 
 
-def test_a_zero_from_a_formula_is_told_even_if_the_workbook_seems_calculated():
+def test_a_zero_from_a_formula_is_reported_even_if_the_workbook_seems_calculated():
     data = workbook(Q=[NAMES, ["cut", "A", "=5*5", 1, 1, 1, 1]])
     assert (
         "D2: a formula gives 0"
@@ -305,7 +305,7 @@ def test_other_kinds_of_file_are_named(data, message):
         read(data)
 
 
-def test_the_account_is_no_part_of_the_plant():
+def test_the_account_does_not_affect_case_equality():
     case, _ = read(f"{TEXT}\nTotal,,17100,,,,")
     assert case == read(TEXT)[0]
     assert replace(case, demand=5).account == case.account != ()

@@ -1,4 +1,4 @@
-"""Files that imitate faults which people report of spreadsheet readers, and LibreOffice's own."""
+"""Stored tables that reproduce known spreadsheet pitfalls, and files saved by LibreOffice."""
 
 import re
 from dataclasses import astuple
@@ -78,23 +78,23 @@ def test_what_would_be_misread_is_refused(name):
 
 
 @pytest.mark.parametrize("name", READ)
-def test_what_can_be_read_is_read_and_told(name):
-    (case, told), (offers, words) = stored(name), READ[name]
+def test_a_readable_file_gives_its_offers_and_warnings(name):
+    (case, warned), (offers, words) = stored(name), READ[name]
     assert [astuple(offer)[:7] for offer in case.offers] == offers
-    assert re.search(words, told) if words else not told
+    assert re.search(words, warned) if words else not warned
 
 
 @pytest.mark.parametrize(("name", "first"), [("big5", "製絨"), ("gbk", "切割")])
 def test_chinese_code_pages_are_told_apart(name, first):
-    case, told = stored(f"encoding-{name}.csv")
+    case, warned = stored(f"encoding-{name}.csv")
     assert case.processes[0] == first
-    assert first in told
+    assert first in warned
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "ods", "fods", "xls"])
 def test_a_workbook_that_libreoffice_saved(kind):
     """Each holds the same sheets: a two-row header, merges, formats, formulas and struck text."""
-    case, told = stored(f"libreoffice.{kind}", sheet="Quotes")
+    case, warned = stored(f"libreoffice.{kind}", sheet="Quotes")
     assert case.offers == (
         Offer("cut", "A", 120, 500 / 502.5, 2400, 0.98, 6),
         Offer("cut", "C", 110, 480 / 481, 1200, 0.975, STOCK),
@@ -107,8 +107,8 @@ def test_a_workbook_that_libreoffice_saved(kind):
         "D6: the part",
         "row 9",
     ):
-        assert words in told
-    assert told.count(".xls file") == (kind == "xls")
+        assert words in warned
+    assert warned.count(".xls file") == (kind == "xls")
     assert "costs are in EUR" in " ".join(note.text for note in case.account)
     with pytest.raises(InputError, match=r"(?s)C3: .*USD against EUR.*D3: .*error '#DIV/0!'.*date"):
         stored(f"libreoffice.{kind}", sheet="Faulty")

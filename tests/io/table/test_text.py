@@ -89,7 +89,7 @@ def test_a_workbook_is_searched_for_its_table(read):
         ("cp932", ["エッチング", "東京エレクトロン", "株式会社やまだ"]),
     ],
 )
-def test_a_code_page_is_guessed_aloud_or_given(read, page, names, monkeypatch):
+def test_a_code_page_is_given_or_guessed_with_a_warning(read, page, names, monkeypatch):
     monkeypatch.setenv("LC_ALL", "C")
     text = f"{HEAD}\n" + "".join(f"{names[0]},{name},1,1,1,1,1\n" for name in names[1:])
     with pytest.warns(InputWarning, match="not UTF-8"):
@@ -102,12 +102,12 @@ def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(read):
         read(f"{HEAD}\nŘezání,Škoda Plzeň,1,1,1,1,1\n".encode() + b"\xe4,B,1,1,1,1,1")
 
 
-def test_the_locale_settles_a_doubt_and_the_others_are_named(read, monkeypatch):
+def test_the_locale_decides_between_code_pages_and_the_others_are_named(read, monkeypatch):
     data = f"{HEAD}\n包工,A,1,1,1,1,1".encode("gbk")
     for name, page, other in (("zh_CN.UTF-8", "gbk", "cp949"), ("ko_KR.UTF-8", "cp949", "gbk")):
         monkeypatch.setenv("LC_ALL", name)
         with pytest.warns(InputWarning, match=f"read as {page} .* could also be .*{other}"):
-            assert read(data)
+            assert read(data)[0].process == "包工".encode("gbk").decode(page)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_the_header_can_show_that_a_cell_is_wrong(read, text, message):
         read(text)
 
 
-def test_what_is_assumed_is_said(read):
+def test_assumptions_are_reported(read):
     with pytest.warns(InputWarning, match="read as percentages"):
         assert read(f"{HEAD}\na,A,1,98,1,1,1\na,B,1,97.5,1,1,1")[1].reliability == 0.975
     with pytest.warns(InputWarning, match="row 3 has no offer"):
@@ -180,7 +180,7 @@ def test_past_a_limit_a_table_is_refused(read):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @QUIET
-def test_case_files_get_the_same_care(tmp_path, encoding):
+def test_case_files_are_read_in_any_encoding(tmp_path, encoding):
     case = mfsn.Case(offers=[Offer("Ätzen", "Müller", 1, 1, 1, 1, 1)], lines=1, demand=1)
     mfsn.save_case(case, path := tmp_path / "case.toml")
     path.write_bytes(path.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
@@ -226,11 +226,11 @@ def test_any_dialect_reads_back(read, rows, order, marks, separator, end, encodi
 
 @given(st.booleans(), st.integers(0, 999), st.binary(max_size=4))
 @QUIET
-def test_damage_gives_a_table_or_a_clear_error(read, packed, place, noise):
+def test_damage_gives_a_table_or_a_clear_error(read, is_workbook, place, noise):
     data = (BUNDLED / "starter" / "machines.csv").read_bytes()
-    if packed:
+    if is_workbook:
         data = workbook(Q=list(csv.reader(data.decode().splitlines())))
     place = place * len(data) // 1000
     with suppress(InputError):
-        offers = read(data[:place] + noise + data[place + 1 :], "q.xlsx" if packed else "q.csv")
+        offers = read(data[:place] + noise + data[place + 1 :], "q.xlsx" if is_workbook else "q.csv")
         assert 1 <= len(offers) <= 8

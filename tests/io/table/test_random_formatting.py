@@ -1,4 +1,4 @@
-"""A clean table in any mix of disguises gives the same plant, or a message."""
+"""A randomly reformatted table gives the same offers, or else a warning or an error."""
 
 import csv
 import io
@@ -12,11 +12,11 @@ from tests.support.tables import HEAD, read, workbook
 PROCESS, SUPPLIER, COST, RELIABILITY, CAPACITY, YIELD, STOCK = range(7)
 
 
-class Table:
-    """A harmless disguise keeps the plant. A harmful one changes it, or leaves it in doubt."""
+class RandomTable:
+    """A table to reformat. Only `corrupt` changes its offers or makes them ambiguous."""
 
     def __init__(self, rng):
-        self.rng, self.packed, self.harmed = rng, rng.random() < 0.4, False
+        self.rng, self.is_workbook, self.corrupted = rng, rng.random() < 0.4, False
         self.offers = [
             Offer(
                 p, s, rng.randint(50, 900), up / 100, rng.choice([600, 1200, 1800]), good / 100, 6
@@ -29,13 +29,13 @@ class Table:
         self.rows = [[*vars(offer).values()][:7] for offer in self.offers]
 
     def unit(self, column, unit, cells=None):
-        """In one of the places where people put it."""
+        """State a column's unit in a random one of the places where the reader accepts it."""
         place, cells = self.rng.randrange(6), cells or [row[column] for row in self.rows]
         for row, cell in zip(self.rows, cells, strict=True):
             formatted = (cell, {"num_format": f'0.00" {unit}"'})
             row[column] = f"{cell} {unit}" if place == 0 else cell
-            row[column] = formatted if place == 1 and self.packed else row[column]
-        if place == 2 or (place == 1 and not self.packed):
+            row[column] = formatted if place == 1 and self.is_workbook else row[column]
+        if place == 2 or (place == 1 and not self.is_workbook):
             self.head[column] += f" ({unit})"
         elif place in (3, 4):
             units = self.above if place == 3 else self.below
@@ -52,7 +52,7 @@ class Table:
     def saved(self):
         width = len(self.head)
         rows = [row[:width] for row in (*self.above, self.head, *self.below, *self.rows)]
-        if self.packed:
+        if self.is_workbook:
             return workbook(Quotes=rows, hidden=[len(rows) - n for n in self.hidden])
         text = io.StringIO()
         csv.writer(text, delimiter=self.rng.choice(",;\t")).writerows(rows)
@@ -111,7 +111,7 @@ def blank_processes(table):
 def further_row(table):
     row, rng = list(table.rows[-1]), table.rng
     way = rng.randrange(4)
-    if way == 0 and table.packed:
+    if way == 0 and table.is_workbook:
         row[SUPPLIER] = "gone"
         cells = (cell if isinstance(cell, tuple) else (cell, {}) for cell in row)
         row = [(value, form | {"font_strikeout": True}) for value, form in cells]
@@ -122,8 +122,8 @@ def further_row(table):
     table.rows.append(row)
 
 
-def harm(table):
-    row, rng, table.harmed = table.rows[0], table.rng, True
+def corrupt(table):
+    row, rng, table.corrupted = table.rows[0], table.rng, True
     way = rng.randrange(6)
     if way == 0:
         table.rows[1][COST], row[COST] = "100 CHF", rng.choice([row[COST], "¥9000"])
@@ -131,9 +131,9 @@ def harm(table):
         row[CAPACITY], table.rows[1][CAPACITY] = "9000/day", rng.choice([7, "7/h"])
     elif way == 2:
         row[rng.randrange(7)] = rng.choice(
-            ["#REF!", "#N/A", "=A1*2" if table.packed else "#DIV/0!"]
+            ["#REF!", "#N/A", "=A1*2" if table.is_workbook else "#DIV/0!"]
         )
-    elif way == 3 and table.packed:
+    elif way == 3 and table.is_workbook:
         table.rows.append(["paint", "hidden", *row[2:]])
         table.hidden = [0]
     elif way == 4:
@@ -142,22 +142,22 @@ def harm(table):
         row[rng.randrange(2, 7)] = rng.choice(["", "n/a", "12k", "3 to 4"])
 
 
-DISGUISES = [currency, percent, period, times, counted, bilingual, sorted_by_price]
-DISGUISES += [blank_processes, further_row, harm]
+VARIATIONS = [currency, percent, period, times, counted, bilingual, sorted_by_price]
+VARIATIONS += [blank_processes, further_row, corrupt]
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))
-def test_a_disguised_table_is_never_another_plant_in_silence(first):
+def test_a_reformatted_table_gives_the_same_offers_or_a_message(first):
     for seed in range(first, first + 50):
-        table = Table(rng := random.Random(seed))
-        for disguise in (each for each in DISGUISES if rng.random() < 0.45):
-            disguise(table)
+        table = RandomTable(rng := random.Random(seed))
+        for variation in (each for each in VARIATIONS if rng.random() < 0.45):
+            variation(table)
         try:
-            case, told = read(table.saved())
+            case, warned = read(table.saved())
         except InputError as error:
-            assert table.harmed, (seed, error)  # noqa: PT017
+            assert table.corrupted, (seed, error)  # noqa: PT017
             continue
         found = [
             case.offer(p, s) for p, names in enumerate(case.suppliers) for s in range(len(names))
         ]
-        assert found == table.offers or (table.harmed and told), seed
+        assert found == table.offers or (table.corrupted and warned), seed

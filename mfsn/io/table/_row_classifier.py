@@ -1,4 +1,4 @@
-"""Which rows are offers, and which are units, headings, notes or totals."""
+"""Classifying the rows of a table as offers, units, headings, notes or totals."""
 
 import re
 from collections.abc import Sequence
@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ...model._checks import shown
-from .._account import Account, Grouped
-from ._cells import EMPTY, Cell, Row
+from .._account import Account, GroupedNotes
+from ._cells import EMPTY, Cell, SheetRow
 from ._columns import NAMES, ORDERS, Columns
-from ._headers import TIMES, heading, lacking
+from ._headers import TIMES, parse_title, missing_columns
 from ._numbers import has_figure
-from ._sheets import Table, names_in
+from ._sheets import MachineTable, names_in
 from ._units import folded, unit_from
 
 _MEAN = r"average|avg|mean|median|平均値?|平均值|mittelwert|durchschnitt|moyenne"
@@ -27,14 +27,14 @@ _COMMENT = re.compile(r"#(?!\d)|//")
 _NEVER_SUMMED = {*NAMES, "reliability", "yield", *TIMES}
 _QUANTITIES = ("quantity", "price break")
 _FIGURES_OF_AN_OFFER = 3
-_MOST_NOTES = 50  # that are quoted one by one
+_MOST_NOTES = 50  # Beyond this many, note rows are reported together instead of being quoted.
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A row that quotes a machine, with the names that it takes from the rows above."""
+class OfferRow:
+    """A row that offers a machine, with any names that it inherits from the rows above."""
 
-    row: Row
+    row: SheetRow
     process: str
     supplier: str
 
@@ -43,51 +43,51 @@ class Entry:
         return self.row.number
 
 
-class Layout:
-    """Every row ends up as an entry, as a fault, or in the account."""
+class RowClassifier:
+    """Classifies rows. Each ends up in `entries`, in `faults`, or as a note in the account."""
 
-    def __init__(self, table: Table, body: Sequence[Row], columns: Columns, account: Account):
+    def __init__(self, table: MachineTable, body: Sequence[SheetRow], columns: Columns, account: Account):
         self._table, self._columns = table, columns
-        self.entries: list[Entry] = []
+        self.entries: list[OfferRow] = []
         self.faults: list[tuple[int, str]] = []
-        self._told = Grouped("row")
+        self._notes = GroupedNotes("row")
         self._process = self._supplier = ""
-        self._alone: dict[str, int] = {}  # names in a row by themselves: headings, or notes
+        self._alone: dict[str, int] = {}  # A name alone in its row is a heading or a note.
         self._shortest = self._width = len(table.titles)
-        # Where every row starts with such a mark, it is part of the names.
+        # If every row starts with a comment mark, the mark is part of the names.
         self._comments = not all(map(_is_comment, (r for r in body if has_figure(r.cells))))
         self._take_above(table.above)
         for row in self._without_units(body):
-            self._take(row)
+            self._classify(row)
         used = {entry.process for entry in self.entries}
         for name, number in self._alone.items():
             if name in used:
-                self._told.add(number, "read as the process of the rows below", shown(name))
+                self._notes.add(number, "read as the process of the rows below", shown(name))
             elif len(self._alone) > _MOST_NOTES:
-                self._told.add(number, "taken for a note, as there is no offer")
+                self._notes.add(number, "taken for a note, as there is no offer")
             else:
                 account.warn(f"row {number} has no offer, so {shown(name)} was taken for a note")
-        self._told.enter(account)
+        self._notes.write_to(account)
 
-    def _take_above(self, rows: Sequence[Row]) -> None:
+    def _take_above(self, rows: Sequence[SheetRow]) -> None:
         for row in rows:
             cells = [(c, row[c.index].text) for c in self._columns.figures if row[c.index].filled]
             units = [(c, text) for c, text in cells if (u := unit_from(text)) and u.kind != "other"]
             adjoins = row.number == self._table.header[0].number - 1
             if units and adjoins and not has_figure(row[column.index] for column, _ in cells):
                 for column, text in units:
-                    column.state([text])
-                self._told.add(row.number, "read as units", warning=False)
+                    column.add_units([text])
+                self._notes.add(row.number, "read as units", warning=False)
             else:
                 figures = sum(has_figure([cell]) for cell in row.cells if not cell.merged)
                 words = "left out, as it is above the header"
-                self._leave(row, words, warning=figures >= _FIGURES_OF_AN_OFFER)
+                self._skip(row, words, warning=figures >= _FIGURES_OF_AN_OFFER)
 
-    def _without_units(self, body: Sequence[Row]) -> Sequence[Row]:
-        """Straight below the header may come its titles in another language, and its units."""
+    def _without_units(self, body: Sequence[SheetRow]) -> Sequence[SheetRow]:
+        """Consume up to two leading rows of units or translated titles, and return the rest."""
         for index, row in enumerate(body[:2]):
-            figures = [(c, _own(row[c.index])) for c in self._columns.figures]
-            names = (_own(row[self._columns[name].index]).text for name in NAMES)
+            figures = [(c, _unmerged(row[c.index])) for c in self._columns.figures]
+            names = (_unmerged(row[self._columns[name].index]).text for name in NAMES)
             cells = [cell for _, cell in figures if cell.filled and not cell.merged]
             if not cells or has_figure(cells) or any(cell.fault for cell in cells):
                 return body[index:]
@@ -95,62 +95,65 @@ class Layout:
                 row[self._columns[name].index].merged for name in NAMES
             ):
                 for column, cell in figures:
-                    column.state([cell.text] * (not cell.merged))
-                self._told.add(row.number, "read as units", warning=False)
+                    column.add_units([cell.text] * (not cell.merged))
+                self._notes.add(row.number, "read as units", warning=False)
             elif len({cell.text for cell in cells}) == len(figures) and all(
-                heading(row[column.index].text).name in (None, name)
+                parse_title(row[column.index].text).name in (None, name)
                 for name, column in self._columns.items()
             ):
                 for column, cell in figures:
-                    column.state(heading(cell.text).units)
-                self._leave(row, "read as a second header", warning=not names_in([row]))
+                    column.add_units(parse_title(cell.text).units)
+                self._skip(row, "read as a second header", warning=not names_in([row]))
             else:
                 return body[index:]
         return body[2:]
 
-    def _take(self, row: Row) -> None:
-        cells = {name: _own(row[column.index]) for name, column in self._columns.items()}
+    def _classify(self, row: SheetRow) -> None:
+        cells = {name: _unmerged(row[column.index]) for name, column in self._columns.items()}
         filled = {n for n, cell in cells.items() if cell.filled and n not in ORDERS}
         if not any(not cells[name].merged for name in filled):
-            self._leave(row, "left out, as it has no offer", warning=has_figure(row.cells))
+            self._skip(row, "left out, as it has no offer", warning=has_figure(row.cells))
         elif any(cells[name].fault for name in NAMES):
             self._take_offer(row, cells)
         elif self._comments and _is_comment(row):
-            self._leave(row, "left out, as a comment", warning=has_figure(row.cells))
+            self._skip(row, "left out, as a comment", warning=has_figure(row.cells))
             if has_figure(row.cells) and (name := cells["process"].text.lstrip("#/ ")):
                 self._process = name
         elif self._is_header(row):
             self._take_header(row)
         elif filled - {*NAMES, *ORDERS} == {"cost"} and self._is_remark(row):
-            self._leave(row, "left out, as a remark stands in place of its figures")
+            self._skip(row, "left out, as a remark stands in place of its figures")
             self._process = cells["process"].text or self._process
         elif self._is_summary(cells, filled):
-            self._leave(row, "left out, as a summary of other rows")
+            self._skip(row, "left out, as a summary of other rows")
         elif filled == {"process"} and not cells["process"].struck:
             if not _DITTO.fullmatch(name := cells["process"].text):
                 self._process, self._alone[name] = name, row.number
         else:
             self._take_offer(row, cells)
 
-    def _is_remark(self, row: Row) -> bool:
+    def _is_remark(self, row: SheetRow) -> bool:
         index = self._columns["cost"].index
         return row[index + 1].merged == "across" and not has_figure(row.cells[index:])
 
-    def _is_header(self, row: Row) -> bool:
+    def _is_header(self, row: SheetRow) -> bool:
         if has_figure(row.cells):
             return False
-        return _texts(row) in map(_texts, self._table.header) or not lacking(names_in([row]))
+        return _texts(row) in map(_texts, self._table.header) or not missing_columns(names_in([row]))
 
-    def _take_header(self, row: Row) -> None:
+    def _take_header(self, row: SheetRow) -> None:
         indices = [column.index for column in self._columns.values()]
         mine = [folded(row[index].text) for index in indices]
         if any(mine == [folded(r[index].text) for index in indices] for r in self._table.header):
-            self._told.add(row.number, "left out, as the header again", warning=False)
+            self._notes.add(row.number, "left out, as the header again", warning=False)
         else:
             self._fault(row, "is a header that differs from the first; make them alike")
 
     def _is_summary(self, cells: dict[str, Cell], filled: set[str]) -> bool:
-        """A name such as "Total inspection" or "Max" may well be that of a process or a firm."""
+        """Return whether a row is a total or an average of other rows.
+
+        The name alone is not enough: "Total inspection" or "Max" may be a process or a supplier.
+        """
         process, supplier = (folded(cells[name].text) for name in NAMES)
         if not supplier:
             named = _SUMMARY.fullmatch(process) and filled != {"process"}
@@ -158,17 +161,18 @@ class Layout:
             return bool(named) or (summed and not self._is_break(filled))
         if _SURELY_SUMMARY.fullmatch(supplier) or _SURELY_SUMMARY.fullmatch(process):
             return True
-        whole = not lacking(filled | {"process"}) and ("yield" in filled or "yield" not in cells)
+        whole = not missing_columns(filled | {"process"}) and ("yield" in filled or "yield" not in cells)
         return bool(_SUMMARY.fullmatch(supplier)) and not whole
 
     def _is_break(self, filled: set[str]) -> bool:
-        """A further price for the offer above. A total has sums of other figures too."""
+        """Return whether a row is a price break. Unlike a total, it has no sums of other figures.
+        """
         quantities = filled & {*_QUANTITIES}
         return bool(quantities) and (
             filled <= {"process", "cost", *quantities} or "price break" in filled
         )
 
-    def _take_offer(self, row: Row, cells: dict[str, Cell]) -> None:
+    def _take_offer(self, row: SheetRow, cells: dict[str, Cell]) -> None:
         process, supplier = (cells[name].text for name in NAMES)
         own = not _DITTO.fullmatch(process)
         same_process = not own or process == self._process
@@ -180,7 +184,7 @@ class Layout:
                 supplier = self._supplier
             elif (grouped and own and not supplier) or supplier.strip("-\u2013\u2014."):
                 supplier = self._supplier
-                self._told.add(row.number, "the supplier was taken from the row above")
+                self._notes.add(row.number, "the supplier was taken from the row above")
         self._supplier = supplier
         figures = [cell for name, cell in cells.items() if cell.filled and name not in NAMES]
         if (
@@ -188,21 +192,21 @@ class Layout:
             or (cells["process"].struck and not figures)
             or (figures and all(cell.struck for cell in figures))
         ):
-            self._leave(row, "left out, as it is struck out")
+            self._skip(row, "left out, as it is struck out")
         elif self._is_shifted(row):
             remedy = f"put quotes round any with a {self._table.sheet.separator!r}"
             self._fault(row, f"has more cells than the header or the rows above; {remedy}")
         else:
-            self.entries.append(Entry(row, self._process, supplier))
+            self.entries.append(OfferRow(row, self._process, supplier))
             self._shortest = min(self._shortest, len(row.cells))
             if row.hidden:
                 words = "hidden or filtered out, but read; delete or strike out what is withdrawn"
-                self._told.add(row.number, words, _label(row))
+                self._notes.add(row.number, words, _label(row))
             if _SUMMARY.fullmatch(folded(supplier)):
-                self._told.add(row.number, "read as an offer, not as a summary", _label(row))
+                self._notes.add(row.number, "read as an offer, not as a summary", _label(row))
 
-    def _is_shifted(self, row: Row) -> bool:
-        """As by the comma of 1,200 with no quotes round it."""
+    def _is_shifted(self, row: SheetRow) -> bool:
+        """Return whether an unquoted separator, as in 1,200, has split one of the row's cells."""
         separator, texts = self._table.sheet.separator, [cell.text for cell in row.cells]
         served = [c.unit_column + 1 for c in self._columns.figures if c.unit_column is not None]
         if separator and any(texts[max([self._width, *served]) :]):
@@ -213,29 +217,29 @@ class Layout:
         spare = texts[max(column.index for column in self._columns.values()) + 1 :]
         return split and bool(spare) and spare[0].isdigit()
 
-    def _leave(self, row: Row, words: str, *, warning: bool = True) -> None:
+    def _skip(self, row: SheetRow, words: str, *, warning: bool = True) -> None:
         if any(cell.filled for cell in row.cells):
-            self._told.add(row.number, words, _label(row), warning=warning)
+            self._notes.add(row.number, words, _label(row), warning=warning)
 
-    def _fault(self, row: Row, words: str) -> None:
+    def _fault(self, row: SheetRow, words: str) -> None:
         self.faults.append((row.number, f"row {row.number} {words}"))
 
 
-def _own(cell: Cell) -> Cell:
-    """A merge across columns is a heading, and gives the later ones no value."""
+def _unmerged(cell: Cell) -> Cell:
+    """Return the cell, or an empty one if it only continues a merge across columns."""
     return EMPTY if cell.merged == "across" else cell
 
 
-def _is_comment(row: Row) -> bool:
+def _is_comment(row: SheetRow) -> bool:
     return bool(_COMMENT.match(next((cell.text for cell in row.cells if cell.filled), "")))
 
 
-def _texts(row: Row) -> list[str]:
+def _texts(row: SheetRow) -> list[str]:
     return [folded(cell.text) for cell in row.cells if cell.filled]
 
 
-def _label(row: Row) -> str:
+def _label(row: SheetRow) -> str:
     words = [
-        cell.text for cell in map(_own, row.cells[:50]) if cell.value and not has_figure([cell])
+        cell.text for cell in map(_unmerged, row.cells[:50]) if cell.value and not has_figure([cell])
     ]
     return shown(", ".join(words[:2])) if words else ""

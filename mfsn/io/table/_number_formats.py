@@ -1,4 +1,4 @@
-"""What a number format, and a formula, say about a stored value."""
+"""Interpreting a stored value in the light of its cell's number format and formula."""
 
 import datetime
 import re
@@ -22,8 +22,8 @@ NEVER_CALCULATED = Cell(
 
 
 def number_cell(value: float, code: str) -> Cell:
-    """`code` is a format as Excel spells it."""
-    unit, symbols = _parts(code)
+    """Build a number, date or duration cell from a value and its Excel number format `code`."""
+    unit, symbols = _split_format(code)
     try:
         if re.search("[yd]", symbols) or ("m" in symbols and not re.search("[hs]", symbols)):
             return Cell(_EPOCH + datetime.timedelta(days=value))
@@ -31,14 +31,18 @@ def number_cell(value: float, code: str) -> Cell:
             return Cell(datetime.timedelta(seconds=round(value * 86_400, 3)))
     except (OverflowError, ValueError):
         return Cell(fault="formatted as a date or a time, but cannot be one; change its format")
-    # Commas after the digits show thousands, so the text then names a scale that the value lacks.
+    # Trailing commas display the value in thousands, so a scale in the format's text describes
+    # the display and not the stored value.
     if re.search(r"[0#],(?![0#])", symbols):
         unit = re.sub(r"(?i)(?<![a-z])(k|m|mm|mn|mio|bn|tsd)(?![a-z])|[千萬万]", "", unit).strip()
     return Cell(value, unit, "%" in symbols)
 
 
 def formula_cell(stored: Cell, uncalculated: bool) -> Cell:
-    """Scripts store 0 in place of a result, and mostly mark the workbook as `uncalculated`."""
+    """Return a formula's stored result, flagged if it may be missing or out of date.
+
+    Scripts store 0 in place of a result, and usually mark the workbook as `uncalculated`.
+    """
     if stored.value in (0, "0", datetime.timedelta(0), _EPOCH):
         doubt = "a formula gives 0; if a script wrote it, recalculate the workbook and save it"
         return NEVER_CALCULATED if uncalculated else replace(stored, doubt=doubt)
@@ -48,8 +52,8 @@ def formula_cell(stored: Cell, uncalculated: bool) -> Cell:
 
 
 @lru_cache(maxsize=1024)
-def _parts(code: str) -> tuple[str, str]:
-    """Of the section for positive numbers: its literal text, and its symbols."""
+def _split_format(code: str) -> tuple[str, str]:
+    """Return the literal text and the symbols of a format's section for positive numbers."""
     text, symbols = "", ""
     for token in _TOKEN.finditer(re.sub("(?i)general|standard", "0", code)):
         quoted, escaped, currency, place, plain = token.groups()

@@ -1,7 +1,8 @@
-"""From a cell to a figure in its column's unit. `Figure.own` is where units are resolved.
+"""Readers that convert each cell of a numeric column to a number in the column's unit.
 
-A unit may stand in a cell's text, in its format, in a column of units, or in the header. The first
-three are the cell's own, and must agree; the header's holds for the cells that have none.
+A unit may appear in a cell's text, in its number format, in a column of units, or in the header.
+`ColumnReader.cell_unit` resolves the first three, which must agree. The header's unit applies to
+cells that have none.
 """
 
 import re
@@ -12,44 +13,49 @@ from decimal import Decimal
 from ...model import _size_limits as limits
 from ...model._checks import shown
 from ...model._errors import InputError
-from .._account import Account, Grouped
+from .._account import Account, GroupedNotes
 from ._amounts import Amounts, not_a_number
-from ._cells import Row, letters
+from ._cells import SheetRow, column_letters
 from ._columns import Column
 from ._numbers import is_placeholder, parse_number
 from ._units import SHARED_SIGNS, Unit, folded, unit_from
 
-_LEAST_PERCENTAGE = 10  # a column of bare numbers above this can be nothing else
+_LEAST_PERCENTAGE = 10  # A column whose plain numbers all exceed this must hold percentages.
 _UNLIMITED = re.compile(
     r"unlimited|no limit|not limited|limitless|inf|infinite|infinity|∞"
     r"|unbegrenzt|illimité|[無无不]限制?"
 )
 
 
-class Figure:
-    """One column of figures. `value` raises InputError for a cell that is bad or ambiguous."""
+class ColumnReader:
+    """Reads one numeric column. `value` raises InputError for a bad or ambiguous cell."""
 
-    kinds: tuple[str, ...] = ()  # of the units that it knows
+    kinds: tuple[str, ...] = ()  # the kinds of unit that the column accepts
 
     def __init__(
-        self, name: str, column: Column, rows: Sequence[Row], amounts: Amounts, told: Grouped
+        self, name: str, column: Column, rows: Sequence[SheetRow], amounts: Amounts, notes: GroupedNotes
     ) -> None:
-        self.name, self.column, self._amounts, self._told = name, column, amounts, told
+        self.name, self.column, self._amounts, self._notes = name, column, amounts, notes
         self._rows = [row for row in rows if row[column.index].filled]
         known = [unit for unit in column.units if unit.kind in self.kinds]
         self.header = self._agreed(known, f"the header {shown(column.title)}")
+        self._scan_column()
 
-    def value(self, row: Row) -> float:
-        self.own(row)
+    def _scan_column(self) -> None:
+        """Let a subclass inspect the whole column before any value is read."""
+
+    def value(self, row: SheetRow) -> float:
+        self.cell_unit(row)
         return float(self._amounts.of(self.name, row[self.column.index]))
 
-    def close(self, account: Account) -> None:
-        """Tell what holds for the whole column."""
+    def report_assumptions(self, account: Account) -> None:
+        """Report the assumptions that apply to the whole column."""
         for unit in self.column.units:
             if unit.kind not in self.kinds and unit.kind != "count":
                 account.warn(f"the {shown(unit.text)} in {shown(self.column.title)} was ignored")
 
-    def own(self, row: Row) -> Unit | None:
+    def cell_unit(self, row: SheetRow) -> Unit | None:
+        """Return the unit given by the cell's text, its format or its row's unit column, if any."""
         cell, beside = row[self.column.index], self.column.unit_column
         number = parse_number(cell.value)
         written = unit_from(number.unit) if number else None
@@ -57,7 +63,7 @@ class Figure:
             raise not_a_number(self.name, cell)
         formatted = unit_from(cell.unit)
         if formatted and not self._knows(formatted):
-            self.tell(row, f"the {shown(cell.unit)} of its format was not understood, and ignored")
+            self.report(row, f"the {shown(cell.unit)} of its format was not understood, and ignored")
             formatted = None
         listed = None if beside is None else unit_from(row[beside].text)
         if beside is not None and (row[beside].fault or (listed and not self._knows(listed))):
@@ -66,28 +72,28 @@ class Figure:
             list(filter(None, [written, formatted, listed])), f"{self.name} {cell.seen}"
         )
 
-    def stated(self) -> list[tuple[Row, Unit]]:
-        """The rows that have a unit of their own."""
+    def cell_units(self) -> list[tuple[SheetRow, Unit]]:
+        """Return each row whose cell has a unit of its own, together with that unit."""
         found = []
         for row in self._rows:
             try:
-                if unit := self.own(row):
+                if unit := self.cell_unit(row):
                     found.append((row, unit))
-            except InputError:  # it is reported when the cell is read
+            except InputError:  # The error is reported when the cell's value is read.
                 continue
         return found
 
-    def tell(self, row: Row, words: str, *, warning: bool = True) -> None:
-        self._told.add(self.place(row), words, warning=warning)
+    def report(self, row: SheetRow, words: str, *, warning: bool = True) -> None:
+        self._notes.add(self.place(row), words, warning=warning)
 
-    def place(self, row: Row) -> str:
-        return f"{letters(self.column.index)}{row.number}"
+    def place(self, row: SheetRow) -> str:
+        return f"{column_letters(self.column.index)}{row.number}"
 
     def _knows(self, unit: Unit) -> bool:
         return unit.kind in self.kinds or unit in self.column.units
 
     def _agreed(self, units: list[Unit], subject: str) -> Unit | None:
-        """The one that says most."""
+        """Return the most specific of `units`. Raise InputError if they contradict each other."""
         units = sorted(
             units, key=lambda u: (u.kind == "count", u.name in SHARED_SIGNS, not u.scale)
         )
@@ -101,22 +107,22 @@ class Figure:
         return units[0] if units else None
 
 
-class Stock(Figure):
+class StockReader(ColumnReader):
     kinds = ("count",)
 
-    def value(self, row: Row) -> float:
+    def value(self, row: SheetRow) -> float:
         if _UNLIMITED.fullmatch(folded(row[self.column.index].text).rstrip(".")):
-            self.tell(row, "read as an unlimited stock", warning=False)
+            self.report(row, "read as an unlimited stock", warning=False)
             return limits.STOCK
         return super().value(row)
 
 
-class Quantity(Figure):
-    """From which a price holds: 5, 5+, 5-9, from 5, or >4."""
+class PriceBreakReader(ColumnReader):
+    """Reads the quantity from which a price applies, written as 5, 5+, 5-9, from 5, or >4."""
 
     kinds = ("count",)
 
-    def value(self, row: Row) -> float:
+    def value(self, row: SheetRow) -> float:
         cell = row[self.column.index]
         text = folded(cell.text) if isinstance(cell.value, str) else ""
         parts = re.fullmatch(
@@ -129,87 +135,86 @@ class Quantity(Figure):
         return super().value(row)
 
 
-class Use(Figure):
-    """A column that a limit names. It may have any unit, as long as that is the same throughout."""
+class ResourceReader(ColumnReader):
+    """Reads a resource column that a limit names. Any unit is allowed if all rows share it."""
 
     kinds = ("money", "time", "rate", "cycle", "count", "percent", "other")
 
     def __init__(
-        self, name: str, column: Column, rows: Sequence[Row], amounts: Amounts, told: Grouped
+        self, name: str, column: Column, rows: Sequence[SheetRow], amounts: Amounts, notes: GroupedNotes
     ) -> None:
-        super().__init__(name, replace(column, units=column.units[-1:]), rows, amounts, told)
-        self._first = next((unit for _, unit in self.stated()), None)
+        super().__init__(name, replace(column, units=column.units[-1:]), rows, amounts, notes)
+        self._first = next((unit for _, unit in self.cell_units()), None)
 
-    def own(self, row: Row) -> Unit | None:
+    def cell_unit(self, row: SheetRow) -> Unit | None:
         number = parse_number(row[self.column.index].value)
-        if number and number.unit == "m":  # here metres, not millions
+        if number and number.unit == "m":  # In a resource column, m means metres, not millions.
             return Unit("other", "m", text="m")
-        return super().own(row)
+        return super().cell_unit(row)
 
-    def value(self, row: Row) -> float:
+    def value(self, row: SheetRow) -> float:
         cell = row[self.column.index]
-        if (unit := self.own(row)) and unit != self._first:
+        if (unit := self.cell_unit(row)) and unit != self._first:
             raise InputError(f"{self.name} {cell.seen} has another unit than the rest; use one")
         if unit and self.header and unit != self.header:
-            self.tell(
+            self.report(
                 row, f"{shown(unit.text)} was taken for the header's {shown(self.header.text)}"
             )
         elif self._first and not (unit or self.header):
-            self.tell(row, f"no unit is given, so {shown(self._first.text)} was assumed")
+            self.report(row, f"no unit is given, so {shown(self._first.text)} was assumed")
         return super().value(row)
 
 
-class Share(Figure):
+class FractionReader(ColumnReader):
+    """Reads reliabilities or yields, which may be written as fractions or as percentages."""
+
     kinds = ("percent",)
 
-    def __init__(
-        self, name: str, column: Column, rows: Sequence[Row], amounts: Amounts, told: Grouped
-    ) -> None:
-        super().__init__(name, column, rows, amounts, told)
-        signed = {row.number for row, _ in self.stated() if self._is_signed(row)}
-        cells = [row[column.index] for row in self._rows if row.number not in signed]
+    def _scan_column(self) -> None:
+        signed = {row.number for row, _ in self.cell_units() if self._is_signed(row)}
+        cells = [row[self.column.index] for row in self._rows if row.number not in signed]
         numbers = (parse_number(cell.value) for cell in cells if not cell.percent)
         bare = [low for n in numbers if n and not n.unit and (low := min(n.readings.values())) > 0]
-        self._signed = bool(signed) or any(cell.percent for cell in cells)
-        self._headed = bool(self.header) or "%" in column.title
+        self._has_percent_sign = bool(signed) or any(cell.percent for cell in cells)
+        self._percent_header = bool(self.header) or "%" in self.column.title
         self._fractions, self._larger = any(n <= 1 for n in bare), any(n > 1 for n in bare)
-        self._evident = len(bare) > 1 and min(bare) > _LEAST_PERCENTAGE
+        self._all_large = len(bare) > 1 and min(bare) > _LEAST_PERCENTAGE
 
-    def value(self, row: Row) -> float:
+    def value(self, row: SheetRow) -> float:
         cell = row[self.column.index]
-        self.own(row)
+        self.cell_unit(row)
         amount = self._amounts.of(self.name, cell)
         if cell.percent:
             return float(amount)
-        listed = self.column.unit_column is not None and self.own(row) and amount > 1
+        listed = self.column.unit_column is not None and self.cell_unit(row) and amount > 1
         percent = self._is_signed(row) or listed or self._is_percentage(amount)
         return float(amount / 100 if percent else amount)
 
-    def close(self, account: Account) -> None:
-        super().close(account)
-        if self._evident and not (self._headed or self._signed or self.stated()):
+    def report_assumptions(self, account: Account) -> None:
+        super().report_assumptions(account)
+        if self._all_large and not (self._percent_header or self._has_percent_sign or self.cell_units()):
             account.warn(
                 f"the {self.name} column was read as percentages, since all of it is above 10"
             )
         elif self._larger:
             account.note(f"the {self.name} column was read as percentages")
-        elif self._headed and self._fractions:
+        elif self._percent_header and self._fractions:
             # A workbook stores 98% as 0.98, whatever the header says.
             typed = any(isinstance(row[self.column.index].value, str) for row in self._rows)
             text = f"the {self.name} column was read as fractions, though its header says percent"
             account.add(text, warning=typed)
 
-    def _is_signed(self, row: Row) -> bool:
+    def _is_signed(self, row: SheetRow) -> bool:
         cell = row[self.column.index]
         number = parse_number(cell.value)
         return bool(number and number.unit) or "%" in cell.unit
 
     def _is_percentage(self, amount: Decimal) -> bool:
         if amount <= 0 or amount > 100:
-            return self._headed or self._evident
-        if amount <= 1 and not (self._headed and self._larger):
+            return self._percent_header or self._all_large
+        if amount <= 1 and not (self._percent_header and self._larger):
             return False
-        if amount > 1 and (self._headed or self._evident or (self._signed and not self._fractions)):
+        if amount > 1 and (self._percent_header or self._all_large or (self._has_percent_sign and not self._fractions)):
             return True
         raise InputError(
             f"{self.name} {amount} may or may not be a percentage, and the other cells do not"
@@ -217,48 +222,47 @@ class Share(Figure):
         )
 
 
-class Cost(Figure):
+class CostReader(ColumnReader):
+    """Reads prices, which must all be in the same currency and scale."""
+
     kinds = ("money",)
 
-    def __init__(
-        self, name: str, column: Column, rows: Sequence[Row], amounts: Amounts, told: Grouped
-    ) -> None:
-        super().__init__(name, column, rows, amounts, told)
-        # The first that names one currency says which a shared sign is, if it can be that.
-        stated = [(unit, f"cell {self.place(row)}") for row, unit in self.stated()]
+    def _scan_column(self) -> None:
+        # A shared sign such as $ is taken as the first named currency that can have that sign.
+        cell_units = [(unit, f"cell {self.place(row)}") for row, unit in self.cell_units()]
         if self.header:
-            stated.insert(0, (self.header, "the header"))
-        self._common: Unit | None = stated[0][0] if stated else None
-        self._source = stated[0][1] if stated else ""
-        for unit, source in stated:
+            cell_units.insert(0, (self.header, "the header"))
+        self._common: Unit | None = cell_units[0][0] if cell_units else None
+        self._source = cell_units[0][1] if cell_units else ""
+        for unit, source in cell_units:
             if self._common and unit.name in SHARED_SIGNS.get(self._common.name, ()):
                 self._common, self._source = replace(unit, scale=self._common.scale), source
 
-    def value(self, row: Row) -> float:
-        cell, unit, common = row[self.column.index], self.own(row), self._common
+    def value(self, row: SheetRow) -> float:
+        cell, unit, common = row[self.column.index], self.cell_unit(row), self._common
         if unit and common:
             codes = [SHARED_SIGNS.get(each.name, (each.name,)) for each in (unit, common)]
             if not set(codes[0]) & set(codes[1]):
                 raise InputError(
                     f"cost {cell.seen} is in another currency than {self._source}:"
-                    f" {self._spelt(unit)} against {self._spelt(common)}; convert them to one"
+                    f" {self._currency_name(unit)} against {self._currency_name(common)}; convert them to one"
                 )
-            if unit.scale != common.scale and not cell.unit:  # a format's sign has no scale
+            if unit.scale != common.scale and not cell.unit:  # A format states no scale.
                 raise InputError(
                     f"cost {cell.seen} is in {shown(unit.text)}, and {self._source} says"
                     f" {shown(common.text)}; use one"
                 )
             if unit.scale != common.scale or (codes[0][0] != codes[1][0] and not self.header):
-                self.tell(row, f"{shown(unit.text)} was taken for {self._spelt(common)}")
+                self.report(row, f"{shown(unit.text)} was taken for {self._currency_name(common)}")
         elif common and not self.header:
-            self.tell(row, f"no currency is given, so {self._spelt(common)} was assumed")
+            self.report(row, f"no currency is given, so {self._currency_name(common)} was assumed")
         return super().value(row)
 
-    def close(self, account: Account) -> None:
+    def report_assumptions(self, account: Account) -> None:
         if self._common:
-            account.note(f"costs are in {self._spelt(self._common)}, and so are budgets")
+            account.note(f"costs are in {self._currency_name(self._common)}, and so are budgets")
 
-    def _spelt(self, unit: Unit) -> str:
+    def _currency_name(self, unit: Unit) -> str:
         named = unit.name in SHARED_SIGNS or folded(unit.text) == folded(unit.name)
         return (
             unit.text.upper() if named and not unit.scale else f"{unit.name} ({shown(unit.text)})"

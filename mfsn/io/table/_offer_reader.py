@@ -1,4 +1,4 @@
-"""From a table as people save it to offers, with an account of all that is skipped or assumed."""
+"""Reading offers from a machine table, with an account of all that is skipped or assumed."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -11,60 +11,60 @@ from ...model._case_parts import COLUMNS, Discount, Offer, amount, offer_value
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError, located
 from ...model._words import plural
-from .._account import Account, Grouped
+from .._account import Account, GroupedNotes
 from ._amounts import Amounts
-from ._cells import letters
+from ._cells import column_letters
 from ._columns import NAMES, Column, Columns
-from ._figures import Cost, Figure, Quantity, Share, Stock, Use
+from ._column_readers import CostReader, ColumnReader, PriceBreakReader, FractionReader, StockReader, ResourceReader
 from ._file_types import sheets_in
 from ._headers import TIMES
-from ._layout import Entry, Layout
-from ._order import flow_order
-from ._sheets import Table, find_table
-from ._times import Capacity, Time, settle_period
+from ._row_classifier import OfferRow, RowClassifier
+from ._flow_order import flow_order
+from ._sheets import MachineTable, find_table
+from ._times import CapacityReader, DurationReader, settle_period
 from ._units import folded
 
 _MOST_REPORTED = 500
 _MOST_ROWS = 10 * limits.OFFERS
 _ASSUMED = {"yield": 1.0, "stock": limits.STOCK}
-_FIGURES: dict[str, type[Figure]] = {"cost": Cost, "reliability": Share, "yield": Share}
-_FIGURES |= {"stock": Stock, "price break": Quantity}
+_FIGURES: dict[str, type[ColumnReader]] = {"cost": CostReader, "reliability": FractionReader, "yield": FractionReader}
+_FIGURES |= {"stock": StockReader, "price break": PriceBreakReader}
 
 
-class Quotes(NamedTuple):
+class TableOffers(NamedTuple):
     offers: list[Offer]
     discounts: list[Discount]
 
 
-def read_quotes(
+def read_offers(
     data: bytes,
     account: Account,
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Iterable[str] = (),
-) -> Quotes:
-    """`uses` names further columns to read, for a case's limits."""
+) -> TableOffers:
+    """Read a table's offers and discounts. `uses` names the resource columns that limits need."""
     table = find_table(sheets_in(data, sheet, encoding, account), bool(sheet), account)
     for doubt in table.sheet.doubts:
         account.warn(doubt)
     name = table.sheet.name
     with nullcontext() if name is None else located(f"sheet {shown(name)}"):
-        return _Reader(table, [name for name in uses if name not in COLUMNS], account).quotes()
+        return _OfferReader(table, [name for name in uses if name not in COLUMNS], account).read()
 
 
-class _Reader:
-    """Goes on past a bad cell, so that one error can name them all."""
+class _OfferReader:
+    """Reads a table, continuing past bad cells so that one error can list them all."""
 
-    def __init__(self, table: Table, uses: list[str], account: Account) -> None:
-        self._account, self._told = account, Grouped("cell")
+    def __init__(self, table: MachineTable, uses: list[str], account: Account) -> None:
+        self._account, self._notes = account, GroupedNotes("cell")
         body = list(islice(table.below, _MOST_ROWS))
         with located(f"row {table.header[0].number}"):
             self._columns = columns = Columns(table, body, uses, account)
-        layout = Layout(table, body, columns, account)
-        self._entries, self._faults = layout.entries, layout.faults
+        classifier = RowClassifier(table, body, columns, account)
+        self._entries, self._faults = classifier.entries, classifier.faults
         if len(body) == _MOST_ROWS or len(self._entries) + len(self._faults) > limits.OFFERS:
             raise TooLargeError(f"the table is past the limit of {limits.OFFERS:,} offers")
-        self._offers: dict[object, list[Entry]] = {}
+        self._offers: dict[object, list[OfferRow]] = {}
         for entry in self._entries:
             key = (
                 (entry.process, entry.supplier)
@@ -80,21 +80,21 @@ class _Reader:
     def _prepare_figures(self) -> None:
         columns, rows = self._columns, [entry.row for entry in self._entries]
         amounts = Amounts(row[column.index] for row in rows for column in columns.figures)
-        shared = rows, amounts, self._told
+        shared = rows, amounts, self._notes
         self._figures = {
             n: kind(n, columns[n], *shared) for n, kind in _FIGURES.items() if n in columns
         }
-        self._uses = {name: Use(name, column, *shared) for name, column in columns.uses.items()}
+        self._uses = {name: ResourceReader(name, column, *shared) for name, column in columns.uses.items()}
         self._times = [
-            Time(name.upper(), columns[name], *shared) for name in TIMES if name in columns
+            DurationReader(name.upper(), columns[name], *shared) for name in TIMES if name in columns
         ]
         names = [name for name in ("capacity", "cycle time") if name in columns]
-        self._capacities = [Capacity(name, columns[name], *shared) for name in names]
+        self._capacities = [CapacityReader(name, columns[name], *shared) for name in names]
         used = [(self._capacity_of(entry), entry.row) for entry in self._entries]
         used = [(figure, row) for figure, row in used if row[figure.column.index].filled]
         settle_period(self._capacities, used, self._account)
 
-    def quotes(self) -> Quotes:
+    def read(self) -> TableOffers:
         read = [self._offer(entries) for entries in self._offers.values()]
         faults = list(dict.fromkeys(fault for _, fault in sorted(self._faults, key=lambda f: f[0])))
         if len(faults) > 1:
@@ -108,16 +108,16 @@ class _Reader:
             places = {process: place for place, process in enumerate(order)}
             read.sort(key=lambda pair: places[pair[0]["process"]])
         for figure in (*self._figures.values(), *self._capacities):
-            figure.close(self._account)
-        self._told.enter(self._account)
-        self._columns.close()
-        return Quotes(
+            figure.report_assumptions(self._account)
+        self._notes.write_to(self._account)
+        self._columns.report_assumptions()
+        return TableOffers(
             [Offer(**fields) for fields, _ in read],
             [Discount(f["process"], f["supplier"], *step) for f, steps in read for step in steps],
         )
 
-    def _offer(self, entries: Sequence[Entry]) -> tuple[dict[str, Any], list[tuple[int, float]]]:
-        """Its fields, and its price breaks."""
+    def _offer(self, entries: Sequence[OfferRow]) -> tuple[dict[str, Any], list[tuple[int, float]]]:
+        """Return the fields of an offer and its price breaks, from the offer's rows."""
         first, *others = entries
         fields, prices = self._fields(first), {}
         breaks = self._figures.get("price break")
@@ -141,15 +141,19 @@ class _Reader:
             return fields, []
         (least, fields["cost"]), *steps = sorted(prices.items())
         if least > 1:
-            breaks.tell(
+            breaks.report(
                 first.row, "mfsn has no minimum order, so the first price holds from 1 machine"
             )
         for entry in others:
-            breaks.tell(entry.row, "read as a price break of its offer", warning=False)
+            breaks.report(entry.row, "read as a price break of its offer", warning=False)
         return fields, steps  # type: ignore[return-value]
 
-    def _fields(self, entry: Entry, first: dict[str, Any] | None = None) -> dict[str, Any]:
-        """A further row of an offer may leave out what the `first` says, but not contradict it."""
+    def _fields(self, entry: OfferRow, first: dict[str, Any] | None = None) -> dict[str, Any]:
+        """Read the fields of one row.
+
+        A price break may omit the values in `first`, its offer's first row, but not contradict
+        them.
+        """
         fields: dict[str, Any] = {"uses": {}}
         for name in NAMES:
             with self._cell(entry, self._columns[name], name):
@@ -179,10 +183,10 @@ class _Reader:
                     )
         return fields
 
-    def _capacity_of(self, entry: Entry) -> Capacity:
+    def _capacity_of(self, entry: OfferRow) -> CapacityReader:
         given = [figure for figure in self._capacities if entry.row[figure.column.index].filled]
         for unused in given[1:]:
-            unused.tell(entry.row, "the cycle time was not used, as there is a capacity")
+            unused.report(entry.row, "the cycle time was not used, as there is a capacity")
         return (given or self._capacities)[0]
 
     def _name(self, kind: str, name: str) -> str:
@@ -195,7 +199,8 @@ class _Reader:
                 raise InputError(f"process {shown(name)} is {shown(first)} above; spell them alike")
         return name
 
-    def _availability(self, entry: Entry) -> float | None:
+    def _availability(self, entry: OfferRow) -> float | None:
+        """Return MTBF / (MTBF + MTTR), or None after recording a fault."""
         times = []
         for figure in self._times:
             with self._cell(entry, figure.column, figure.name):
@@ -226,9 +231,12 @@ class _Reader:
         return None
 
     @contextmanager
-    def _cell(self, entry: Entry, column: Column, name: str = "") -> Iterator[None]:
-        """An error inside becomes a fault of the cell. With a `name`, its state is checked too."""
-        cell, place = entry.row[column.index], f"{letters(column.index)}{entry.number}"
+    def _cell(self, entry: OfferRow, column: Column, name: str = "") -> Iterator[None]:
+        """Record an InputError raised in the block as a fault of the cell.
+
+        If `name` is given, also report a cell that is an error, struck out, doubtful or merged.
+        """
+        cell, place = entry.row[column.index], f"{column_letters(column.index)}{entry.number}"
         fault = cell.fault or "struck out; replace it, or strike out the whole row" * cell.struck
         fault = f"{name} is {fault}" if name and fault else ""
         try:
@@ -238,6 +246,6 @@ class _Reader:
         if fault:
             self._faults.append((entry.number, f"row {entry.number}, cell {place}: {fault}"))
         if name and cell.doubt:
-            self._told.add(place, cell.doubt)
+            self._notes.add(place, cell.doubt)
         if name and cell.merged and name not in NAMES:
-            self._told.add(place, "merged with the cell above, whose figure it gets as its own")
+            self._notes.add(place, "merged with the cell above, whose figure it gets as its own")
