@@ -29,8 +29,8 @@ from ._documents import (
 )
 from ._text import read_bytes, read_open
 from .table._file_types import MOST_BYTES, is_workbook
-from .table._sheets import NoTableError
 from .table._offer_reader import read_offers
+from .table._sheets import NoTableError
 
 T = TypeVar("T")
 FORMAT = 2  # A case with no site rule is still written as format 1.
@@ -215,9 +215,8 @@ def demand_from_document(value: Any) -> Any:
 
 def limit_names(limits: object) -> list[str]:
     """Return the resource names in `limits`, which may be any unvalidated value."""
-    return (
-        [check.text("a name in limits", n) for n in limits] if isinstance(limits, Mapping) else []
-    )
+    names = limits if isinstance(limits, Mapping) else ()
+    return [check.text("a name in limits", name) for name in names]
 
 
 def installed_from(value: object, offers: Sequence[Offer], folder: Path | None) -> object:

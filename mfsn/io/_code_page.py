@@ -82,7 +82,7 @@ def _page_scorers() -> dict[str, tuple[str, Callable[[tuple[str, ...]], float]]]
         for page, (locales, *languages) in (_LATIN | _ALPHABETS).items()
     }
     wide = {"gbk": "zh_cn zh_sg", "cp950": "zh_tw zh_hk", "cp932": "ja", "cp949": "ko"}
-    return pages | {page: (locales, partial(_double_byte_score, page)) for page, locales in wide.items()}
+    return pages | {page: (codes, partial(_cjk_score, page)) for page, codes in wide.items()}
 
 
 def _is_local(page: str, locales: str) -> bool:
@@ -127,7 +127,7 @@ def _word_score(word: str, language: str, known: str, latin: bool) -> float:
     return total - 0.3 * len(word) * all_capitals
 
 
-def _double_byte_score(page: str, words: tuple[str, ...]) -> float:
+def _cjk_score(page: str, words: tuple[str, ...]) -> float:
     total = 0.0
     for word in words:
         for before, letter in zip(f" {word}", word, strict=False):

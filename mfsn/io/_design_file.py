@@ -17,17 +17,10 @@ from ._atomic import write_text
 from ._documents import PathLike, as_list, plain, read_json, with_keys
 
 # `mfsn choose --json` adds these keys to a design, and its output must load as a design file.
-_FIGURES: tuple[str, ...] = (
-    "cost",
-    "reliability",
-    "unreliability",
-    "index",
-    "weights",
-    "closeness",
-    "proven",
-)
-_FIGURES += ("lines", "kept", "retired", "bought", "uses", "bill", "as_installed")
-_FIGURES += ("headroom", "holding", "at_margin")
+_OUTPUT_KEYS: tuple[str, ...] = ("cost", "reliability", "unreliability")
+_OUTPUT_KEYS += ("index", "weights", "closeness", "proven")
+_OUTPUT_KEYS += ("lines", "kept", "retired", "bought", "uses", "bill", "as_installed")
+_OUTPUT_KEYS += ("headroom", "holding", "at_margin")
 
 
 def load_design(case: Case, path: PathLike) -> Design:
@@ -89,8 +82,8 @@ def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, lea
     """
     if isinstance(document, dict) and "front" in document:
         raise InputError("this is a whole result; `mfsn choose RESULT --json` picks a design")
-    keys = with_keys(document, ["supplier", "count"], _FIGURES)
-    names, counts = (_checked_rows(name, keys[name], len(suppliers)) for name in ("supplier", "count"))
+    keys = with_keys(document, ["supplier", "count"], _OUTPUT_KEYS)
+    names, counts = (_matrix(name, keys[name], len(suppliers)) for name in ("supplier", "count"))
     if len(counts) != len(names):
         raise InputError(f"count has {len(counts)} rows, and supplier has {len(names)}")
     arrays = np.zeros((2, len(names), len(suppliers), 1), dtype=np.int32)
@@ -130,7 +123,7 @@ def _checked_station(
     return station
 
 
-def _checked_rows(name: str, value: object, processes: int) -> list[list[Any]]:
+def _matrix(name: str, value: object, processes: int) -> list[list[Any]]:
     rows = as_list(name, value)
     for line, row in enumerate(rows, 1):
         if len(as_list(f"row {line} of {name}", row)) != processes:

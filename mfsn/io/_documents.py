@@ -11,7 +11,7 @@ from typing import Any
 from ..model._checks import one_of, shown
 from ..model._errors import InputError, TooLargeError
 from ._account import Account, valid_text
-from ._text import MEGABYTE, decoded, read_bytes, read_text, require_size
+from ._text import MEGABYTE, decoded, read_bytes, require_size
 
 PathLike = str | os.PathLike[str]
 _MOST_TOML = 16 * MEGABYTE
@@ -51,7 +51,7 @@ def is_json(path: Path) -> bool:
 
 
 def read_json(path: Path) -> Any:
-    text = read_text(path, MOST_JSON)
+    text = decoded(read_bytes(path, MOST_JSON), None, Account().at(path.name))
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:

@@ -120,9 +120,8 @@ def _result_from_document(document: object) -> Result:
             raise InputError(f"front[{index}] must cost more, and be better, than the one before")
     if not all(0 <= item.index < len(front) for item in run.compromises):
         raise InputError("a compromise points outside the front")
-    nearest = (
-        None if document["nearest"] is None else scored_design(case, "nearest", document["nearest"])
-    )
+    stored = document["nearest"]
+    nearest = None if stored is None else scored_design(case, "nearest", stored)
     return Result(case=case, front=front, nearest=nearest, **msgspec.structs.asdict(run))
 
 

@@ -18,20 +18,13 @@ def purchase_figures(case: Case, design: Design, *, with_bill: bool = False) -> 
     if bill.uses:
         figures["uses"] = {use.name: plain(use.used) for use in bill.uses}
     if with_bill:
-        figures["bill"] = [
-            {
-                column: plain(cell)
-                for column, cell in zip(bill_columns(case), row, strict=True)
-                if cell != ""
-            }
-            for row in bill.rows()
-        ]
+        rows = (zip(bill_columns(case), row, strict=True) for row in bill.rows())
+        figures["bill"] = [{name: plain(cell) for name, cell in row if cell != ""} for row in rows]
     return figures
 
 
 def installed_figures(case: Case) -> dict[str, Any]:
-    if (today := as_installed(case)) is None:
+    if (score := as_installed(case)) is None:
         return {}
-    return {
-        "as_installed": {"reliability": today.reliability, "unreliability": today.unreliability}
-    }
+    figures = {"reliability": score.reliability, "unreliability": score.unreliability}
+    return {"as_installed": figures}

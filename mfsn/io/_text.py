@@ -61,10 +61,6 @@ def require_size(size: int, limit: int) -> None:
         raise TooLargeError(f"the file is past the limit of {limit // MEGABYTE:,} MB")
 
 
-def read_text(path: Path, limit: int) -> str:
-    return decoded(read_bytes(path, limit), None, Account().at(path.name))
-
-
 def decoded(data: bytes, encoding: str | None, account: Account) -> str:
     """Decode text, and convert every line end to a line feed.
 

@@ -18,14 +18,12 @@ def parts_of(data: bytes) -> dict[str, bytes]:
                 f"unpacked, it is past the limit of {_MOST_UNPACKED // MEGABYTE} MB;"
                 " copy the table to a workbook of its own"
             )
-        return {
-            part.filename.replace("\\", "/").lstrip("/"): (
-                checked_xml(archive.read(part))
-                if part.filename.endswith((".xml", ".rels"))
-                else b""
-            )
-            for part in archive.infolist()
-        }
+        parts = {}
+        for part in archive.infolist():
+            name = part.filename.replace("\\", "/").lstrip("/")
+            is_xml = name.endswith((".xml", ".rels"))
+            parts[name] = checked_xml(archive.read(part)) if is_xml else b""
+        return parts
 
 
 def checked_xml(data: bytes) -> bytes:

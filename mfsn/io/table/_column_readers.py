@@ -33,7 +33,12 @@ class ColumnReader:
     kinds: tuple[str, ...] = ()  # the kinds of unit that the column accepts
 
     def __init__(
-        self, name: str, column: Column, rows: Sequence[SheetRow], amounts: Amounts, notes: GroupedNotes
+        self,
+        name: str,
+        column: Column,
+        rows: Sequence[SheetRow],
+        amounts: Amounts,
+        notes: GroupedNotes,
     ) -> None:
         self.name, self.column, self._amounts, self._notes = name, column, amounts, notes
         self._rows = [row for row in rows if row[column.index].filled]
@@ -63,14 +68,14 @@ class ColumnReader:
             raise not_a_number(self.name, cell)
         formatted = unit_from(cell.unit)
         if formatted and not self._knows(formatted):
-            self.report(row, f"the {shown(cell.unit)} of its format was not understood, and ignored")
+            text = f"the {shown(cell.unit)} of its format was not understood, and ignored"
+            self.report(row, text)
             formatted = None
         listed = None if beside is None else unit_from(row[beside].text)
         if beside is not None and (row[beside].fault or (listed and not self._knows(listed))):
             raise InputError(f"the unit of {self.name} is {row[beside].fault or _unknown(listed)}")
-        return self._agreed(
-            list(filter(None, [written, formatted, listed])), f"{self.name} {cell.seen}"
-        )
+        units = list(filter(None, [written, formatted, listed]))
+        return self._agreed(units, f"{self.name} {cell.seen}")
 
     def cell_units(self) -> list[tuple[SheetRow, Unit]]:
         """Return each row whose cell has a unit of its own, together with that unit."""
@@ -140,10 +145,7 @@ class ResourceReader(ColumnReader):
 
     kinds = ("money", "time", "rate", "cycle", "count", "percent", "other")
 
-    def __init__(
-        self, name: str, column: Column, rows: Sequence[SheetRow], amounts: Amounts, notes: GroupedNotes
-    ) -> None:
-        super().__init__(name, replace(column, units=column.units[-1:]), rows, amounts, notes)
+    def _scan_column(self) -> None:
         self._first = next((unit for _, unit in self.cell_units()), None)
 
     def cell_unit(self, row: SheetRow) -> Unit | None:
@@ -192,7 +194,8 @@ class FractionReader(ColumnReader):
 
     def report_assumptions(self, account: Account) -> None:
         super().report_assumptions(account)
-        if self._all_large and not (self._percent_header or self._has_percent_sign or self.cell_units()):
+        marked = self._percent_header or self._has_percent_sign or self.cell_units()
+        if self._all_large and not marked:
             account.warn(
                 f"the {self.name} column was read as percentages, since all of it is above 10"
             )
@@ -214,7 +217,8 @@ class FractionReader(ColumnReader):
             return self._percent_header or self._all_large
         if amount <= 1 and not (self._percent_header and self._larger):
             return False
-        if amount > 1 and (self._percent_header or self._all_large or (self._has_percent_sign and not self._fractions)):
+        signs_agree = self._has_percent_sign and not self._fractions
+        if amount > 1 and (self._percent_header or self._all_large or signs_agree):
             return True
         raise InputError(
             f"{self.name} {amount} may or may not be a percentage, and the other cells do not"
@@ -245,7 +249,8 @@ class CostReader(ColumnReader):
             if not set(codes[0]) & set(codes[1]):
                 raise InputError(
                     f"cost {cell.seen} is in another currency than {self._source}:"
-                    f" {self._currency_name(unit)} against {self._currency_name(common)}; convert them to one"
+                    f" {self._currency_name(unit)} against {self._currency_name(common)};"
+                    " convert them to one"
                 )
             if unit.scale != common.scale and not cell.unit:  # A format states no scale.
                 raise InputError(
@@ -264,9 +269,8 @@ class CostReader(ColumnReader):
 
     def _currency_name(self, unit: Unit) -> str:
         named = unit.name in SHARED_SIGNS or folded(unit.text) == folded(unit.name)
-        return (
-            unit.text.upper() if named and not unit.scale else f"{unit.name} ({shown(unit.text)})"
-        )
+        in_full = f"{unit.name} ({shown(unit.text)})"
+        return unit.text.upper() if named and not unit.scale else in_full
 
 
 def _unknown(unit: Unit | None) -> str:

@@ -36,7 +36,9 @@ class Column:
 class Columns(dict[str, Column]):
     """The columns of a table by meaning. `uses` holds the resource columns that limits name."""
 
-    def __init__(self, table: MachineTable, body: Sequence[SheetRow], uses: Sequence[str], account: Account):
+    def __init__(
+        self, table: MachineTable, body: Sequence[SheetRow], uses: Sequence[str], account: Account
+    ):
         self._table, self._titles, self._body, self._account = table, table.titles, body, account
         self._require_needed()
         found: dict[str, list[int]] = {}
@@ -67,8 +69,7 @@ class Columns(dict[str, Column]):
                 self._report_choice(name, [self[name].index, column.index], self[name].index)
 
     def report_assumptions(self) -> None:
-        """Report the columns that were read under another name, or are missing, hidden or unused.
-        """
+        """Report the columns that have other names, or are missing, hidden or unused."""
         for doubtful in (False, True):
             renamed = [
                 f"{shown(column.title)} as the {name}"
@@ -122,6 +123,7 @@ class Columns(dict[str, Column]):
 
     def _choose_column(self, name: str, indices: list[int]) -> int:
         """Choose among the columns that could be `name`, preferring visible and exact titles."""
+
         def rank(index: int) -> tuple[object, ...]:
             title, meant = self._titles[index]
             return self._is_hidden(index), meant.doubt, not is_literal(title, name)
@@ -165,9 +167,8 @@ class Columns(dict[str, Column]):
             if any(parse_number(value) and not str(value).startswith("1/") for value in values):
                 numeric.add(index)
             elif values:
-                for name in columns_for_unit(
-                    self._title(index), index, list(map(str, values)), places, numeric
-                ):
+                texts = list(map(str, values))
+                for name in columns_for_unit(self._title(index), index, texts, places, numeric):
                     if (column := figures[name]).unit_column is None:
                         column.unit_column = index
                         self._account.note(

@@ -9,7 +9,7 @@ from ...model._errors import InputError, TooLargeError
 from .._account import Account
 from .._text import MEGABYTE, decoded, require_size
 from ._archives import DAMAGED, checked_xml, parts_of
-from ._cells import MOST_COLUMNS, SheetRow, InputSheet, text_cell
+from ._cells import MOST_COLUMNS, InputSheet, SheetRow, text_cell
 
 MOST_BYTES, _MOST_TEXT = 32 * MEGABYTE, 16 * MEGABYTE
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

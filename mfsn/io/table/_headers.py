@@ -96,7 +96,8 @@ def _title_parts(outside: str, inside: list[str]) -> Iterator[tuple[str, int]]:
 
 def _match_name(text: str) -> TitleMeaning | None:
     """Match a known name, optionally followed by a unit or preceded by a word such as "daily"."""
-    if name := _MEANINGS.get(_alphanumerics(text.replace("#", "no"))) or _MEANINGS.get(_alphanumerics(text)):
+    spelt_out = _alphanumerics(text.replace("#", "no"))
+    if name := _MEANINGS.get(spelt_out) or _MEANINGS.get(_alphanumerics(text)):
         signs = re.sub(r"[\w\s.,:;*#/_-]", "", text)
         return TitleMeaning(name, (signs,) if signs else ())
     for cut in reversed([gap.start() for gap in re.finditer(r"[\W_]", text)]):
@@ -104,11 +105,8 @@ def _match_name(text: str) -> TitleMeaning | None:
         for words, rest in ((before, after.replace("_", " ")), (after, before)):
             unit = unit_from(rest) if (name := _MEANINGS.get(_alphanumerics(words))) else None
             if unit and unit.kind != "other" and (words is before or unit.kind == "rate"):
-                return (
-                    None
-                    if rest in ("unit", "units") and name != "stock"
-                    else TitleMeaning(name, (rest,))
-                )
+                is_unit_column = rest in ("unit", "units") and name != "stock"
+                return None if is_unit_column else TitleMeaning(name, (rest,))
     return None
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from xml.etree.ElementTree import Element, fromstring
 
 from ...model._checks import one_of
-from ._cells import EMPTY, MOST_COLUMNS, Cell, SheetBuilder, InputSheet, error_cell, rich_text_cell
+from ._cells import EMPTY, MOST_COLUMNS, Cell, InputSheet, SheetBuilder, error_cell, rich_text_cell
 from ._number_formats import NEVER_CALCULATED, STRUCK_BY_RULE, formula_cell
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -113,7 +113,8 @@ def _put_row(
             grid.merges.append((range(top, top + down), range(left, left + across)))
         for column in columns[:MOST_COLUMNS]:
             style = element.get("style-name") or row.get("default-cell-style-name")
-            cell = _ods_cell(element, style or next(iter(defaults[column : column + 1]), None), styles)
+            default = defaults[column] if column < len(defaults) else None
+            cell = _ods_cell(element, style or default, styles)
             for number in rows if cell.filled else ():
                 grid.put(number, column, cell)
 
@@ -134,12 +135,10 @@ def _ods_cell(element: Element, style: str | None, styles: _Styles) -> Cell:
         cell = Cell(datetime.datetime.fromisoformat(element.attrib["date-value"]), struck=struck)
     elif kind == "boolean":
         cell = Cell(element.get("boolean-value") == "true", struck=struck)
+    elif kind or runs:
+        cell = rich_text_cell(runs or [(element.get("string-value", ""), struck)])
     else:
-        cell = (
-            rich_text_cell(runs or [(element.get("string-value", ""), struck)])
-            if kind or runs
-            else EMPTY
-        )
+        cell = EMPTY
     if "formula" not in element.attrib:
         return cell
     return formula_cell(cell, False) if kind or runs else NEVER_CALCULATED

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -14,12 +15,19 @@ from ...model._words import plural
 from .._account import Account, GroupedNotes
 from ._amounts import Amounts
 from ._cells import column_letters
+from ._column_readers import (
+    ColumnReader,
+    CostReader,
+    FractionReader,
+    PriceBreakReader,
+    ResourceReader,
+    StockReader,
+)
 from ._columns import NAMES, Column, Columns
-from ._column_readers import CostReader, ColumnReader, PriceBreakReader, FractionReader, StockReader, ResourceReader
 from ._file_types import sheets_in
+from ._flow_order import flow_order
 from ._headers import TIMES
 from ._row_classifier import OfferRow, RowClassifier
-from ._flow_order import flow_order
 from ._sheets import MachineTable, find_table
 from ._times import CapacityReader, DurationReader, settle_period
 from ._units import folded
@@ -27,8 +35,13 @@ from ._units import folded
 _MOST_REPORTED = 500
 _MOST_ROWS = 10 * limits.OFFERS
 _ASSUMED = {"yield": 1.0, "stock": limits.STOCK}
-_FIGURES: dict[str, type[ColumnReader]] = {"cost": CostReader, "reliability": FractionReader, "yield": FractionReader}
-_FIGURES |= {"stock": StockReader, "price break": PriceBreakReader}
+_FIGURES: dict[str, type[ColumnReader]] = {
+    "cost": CostReader,
+    "reliability": FractionReader,
+    "yield": FractionReader,
+    "stock": StockReader,
+    "price break": PriceBreakReader,
+}
 
 
 class TableOffers(NamedTuple):
@@ -66,12 +79,8 @@ class _OfferReader:
             raise TooLargeError(f"the table is past the limit of {limits.OFFERS:,} offers")
         self._offers: dict[object, list[OfferRow]] = {}
         for entry in self._entries:
-            key = (
-                (entry.process, entry.supplier)
-                if entry.process and entry.supplier
-                else entry.number
-            )
-            self._offers.setdefault(key, []).append(entry)
+            names = entry.process, entry.supplier
+            self._offers.setdefault(names if all(names) else entry.number, []).append(entry)
         columns.settle_quantity(len(self._offers) < len(self._entries))
         self._spellings: dict[str, str] = {}
         with located(f"row {table.header[0].number}"):
@@ -84,10 +93,12 @@ class _OfferReader:
         self._figures = {
             n: kind(n, columns[n], *shared) for n, kind in _FIGURES.items() if n in columns
         }
-        self._uses = {name: ResourceReader(name, column, *shared) for name, column in columns.uses.items()}
-        self._times = [
-            DurationReader(name.upper(), columns[name], *shared) for name in TIMES if name in columns
-        ]
+        self._uses = {  # If a resource's header states several units, the last one applies.
+            name: ResourceReader(name, replace(column, units=column.units[-1:]), *shared)
+            for name, column in columns.uses.items()
+        }
+        times = [name for name in TIMES if name in columns]
+        self._times = [DurationReader(name.upper(), columns[name], *shared) for name in times]
         names = [name for name in ("capacity", "cycle time") if name in columns]
         self._capacities = [CapacityReader(name, columns[name], *shared) for name in names]
         used = [(self._capacity_of(entry), entry.row) for entry in self._entries]
@@ -123,11 +134,8 @@ class _OfferReader:
         breaks = self._figures.get("price break")
         for entry in entries if breaks else others:
             with self._cell(entry, breaks.column if breaks else self._columns["supplier"]):
-                quantity = (
-                    check.whole("quantity", breaks.value(entry.row), 0, limits.STOCK)
-                    if breaks
-                    else 1
-                )
+                value = breaks.value(entry.row) if breaks else 1
+                quantity = check.whole("quantity", value, 0, limits.STOCK)
                 if not breaks or max(1, quantity) in prices:
                     raise InputError(
                         f"supplier {shown(entry.supplier)} has two offers for"

@@ -9,7 +9,7 @@ from ...model._checks import shown
 from .._account import Account, GroupedNotes
 from ._cells import EMPTY, Cell, SheetRow
 from ._columns import NAMES, ORDERS, Columns
-from ._headers import TIMES, parse_title, missing_columns
+from ._headers import TIMES, missing_columns, parse_title
 from ._numbers import has_figure
 from ._sheets import MachineTable, names_in
 from ._units import folded, unit_from
@@ -46,7 +46,9 @@ class OfferRow:
 class RowClassifier:
     """Classifies rows. Each ends up in `entries`, in `faults`, or as a note in the account."""
 
-    def __init__(self, table: MachineTable, body: Sequence[SheetRow], columns: Columns, account: Account):
+    def __init__(
+        self, table: MachineTable, body: Sequence[SheetRow], columns: Columns, account: Account
+    ):
         self._table, self._columns = table, columns
         self.entries: list[OfferRow] = []
         self.faults: list[tuple[int, str]] = []
@@ -139,7 +141,8 @@ class RowClassifier:
     def _is_header(self, row: SheetRow) -> bool:
         if has_figure(row.cells):
             return False
-        return _texts(row) in map(_texts, self._table.header) or not missing_columns(names_in([row]))
+        repeated = _texts(row) in map(_texts, self._table.header)
+        return repeated or not missing_columns(names_in([row]))
 
     def _take_header(self, row: SheetRow) -> None:
         indices = [column.index for column in self._columns.values()]
@@ -161,12 +164,11 @@ class RowClassifier:
             return bool(named) or (summed and not self._is_break(filled))
         if _SURELY_SUMMARY.fullmatch(supplier) or _SURELY_SUMMARY.fullmatch(process):
             return True
-        whole = not missing_columns(filled | {"process"}) and ("yield" in filled or "yield" not in cells)
-        return bool(_SUMMARY.fullmatch(supplier)) and not whole
+        incomplete = missing_columns(filled | {"process"}) or "yield" in cells.keys() - filled
+        return bool(_SUMMARY.fullmatch(supplier) and incomplete)
 
     def _is_break(self, filled: set[str]) -> bool:
-        """Return whether a row is a price break. Unlike a total, it has no sums of other figures.
-        """
+        """Return whether a row is a price break. Unlike a total, it sums no other figures."""
         quantities = filled & {*_QUANTITIES}
         return bool(quantities) and (
             filled <= {"process", "cost", *quantities} or "price break" in filled
@@ -239,7 +241,6 @@ def _texts(row: SheetRow) -> list[str]:
 
 
 def _label(row: SheetRow) -> str:
-    words = [
-        cell.text for cell in map(_unmerged, row.cells[:50]) if cell.value and not has_figure([cell])
-    ]
+    cells = map(_unmerged, row.cells[:50])
+    words = [cell.text for cell in cells if cell.value and not has_figure([cell])]
     return shown(", ".join(words[:2])) if words else ""

@@ -8,8 +8,8 @@ from ...model._case_parts import COLUMNS
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError
 from .._account import Account
-from ._cells import EMPTY, Cell, SheetRow, InputSheet
-from ._headers import TitleMeaning, parse_title, missing_columns
+from ._cells import EMPTY, Cell, InputSheet, SheetRow
+from ._headers import TitleMeaning, missing_columns, parse_title
 from ._numbers import has_figure
 
 _HEADER_WITHIN = 1000  # The header must lie within this many rows.
@@ -95,8 +95,7 @@ def names_in(rows: Sequence[SheetRow]) -> set[str]:
 
 
 def _title(cell: Cell, spread: bool) -> str:
-    """Return a header cell's text. A merged title repeats across columns only if `spread` is set.
-    """
+    """Return a header cell's text. A merged title repeats across columns only if `spread`."""
     cell = EMPTY if cell.merged == "across" and not spread else cell
     return cell.value if isinstance(cell.value, str) else ""
 

@@ -115,10 +115,11 @@ class CapacityReader(DurationReader):
 
 
 def settle_period(
-    columns: Sequence[CapacityReader], used: Sequence[tuple[CapacityReader, SheetRow]], account: Account
+    columns: Sequence[CapacityReader],
+    used: Sequence[tuple[CapacityReader, SheetRow]],
+    account: Account,
 ) -> None:
-    """Set the period of all capacities: the header's, else one that all cells share, else an hour.
-    """
+    """Set the common period: the header's, or else one that all cells share, or else an hour."""
     units = []
     for column, row in used:
         try:
@@ -137,9 +138,7 @@ def settle_period(
     converted = any(unit.kind == "cycle" or unit.name != period.name for unit in timed)
     for column in columns:
         column.period, column.converted = period, converted
-    meant = (
-        f"{period.scale} {period.noun + 's' if period.noun else 'units'} per {period.name}".strip()
-    )
+    meant = f"{period.scale} {period.noun or 'unit'}s per {period.name}".strip()
     done = "cycle times" if len(rates) < len(timed) else "capacities"
     done += " were converted to" if converted else " are in"
     text = f"{done} {meant}, so the demand is in {meant} too"

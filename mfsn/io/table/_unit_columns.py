@@ -30,9 +30,8 @@ def columns_for_unit(
         owner = parse_title(titled[1]).name or titled[1]
         return [name for name in places if folded(name) == owner]
     units = list(filter(None, map(unit_from, values)))
-    kinds = {unit.kind for unit in units} - {"count"} | (
-        {"money"} if titled and titled[3] else set()
-    )
+    title_kinds = {"money"} if titled and titled[3] else set()
+    kinds = {unit.kind for unit in units} - {"count"} | title_kinds
     fitting = [name for kind in sorted(kinds) for name in _FOR_KIND.get(kind, ()) if name in places]
     beside = [name for name, place in places.items() if place == index - 1]
     if index - 1 in numeric:  # The units belong to the unused numeric column before them.

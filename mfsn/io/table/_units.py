@@ -107,7 +107,8 @@ def _unit_fields(words: str) -> tuple[str, str, Seconds, str, str]:
         return "time", *_TIMES[time], "", ""
     if (cycle := _CYCLE.fullmatch(words)) and cycle[1] in _TIMES and cycle[3] not in _TIMES:
         name, seconds = _TIMES[cycle[1]]
-        return "cycle", name, Decimal(seconds) / int(cycle[2] or 1), _noun_and_scale(cycle[3])[0], ""
+        per_item = Decimal(seconds) / int(cycle[2] or 1)
+        return "cycle", name, per_item, _noun_and_scale(cycle[3])[0], ""
     if words in _CLOCKS:
         return "time", *_TIMES[_CLOCKS[words]], "", ""
     above, slash, below = words.partition("/")

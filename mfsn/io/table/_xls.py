@@ -9,7 +9,7 @@ from typing import Any
 import xlrd
 
 from ...model._checks import one_of
-from ._cells import Cell, SheetBuilder, InputSheet, error_cell, rich_text_cell, text_cell
+from ._cells import Cell, InputSheet, SheetBuilder, error_cell, rich_text_cell, text_cell
 from ._number_formats import number_cell
 
 _UNCHECKED = (

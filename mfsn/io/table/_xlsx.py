@@ -21,7 +21,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from openpyxl.worksheet.cell_range import CellRange
 
 from ...model._checks import one_of
-from ._cells import EMPTY, Cell, SheetBuilder, InputSheet, error_cell, rich_text_cell, text_cell
+from ._cells import EMPTY, Cell, InputSheet, SheetBuilder, error_cell, rich_text_cell, text_cell
 from ._number_formats import NEVER_CALCULATED, STRUCK_BY_RULE, formula_cell, number_cell
 
 # openpyxl does not know the namespaces of "Strict Open XML", so they are mapped to the usual ones.
@@ -39,10 +39,8 @@ def xlsx_sheets(parts: Mapping[str, bytes], wanted: str | None) -> Iterator[Inpu
         try:
             book, doubts = _load_book(parts), []
         except Exception:
-            book, doubts = (
-                _load_book({n: v for n, v in parts.items() if "styles" not in n}),
-                [_NO_STYLES],
-            )
+            unstyled = {name: data for name, data in parts.items() if "styles" not in name}
+            book, doubts = _load_book(unstyled), [_NO_STYLES]
     names = [sheet.title for sheet in book.worksheets]
     uncalculated = bool(_UNCALCULATED.search(parts.get("xl/workbook.xml", b"")))
     striking = any(style.font and style.font.strike for style in book._differential_styles.styles)

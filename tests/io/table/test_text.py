@@ -232,5 +232,7 @@ def test_damage_gives_a_table_or_a_clear_error(read, is_workbook, place, noise):
         data = workbook(Q=list(csv.reader(data.decode().splitlines())))
     place = place * len(data) // 1000
     with suppress(InputError):
-        offers = read(data[:place] + noise + data[place + 1 :], "q.xlsx" if is_workbook else "q.csv")
+        offers = read(
+            data[:place] + noise + data[place + 1 :], "q.xlsx" if is_workbook else "q.csv"
+        )
         assert 1 <= len(offers) <= 8
