@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..io._case_file import bundled_cases, case_fields, complete_case
+from ..io._case_file import bundled_cases, complete_case, read_case_arguments
 from ..io._documents import is_json
 from ..io._result_file import load_result, result_in
 from ..model._case import Case
@@ -31,7 +31,7 @@ def fields_of(options: Namespace) -> tuple[dict[str, Any], Path | None]:
         found = {field.name: getattr(stored, field.name) for field in fields(stored)}
         return found | {name: value for name, value in given.items() if value is not None}, Path()
     with located(options.case):
-        return case_fields(options.case, given, options.sheet, options.encoding)
+        return read_case_arguments(options.case, given, options.sheet, options.encoding)
 
 
 def case_from(options: Namespace, found: dict[str, Any], folder: Path | None) -> Case:
