@@ -5,7 +5,6 @@ MFSN_OPENMP=0 builds without threads. MFSN_BOUNDS_CHECK=1 checks every array ind
 
 import multiprocessing
 import os
-import re
 import tempfile
 import tomllib
 from pathlib import Path
@@ -25,23 +24,6 @@ RUNTIME = "mfsn._core._runtime"  # Cython's support code, compiled once for all 
 
 DIRECTIVES = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["tool"]["mfsn"]["cython"]
 DIRECTIVES |= {"boundscheck": BOUNDS_CHECK, "initializedcheck": BOUNDS_CHECK}
-# Half of what Cython writes only parses arguments, sets up objects, or hands the work to threads as
-# these functions do. Optimising it would take a quarter of the compiler's time, and gain nothing.
-DRIVERS = (
-    "advance|anneal_kinds|changed_chances|examine|make_feasible|profile|prove|score_population"
-)
-GLUE = re.compile(
-    rf"^static (?=[^(=\n]*\b__pyx_(pw_|tp_|convert_|pf_\w+(__c?init__|{DRIVERS}))\w*\()",
-    re.MULTILINE,
-)
-UNOPTIMISED = """\
-#if defined(__GNUC__) && !defined(__clang__)
-#define CYTHON_SMALL_CODE __attribute__((optimize("O0")))
-#define MFSN_GLUE CYTHON_SMALL_CODE
-#else
-#define MFSN_GLUE
-#endif
-"""
 PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"
 
 
@@ -64,7 +46,6 @@ class BuildKernels(build_ext):
             # Fused multiply-add would make results depend on the processor.
             flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
             flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result
-            flags += ["-w"]  # warnings about generated code take time, and help nobody
             runtime_flags = ["-O1", "-g0"]  # no inner loop runs there
             candidates = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
         openmp = next((pair for pair in candidates if WANT_OPENMP and self.links(*pair)), None)
@@ -92,8 +73,6 @@ class BuildKernels(build_ext):
             twin = by_name[extension.name]
             extension.sources, extension.depends = twin.sources, twin.depends
             extension.include_dirs = twin.include_dirs
-            if extension.name != RUNTIME:
-                mark_glue(Path(extension.sources[0]))
 
     def links(self, compile_flags: list[str], link_flags: list[str]) -> bool:
         with tempfile.TemporaryDirectory() as folder:
@@ -107,14 +86,6 @@ class BuildKernels(build_ext):
             except CCompilerError:
                 return False
         return True
-
-
-def mark_glue(source: Path) -> None:
-    text = source.read_text("utf-8")
-    if UNOPTIMISED not in text:
-        # Cython knows its own files by their first line.
-        first, _, rest = GLUE.sub("static MFSN_GLUE ", text).partition("\n")
-        source.write_text(f"{first}\n{UNOPTIMISED}{rest}", "utf-8")
 
 
 def kernel(source: Path) -> Extension:

@@ -1,4 +1,4 @@
-"""Builds the first release from the git history, and runs code on it and on this checkout."""
+"""Builds the last release from the git history, and runs code on it and on this checkout."""
 
 import json
 import os
@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
-COMMIT = "9e8b916"
+COMMIT = "0b6e88f"
 ROOT = Path(__file__).parent.parent
 
 

@@ -97,7 +97,7 @@ def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> No
     bill, kinds = bill_of(case, design), kinds_of(case, design)
     if words := bill_in_words(case, bill):
         say(words)
-    itemised = bill.extends or bool(case.discounts or case.line_cost)
+    itemised = bill.extends or bool(case.discounts or bill.charges)
     across = len(kinds) <= LINES_ACROSS
     if across:
         heads = [f"line{'s' * (len(k.lines) > 1)} {k.label}" for k in kinds]

@@ -16,7 +16,7 @@ from ..model._case import Case
 from ..model._errors import InputError, TooLargeError, warn
 from ..search._saver import Restore
 from ..search._state import RunState, Working
-from ..search.proof._cost_scale import Prices
+from ..search.proof._cost_scale import ExcessScale
 from ._atomic import write_bytes
 from ._documents import PathLike, require_format
 from ._text import MEGABYTE, read_bytes
@@ -150,7 +150,7 @@ def _from_format_1(
         "iteration": header["run.iteration"],
         "stalled": header["run.stalled"],
         "evaluations": header["archive.evaluations"],
-        "proven_up_to": Prices(case).cost_below(done, rounding=0) if done >= 0 else None,
+        "proven_up_to": ExcessScale(case).cost_below(done, rounding=0) if done >= 0 else None,
         "working": {"run": {"version": 0, "values": {}}},
     }
     return portable, {"front": arrays["archive.designs"], "history": arrays["history.rows"]}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.plant.kernel import CHARGES
 from ._case import Case
 from ._case_parts import Offer
 from ._design import Design
@@ -33,12 +34,21 @@ class Item(NamedTuple):
         return self.bought > 0 and self.unit_cost != self.offer.cost
 
 
+class Charge(NamedTuple):
+    """A cost other than that of buying machines."""
+
+    title: str
+    rule: str  # the key of the case that it comes from
+    quantity: int
+    unit_cost: float
+
+
 @dataclass(frozen=True)
 class Bill:
     items: tuple[Item, ...]  # in flow order
     lines: int  # that are built
     new_lines: int
-    line_cost: float  # of each new one
+    charges: tuple[Charge, ...]
     total: float
     uses: tuple[Use, ...]
     extends: bool  # whether the plant has installed machines
@@ -64,9 +74,8 @@ class Bill:
         return self._closed(rows)
 
     def _closed(self, rows: list[Row]) -> list[Row]:
-        if self.new_lines and self.line_cost:
-            cost = _tidy(self.new_lines * self.line_cost)
-            rows.append(self._row("new lines", "", ("", "", self.new_lines), self.line_cost, cost))
+        for title, _, quantity, each in self.charges:
+            rows.append(self._row(title, "", ("", "", quantity), each, _tidy(quantity * each)))
         return [*rows, self._row("total", "", tuple(self.machines.values()), "", self.total)]
 
     def by_process(self) -> Iterator[tuple[str, list[Item], float]]:
@@ -106,17 +115,19 @@ def bill_of(case: Case, design: Design) -> Bill:
     kept = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)) - totals.bought
     retired = numbers.installed.sum(axis=0) - kept
     machines = np.column_stack([kept, retired, totals.bought]).astype(int)
-    prices = [totals.bought * numbers.cost, totals.unit_cost, totals.bought * totals.unit_cost]
+    prices = [totals.bought * numbers.price, totals.unit_cost, totals.bought * totals.unit_cost]
     rows = zip(
         numbers.offers, machines.tolist(), (np.transpose(prices) / ticks).tolist(), strict=True
     )
-    built = design._built
+    built, charges = design._built, zip(CHARGES, totals.charges, strict=True)
     standing = built[: len(numbers.installed)] & numbers.installed.any(axis=1)
     return Bill(
         items=tuple(Item(offer, *counts, *money) for offer, counts, money in rows if any(counts)),
         lines=int(built.sum()),
         new_lines=int(built.sum() - standing.sum()),
-        line_cost=case.line_cost,
+        charges=tuple(
+            Charge(*names, int(n), each / ticks) for names, (n, each) in charges if n * each
+        ),
         total=float(totals.cost) / ticks,
         uses=uses_of(case, totals),
         extends=case.installed is not None,

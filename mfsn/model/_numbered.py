@@ -49,7 +49,7 @@ class NumberedCase:
         # Money is counted in ticks, which make every quoted price a whole number.
         prices = [o.cost for o in offers] + [d.cost for d in case.discounts] + [case.line_cost]
         ticks, self.ticks_per_unit = _in_ticks(prices)
-        self.cost = ticks[: len(offers)]
+        self.price = ticks[: len(offers)]
         self.levels = _levels(case)
         self.base, self.peak = self.levels[0][0], self.levels[-1][0]
         # For each process, the one at which its repair starts, or -1.
@@ -64,6 +64,7 @@ class NumberedCase:
         self.has_rules = bool(rules_in_force(case))
         self.min_lines, self.line_cost = case.min_lines or case.lines, prices.pop()
         self.kinds = min(case.kinds or case.lines, case.lines)
+        self.features = _features(case, self.kinds)
         self.line_up, self.line_down = case.line_reliability, complement(case.line_reliability)
         self.room: Integers = np.array([room_for(case, offer.process) for offer in self.offers])
         number = {(offer.process, offer.supplier): n for n, offer in enumerate(self.offers)}
@@ -114,12 +115,12 @@ class NumberedCase:
         """
         rows = [(*row, 0) for row in self._rows]
         for number, offer in (offers or {}).items():
-            rows[number] = (*_row(offer, self.cost[number]), 0)
+            rows[number] = (*_row(offer, self.price[number]), 0)
         return self._plant(rows, [(units, 0.5) for units in demands] if demands else self.levels)
 
     @cached_property
     def _rows(self) -> list[_Row]:
-        return list(map(_row, self.offers, self.cost.tolist()))
+        return list(map(_row, self.offers, self.price.tolist()))
 
     def _plant(
         self, rows: Sequence[tuple[*_Row, int]], levels: Sequence[tuple[int, float]]
@@ -127,6 +128,16 @@ class NumberedCase:
         first = [*self.first_offer.tolist(), len(rows)]
         repairs = list(zip(self.back_to, self.passes, strict=True))
         return Plant(self.lines, rows, first, repairs, levels, self.ticks_per_unit, self)
+
+
+def _features(case: Case, kinds: int) -> dict[str, str]:
+    """What the case has beyond the paper's model: each name, with the words for a refusal."""
+    features = {name: name for name in rules_in_force(case)}
+    if 1 < kinds < case.lines:
+        features["several kinds"] = f"kinds {kinds} on {case.lines} lines (only kinds 1)"
+    if kinds > 1 and case.mixing > 1:
+        features["mixing on different lines"] = "mixing on several lines (unless kinds is 1)"
+    return features
 
 
 def _row(offer: Offer, cost: float) -> _Row:

@@ -1,6 +1,6 @@
 """The ledger's totals for designs, and the rules that one breaks."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Totals(NamedTuple):
     stock_left: Integers
     unit_cost: Floats
     used: Floats  # of each limit
+    charges: Any  # a quantity and a unit cost for each of the kernel's CHARGES
 
 
 class Use(NamedTuple):

@@ -14,7 +14,8 @@ from ..model._case import Case
 from ..model._layout import Kind, kinds_of
 from ..model._numbered import numbered
 from ..model._population import by_station, design_of
-from ._evaluate import figures, gain_over, refusing
+from ._engines import CONVOLUTION
+from ._evaluate import figures, gain_over
 
 _LINE, _SLOT, _SUPPLIER, _STEP, _COPIES = range(5)  # the columns of a change, as kernels take it
 # With more lines, a change is scored against the sum of all the others, if an array can hold that.
@@ -139,7 +140,7 @@ class Changes:
         rows = np.insert(changes, np.searchsorted(changes[:, _LINE], lines), unchanged, axis=0)
         ends = np.searchsorted(rows[:, _LINE], lines, side="right")
         table = np.column_stack([lines, [len(kind.lines) for kind in kinds], ends])
-        with refusing("convolution"):
+        with CONVOLUTION:
             smaller = float(self._chances.min())
             chances = changed_chances(self._numbers.plant, *self._design, table, rows, smaller)
         changed = rows[:, _STEP] != 0

@@ -11,23 +11,15 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, Stations
 from .._core.convolution.kernel import Convolution
 from .._core.plant.kernel import Plant, score_population
-from .._core.union.kernel import VECTOR_LIMIT, Patterns
 from ..model import _checks as check
 from ..model._case import Case
-from ..model._errors import TooLargeError
 from ..model._numbered import numbered
 from ..model._population import checked_population
+from ._engines import CONVOLUTION, Engine, engine_for
 
-ENGINES = {"convolution": Convolution, "rsdp": Patterns}
 MOST_THREADS = 1024
 # The relative error of figures that only explain a design. It halves their time.
 NEARBY_TOLERANCE = 1e-10
-_REFUSALS = {
-    "rsdp": f"a design has more than {VECTOR_LIMIT:,} minimal patterns, too many for the paper's"
-    " route; the engine 'convolution' gives the same reliability without them",
-    "convolution": "the output of the lines, or of a mixed station, has too many distinct values to"
-    " hold in memory; state demand and capacities in larger units",
-}
 
 
 @dataclass(frozen=True)
@@ -59,9 +51,8 @@ def evaluate(
     Score(cost=30.0, reliability=0.5, unreliability=0.5, within_stock=True, feasible=True)
     """
     suppliers, counts, many = checked_population(case, supplier, count)
-    check.one_of("engine", engine, ENGINES)
     threads = check.whole("threads", threads, 1, MOST_THREADS)
-    return score_of(figures(case, suppliers, counts, engine, threads), many)
+    return score_of(figures(case, suppliers, counts, engine_for(case, engine), threads), many)
 
 
 def score_of(table: Floats, many: bool) -> Score:
@@ -75,14 +66,14 @@ def figures(
     case: Case,
     supplier: Stations,
     count: Stations,
-    engine: str = "convolution",
+    engine: Engine = CONVOLUTION,
     threads: int = 1,
     poll: Callable[[], None] | None = None,
 ) -> Floats:
     """For trusted arrays: rows of cost, R, 1 - R, within stock, capacity, and overrun."""
-    with refusing(engine):
+    with engine:
         plant = numbered(case).plant
-        return score_population(plant, supplier, count, ENGINES[engine], threads, poll)
+        return score_population(plant, supplier, count, engine.kernel, engine.quick, threads, poll)
 
 
 def nearby_chances(
@@ -90,25 +81,11 @@ def nearby_chances(
 ) -> Floats:
     """Rows of R and 1 - R, where the lesser of the two is likely to be about `smaller` or more."""
     engine = partial(Convolution, guess=smaller / 2, tolerance=NEARBY_TOLERANCE)
-    with refusing("convolution"):
-        return score_population(plant, supplier, count, engine, threads, None)[1:3]
+    with CONVOLUTION:
+        return score_population(plant, supplier, count, engine, True, threads, None)[1:3]
 
 
 def gain_over(before: Floats, after: Floats, precision: float) -> Floats:
     """In R, from rows of R and 1 - R. It comes from the smaller chance, which is more precise."""
     gain = np.where(before[1] < before[0], before[1] - after[1], after[0] - before[0])
     return np.where(abs(gain) > 2 * precision * before.min(axis=0), gain, 0.0)
-
-
-class refusing:
-    """Puts a kernel's refusal into words. A class is quicker to enter than a generator."""
-
-    def __init__(self, engine: str) -> None:
-        self._engine = engine
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        if isinstance(error, OverflowError):
-            raise TooLargeError(_REFUSALS[self._engine]) from None

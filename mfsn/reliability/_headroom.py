@@ -17,7 +17,8 @@ from ..model._case import Case
 from ..model._errors import TooLargeError
 from ..model._numbered import numbered
 from ..model._population import checked_design
-from ._evaluate import NEARBY_TOLERANCE, figures, refusing
+from ._engines import CONVOLUTION
+from ._evaluate import NEARBY_TOLERANCE, figures
 
 THIN = 0.02  # a headroom below this is worth a warning
 _MOST_MARGIN = 1000.0
@@ -124,6 +125,6 @@ def _profile(
     if reach > limits.DEMAND:
         raise TooLargeError(f"that takes demands above the limit of {limits.DEMAND:,}")
     plant = numbered(case).plant_with(demands=(int(demands.min()), reach))
-    with refusing("convolution"):
+    with CONVOLUTION:
         levels = demands, np.array(weights)
         return profile(plant, *designs, smaller, NEARBY_TOLERANCE, *levels, threads)

@@ -11,7 +11,7 @@ from ..model._case import Case
 from ..model._checks import shown
 from ..model._numbered import numbered
 from ..model._population import by_station
-from ._evaluate import refusing
+from ._engines import CONVOLUTION
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Flows:
         share = peak / built if built else peak * capacity / self.capacity
         stations = []
         suppliers, counts = self._supplier[line].tolist(), self._count[line].tolist()
-        with refusing("convolution"):
+        with CONVOLUTION:
             machines = self._count[line].astype(np.int32)
             expected = mean_output(self._uncapped, self._offer[line], machines, self.rate[line])
         for process, handles in enumerate(self._handles[line].tolist()):

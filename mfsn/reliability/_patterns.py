@@ -10,7 +10,7 @@ from ..model._case import Case
 from ..model._errors import InputError
 from ..model._numbered import numbered
 from ..model._population import checked_design
-from ._evaluate import refusing
+from ._engines import RSDP
 
 
 def minimal_patterns(
@@ -35,5 +35,5 @@ def minimal_patterns(
         case = replace(case, demand=demand)
     if len(numbered(case).levels) > 1:
         raise InputError("each level of a load curve has its own patterns; name one with demand=")
-    with refusing("rsdp"):
+    with RSDP:
         return list_patterns(numbered(case).plant, suppliers, counts)

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_VARIANTS = 10  # a figure shows those with the least excess cost
-_ESTIMATING = ("auto", "local", "exact")  # most of their evaluations are estimates
 _LEVELS = 400  # of reliability, at which a surface is compared with the reference set
 
 
@@ -94,7 +93,7 @@ def _convergence(figure: Figure, study: Study, scored: Scored) -> None:
                 for curve in trials.curves
             ]
             low, middle, high = 100 * np.quantile(excess, [0.25, 0.5, 0.75], axis=0)
-            estimates = unit == "evaluations" and trials.variant.method in _ESTIMATING
+            estimates = unit == "evaluations" and trials.variant.estimates
             label = (
                 literal(trials.variant.label) + " (mostly estimates: compare by time)" * estimates
             )

@@ -19,6 +19,7 @@ from ..model._case import Case
 from ..model._design import ScoredDesign, trusted_design
 from ..model._numbered import numbered
 from ..model._population import in_stations
+from ..reliability._engines import CONVOLUTION, Engine, engine_for
 from ..reliability._evaluate import figures
 from ..result._odds import logarithm, odds_allowed
 from ._limits import LimitReached
@@ -42,6 +43,7 @@ class Archive:
         self.case = case
         self.settings = settings
         self.poll = poll
+        self._engine = engine_for(case, settings.engine)
         # The designs, and their costs and log-odds. They change together, in one assignment, so
         # that Ctrl-C never finds them half done.
         self._front: tuple[AnyArray, Floats] = np.empty(0, object), np.empty((0, 2))
@@ -64,13 +66,10 @@ class Archive:
             raise LimitReached("evaluations")
         if (numbers := numbered(self.case)).has_rules:
             supplier, count = in_line_order(numbers.plant, supplier, count)
-        scores = self._measure(supplier, count, self.settings.engine)
+        scores = self._measure(supplier, count, self._engine)
         self.evaluations += len(supplier)
-        if self.settings.engine == "convolution":
-            self._admit(supplier, count, scores)
-        else:
-            # RSDP's unreliability is too coarse to tell very reliable designs apart.
-            self._admit(supplier, count, self._measure(supplier, count, "convolution"))
+        precise = scores if self._engine.precise else self._measure(supplier, count, CONVOLUTION)
+        self._admit(supplier, count, precise)
         return scores
 
     def spend(self, evaluations: int) -> None:
@@ -86,7 +85,7 @@ class Archive:
 
     def take_back(self, supplier: Stations, count: Stations) -> None:
         """Stored designs are scored again, so no figure is taken on trust, but not counted."""
-        self._admit(supplier, count, self._measure(supplier, count, "convolution"))
+        self._admit(supplier, count, self._measure(supplier, count, CONVOLUTION))
 
     @property
     def front(self) -> list[ScoredDesign]:
@@ -122,7 +121,7 @@ class Archive:
         least, most = np.log(np.maximum([self.least_odds, self.most_odds], LEAST_CHANCE))
         return float(least), float(most)
 
-    def _measure(self, supplier: Stations, count: Stations, engine: str) -> Scores:
+    def _measure(self, supplier: Stations, count: Stations, engine: Engine) -> Scores:
         table = figures(self.case, supplier, count, engine, self.settings.threads, self.poll)
         rows = violations(table, numbered(self.case).base, self.most_odds, self.budget)
         return Scores(table, table[0], rows[0], rows[1], rows[2])

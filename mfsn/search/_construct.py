@@ -77,9 +77,9 @@ def _worth(numbers: NumberedCase, size: int) -> Floats:
     """For each design, what each offer counts as. Some count its use of the limits, too."""
     share = (numbers.uses / np.maximum(numbers.limits, 1e-300)).sum(axis=1)
     if not share.any():
-        return np.tile(numbers.cost, (size, 1))
-    weight = np.resize([0, 1, 10], (size, 1)) * (numbers.cost.mean() or 1) / share.mean()
-    worth: Floats = numbers.cost + weight * share
+        return np.tile(numbers.price, (size, 1))
+    weight = np.resize([0, 1, 10], (size, 1)) * (numbers.price.mean() or 1) / share.mean()
+    worth: Floats = numbers.price + weight * share
     return worth
 
 

@@ -1,4 +1,4 @@
-"""When a search ends."""
+"""A run's clock and counters, and the limits at which it ends."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from ..model._design import ScoredDesign
 from ._settings import Settings
+
+_EXHAUSTED_STALL = 200
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,13 @@ class Limits:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._started = time.perf_counter()
+        self.resume_at(0.0, 0, 0)
+        self.searched = 0.0  # seconds that the search has had, apart from the proof
+        self.idle = False  # whether the last iteration evaluated nothing
 
-    def resume_at(self, elapsed: float) -> None:
+    def resume_at(self, elapsed: float, iterations: int, stalled: int) -> None:
         self._started = time.perf_counter() - elapsed
+        self.iterations, self.stalled = iterations, stalled
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
@@ -56,10 +61,14 @@ class Limits:
     def evaluations_used(self, evaluations: int) -> float:
         return _share(evaluations, self._settings.evaluations)
 
-    def nearest_count(self, iteration: int, stalled: int) -> tuple[float, str]:
+    def exhausted(self) -> bool:
+        """Whether the search finds nothing left to evaluate, and would never use its limit up."""
+        return self.idle and self.stalled >= _EXHAUSTED_STALL and bool(self._settings.evaluations)
+
+    def nearest_count(self) -> tuple[float, str]:
         """Of iterations and stall, the limit that is most used up: how far, and its name."""
-        done = _share(iteration, self._settings.iterations)
-        stale = _share(stalled, self._settings.stall)
+        done = _share(self.iterations, self._settings.iterations)
+        stale = _share(self.stalled, self._settings.stall)
         return (done, "iterations") if done >= stale else (stale, "stall")
 
 

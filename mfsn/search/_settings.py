@@ -7,7 +7,8 @@ from ..decision._compromise import PAPER_WEIGHTS, Weights, checked_weights
 from ..model import _checks as check
 from ..model._case import Case
 from ..model._errors import InputError
-from ..reliability._evaluate import ENGINES, MOST_THREADS
+from ..reliability._engines import ENGINES
+from ..reliability._evaluate import MOST_THREADS
 
 CROSSOVER, MUTATION = 0.6, 0.025  # the paper's rates
 LIMITS = ("time_limit", "iterations", "stall", "evaluations")

@@ -20,15 +20,12 @@ from ..model._totals import breaches
 from ..result._odds import MAX_RELIABILITY, MIN_RELIABILITY
 from ..result._result import Result
 from ._limits import Callback
-from ._plan import GENETIC, plan_for
-from ._run import Run, described
+from ._methods import GENETIC_SETTINGS, Method, method_for, methods_reading
+from ._run import Run
 from ._saver import Keeper
 from ._settings import CROSSOVER, MUTATION, Settings
 from ._why_empty import why_empty
-from .own._method import OwnMethod, own_method
-
-METHODS = ("auto", "nsga2", "spea2", "local", "exact")
-GENETIC_SETTINGS = ("population", "crossover", "mutation", "rank_failed_by", "initial")
+from .own._method import OwnMethod
 
 
 def solve(
@@ -71,7 +68,6 @@ def solve(
     True
     """
     require_case(case)
-    method = _method_for(method, settings, engine)
     seed = check.whole("seed", seed)
     asked = Settings(
         engine=engine,
@@ -90,65 +86,47 @@ def solve(
         rank_failed_by=rank_failed_by,
         initial=initial,
     )
-    if isinstance(method, OwnMethod):
-        _refuse_genetic_settings(method, asked)
-    plan = plan_for(case, method, asked)
+    chosen = method_for(method, settings, engine)
+    if chosen.described:
+        _refuse_genetic_settings(chosen, asked)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {check.shown(callback)}")
     if checkpoint is not None and not hasattr(checkpoint, "_save"):
         raise InputError(f"checkpoint must be a mfsn.Checkpoint, not {check.shown(checkpoint)}")
 
-    run = Run(case, method, seed, plan, start_arrays(case, start))
-    stopped = run.drive(callback, checkpoint)
+    designs = start_arrays(case, start)
+    run = Run(case, chosen, seed, asked)
+    stopped = run.drive(designs, callback, checkpoint)
 
     archive = run.archive
     front = tuple(archive.front)
-    name, used = described(method, plan.settings)
+    weights = [w if isinstance(w, str) else list(w) for w in asked.weights]
     return Result(
         case=case,
-        method=name,
-        settings=used | {"weights": [w if isinstance(w, str) else list(w) for w in asked.weights]},
+        method=chosen.name,
+        settings=run.settings | {"weights": weights},
         seed=seed,
         version=__version__,
         time=run.limits.elapsed(),
         evaluations=archive.evaluations,
-        iterations=run.iterations,
+        iterations=run.limits.iterations,
         stopped=stopped,
         front=front,
         compromises=tuple(compromise(front, w) for w in asked.weights) if front else (),
-        proven_up_to=run.proven_up_to,
-        reason=run.problem if front else why_empty(archive, stopped, method in GENETIC),
+        proven_up_to=run.prover.proven_up_to,
+        reason=run.problem if front else why_empty(archive, stopped, "initial" in chosen.settings),
         nearest=None if front else archive.nearest,
         history=run.history.snapshots(),
     )
 
 
-def _method_for(
-    method: str | Callable[..., object] | OwnMethod, settings: Mapping[str, Any] | None, engine: str
-) -> str | OwnMethod:
-    if isinstance(method, OwnMethod):
-        return method
-    if callable(method):
-        return own_method(method, settings)
-    if type(method).__module__.startswith("pymoo."):
-        raise InputError("method: mfsn.from_pymoo(algorithm) makes a method of a pymoo algorithm")
-    check.one_of("method", method, METHODS)
-    if settings:
-        raise InputError(f"settings are for a method of your own; give those of {method} by name")
-    if engine != "rsdp" or method in GENETIC:
-        return method
-    if method == "auto":
-        return "nsga2"
-    raise InputError(f"the method '{method}' rests on convolution; use rsdp with nsga2 or spea2")
-
-
-def _refuse_genetic_settings(method: OwnMethod, settings: Settings) -> None:
+def _refuse_genetic_settings(method: Method, settings: Settings) -> None:
     """The function may well have an argument of the same name, which would not get the value."""
     for name in GENETIC_SETTINGS:
         if (value := getattr(settings, name)) != DEFAULTS[name]:
             raise InputError(
-                f"{name} is for nsga2 and spea2; to pass it to {method.name}, give"
-                f" settings={{{name!r}: {value!r}}} (--setting {name}={value})"
+                f"{name} is for {' and '.join(methods_reading(name))}; to pass it to {method.name},"
+                f" give settings={{{name!r}: {value!r}}} (--setting {name}={value})"
             )
 
 

@@ -12,14 +12,19 @@ from ..model._totals import fewest_lines_rule, totals_of
 from ..model._words import money, plural
 from ..reliability._output_limit import output_limit
 from ._archive import Archive
-from ._plan import hopeless
+from .proof._proof import hopeless
 
 
-def why_empty(archive: Archive, stopped: str, genetic: bool) -> str:
+def why_empty(archive: Archive, stopped: str, reads_initial: bool) -> str:
     reason, settings = _reason(archive, stopped == "proven"), archive.settings
     nearest = archive.nearest
     poor = nearest.reliability <= settings.min_reliability if nearest else archive.evaluations
-    if genetic and settings.initial == "random" and poor and not hopeless(archive.case, settings):
+    if (
+        reads_initial
+        and settings.initial == "random"
+        and poor
+        and not hopeless(archive.case, settings)
+    ):
         reason += (
             '; on a large plant random designs hardly ever work, so try initial="constructed"'
             " (--initial constructed)"
@@ -99,6 +104,5 @@ def _dear(case: Case, design: Design) -> Iterator[str]:
     bill = bill_of(case, design)
     if bill.lines == numbered(case).min_lines > 1:
         yield fewest_lines_rule(case)
-    if bill.new_lines and case.line_cost:
-        yield f"line_cost {money(case.line_cost)}"
+    yield from (f"{charge.rule} {money(charge.unit_cost)}" for charge in bill.charges)
     yield from _used_up(case, design)

@@ -12,7 +12,7 @@ from ..model._digest import case_digest, digest
 from ..model._numbered import numbered
 from ..model._words import demand_of, plural
 from ..result._odds import MAX_RELIABILITY, MIN_RELIABILITY
-from ..search._plan import beyond_proof
+from ..search._methods import EXACT, METHODS
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,11 @@ class Variant:
     own_settings: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def estimates(self) -> bool:
+        """Whether most of its evaluations are estimates."""
+        return not self.code and METHODS[self.method].estimates
+
+    @property
     def identity(self) -> list[Any]:
         """All that sets its runs apart, but for the text of its code."""
         return [self.method, dict(self.settings), *[dict(self.own_settings)] * bool(self.code)]
@@ -90,7 +95,7 @@ class Study:
 
     @cached_property
     def proofs(self) -> int:
-        return sum(not beyond_proof(s.case) for s in self.scenarios) if self.prove else 0
+        return sum(not EXACT.support.refusal(s.case) for s in self.scenarios) if self.prove else 0
 
     def jobs(self) -> Iterator[Job]:
         """Proofs come first, since they take longest."""
@@ -104,13 +109,13 @@ class Study:
             yield self.job(scenario, variant, trial)
 
     def proof_of(self, scenario: Scenario) -> Job | None:
-        if not self.prove or beyond_proof(scenario.case):
+        if not self.prove or EXACT.support.refusal(scenario.case):
             return None
         settings = {"time_limit": self.prove}
         low, high = scenario.reliability_range
         if high == 1:
             settings["max_reliability"] = max(low, MAX_RELIABILITY)  # a proof needs an end
-        return self.job(scenario, Variant("exact", settings, ""), 0)
+        return self.job(scenario, Variant(EXACT.name, settings, ""), 0)
 
     def job(self, scenario: Scenario, variant: Variant, trial: int) -> Job:
         search = digest(scenario.digest, *variant.identity, self.seed, trial)

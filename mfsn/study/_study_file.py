@@ -35,7 +35,7 @@ from ..model._case import SITE_RULES, Case
 from ..model._design import Design
 from ..model._errors import InputError, located, warn
 from ..model._words import rule_in_words
-from ..search._plan import beyond_proof, require_provable
+from ..search._methods import EXACT, METHODS
 from ..search._settings import LIMITS
 from ..search._solve import start_arrays
 from ._grid import DEFAULTS, changed, in_label, points_of, values_of, varied
@@ -111,11 +111,12 @@ def study_from_document(document: Any, folder: Path) -> Study:
     stored = list(map(case_document, cases))
     newest = FORMAT if site else max(case["format"] for case in stored)
     scenarios = _told_apart(list(_scenarios(cases, axes, bounds, start)))
-    for scenario in scenarios if any(method.name == "exact" for method in methods) else ():
+    for scenario, entry in product(scenarios, [entry for entry in methods if not entry.code]):
         with located(scenario.label):
-            require_provable(scenario.case)
-    if prove and (rule := next(filter(None, (beyond_proof(s.case) for s in scenarios)), None)):
-        warn(f"a proof cannot take {rule}, so such scenarios get none")
+            METHODS[entry.name].support.require(scenario.case)
+    refusals = (EXACT.support.refusal(scenario.case) for scenario in scenarios)
+    if prove and (refusal := next(filter(None, refusals), None)):
+        warn(f"{refusal}, so such scenarios get none")
     inline = {"cases": stored, "start": start, "methods": [method.document() for method in methods]}
     return Study(
         check.text("name", keys.get("name", "study")),

@@ -12,14 +12,12 @@ from ..io._documents import with_keys
 from ..io._method_file import Code, code_of, is_call, read_code, stored_code
 from ..model import _checks as check
 from ..model._errors import InputError, located, warn
-from ..search._plan import GENETIC
+from ..search._methods import METHODS, methods_reading
 from ..search._settings import LIMITS
-from ..search._solve import GENETIC_SETTINGS, METHODS
 from ..search.own._method import unbound
-from ._grid import Grid, changed, in_label, points_of, values_of, varied
+from ._grid import DEFAULTS, Grid, changed, in_label, points_of, values_of, varied
 from ._study import Variant
 
-_GENETIC_ONLY = ("engine", *GENETIC_SETTINGS)
 _NOT_SETTINGS = ("name", "call", "code")
 
 
@@ -56,13 +54,13 @@ def entries_of(methods: list[Any], folder: Path) -> list[Entry]:
 
 def _entry(keys: Mapping[str, Any], folder: Path) -> Entry:
     if "call" not in keys:
-        if "name" in keys and keys["name"] not in METHODS:
+        if "name" in keys and keys["name"] not in list(METHODS):
             raise InputError(
                 f"{check.shown(keys['name'])} is none of {', '.join(METHODS)}; for a method of"
                 ' your own, add call = "FILE.py:FUNCTION"'
             )
-        genetic = keys.get("name") in GENETIC
-        with_keys(dict(keys), ["name"], [*LIMITS, *_GENETIC_ONLY * genetic])
+        settings = METHODS[keys["name"]].settings if "name" in keys else ()
+        with_keys(dict(keys), ["name"], [*LIMITS, *settings])
         return Entry(keys["name"], {key: values_of(keys, key) for key in keys if key != "name"})
     own: dict[str, list[Any]] = {}
     if callable(keys["call"]):
@@ -97,8 +95,9 @@ def variants_of(entries: list[Entry], grid: Grid) -> tuple[Variant, ...]:
             applied.update(applying)
             if variants.setdefault(variant.label, variant) != variant:
                 raise InputError(f"two methods are named {variant.label}; rename one")
-    if idle := [name for name in grid if name in _GENETIC_ONLY and name not in applied]:
-        warn(f"{', '.join(idle)} would change only nsga2 and spea2, which this study does not run")
+    if idle := [name for name in grid if methods_reading(name) and name not in applied]:
+        readers = " and ".join(methods_reading(idle[0]))
+        warn(f"{', '.join(idle)} would change only {readers}, which this study does not run")
     # Two entries may spell out the same run.
     same = {json.dumps(variant.identity, sort_keys=True): variant for variant in variants.values()}
     return tuple(same.values())
@@ -108,8 +107,9 @@ def _variants(entry: Entry, shared: Grid, has_namesake: bool) -> Iterator[tuple[
     """Each with the part of the grid that applies to it."""
     grid = {**shared, **entry.grid}
     for settings in map(changed, points_of(grid)):
-        genetic = entry.name in GENETIC or (entry.name == "auto" and "engine" in settings)
-        applying = {name: grid[name] for name in grid if genetic or name not in _GENETIC_ONLY}
+        engine = settings.get("engine", DEFAULTS["engine"])
+        read = () if entry.code else METHODS[entry.name].with_engine(engine).settings
+        applying = {name: grid[name] for name in grid if name in read or not methods_reading(name)}
         kept = {name: value for name, value in settings.items() if name in applying}
         told = [*varied(applying), *[*entry.grid] * has_namesake]
         for own in points_of(entry.own_grid):

@@ -46,7 +46,7 @@ def bounds(low, high):
 def table(seed, monkeypatch):
     """Small plants never need the fine table, and it is the one that prunes hardest."""
     if random.Random(seed).random() < 0.6:
-        monkeypatch.setattr(_tree, "_COARSE", _tree.Grain(columns=256, steps=2, rows=512))
+        monkeypatch.setattr(_tree, "_COARSE", _tree.TableSize(columns=256, steps=2, rows=512))
 
 
 @pytest.mark.parametrize("seed", range(300))

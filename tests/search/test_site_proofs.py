@@ -36,7 +36,7 @@ SITES = {
 )
 def test_proofs_equal_enumeration_and_claim_only_what_is_true(family, first, monkeypatch):
     if first % 100 == 0:  # the fine table prunes hardest
-        monkeypatch.setattr(_tree, "_COARSE", _tree.Grain(columns=256, steps=2, rows=512))
+        monkeypatch.setattr(_tree, "_COARSE", _tree.TableSize(columns=256, steps=2, rows=512))
     for seed in range(first, first + 20):
         case, seen = SITES[family][0](seed), []
         bounds = WHOLE if seed % 5 < 2 else {"min_reliability": 0.5, "max_reliability": 0.99}

@@ -58,7 +58,7 @@ cdef class Front:
     cdef int* add(self, double cost, double log_odds) except NULL nogil:
         """Enter a wanted point, and give the place to write its design to."""
         cdef size_t index, first = self._after(cost), end = first
-        cdef int slot
+        cdef int row
         if first > 0 and self.points[first - 1].cost == cost:
             first -= 1
         while end < self.points.size() and (
@@ -67,16 +67,16 @@ cdef class Front:
         ):
             end += 1
         for index in range(first, end):
-            if self.points[index].slot >= 0:
-                self._free.push_back(self.points[index].slot)
+            if self.points[index].row >= 0:
+                self._free.push_back(self.points[index].row)
         if self._free.empty():
             self._free.push_back(self.designs.size() // self.design_size)
             self.designs.resize(self.designs.size() + self.design_size)
-        slot = self._free.back()
+        row = self._free.back()
         self._free.pop_back()
         self.points.erase(self.points.begin() + first, self.points.begin() + end)
-        self.points.insert(self.points.begin() + first, FrontPoint(cost, log_odds, slot))
-        return &self.designs[slot * self.design_size]
+        self.points.insert(self.points.begin() + first, FrontPoint(cost, log_odds, row))
+        return &self.designs[row * self.design_size]
 
     cdef int merge(self, const vector[FrontPoint]& points, const vector[int]& designs) except -1 nogil:
         """Take what is wanted of another front."""
@@ -85,9 +85,9 @@ cdef class Front:
         cdef int* place
         for index in range(points.size()):
             point = points[index]
-            if point.slot >= 0 and point.log_odds < self.to_beat(point.cost):
+            if point.row >= 0 and point.log_odds < self.to_beat(point.cost):
                 place = self.add(point.cost, point.log_odds)
-                memcpy(place, &designs[point.slot * size], size * sizeof(int))
+                memcpy(place, &designs[point.row * size], size * sizeof(int))
         return 0
 
     cdef object new_designs(self):
@@ -96,12 +96,12 @@ cdef class Front:
 
         cdef size_t row, size = self.design_size
         cdef FrontPoint point
-        cdef vector[int] slots = [point.slot for point in self.points if point.slot >= 0]
-        table = np.empty((slots.size(), size), dtype=np.int32)
+        cdef vector[int] new_rows = [point.row for point in self.points if point.row >= 0]
+        table = np.empty((new_rows.size(), size), dtype=np.int32)
         cdef int[:, ::1] rows = table
-        for row in range(slots.size()):
-            memcpy(&rows[row, 0], &self.designs[slots[row] * size], size * sizeof(int))
-        new = [(point.cost, point.log_odds) for point in self.points if point.slot >= 0]
+        for row in range(new_rows.size()):
+            memcpy(&rows[row, 0], &self.designs[new_rows[row] * size], size * sizeof(int))
+        new = [(point.cost, point.log_odds) for point in self.points if point.row >= 0]
         return table, np.reshape(new, (-1, 2))
 
     cdef size_t _after(self, double cost) noexcept nogil:
@@ -114,14 +114,6 @@ cdef class Front:
             first += half if self.points[first + half - 1].cost <= cost else 0
             left -= half
         return first + (self.points[first].cost <= cost)
-
-
-cdef vector[FrontPoint] known_points(const double[:, ::1] rows):
-    """Rows of cost and log-odds, as the points of a front whose designs are kept elsewhere."""
-    cdef vector[FrontPoint] points
-    for row in range(rows.shape[0]):
-        points.push_back(FrontPoint(rows[row, 0], rows[row, 1], -1))
-    return points
 
 
 def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_log_odds):
@@ -144,5 +136,5 @@ def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_lo
     kept = np.empty(front.points.size(), dtype=np.intp)
     cdef Py_ssize_t[::1] rows = kept
     for place in range(front.points.size()):
-        rows[place] = front.designs[front.points[place].slot]
+        rows[place] = front.designs[front.points[place].row]
     return kept, entered

@@ -4,8 +4,8 @@ from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
 
-cdef class Team:
-    # What the threads of one `run_items` call share.
+cdef class WorkQueue:
+    # What the threads of one call of `Team.run` share.
     cdef Py_ssize_t items
     cdef Py_ssize_t batch               # items that a thread claims at once
     cdef atomic[Py_ssize_t] unclaimed   # the first item that no thread has taken
@@ -17,7 +17,7 @@ cdef class Team:
 
 cdef class Watch:
     # Lets a long kernel be stopped. Kernels report their work, in units of about a nanosecond.
-    cdef Team team
+    cdef WorkQueue queue
     cdef bint leads                     # on the caller's thread, the one that can hear signals
     cdef int64_t work                   # since the last check
 
@@ -32,8 +32,17 @@ cdef class Worker:
     cdef int run(self, Py_ssize_t item) except -1 nogil
 
 
-cdef int team_size(int threads, Py_ssize_t items) noexcept
-cdef int run_items(list workers, Py_ssize_t items, object poll) except -1
+cdef class Team:
+    # The one driver of every kernel that can be interrupted, or that runs on threads.
+    cdef list workers                   # one for each thread
+    cdef object poll
+
+    cdef int run(self, Py_ssize_t items) except -1
+
+
+cdef inline int too_large() except -1 with gil:
+    """Kernels refuse work past a limit with this error. Python puts the refusal into words."""
+    raise OverflowError
 
 
 cdef extern from "simd.h" namespace "mfsn" nogil:
@@ -64,15 +73,15 @@ cdef enum:
 cdef struct FrontPoint:
     double cost     # in ticks
     double log_odds     # the logarithm of the odds against meeting the demand
-    int slot        # of its design in `Front.designs`, or -1 for a point that was known before
+    int row         # of its design in `Front.designs`, or -1 for a point that was known before
 
 
 @cython.final
 cdef class Front:
     # A front: points by rising cost and falling log-odds.
     cdef vector[FrontPoint] points
-    cdef vector[int] designs    # a search's slot holds all offers, then all counts
-    cdef size_t design_size     # of a slot
+    cdef vector[int] designs    # a row of a search holds all offers, then all counts
+    cdef size_t design_size     # of a row
     cdef double budget
     cdef double most_log_odds
     cdef double least_log_odds      # nothing dearer than the first point that reaches it is wanted
@@ -89,4 +98,24 @@ cdef class Front:
     cdef size_t _after(self, double cost) noexcept nogil
 
 
-cdef vector[FrontPoint] known_points(const double[:, ::1] rows)
+cdef struct Finds:
+    vector[FrontPoint] known                # the front that every item starts from
+    vector[vector[FrontPoint]] points       # the front that each item ends with,
+    vector[vector[int]] designs             # and its designs
+
+
+cdef class FrontWorker(Worker):
+    cdef Front front                        # `search` adds what it finds to this
+    cdef int64_t evaluations
+    cdef Finds* finds
+
+    cdef int search(self, Py_ssize_t item) except -1 nogil
+
+
+cdef class FrontTeam(Team):
+    # A team of FrontWorkers.
+    cdef Front _best
+    cdef Finds _finds
+
+    cdef int start_from(self, const double[:, ::1] front, bounds, size_t design_size) except -1
+    cdef tuple found(self)

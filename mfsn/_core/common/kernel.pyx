@@ -3,4 +3,5 @@
 include "parallel.pxi"
 include "simd.pxi"
 include "front.pxi"
+include "front_search.pxi"
 include "admission.pxi"

@@ -71,7 +71,7 @@ class Cancelled(Exception):
     """Unwinds a thread after another one has failed. It never reaches the caller."""
 
 
-cdef class Team:
+cdef class WorkQueue:
     pass
 
 
@@ -80,17 +80,17 @@ cdef class Watch:
         self.work += work
         if self.work >= WORK_PER_CHECK:
             self.work = 0
-            if self.leads or self.team.failed.load():
+            if self.leads or self.queue.failed.load():
                 with gil:
                     self.check()
         return 0
 
     cdef int check(self) except -1:
-        if self.team.failed.load():
+        if self.queue.failed.load():
             raise Cancelled
         PyErr_CheckSignals()
-        if self.team.poll is not None:
-            self.team.poll()
+        if self.queue.poll is not None:
+            self.queue.poll()
         return 0
 
 
@@ -103,63 +103,67 @@ cdef class Worker:
             raise NotImplementedError
 
 
-cdef int team_size(int threads, Py_ssize_t items) noexcept:
-    """How many workers `run_items` can use."""
-    return max(1, min(threads, items)) if MFSN_OPENMP and not forked else 1
+cdef class Team:
+    def __init__(self, worker_type, tuple arguments, int threads=1, Py_ssize_t items=1, poll=None):
+        """Each thread gets its own `worker_type(*arguments)`, but there are no more than `items`.
+
+        `poll`, unless None, is called every few milliseconds, and may raise to end the work.
+        """
+        cdef int size = max(1, min(threads, items)) if MFSN_OPENMP and not forked else 1
+        self.workers, self.poll = [worker_type(*arguments) for _ in range(size)], poll
+
+    cdef int run(self, Py_ssize_t items) except -1:
+        """Run items 0 .. items-1, each on some worker, and raise the first error of any."""
+        cdef list workers = self.workers
+        cdef int index, size = len(workers)
+        cdef WorkQueue queue = WorkQueue()
+        queue.items, queue.poll = items, self.poll
+        queue.batch = max(1, items // (size * CLAIMS_PER_THREAD))
+        for index in range(size):
+            (<Worker>workers[index]).watch.queue = queue
+            (<Worker>workers[index]).watch.leads = index == 0
+        if size == 1:
+            run_worker(workers, 0)
+        else:
+            for index in prange(size, nogil=True, num_threads=size, schedule="static", chunksize=1):
+                run_worker(workers, index)
+        error, queue.error, queue.poll = queue.error, None, None
+        if error is not None:
+            raise error
+        return 0
 
 
-cdef int run_items(list workers, Py_ssize_t items, object poll) except -1:
-    """Run items 0 .. items-1, each on some worker, and raise the first error of any."""
-    cdef int index, size = len(workers)
-    cdef Team team = Team()
-    team.items = items
-    team.batch = max(1, items // (size * CLAIMS_PER_THREAD))
-    team.poll = poll
-    for index in range(size):
-        (<Worker>workers[index]).watch.team = team
-        (<Worker>workers[index]).watch.leads = index == 0
-    if size == 1:
-        serve(workers, 0)
-    else:
-        for index in prange(size, nogil=True, num_threads=size, schedule="static", chunksize=1):
-            serve(workers, index)
-    error, team.error, team.poll = team.error, None, None
-    if error is not None:
-        raise error
-    return 0
-
-
-cdef int serve(list workers, int index) except -1 with gil:
+cdef int run_worker(list workers, int index) except -1 with gil:
     cdef Worker worker = workers[index]
-    cdef Team team = worker.watch.team
+    cdef WorkQueue queue = worker.watch.queue
     try:
         with nogil:
-            drain(worker, team)
+            drain(worker, queue)
             if index == 0:
-                await_others(worker.watch, team)
+                await_others(worker.watch, queue)
     except BaseException as error:
-        if not team.failed.exchange(1):
-            team.error = error
+        if not queue.failed.exchange(1):
+            queue.error = error
     return 0
 
 
-cdef int drain(Worker worker, Team team) except -1 nogil:
+cdef int drain(Worker worker, WorkQueue queue) except -1 nogil:
     cdef Py_ssize_t first, item
-    team.busy.fetch_add(1)
-    while not team.failed.load():
-        first = team.unclaimed.fetch_add(team.batch)
-        if first >= team.items:
+    queue.busy.fetch_add(1)
+    while not queue.failed.load():
+        first = queue.unclaimed.fetch_add(queue.batch)
+        if first >= queue.items:
             break
-        for item in range(first, min(first + team.batch, team.items)):
+        for item in range(first, min(first + queue.batch, queue.items)):
             worker.run(item)
-    team.busy.fetch_sub(1)
+    queue.busy.fetch_sub(1)
     return 0
 
 
-cdef int await_others(Watch watch, Team team) except -1 nogil:
+cdef int await_others(Watch watch, WorkQueue queue) except -1 nogil:
     """Keep listening for signals, which OpenMP's own barrier would not."""
     cdef int spins = 0
-    while team.busy.load() and not team.failed.load():
+    while queue.busy.load() and not queue.failed.load():
         if spins < SPINS:
             spins += 1
             give_way()

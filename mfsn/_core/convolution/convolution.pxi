@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport sort_keys
-from ..plant.kernel cimport Chances, DesignArrays, Engine, Level, Step, Tail, chances_of
+from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Step, Tail, chances_of
 
 cdef enum:
     FEW_AMOUNTS = 24  # past this, a line's whole distribution is quicker than each amount's chance
@@ -21,11 +21,9 @@ cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out 
 
 
 @cython.final
-cdef class Convolution(Engine):
-    quick = True
-
+cdef class Convolution(EngineKernel):
     def __init__(self, DesignArrays design, double guess=FIRST_GUESS, double tolerance=TOLERANCE):
-        Engine.__init__(self, design)
+        EngineKernel.__init__(self, design)
         self._guess, self._tolerance = guess, tolerance
         self._first = OutputSum(design.watch)
         self._second = OutputSum(design.watch)

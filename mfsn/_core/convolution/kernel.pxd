@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Tap, Watch
-from ..plant.kernel cimport Chances, DesignArrays, Engine, Step
+from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Step
 
 
 cdef struct Atom:
@@ -94,7 +94,7 @@ cdef class Spectrum:
     cdef void _root(self, int64_t turns, double* cosine, double* sine) noexcept nogil
 
 
-cdef class Convolution(Engine):
+cdef class Convolution(EngineKernel):
     cdef double _tolerance          # as TOLERANCE
     cdef double _guess              # as FIRST_GUESS
     cdef Spectrum _spectrum

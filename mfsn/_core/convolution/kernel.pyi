@@ -1,7 +1,7 @@
 from ..._arrays import Floats, Integers
-from ..plant.kernel import Engine, Plant
+from ..plant.kernel import EngineKernel, Plant
 
-class Convolution(Engine):
+class Convolution(EngineKernel):
     def __init__(self, design: object, guess: float = ..., tolerance: float = ...) -> None: ...
 
 def profile(

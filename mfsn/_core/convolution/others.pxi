@@ -8,7 +8,7 @@ from cpython.ref cimport PyObject
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Worker, run_items
+from ..common.kernel cimport Team, Worker
 from ..plant.kernel cimport Chances, DesignArrays, Plant, changed_line, fill_rates, top_output
 
 import numpy as np
@@ -26,6 +26,23 @@ cdef class Others(Worker):
     cdef vector[int] offer              # the changed line
     cdef vector[int] count
     cdef vector[double] rate
+
+    def __init__(
+        self, Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, kinds,
+        changes, double smaller, chances,
+    ):
+        cdef OutputSum total
+        self.design = DesignArrays(plant, self.watch)
+        self.design.take(&supplier[0, 0, 0], &count[0, 0, 0])
+        self.engine = Convolution(self.design)
+        self.kinds, self.changes, self.chances = kinds, changes, chances
+        self.owned = [OutputSum(self.watch) for _ in range(int(len(kinds)).bit_length() + 1)]
+        for total in self.owned:
+            total.negligible = self.engine._negligible(smaller)
+            self.sums.push_back(<PyObject*>total)
+        self.offer.resize(plant.slots)
+        self.count.resize(plant.slots)
+        self.rate.resize(plant.slots)
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef int64_t row, kind, _, growth = 0
@@ -87,27 +104,11 @@ cdef class Others(Worker):
         return 0
 
 
-def changed_chances(
-    Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
-    const int64_t[:, ::1] kinds, const int64_t[:, ::1] changes, double smaller,
-):
+def changed_chances(plant, supplier, count, kinds, changes, smaller):
     """Rows of R and 1 - R of the first design, after each change. Those of a kind come together.
 
     `smaller` is the lesser of its own two chances, to which the error is relative.
     """
-    cdef Others others = Others()
-    cdef OutputSum total
-    table = np.empty((2, changes.shape[0]))
-    others.design = DesignArrays(plant, others.watch)
-    others.engine = Convolution(others.design)
-    others.kinds, others.changes, others.chances = kinds, changes, table
-    others.owned = [OutputSum(others.watch) for _ in range(int(kinds.shape[0]).bit_length() + 1)]
-    for total in others.owned:
-        total.negligible = others.engine._negligible(smaller)
-        others.sums.push_back(<PyObject*>total)
-    others.offer.resize(plant.slots)
-    others.count.resize(plant.slots)
-    others.rate.resize(plant.slots)
-    others.design.take(&supplier[0, 0, 0], &count[0, 0, 0])
-    run_items([others], 1, None)
-    return table
+    chances = np.empty((2, len(changes)))
+    Team(Others, (plant, supplier, count, kinds, changes, smaller, chances)).run(1)
+    return chances

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from ..common.kernel cimport BLOCK, Tap, Watch, mix
+from ..common.kernel cimport BLOCK, Tap, Watch, mix, too_large
 from ..plant.kernel cimport Step
 
 cdef enum:
@@ -67,7 +67,7 @@ cdef class OutputSum:
             if self.dense or pairs > MOST_PAIRS or pairs * CELLS_PER_PAIR > end - start:
                 return self._spread(start, end - start)
         if self.dense or pairs > MOST_PAIRS:
-            return refuse()
+            return too_large()
         return self._merge(pairs)
 
     cdef int64_t output_at(self, int64_t entry) noexcept nogil:
@@ -249,7 +249,3 @@ cdef int64_t merge_runs(const Atom* runs, int64_t middle, int64_t end, Atom* mer
         merged[used] = runs[right]
         used += 1
     return used
-
-
-cdef int refuse() except -1 with gil:
-    raise OverflowError

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport ceil
 from libc.stdint cimport int64_t
 
-from ..common.kernel cimport Worker, run_items, team_size
+from ..common.kernel cimport Team, Worker
 from ..plant.kernel cimport Chances, DesignArrays, Plant
 
 import numpy as np
@@ -22,6 +22,11 @@ cdef class Profiler(Worker):
     cdef const double[::1] weights
     cdef double[:, :, ::1] chances
     cdef int64_t[::1] bearable
+
+    def __init__(self, Plant plant, double tolerance, arrays):
+        self.engine = Convolution(DesignArrays(plant, self.watch), tolerance=tolerance)
+        self.supplier, self.count, self.smaller, self.demands, self.weights = arrays[:5]
+        self.chances, self.bearable = arrays[5:]
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef Py_ssize_t row
@@ -76,22 +81,14 @@ cdef class Profiler(Worker):
         return can_supply
 
 
-def profile(
-    Plant plant, supplier, count, smaller, double tolerance, demands, weights, int threads
-):
+def profile(plant, supplier, count, smaller, tolerance, demands, weights, threads):
     """R and 1 - R by design and row of `demands`, and each design's headroom in units of the peak.
 
     The plant's levels only bound the demands, and its peak bounds the headroom. Errors are within
     `tolerance` times each design's `smaller`.
     """
-    cdef Profiler profiler
     chances = np.empty((2, len(supplier), len(demands)))
     bearable = np.empty(len(supplier), dtype=np.int64)
-    workers = [Profiler() for _ in range(team_size(threads, len(supplier)))]
-    for profiler in workers:
-        profiler.engine = Convolution(DesignArrays(plant, profiler.watch), tolerance=tolerance)
-        profiler.supplier, profiler.count, profiler.smaller = supplier, count, smaller
-        profiler.demands, profiler.weights = demands, weights
-        profiler.chances, profiler.bearable = chances, bearable
-    run_items(workers, len(supplier), None)
+    arrays = supplier, count, smaller, demands, weights, chances, bearable
+    Team(Profiler, (plant, tolerance, arrays), threads, len(supplier)).run(len(supplier))
     return chances, bearable

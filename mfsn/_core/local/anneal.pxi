@@ -2,9 +2,8 @@
 
 from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t
-from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, FrontPoint, Worker, known_points, run_items, team_size
+from ..common.kernel cimport FrontTeam, FrontWorker
 from ..plant.kernel cimport Plant
 
 import numpy as np
@@ -41,8 +40,8 @@ EPISODE = np.dtype(
 )
 
 
-cdef class Iteration:
-    # One call's arguments and results. Each episode's rows are touched by one thread.
+cdef class Annealer(FrontWorker):
+    # The arrays have a row for each episode, which only one thread touches.
     cdef Episode[::1] episodes
     cdef int[:, :, :, ::1] designs
     cdef const int[:, :, :, ::1] donors
@@ -50,28 +49,26 @@ cdef class Iteration:
     cdef double[:, ::1] prices
     cdef int64_t quota
     cdef int64_t allowance
-    cdef vector[FrontPoint] known
-    cdef vector[vector[FrontPoint]] points
-    cdef vector[vector[int]] found
-
-
-cdef class Annealer(Worker):
-    cdef Iteration iteration
     cdef Sweep sweep
 
-    cdef int run(self, Py_ssize_t item) except -1 nogil:
-        cdef Episode* episode = &self.iteration.episodes[item]
-        cdef int64_t end = min(episode.sweeps, episode.done + self.iteration.quota)
-        cdef const unsigned char* pinned = &self.iteration.pinned[item, 0]
+    def __init__(self, Plant plant, arrays, int64_t quota, int64_t grid, int64_t allowance):
+        self.episodes, self.designs, self.donors, self.pinned, self.prices = arrays
+        self.quota, self.allowance, self.sweep = quota, allowance, Sweep(plant, self.watch, grid)
+
+    cdef int search(self, Py_ssize_t item) except -1 nogil:
+        cdef Episode* episode = &self.episodes[item]
+        cdef int64_t end = min(episode.sweeps, episode.done + self.quota)
+        cdef const unsigned char* pinned = &self.pinned[item, 0]
         cdef double part, scarce
-        self.sweep.offer = &self.iteration.designs[item, 0, 0, 0]
-        self.sweep.count = &self.iteration.designs[item, 1, 0, 0]
-        self.sweep.donor_offer = &self.iteration.donors[item, 0, 0, 0]
-        self.sweep.donor_count = &self.iteration.donors[item, 1, 0, 0]
-        self.sweep.prices.shares = &self.iteration.prices[item, 0]
+        self.sweep.offer = &self.designs[item, 0, 0, 0]
+        self.sweep.count = &self.designs[item, 1, 0, 0]
+        self.sweep.donor_offer = &self.donors[item, 0, 0, 0]
+        self.sweep.donor_count = &self.donors[item, 1, 0, 0]
+        self.sweep.prices.shares = &self.prices[item, 0]
         self.sweep.rng, self.sweep.leeway = episode.seed, episode.leeway
-        self.sweep.most_evaluations = self.sweep.evaluations + self.iteration.allowance
-        self.sweep.front.reset(self.iteration.known)
+        self.sweep.most_evaluations = self.sweep.evaluations + self.allowance
+        with gil:
+            self.sweep.front = self.front
         self.sweep.begin(episode.exact_log_odds, episode.target - abs(episode.swing) - 2)
         while episode.done < end and self.sweep.evaluations < self.sweep.most_evaluations:
             part = <double>episode.done / episode.sweeps
@@ -88,8 +85,7 @@ cdef class Annealer(Worker):
             adapt_slope(episode, self.sweep.state.log_odds - self.sweep.goal.target)
             episode.done += 1
         episode.seed = self.sweep.rng
-        self.iteration.points[item].swap(self.sweep.front.points)
-        self.iteration.found[item].swap(self.sweep.front.designs)
+        self.evaluations = self.sweep.evaluations
         return 0
 
 
@@ -117,8 +113,8 @@ cdef void adapt_slope(Episode* episode, double excess) noexcept nogil:
 
 
 def advance(
-    Plant plant, episodes, designs, donors, pinned, prices, int64_t quota, int64_t grid,
-    int64_t allowance, const double[:, ::1] front, bounds, int threads, poll,
+    Plant plant, episodes, designs, donors, pinned, prices, quota, grid, allowance, front, bounds,
+    threads, poll,
 ):
     """Run up to `quota` sweeps and `allowance` evaluations of each episode, changing its rows.
 
@@ -126,27 +122,9 @@ def advance(
     cost in ticks and log-odds, and `bounds` are those of a Front.
     Returns the designs that seem to beat the front, their points, and the evaluations.
     """
-    cdef Iteration iteration = Iteration()
-    cdef Annealer annealer
-    cdef Py_ssize_t index
-    cdef int64_t evaluations = 0
-    iteration.episodes, iteration.designs, iteration.donors = episodes, designs, donors
-    iteration.pinned, iteration.prices, iteration.quota = pinned, prices, quota
-    iteration.allowance = allowance
-    iteration.points.resize(len(episodes))
-    iteration.found.resize(len(episodes))
-    iteration.known = known_points(front)
-    cdef size_t design_size = 2 * plant.lines * plant.slots
-    workers = [Annealer() for _ in range(team_size(threads, len(episodes)))]
-    for annealer in workers:
-        annealer.iteration, annealer.sweep = iteration, Sweep(plant, annealer.watch, grid)
-        annealer.sweep.front = Front(design_size, bounds)
-    run_items(workers, len(episodes), poll)
-    for annealer in workers:
-        evaluations += annealer.sweep.evaluations
-    cdef Front best = Front(design_size, bounds)
-    best.reset(iteration.known)
-    for index in range(len(episodes)):
-        best.merge(iteration.points[index], iteration.found[index])
-    found, points = best.new_designs()
+    arguments = plant, (episodes, designs, donors, pinned, prices), quota, grid, allowance
+    cdef FrontTeam team = FrontTeam(Annealer, arguments, threads, len(episodes), poll)
+    team.start_from(front, bounds, 2 * plant.lines * plant.slots)
+    team.run(len(episodes))
+    found, points, evaluations = team.found()
     return found.reshape(-1, 2, plant.lines, plant.slots), points, evaluations

@@ -2,10 +2,9 @@
 
 from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t
-from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, FrontPoint, Worker, known_points, run_items, team_size
-from ..plant.kernel cimport Plant
+from ..common.kernel cimport FrontTeam, FrontWorker
+from ..plant.kernel cimport Plant, cost_of
 
 import numpy as np
 
@@ -40,23 +39,21 @@ KIND_EPISODE = np.dtype(
 )
 
 
-cdef class KindIteration:
-    # One call's arguments and results. Each episode's rows are touched by one thread.
+cdef class KindAnnealer(FrontWorker):
+    # The arrays have a row for each episode, which only one thread touches.
     cdef const KindEpisode[::1] episodes
     cdef int[:, :, :, ::1] designs
     cdef double[:, ::1] prices
     cdef int64_t allowance
-    cdef vector[FrontPoint] known
-    cdef vector[vector[FrontPoint]] points
-    cdef vector[vector[int]] found
-
-
-cdef class KindAnnealer(Worker):
-    cdef KindIteration iteration
     cdef KindMoves design
 
-    cdef int run(self, Py_ssize_t item) except -1 nogil:
-        cdef const KindEpisode* episode = &self.iteration.episodes[item]
+    def __init__(self, Plant plant, episodes, designs, prices, scored, int64_t allowance):
+        self.episodes, self.designs, self.prices = episodes, designs, prices
+        self.allowance, self.design = allowance, KindMoves(plant, self.watch, designs.shape[2])
+        self.design.scored = scored
+
+    cdef int search(self, Py_ssize_t item) except -1 nogil:
+        cdef const KindEpisode* episode = &self.episodes[item]
         cdef double softness = self.begin(item, episode), least_slope = self.design.goal.slope / 300
         cdef int64_t end
         while self.design.work < episode.work:
@@ -67,8 +64,7 @@ cdef class KindAnnealer(Worker):
             while self.design.work < end:
                 self.design.move()
             self.adapt(episode, least_slope)
-        self.iteration.points[item].swap(self.design.front.points)
-        self.iteration.found[item].swap(self.design.front.designs)
+        self.evaluations = self.design.evaluations
         return 0
 
     cdef double begin(self, Py_ssize_t item, const KindEpisode* episode) except -1 nogil:
@@ -77,23 +73,24 @@ cdef class KindAnnealer(Worker):
         cdef double negligible = NEGLIGIBLE * exp(min(0.0, episode.target - 3)) / stations
         cdef double peak = self.design.plant.peak
         self.design.rng, self.design.work = episode.seed, 0
-        self.design.most_evaluations = self.design.evaluations + self.iteration.allowance
+        self.design.most_evaluations = self.design.evaluations + self.allowance
         self.design.exact, self.design.optimism = episode.exact, episode.optimism
-        self.design.prices.shares = &self.iteration.prices[item, 0]
-        self.design.donor = &self.iteration.designs[item, 1, 0, 0]
+        self.design.prices.shares = &self.prices[item, 0]
+        self.design.donor = &self.designs[item, 1, 0, 0]
         self.design.donor_kinds = 0
         for _ in range(self.design.most_kinds):
-            self.design.donor_kinds += self.iteration.designs[item, 1, _, COPIES] > 0
-        self.design.front.reset(self.iteration.known)
+            self.design.donor_kinds += self.designs[item, 1, _, COPIES] > 0
+        with gil:
+            self.design.front = self.front
         self.design.estimate.tilt = 1 / peak
-        self.design.read(&self.iteration.designs[item, 0, 0, 0], negligible)
+        self.design.read(&self.designs[item, 0, 0, 0], negligible)
         self.design.retilt(1 / peak)
         for _ in range(6):
             self.aim(episode.target)
         self.design.score_start()
         cdef double units = self.design.estimate.hazard * peak  # the demand, in log-odds
-        cdef double worth = self.design.machines * self.design.prices._typical_cost
-        self.design.goal.slope = max(self.design.ledger.cost, worth / 2) / max(units, 3.0)
+        cdef double worth = self.design.machines * self.design.prices.typical_price
+        self.design.goal.slope = max(cost_of(self.design.ledger), worth / 2) / max(units, 3.0)
         return max(episode.last_softness, min(units, 3e3) * episode.first_softness)
 
     cdef int aim(self, double target) except -1 nogil:
@@ -131,36 +128,17 @@ cdef inline double between(double first, double last, double part) noexcept nogi
     return first * (last / first) ** part
 
 
-def anneal_kinds(
-    Plant plant, episodes, designs, prices, scored, int64_t allowance, const double[:, ::1] front,
-    bounds, int threads, poll,
-):
+def anneal_kinds(plant, episodes, designs, prices, scored, allowance, front, bounds, threads, poll):
     """Run episodes. `designs` holds the rows of each one's start and donor; `prices` is changed.
 
     `scored` is a hash table of keys. The rest is as for `advance`. Returns the rows of the designs
     that seem to beat the front, their keys, their points, and the evaluations.
     """
-    cdef KindIteration iteration = KindIteration()
-    cdef KindAnnealer annealer
-    cdef int64_t evaluations = 0
-    cdef Py_ssize_t index, size = designs[0, 0].size + 2
-    iteration.episodes, iteration.designs, iteration.prices = episodes, designs, prices
-    iteration.allowance = allowance
-    iteration.points.resize(len(episodes))
-    iteration.found.resize(len(episodes))
-    iteration.known = known_points(front)
-    workers = [KindAnnealer() for _ in range(team_size(threads, len(episodes)))]
-    for annealer in workers:
-        annealer.iteration = iteration
-        annealer.design = KindMoves(plant, annealer.watch, designs.shape[2])
-        annealer.design.front, annealer.design.scored = Front(size, bounds), scored
-    run_items(workers, len(episodes), poll)
-    for annealer in workers:
-        evaluations += annealer.design.evaluations
-    cdef Front best = Front(size, bounds)
-    best.reset(iteration.known)
-    for index in range(len(episodes)):
-        best.merge(iteration.points[index], iteration.found[index])
-    found, points = best.new_designs()
+    cdef Py_ssize_t size = designs[0, 0].size + 2
+    arguments = plant, episodes, designs, prices, scored, allowance
+    cdef FrontTeam team = FrontTeam(KindAnnealer, arguments, threads, len(episodes), poll)
+    team.start_from(front, bounds, size)
+    team.run(len(episodes))
+    found, points, evaluations = team.found()
     keys = found[:, size - 2:].copy().view(np.uint64)[:, 0]
     return found[:, :size - 2].reshape(-1, *designs.shape[2:]), keys, points, evaluations

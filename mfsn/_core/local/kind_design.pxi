@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport Front, Watch
 from ..common.rng cimport Rng, next_word
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, is_new
+from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, cost_of, is_new
 
 # In arrays, such a design is a row for each kind: its number of lines (0 in unused rows), its
 # position if it is a line with installed machines or else `lines`, its offers, and its counts.
@@ -184,7 +184,7 @@ cdef class KindDesign:
         if self.evaluations >= self.most_evaluations:
             return INFINITY
         if self.ledger.overrun() == 0:
-            to_beat = self.front.to_beat(self.ledger.cost)
+            to_beat = self.front.to_beat(cost_of(self.ledger))
         self.evaluations += 1
         if not self.exact:
             log_odds[0] = self.estimate.linear_log_odds(&self.total)
@@ -202,7 +202,7 @@ cdef class KindDesign:
         return energy_of(&self.goal, priced, log_odds[0])
 
     cdef inline double _priced(self) noexcept nogil:
-        cdef double cost = self.ledger.cost + self.prices.augmented(self.stiffness)
+        cdef double cost = cost_of(self.ledger) + self.prices.augmented(self.stiffness)
         return cost + self.fine * self.ledger.over_supply(self.machines)
 
     cdef double _least_log_odds(self) noexcept nogil:
@@ -244,7 +244,7 @@ cdef class KindDesign:
             key += self.kinds[index].key * self.kinds[index].copies
         if self.scored[key % self.scored.shape[0]] == key:
             return 0
-        cdef int* row = self.front.add(self.ledger.cost, log_odds)
+        cdef int* row = self.front.add(cost_of(self.ledger), log_odds)
         memset(row, 0, self.front.design_size * sizeof(int))
         memcpy(row + self.most_kinds * width, &key, sizeof(key))
         for index in range(self.size + 2):

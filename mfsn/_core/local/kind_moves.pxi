@@ -169,7 +169,7 @@ cdef class KindMoves(KindDesign):
 
     cdef double _reduced_cost(self, int index) except? -1 nogil:
         cdef PyObject* line = self.kinds[index].line
-        cdef double cost = (<WorkingLine>line).cost()
+        cdef double cost = (<WorkingLine>line).list_price()
         cdef int slot
         self.prepare(index)
         for slot in range(self.plant.slots):

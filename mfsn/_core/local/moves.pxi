@@ -49,7 +49,7 @@ cdef class Moves(WorkingDesign):
         self._largest_line = largest_line(plant)
 
     cdef double effort(self, int index) noexcept nogil:
-        cdef double share = ((<WorkingLine>self.lines[index]).cost() + 1) / (self.worth + 1)
+        cdef double share = ((<WorkingLine>self.lines[index]).list_price() + 1) / (self.worth + 1)
         return max(1 / MOST_EFFORT, min(MOST_EFFORT, share * self.ledger.built))
 
     cdef inline bint may_close(self) noexcept nogil:
@@ -118,7 +118,7 @@ cdef class Moves(WorkingDesign):
                 if self.measure(curve, self._trial, best.energy, &tried):
                     self._redesign.copy(self._trial)
                     best = tried
-        cdef double worth = line.cost() if line.is_built() else self._redesign.cost()
+        cdef double worth = line.list_price() if line.is_built() else self._redesign.list_price()
         if best.energy < self.state.energy + SETTLING_GAP * worth:
             self._walk(curve, self._redesign, &best, SETTLING)
             if best.energy < self._bar(self.state.energy):
@@ -233,7 +233,7 @@ cdef class Moves(WorkingDesign):
         cdef double failure = expected_failure(self._for_one, self._trial.output) / old_failure
         failure *= expected_failure(self._for_other, self._partner.output)
         self.watch.tick(50 * (self._trial.output.size + self._partner.output.size))
-        cdef double priced = self.quote(self._trial, self._partner).priced
+        cdef double priced = self.trial_cost(self._trial, self._partner).priced
         return self.energy(priced, self.log_odds(failure, self.plant.peak))
 
     cdef int shift(self, FailureCurve curve, int giver, int taker) except -1 nogil:

@@ -7,7 +7,7 @@ cimport cython
 from libc.math cimport exp
 from libcpp.vector cimport vector
 
-from ..plant.kernel cimport Ledger, Plant, list_price, stock_left, to_buy
+from ..plant.kernel cimport Ledger, Plant, added_price, list_price, stock_left, to_buy
 
 # A price starts to grow from this share of what it is a price on. More answers sooner, and coarser.
 cdef double SEED_PRICE = 0.05
@@ -25,7 +25,7 @@ cdef class ShadowPrices:
     cdef vector[double] _on_stock   # in ticks, for a machine that is bought
     cdef vector[double] _on_limit   # for a unit of use
     cdef vector[double] _typical_use
-    cdef double _typical_cost
+    cdef double typical_price
     cdef vector[double] _scale      # for each share: a whole supply, in machines or in use
     cdef vector[double] _per_scale
     cdef vector[double] _worth      # and what one unit of it costs at a share of 1
@@ -37,16 +37,16 @@ cdef class ShadowPrices:
         self._on_limit.resize(limits)
         self._typical_use.assign(limits, 1e-300)
         for offer in range(offers):
-            self._typical_cost += self.plant.offers[offer].cost / offers
+            self.typical_price += self.plant.offers[offer].price / offers
             for limit in range(limits):
                 self._typical_use[limit] += self.plant.uses[offer * limits + limit] / offers
-        self._typical_cost = self._typical_cost or 1.0
+        self.typical_price = self.typical_price or 1.0
         for offer in range(offers):
             self._scale.push_back(self.plant.offers[offer].stock + 1.0)
-            self._worth.push_back(max(self.plant.offers[offer].cost, 0.2 * self._typical_cost))
+            self._worth.push_back(max(self.plant.offers[offer].price, 0.2 * self.typical_price))
         for limit in range(limits):
             self._scale.push_back(self.plant.limits[limit] + self._typical_use[limit])
-            self._worth.push_back(self._typical_cost / max(self._typical_use[limit], 1e-100))
+            self._worth.push_back(self.typical_price / max(self._typical_use[limit], 1e-100))
         self._per_scale = [1 / scale for scale in self._scale]
 
     cdef void charge(self, double weight) noexcept nogil:
@@ -134,7 +134,7 @@ cdef class ShadowPrices:
         """What the site rules, and these prices, add to the list cost of one more slot."""
         if not (self.plant.has_rules or self.may_overdraw):
             return 0.0
-        cdef double cost = self.ledger.added_cost(line, offer, count)
+        cdef double cost = added_price(self.ledger, line, offer, count)
         return cost + self.of_slot(line, offer, count) - list_price(self.plant, offer, count)
 
 

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Front, Watch
-from ..plant.kernel cimport Ledger, Plant, Step
+from ..plant.kernel cimport CostSums, Ledger, LineSlots, Plant, Step, cost_of, cost_with_lines
 
 # Past these log-odds, 1 - failure has no digits left, and the lines' output leads the search instead.
 cdef double HOPELESS = 25.0
@@ -31,7 +31,7 @@ cdef struct Goal:
     double temperature
 
 
-cdef struct Quote:
+cdef struct TrialCost:
     double cost
     double priced       # the same with shadow prices, and with a penalty if it is not feasible
     double to_beat      # the front wants it if its log-odds is lower
@@ -112,29 +112,32 @@ cdef class WorkingDesign:
     cdef double machines_per_station(self) noexcept nogil:
         return self.machines / <double>(self.ledger.built * self.plant.processes)
 
-    cdef Quote quote(self, WorkingLine one, WorkingLine other) noexcept nogil:
+    cdef TrialCost trial_cost(self, WorkingLine one, WorkingLine other) noexcept nogil:
         """For the design with two lines in place of those lifted, or one if they are the same."""
-        cdef double cost = self.ledger.cost
+        cdef LineSlots lines[2]
+        cdef double cost
         if not self.plant.has_rules:  # then the moves keep to the stock themselves
-            cost += one.cost() + (0.0 if other is one else other.cost())
-            return Quote(cost, cost, self.front.to_beat(cost))
+            lines[0], lines[1] = one.slots(), other.slots()
+            cost = cost_with_lines(self.ledger, lines, 1 + (other is not one))
+            return TrialCost(cost, cost, self.front.to_beat(cost))
+        cdef CostSums before = self.ledger.sums
         cdef double priced = self._charges + self._try(one)
         if other is not one:
             priced += self._try(other)
         cdef double overrun = self.ledger.overrun()
         cdef double to_beat = -INFINITY
+        cost = cost_of(self.ledger)
         if overrun == 0:
-            to_beat = self.front.to_beat(self.ledger.cost)
+            to_beat = self.front.to_beat(cost)
         elif self.leeway > 0 and overrun <= self.ledger.over_limits():
             priced += self.goal.temperature * self.prices.overdraft() / self.leeway ** 2
         else:
             priced += BREACH * self.goal.slope * self.plant.lines * (1 + overrun)
-        cdef Quote quote = Quote(self.ledger.cost, self.ledger.cost + priced, to_beat)
         self._enter(one, -1)
         if other is not one:
             self._enter(other, -1)
-        self.ledger.cost = cost  # so that no rounding adds up
-        return quote
+        self.ledger.sums = before  # so that no rounding adds up
+        return TrialCost(cost, cost + priced, to_beat)
 
     cdef double _try(self, WorkingLine line) noexcept nogil:
         """Book a line, and return its shadow price."""
@@ -161,19 +164,19 @@ cdef class WorkingDesign:
         self, FailureCurve curve, WorkingLine line, double bar, State* state
     ) except -1 nogil:
         """Whether the design with this line has an energy below `bar`. If so, `state` is valid."""
-        cdef Quote quote = self.quote(line, line)
+        cdef TrialCost trial_cost = self.trial_cost(line, line)
         cdef double mean = 0.0
         cdef int64_t top = line.top()
         cdef int k
         # The line can do no better than with every machine up.
         cdef double log_odds = self.log_odds(failure_at(curve, top), curve.others_supply + top)
-        if log_odds >= quote.to_beat and self.energy(quote.priced, log_odds) >= bar:
+        if log_odds >= trial_cost.to_beat and self.energy(trial_cost.priced, log_odds) >= bar:
             return self.watch.tick(200)
         line.output.build_to(line.offer.data(), line.count.data(), line.rate.data(), top)
         state.failure = expected_failure(curve, line.output)
         for k in range(line.output.size):
             mean += line.output.steps[k].mass * line.output.steps[k].output
-        self._settle(curve, line, line, quote, (top + mean) / 2, state)
+        self._settle(curve, line, line, trial_cost, (top + mean) / 2, state)
         self.watch.tick(500 + 50 * line.output.size + line.output.work)
         return state.energy < bar
 
@@ -196,10 +199,10 @@ cdef class WorkingDesign:
             self.watch.tick(50 + 4 * other.output.size)
         for j in range(other.output.size):
             supply += other.output.steps[j].mass * other.output.steps[j].output / 2
-        return self._settle(curve, one, other, self.quote(one, other), supply, state)
+        return self._settle(curve, one, other, self.trial_cost(one, other), supply, state)
 
     cdef int _settle(
-        self, FailureCurve curve, WorkingLine one, WorkingLine other, Quote quote, double supply,
+        self, FailureCurve curve, WorkingLine one, WorkingLine other, TrialCost trial_cost, double supply,
         State* state,
     ) except -1 nogil:
         """Complete a state from its `failure`, and offer the design to the front."""
@@ -216,10 +219,10 @@ cdef class WorkingDesign:
         if self.evaluations >= self.most_evaluations:
             state.energy = INFINITY
             return 0
-        state.energy = self.energy(quote.priced, state.log_odds)
+        state.energy = self.energy(trial_cost.priced, state.log_odds)
         self.evaluations += 1
-        if state.log_odds < quote.to_beat:
-            offer = self.front.add(quote.cost, state.log_odds)
+        if state.log_odds < trial_cost.to_beat:
+            offer = self.front.add(trial_cost.cost, state.log_odds)
             count = offer + stations
             memcpy(offer, self.offer, stations * sizeof(int))
             memcpy(count, self.count, stations * sizeof(int))
@@ -237,7 +240,7 @@ cdef class WorkingDesign:
     cdef void _book(self, WorkingLine line, int sign) noexcept nogil:
         cdef int machines
         self._enter(line, sign)
-        self.worth += sign * line.cost()
+        self.worth += sign * line.list_price()
         for machines in line.count:
             self.machines += sign * machines
 

@@ -8,8 +8,8 @@ from libcpp.vector cimport vector
 
 from ..common.rng cimport Rng, below, uniform
 from ..plant.kernel cimport (
-    Hazard, Line, OfferTerms, Plant, fill_rates, installed_at, is_mixed, list_price, output_of, supply,
-    normalise_line, normalise_station, top_output,
+    Hazard, Line, LineSlots, OfferTerms, Plant, fill_rates, installed_at, is_mixed, line_list_price,
+    list_price, normalise_line, normalise_station, output_of, supply, top_output,
 )
 
 # A nudge keeps the supplier this often.
@@ -124,13 +124,12 @@ cdef class WorkingLine:
     cdef int64_t top(self) noexcept nogil:
         return top_output(self.plant, self.count.data(), self.rate.data(), self.plant.processes)
 
-    cdef double cost(self) noexcept nogil:
-        """In ticks, as if no site rule changed it."""
-        cdef double total = 0.0
-        cdef Py_ssize_t slot
-        for slot in range(self.plant.slots):
-            total += list_price(self.plant, self.offer[slot], self.count[slot])
-        return total
+    cdef inline LineSlots slots(self) noexcept nogil:
+        return LineSlots(self.position, self.offer.data(), self.count.data())
+
+    cdef inline double list_price(self) noexcept nogil:
+        """A measure of the line's size, for proposing moves. Its true cost is the ledger's."""
+        return line_list_price(self.plant, self.slots())
 
     cdef void switch(self, int process, int offer, Rng* rng) noexcept nogil:
         """Take another offer, with about the same capacity or about the same spares."""
@@ -178,7 +177,7 @@ cdef class WorkingLine:
 
         It goes from the last process to the first, since loads depend mostly on later yields.
         """
-        cdef double upstream = self.cost(), scale = 1.0
+        cdef double upstream = self.list_price(), scale = 1.0
         cdef int process, slot
         cdef bint afresh
         if everywhere:
@@ -207,7 +206,7 @@ cdef class WorkingLine:
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
             terms = &self.plant.offers[offer]
             rate = per_unit * terms.capacity * terms.passed
-            price = terms.cost * (1 + sizing.noise * (uniform(rng) - 0.5))
+            price = list_price(self.plant, offer, 1) * (1 + sizing.noise * (uniform(rng) - 0.5))
             most, last = min(self.available(offer), terms.most_machines), INFINITY
             count = <int>max(1.0, min(sizing.output / rate, most))
             while count <= most:

@@ -38,11 +38,11 @@ def change_totals(
         for row in range(changes.shape[0]):
             line, start = changes[row, 0], changes[row, 0] * plant.slots
             after.bought, after.used = before.bought, before.used
-            after.cost, after._over_stock, after._misfits = 0.0, 0, 0
+            after.sums, after._over_stock, after._misfits = before.sums, 0, 0
             changed_line(design, &changes[row, 0], offers.data(), counts.data())
             after.book_line(line, &design.offer[start], &design.count[start], -changes[row, 4])
             after.book_line(line, offers.data(), counts.data(), changes[row, 4])
-            added[0, row], added[1, row] = after.cost, after._over_stock
+            added[0, row], added[1, row] = cost_of(after) - cost_of(before), after._over_stock
             added[2, row] = after._misfits
             added[3, row] = after.over_limits() - before.over_limits()
     return table

@@ -112,9 +112,7 @@ cdef class DesignArrays:
         return 0
 
 
-cdef class Engine:
-    quick = False  # whether a design of one or two lines takes less time than waking a thread
-
+cdef class EngineKernel:
     def __init__(self, DesignArrays design):
         self.design = design
 

@@ -6,7 +6,7 @@ from ..common.kernel cimport Watch
 
 
 cdef struct OfferTerms:
-    double cost         # in ticks: whole numbers where the quotes allow it, so that sums are exact
+    double price        # in ticks: whole numbers where the quotes allow it, so that sums are exact
     double up           # the chance that a machine works
     double down         # 1 - up, from the typed decimal
     double capacity
@@ -22,7 +22,7 @@ cdef struct OfferTerms:
 
 cdef struct PriceBreak:
     int quantity
-    double cost         # of each machine, once so many are bought
+    double price        # of each machine, once so many are bought
 
 
 cdef struct Hazard:
@@ -180,13 +180,23 @@ cdef inline int64_t output_of(int machines, double rate, int64_t most) noexcept 
     return <int64_t>min(machines * rate, <double>most)
 
 
+cdef struct LineSlots:
+    int position                # among the plant's lines, which says what is installed there
+    const int* offer
+    const int* count
+
+
+cdef struct CostSums:
+    double of[6]                # only cost.pxi knows what they mean
+
+
 @cython.final
 cdef class Ledger:
     # What the stations that have been booked buy, use and cost, and whether the rules allow it.
     cdef Plant plant
     cdef vector[int] bought     # of each offer
     cdef vector[double] used    # of each limit
-    cdef double cost            # in ticks
+    cdef CostSums sums
     cdef int built              # lines
     cdef int64_t _over_stock    # machines
     cdef int64_t _misfits       # machines beyond the room, and empty stations of built lines
@@ -197,16 +207,38 @@ cdef class Ledger:
         self, int line, const int* offer, const int* count, int times
     ) noexcept nogil
     cdef void book_lines(self, const int* offer, const int* count) noexcept nogil
-    cdef double added_cost(self, int line, int offer, int count) noexcept nogil
     cdef bint within_stock(self) noexcept nogil
     cdef double over_limits(self) noexcept nogil
     cdef double overrun(self) noexcept nogil
     cdef double over_supply(self, double machines) noexcept nogil
 
 
+cdef double cost_of(Ledger ledger) noexcept nogil
+cdef double cost_with_lines(Ledger ledger, const LineSlots* lines, int size) noexcept nogil
+cdef double added_price(Ledger ledger, int line, int offer, int count) noexcept nogil
+cdef double line_list_price(Plant plant, LineSlots line) noexcept nogil
+
+
 cdef inline double list_price(Plant plant, int offer, int count) noexcept nogil:
-    """With nothing installed, and no discount."""
-    return count * plant.offers[offer].cost
+    """The price with nothing installed and no discount. It only guides a search's proposals."""
+    return count * plant.offers[offer].price
+
+
+@cython.final
+cdef class CostBound:
+    cdef Plant plant
+    cdef readonly vector[double] lowest     # the least that one more machine of each offer costs
+    cdef readonly double highest            # no design costs more
+    cdef readonly double quantum            # a power of two; sums of its multiples are exact
+    cdef readonly bint whole                # every cost is a whole number of ticks, added exactly
+    cdef readonly bint keeping_is_free      # keeping an installed machine never adds to the cost
+    # Whether `lines` and `only_stations` add up to the exact cost. Only then may a proof drop one
+    # way to equip a station because another is as reliable and has a lower bound.
+    cdef bint is_sum_over_stations
+
+    cpdef double lines(self, int built)
+    cdef double station(self, int line, int offer, int count, int copies) noexcept nogil
+    cdef double only_stations(self, int offer, int count, int copies) noexcept nogil
 
 
 cdef inline int installed_at(Plant plant, int line, int offer) noexcept nogil:
@@ -268,7 +300,7 @@ cdef class DesignArrays:
 cdef void changed_line(DesignArrays design, const int64_t* change, int* offer, int* count) noexcept nogil
 
 
-cdef class Engine:
+cdef class EngineKernel:
     # A way to the reliability of a design that has been read.
     cdef DesignArrays design
 

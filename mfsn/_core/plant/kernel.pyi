@@ -1,11 +1,12 @@
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
-from ..._arrays import AnyArray, Floats, Integers, Integers32
+from ..._arrays import Floats, Integers, Integers32
 
 BOUND_SLACK: float
+CHARGES: tuple[tuple[str, str], ...]
 
-class Engine: ...
+class EngineKernel: ...
 
 class Site(Protocol):
     has_rules: bool
@@ -35,7 +36,17 @@ class Plant:
     ) -> None: ...
 
 def line_loads(plant: Plant, offer: Integers32) -> tuple[Floats, Floats, Floats]: ...
-def design_totals(plant: Plant, supplier: Integers, count: Integers) -> tuple[AnyArray, ...]: ...
+def design_totals(plant: Plant, supplier: Integers, count: Integers) -> tuple[Any, ...]: ...
+
+class CostBound:
+    lowest: list[float]
+    highest: float
+    quantum: float
+    whole: bool
+    keeping_is_free: bool
+    def __init__(self, plant: Plant, rounded: bool = False) -> None: ...
+    def lines(self, built: int) -> float: ...
+    def stations(self, line: Integers, offer: Integers, count: Integers) -> list[float]: ...
 
 class StockRepair:
     def __init__(self, plant: Plant) -> None: ...
@@ -58,7 +69,8 @@ def score_population(
     plant: Plant,
     supplier: Integers,
     count: Integers,
-    engine: Callable[..., Engine],
+    engine: Callable[..., EngineKernel],
+    quick: bool,
     threads: int,
     poll: Callable[[], None] | None,
 ) -> Floats: ...

@@ -1,4 +1,4 @@
-# Cost and feasibility. Evaluation, every search, the proof and the bill get both from here.
+# Books the stations of a design, and says whether the stock and the site rules allow them.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -21,7 +21,8 @@ cdef class Ledger:
         memset(self.bought.data(), 0, self.bought.size() * sizeof(int))
         for limit in range(self.used.size()):
             self.used[limit] = 0.0
-        self.cost, self.built, self._over_stock, self._misfits = 0.0, 0, 0, 0
+        memset(&self.sums, 0, sizeof(CostSums))
+        self.built, self._over_stock, self._misfits = 0, 0, 0
 
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil:
         """Enter one slot, so many times. Negative times take it out again."""
@@ -33,7 +34,7 @@ cdef class Ledger:
         cdef int station, machines, empty = 0, over_room = 0, processes = self.plant.processes
         if not self.plant.has_rules:
             book_slots(self, line, offer, count, processes, times, False)
-            self.built += times
+            count_built(self, LineSlots(line, offer, count), times)
             return
         cdef int slots = slots_in_use(self.plant, count)
         book_slots(self, line, offer, count, slots, times, True)
@@ -44,8 +45,7 @@ cdef class Ledger:
             empty += machines == 0
             over_room += max(0, machines - self.plant.offers[offer[station]].room)
         if empty < processes:
-            self.built += times
-            self.cost += times * is_new(self.plant, line) * self.plant.line_cost
+            count_built(self, LineSlots(line, offer, count), times)
             self._misfits += times * (empty + over_room)
 
     cdef void book_lines(self, const int* offer, const int* count) noexcept nogil:
@@ -53,16 +53,11 @@ cdef class Ledger:
         cdef int line, lines = self.plant.lines, slots = self.plant.slots
         if not self.plant.has_rules:
             book_slots(self, 0, offer, count, lines * slots, 1, False)
-            self.built += lines
+            for line in range(lines):
+                count_built(self, LineSlots(line, offer + line * slots, count + line * slots), 1)
             return
         for line in range(lines):
             self.book_line(line, offer + line * slots, count + line * slots, 1)
-
-    cdef double added_cost(self, int line, int offer, int count) noexcept nogil:
-        """If one more slot were booked. A discount can make it negative."""
-        cdef int before = self.bought[offer]
-        cdef int after = before + to_buy(self.plant, line, offer, count)
-        return cost_between(self.plant, &self.plant.offers[offer], before, after)
 
     cdef bint within_stock(self) noexcept nogil:
         return self._over_stock == 0
@@ -86,6 +81,11 @@ cdef class Ledger:
         return self._over_stock + machines * self.over_limits()
 
 
+cdef inline void count_built(Ledger ledger, LineSlots line, int times) noexcept nogil:
+    ledger.built += times
+    add_line(&ledger.sums, ledger.plant, line, times)
+
+
 cdef inline void book_slots(
     Ledger ledger, int line, const int* offer, const int* count, int slots, int times,
     bint with_rules,
@@ -99,7 +99,8 @@ cdef inline void book_slots(
     cdef int slot, machines, before, after, over_stock = 0
     cdef bint standing = with_rules and line < ledger.plant.installed_lines
     cdef size_t limit, limits = ledger.used.size() if with_rules else 0
-    cdef double used, cost = ledger.cost
+    cdef CostSums sums = ledger.sums
+    cdef double used
     for slot in range(slots):
         if with_rules and count[slot] == 0:
             continue
@@ -107,36 +108,16 @@ cdef inline void book_slots(
         if standing:
             machines = to_buy(ledger.plant, line, offer[slot], machines)
         bought[offer[slot]] = after = before + times * machines
-        if with_rules:
-            cost += cost_between(ledger.plant, terms, before, after)
-        else:
-            cost += (after - before) * terms.cost
+        add_machines(&sums, ledger.plant, terms, before, after, with_rules)
         if max(before, after) > terms.stock:
             over_stock += max(after, terms.stock) - max(before, terms.stock)
-    ledger.cost = cost
+    ledger.sums = sums
     ledger._over_stock += over_stock
     for limit in range(limits):
         used = 0.0
         for slot in range(slots):
             used += count[slot] * ledger.plant.uses[offer[slot] * limits + limit]
         ledger.used[limit] += times * used
-
-
-cdef inline double unit_cost(Plant plant, const OfferTerms* terms, int bought) noexcept nogil:
-    """The largest quantity that is reached sets the price of them all."""
-    cdef int index
-    for index in range(terms.first_discount + terms.discounts - 1, terms.first_discount - 1, -1):
-        if plant.discounts[index].quantity <= bought:
-            return plant.discounts[index].cost
-    return terms.cost
-
-
-cdef inline double cost_between(
-    Plant plant, const OfferTerms* terms, int before, int after
-) noexcept nogil:
-    if terms.discounts == 0:
-        return (after - before) * terms.cost
-    return after * unit_cost(plant, terms, after) - before * unit_cost(plant, terms, before)
 
 
 def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
@@ -148,15 +129,16 @@ def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
     prices, uses = np.empty((designs, offers)), np.empty((designs, plant.limits.size()))
     cdef double[:, ::1] total = totals, price = prices, used = uses
     cdef int64_t[:, :, ::1] table = tables
-    with nogil:
-        for design in range(designs):
-            whole.take(&supplier[design, 0, 0], &count[design, 0, 0])
-            whole.book()
-            total[0, design], total[1, design] = ledger.cost, whole.overrun()
-            for index in range(offers):
-                table[0, design, index] = ledger.bought[index]
-                table[1, design, index] = stock_left(ledger, index)
-                price[design, index] = unit_cost(plant, &plant.offers[index], ledger.bought[index])
-            for index in range(used.shape[1]):
-                used[design, index] = ledger.used[index]
-    return totals[0], totals[1], tables[0], tables[1], prices, uses
+    charges = []
+    for design in range(designs):
+        whole.take(&supplier[design, 0, 0], &count[design, 0, 0])
+        whole.book()
+        total[0, design], total[1, design] = cost_of(ledger), whole.overrun()
+        charges.append(charges_of(ledger))
+        for index in range(offers):
+            table[0, design, index] = ledger.bought[index]
+            table[1, design, index] = stock_left(ledger, index)
+            price[design, index] = unit_price(plant, &plant.offers[index], ledger.bought[index])
+        for index in range(used.shape[1]):
+            used[design, index] = ledger.used[index]
+    return totals[0], totals[1], tables[0], tables[1], prices, uses, charges

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from ..common.kernel cimport sort_keys
+from ..common.kernel cimport sort_keys, too_large
 
 cdef enum:
     # An event's sort key is its index in this many bits, below its output (less than 2**37).
@@ -178,8 +178,7 @@ cdef class Line:
 
     cdef int _reserve(self, size_t events) except -1 nogil:
         if events >= 2 << INDEX_BITS:
-            with gil:
-                raise OverflowError
+            return too_large()
         self._keys.resize(events)
         self._events.resize(events)
         self.steps.resize(events + 2)

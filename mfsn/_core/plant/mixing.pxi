@@ -2,6 +2,8 @@
 
 cimport cython
 
+from ..common.kernel cimport too_large
+
 cdef enum:
     MOST_MERGED = 1 << 28   # values, for one station: about a second's work
     MOST_VALUES = 1 << 22
@@ -87,8 +89,7 @@ cdef class CapacityDistribution:
             return append(self.atoms, atom)
         self.merged += size + self._before.size()
         if self.merged > MOST_MERGED or size > MOST_VALUES:
-            with gil:
-                raise OverflowError
+            return too_large()
         self._sum.clear()
         for index in range(self._before.size()):
             atom = earlier[index]

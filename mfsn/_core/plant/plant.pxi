@@ -32,12 +32,12 @@ cdef class Plant:
         self.base = self.levels.front().units
         self.peak = self.levels.back().units
         for row, room, discounts in zip(offers, site.room, site.discounts):
-            offer.cost, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
+            offer.price, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
             offer.stock, offer.most_machines = row[5:]
             offer.room = room
             offer.first_discount, offer.discounts = self.discounts.size(), len(discounts)
-            for quantity, cost in discounts:
-                self.discounts.push_back(PriceBreak(quantity, cost))
+            for quantity, price in discounts:
+                self.discounts.push_back(PriceBreak(quantity, price))
             offer.tabled = min(offer.most_machines, tabled)
             offer.table = self.hazards.size()
             for count in range(1, offer.tabled + 1):

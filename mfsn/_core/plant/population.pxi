@@ -1,10 +1,9 @@
-# Scores a whole population, with either engine, on any number of threads.
+# Scores a whole population, with any engine, on any number of threads.
 
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport (
-    CAPACITY, COST, FIGURES, OVERRUN, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, Worker, run_items,
-    team_size,
+    CAPACITY, COST, FIGURES, OVERRUN, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, Team, Worker,
 )
 
 import numpy as np
@@ -15,10 +14,14 @@ cdef enum:
 
 
 cdef class Scorer(Worker):
-    cdef Engine engine
+    cdef EngineKernel engine
     cdef const int64_t[:, :, ::1] supplier
     cdef const int64_t[:, :, ::1] count
     cdef double[:, ::1] figures
+
+    def __init__(self, Plant plant, engine, supplier, count, figures):
+        self.engine = engine(DesignArrays(plant, self.watch))
+        self.supplier, self.count, self.figures = supplier, count, figures
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef Chances chances = Chances(0.0, 1.0)
@@ -26,7 +29,7 @@ cdef class Scorer(Worker):
         if self.engine.design.capacity >= self.engine.design.plant.base:
             self.engine.measure(&chances)
         self.figures[COST, item] = (
-            self.engine.design.ledger.cost / self.engine.design.plant.ticks_per_unit
+            cost_of(self.engine.design.ledger) / self.engine.design.plant.ticks_per_unit
         )
         self.figures[RELIABILITY, item] = chances.met
         self.figures[UNRELIABILITY, item] = chances.unmet
@@ -36,30 +39,15 @@ cdef class Scorer(Worker):
         return 0
 
 
-def score_population(
-    Plant plant,
-    const int64_t[:, :, ::1] supplier,
-    const int64_t[:, :, ::1] count,
-    engine,
-    int threads,
-    poll,
-):
+def score_population(Plant plant, supplier, count, engine, bint quick, int threads, poll):
     """Rows of cost, reliability, unreliability, within stock (0 or 1), full capacity and overrun.
 
-    `poll`, unless None, is called every few milliseconds, and may raise to end the work.
+    An engine is `quick` if a design of one or two lines takes it less time than waking a thread.
     Raises OverflowError if a design is too large for the engine.
     """
-    cdef Py_ssize_t designs = supplier.shape[0], shares = designs
-    cdef Scorer scorer
-    table = np.empty((FIGURES, designs))
-    cdef double[:, ::1] figures = table
-    workers = []
-    while not workers or len(workers) < team_size(threads, shares):
-        scorer = Scorer()
-        scorer.engine = engine(DesignArrays(plant, scorer.watch))
-        scorer.supplier, scorer.count, scorer.figures = supplier, count, figures
-        workers.append(scorer)
-        if plant.lines <= 2 and scorer.engine.quick:
-            shares = min(designs, designs * plant.lines * plant.processes // STATIONS_PER_THREAD)
-    run_items(workers, designs, poll)
-    return table
+    cdef Py_ssize_t designs = len(supplier), shares = designs
+    if quick and plant.lines <= 2:
+        shares = min(designs, designs * plant.lines * plant.processes // STATIONS_PER_THREAD)
+    figures = np.empty((FIGURES, designs))
+    Team(Scorer, (plant, engine, supplier, count, figures), threads, shares, poll).run(designs)
+    return figures

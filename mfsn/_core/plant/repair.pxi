@@ -5,7 +5,7 @@ from libc.math cimport ceil
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Worker, run_items
+from ..common.kernel cimport Team, Worker
 from ..common.rng cimport Rng, below
 
 cdef enum:
@@ -28,8 +28,8 @@ cdef class Repairer(Worker):
     cdef vector[int] copies     # for each line that stands for others: how many, with itself
     cdef vector[int] spare    # for each process: the stock, less a machine for each bare station
 
-    def __init__(self, Plant plant, uint64_t seed):
-        self.plant, self.rng = plant, seed
+    def __init__(self, Plant plant, supplier, count, uint64_t seed):
+        self.plant, self.suppliers, self.counts, self.rng = plant, supplier, count, seed
         self.design = DesignArrays(plant, self.watch)
         self.ledger = self.design.ledger
 
@@ -270,14 +270,10 @@ cdef class Repairer(Worker):
         return False
 
 
-def make_feasible(
-    Plant plant, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, uint64_t seed
-):
+def make_feasible(plant, supplier, count, seed):
     """In place. A line counts as built if its first station has a machine.
 
     Limits that pull apart, or kinds too few to share out the stock, can leave a design infeasible.
     So whoever scores it must still check.
     """
-    cdef Repairer repairer = Repairer(plant, seed)
-    repairer.suppliers, repairer.counts = supplier, count
-    run_items([repairer], supplier.shape[0], None)
+    Team(Repairer, (plant, supplier, count, seed)).run(len(supplier))

@@ -6,8 +6,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Worker, run_items, team_size
-from ..plant.kernel cimport Hazard, OfferTerms, Plant, Tail, fill_hazards, fill_tails
+from ..common.kernel cimport Team, Worker
+from ..plant.kernel cimport (
+    CostBound, Hazard, OfferTerms, Plant, Tail, fill_hazards, fill_tails, installed_at,
+)
 
 from ..plant.kernel import BOUND_SLACK
 
@@ -53,33 +55,29 @@ cdef class BoundTable:
     cdef vector[Interval] yields
     cdef vector[int] fewest             # machines of each offer that a station can work with,
     cdef vector[int] most               # and that it can afford
-    cdef vector[double] _price          # of each offer,
-    cdef vector[double] _cheapest       # and of the cheapest station for its process
-    cdef vector[int] _installed         # in the lines that this table is for
+    cdef CostBound _costs
+    cdef int _line                      # one of those that this table is for
+    cdef vector[double] _cheapest       # for each offer, the least cost of a station of its process
     cdef vector[size_t] _first_tail
     cdef vector[Tail] _tails
 
     def __init__(
-        self, Plant plant, const double[:, ::1] prices, order, budgets, flows, double perfect,
-        int threads, poll,
+        self, CostBound costs, stations, order, budgets, flows, double perfect, int threads, poll
     ):
-        """`prices` has for each offer its lowest price, that of the cheapest station for its
-        process, the machines that are installed, and the most that a station may have.
+        """`stations` is a line, and two lists with an entry for each offer: the least cost of a
+        station for its process, and the most machines that a station may have.
         `budgets` is a step to which costs are rounded down, the steps in a column, and the columns.
         `flows` is the least and the most that matter out of each process, and the most rows.
         A station that fails less often than `perfect` counts as one that cannot fail.
 
         Raises OverflowError if stations can have too many machines.
         """
+        cdef Plant plant = costs.plant
         step, steps, columns = budgets
         least_flow, most_flow, most_rows = flows
         most_rows = max(8, min(most_rows, MOST_ENTRIES // (columns * (plant.processes + 1))))
-        self.plant, self.width, self.columns = plant, step * steps, columns
-        for offer in range(prices.shape[0]):
-            self._price.push_back(prices[offer, 0])
-            self._cheapest.push_back(prices[offer, 1])
-            self._installed.push_back(<int>prices[offer, 2])
-            self.most.push_back(<int>prices[offer, 3])
+        self.plant, self.width, self.columns, self._costs = plant, step * steps, columns, costs
+        self._line, self._cheapest, self.most = stations
         self.order, self.place = order, [order.index(process) for process in range(len(order))]
         yield_ranges(plant, self.yields)
         cdef vector[Scale] scales = lay_out_rows(self, least_flow, most_flow, most_rows)
@@ -89,7 +87,7 @@ cdef class BoundTable:
         self.least_column.resize((plant.processes + 1) * self.rows)
         self.edges.resize((plant.processes + 1) * columns)
         cdef Stage stage = Stage(self, step, steps, perfect)
-        fillers = [Filler(stage) for _ in range(team_size(threads, self.rows))]
+        cdef Team fillers = Team(Filler, (stage,), threads, self.rows, poll)
         for level in range(1, plant.processes + 1):
             # Flow is followed in order, so only a later process can join what has been summed.
             if order[plant.processes - level] < stage.process:
@@ -97,14 +95,14 @@ cdef class BoundTable:
             for process in sorted(order[plant.processes - level:]):
                 if process > stage.process:
                     stage.turn_to(process, level, scales[process])
-                    run_items(fillers, stage.scale.last_row + 1, poll)
+                    fillers.run(stage.scale.last_row + 1)
             self.scales.push_back(stage.scale)
             if plant.lines > 1:  # only the other lines are read as distributions
                 list_edges(self, level)
 
     cdef double excess(self, int offer, int count) noexcept nogil:
-        """Restates a station's cost as a lower bound, at its offer's lowest price."""
-        return max(0, count - self._installed[offer]) * self._price[offer] - self._cheapest[offer]
+        """A lower bound on what a station costs beyond the cheapest one for its process."""
+        return self._costs.station(self._line, offer, count, 1) - self._cheapest[offer]
 
     cdef double flow_at(self, Scale scale, int row) noexcept nogil:
         """The lower end of a row."""
@@ -176,8 +174,9 @@ cdef int list_tails(BoundTable table) except -1:
             start = table._tails.size()
             table._tails.resize(start + count + 1, Tail(1.0, 0.0))
             fill_tails(hazards.data(), count, &table._tails[start])
-        if table.plant.limits.empty():  # then nothing speaks against keeping all that stands
-            table.fewest[offer] = max(table.fewest[offer], min(table._installed[offer], allowed))
+        if table._costs.keeping_is_free and table.plant.limits.empty():  # so keep all that stands
+            count = min(installed_at(table.plant, table._line, offer), allowed)
+            table.fewest[offer] = max(table.fewest[offer], count)
     return 0
 
 

@@ -7,9 +7,9 @@ from libc.stdint cimport int64_t
 from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, FrontPoint, Worker, known_points, run_items, team_size
+from ..common.kernel cimport FrontTeam, FrontWorker
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, supply
+from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, cost_of, supply
 
 cdef enum:
     # The tree is cut into at least so many pieces. More share out better, and learn less from
@@ -40,26 +40,21 @@ cdef class Band:
     # One call's arguments and results. Each piece's entries are touched by one thread.
     cdef list tables                    # one for each line
     cdef BoundTable table               # the first, for the layout that they all share
-    cdef vector[FrontPoint] known
     cdef vector[Node] pieces
     cdef size_t first_piece             # of the wave that is running
     cdef bint splitting                 # pieces are only cut into their children
     cdef vector[vector[Node]] children
-    cdef vector[vector[FrontPoint]] points
-    cdef vector[vector[int]] found
     cdef atomic[int64_t] nodes
     cdef int64_t most_nodes
 
 
-cdef class Brancher(Worker):
+cdef class Brancher(FrontWorker):
     cdef Band band
     cdef Plant plant
     cdef BoundTable table
     cdef Bound bound
-    cdef Front front
     cdef Convolution engine
     cdef bint stale                     # the bound's limits are not those of the known front
-    cdef readonly int64_t leaves
     cdef Ledger ledger                  # of the stations that are fixed
     cdef vector[double] least_use       # [depth][limit]: by the stations that come after it
     cdef list partials                  # one for each line,
@@ -69,12 +64,12 @@ cdef class Brancher(Worker):
     cdef vector[vector[StationChoice]] choices  # for each depth,
     cdef vector[vector[Range]] boxes    # with a box for each
 
-    def __init__(self, Band band, costs, Front front):
+    def __init__(self, Band band, costs):
         self.band, self.table, self.plant = band, band.table, band.table.plant
         self.partials = [PartialLine(table) for table in band.tables]
         for line in self.partials:
             self.lines.push_back(<void*>line)
-        self.bound, self.front = Bound(band.table, self.partials, self.watch, costs), front
+        self.bound = Bound(band.table, self.partials, self.watch, costs)
         self.engine = Convolution(DesignArrays(self.plant, self.watch))
         self.stale = True
         self.ledger = Ledger(self.plant)
@@ -110,11 +105,10 @@ cdef class Brancher(Worker):
                 most = <int>(left / use) if left > 0 else 0
         return most
 
-    cdef int run(self, Py_ssize_t item) except -1 nogil:
+    cdef int search(self, Py_ssize_t item) except -1 nogil:
         cdef Node* node = &self.band.pieces[self.band.first_piece + item]
         cdef size_t index, depth = node.path.size(), lines = self.plant.lines
         cdef Node child
-        self.front.reset(self.band.known)
         if self.stale:
             self.bound.set_limits(self.front)
             self.stale = False
@@ -124,10 +118,7 @@ cdef class Brancher(Worker):
         for index in range(depth):
             self.fix(index, node.path[index])
         if not self.band.splitting:
-            self.descend(depth, node.box.data())
-            self.band.points[item].swap(self.front.points)
-            self.band.found[item].swap(self.front.designs)
-            return 0
+            return self.descend(depth, node.box.data())
         self.list_choices(depth, node.box.data())
         cdef Range* boxes = self.boxes[depth].data()
         for index in range(self.choices[depth].size()):
@@ -199,16 +190,16 @@ cdef class Brancher(Worker):
         """A whole design goes to the exact evaluator."""
         cdef Chances chances = Chances(0.0, 1.0)
         cdef size_t station, stations = self.count.size()
-        self.leaves += 1
+        self.evaluations += 1
         self.engine.design.read(self.supplier.data(), self.count.data())
         if self.engine.design.capacity >= self.plant.base and self.engine.design.overrun() == 0:
             self.engine.measure(&chances)
         if chances.met == 0:
             return 0
         cdef double log_odds = log(max(chances.unmet / chances.met, 1e-300))
-        if log_odds >= self.front.to_beat(self.engine.design.ledger.cost):
+        if log_odds >= self.front.to_beat(cost_of(self.engine.design.ledger)):
             return 0
-        cdef int* found = self.front.add(self.engine.design.ledger.cost, log_odds)
+        cdef int* found = self.front.add(cost_of(self.engine.design.ledger), log_odds)
         for station in range(stations):
             found[station] = self.engine.design.offer[station]
             found[stations + station] = self.count[station]
@@ -220,7 +211,7 @@ cdef int give_up() except -1 with gil:
     raise OutOfNodes
 
 
-cdef int split(Band band, list workers, size_t stations, poll) except -1:
+cdef int split(Band band, FrontTeam team, size_t stations) except -1:
     """Cut the tree into pieces, a level at a time."""
     cdef Node root
     cdef vector[Node] children
@@ -230,7 +221,7 @@ cdef int split(Band band, list workers, size_t stations, poll) except -1:
     while 0 < band.pieces.size() < PIECES and band.pieces[0].path.size() + 1 < stations:
         band.children.clear()
         band.children.resize(band.pieces.size())
-        run_items(workers, band.pieces.size(), poll)
+        team.run(band.pieces.size())
         band.pieces.clear()
         for children in band.children:
             band.pieces.insert(band.pieces.end(), children.begin(), children.end())
@@ -238,29 +229,18 @@ cdef int split(Band band, list workers, size_t stations, poll) except -1:
     return 0
 
 
-cdef int run_wave(Band band, list workers, Front best, poll) except -1:
-    cdef size_t index, size = band.pieces.size() - band.first_piece
-    cdef Brancher worker
+cdef int run_wave(Band band, FrontTeam team) except -1:
+    cdef size_t size = band.pieces.size() - band.first_piece
     if band.table.plant.lines == 1:
         size = min(size, <size_t>WAVE)
-    band.points.resize(size)
-    band.found.resize(size)
-    run_items(workers, size, poll)
-    for index in range(size):
-        best.merge(band.points[index], band.found[index])
-    band.known = best.points
-    for index in range(band.known.size()):
-        band.known[index].slot = -1
-    for worker in workers:
-        worker.stale = True
+    team.run(size)
+    for worker in team.workers:
+        (<Brancher>worker).stale = True
     band.first_piece += size
     return 0
 
 
-def prove(
-    list tables, costs, const double[:, ::1] front, bounds, int64_t most_nodes, int threads,
-    poll,
-):
+def prove(list tables, costs, front, bounds, int64_t most_nodes, threads, poll):
     """Find every design of the band that beats the front. `tables` has one for each line.
 
     `costs` are that of a design with no excess, and the excess above which, and up to which, the
@@ -271,15 +251,11 @@ def prove(
     cdef BoundTable table = tables[0]
     cdef size_t stations = table.plant.lines * table.plant.processes
     band.tables, band.table, band.most_nodes = tables, table, most_nodes
-    band.known = known_points(front)
-    workers = [
-        Brancher(band, costs, Front(2 * stations, bounds))
-        for _ in range(team_size(threads, PIECES))
-    ]
-    split(band, workers, stations, poll)
-    cdef Front best = Front(2 * stations, bounds)
-    best.reset(band.known)
+    cdef FrontTeam team = FrontTeam(Brancher, (band, costs), threads, PIECES, poll)
+    team.start_from(front, bounds, 2 * stations)
+    split(band, team, stations)
     while band.first_piece < band.pieces.size():
-        run_wave(band, workers, best, poll)
-    designs = best.new_designs()[0].reshape(-1, 2, table.plant.lines, table.plant.processes)
-    return designs, band.nodes.load(), sum([worker.leaves for worker in workers])
+        run_wave(band, team)
+    designs, _, evaluations = team.found()
+    shape = -1, 2, table.plant.lines, table.plant.processes
+    return designs.reshape(shape), band.nodes.load(), evaluations

@@ -2,8 +2,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._arrays import Floats, Integers32, StructArray
-from ..plant.kernel import Plant
+from ..._arrays import Floats, Integers, Integers32, StructArray
+from ..plant.kernel import CostBound, Plant
 
 def least_loads(plant: Plant) -> Floats: ...
 def flow_ranges(plant: Plant) -> Floats: ...
@@ -11,8 +11,8 @@ def flow_ranges(plant: Plant) -> Floats: ...
 class BoundTable:
     def __init__(
         self,
-        plant: Plant,
-        prices: Floats,
+        costs: CostBound,
+        stations: tuple[int, Floats, Integers],
         order: list[int],
         budgets: tuple[float, int, int],
         flows: tuple[Floats, Floats, int],
@@ -40,10 +40,10 @@ REGION: np.dtype[np.void]
 class Options:
     def __init__(
         self,
-        plant: Plant,
+        costs: CostBound,
         lines: int,
-        lowest: Floats | None,
-        dearest: float,
+        exact: bool,
+        budget: float,
         perfect: float,
         poll: Callable[[], None] | None,
     ) -> None: ...

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp, floor, log, nextafter
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, Worker
+from ..common.kernel cimport FrontWorker
 from ..plant.kernel cimport Plant, Tail
 
 import numpy as np
@@ -49,10 +49,9 @@ cdef struct Fixed:
     vector[Tail] tails      # the chances of making less than each amount, and as much
 
 
-cdef class LineBound(Worker):
+cdef class LineBound(FrontWorker):
     cdef Plant plant
     cdef bint whole_costs
-    cdef Front front                # a slot holds a line's offers and counts, and the lines
     cdef LineTable table
     cdef SumBound sums
     cdef Region* region
@@ -64,8 +63,8 @@ cdef class LineBound(Worker):
     cdef double safety              # covers the rounding of the table's floats
     cdef double work
 
-    def __init__(self, Plant plant, Front front):
-        self.plant, self.front, self.table = plant, front, LineTable(plant, self.watch)
+    def __init__(self, Plant plant, bint whole_costs):
+        self.plant, self.whole_costs, self.table = plant, whole_costs, LineTable(plant, self.watch)
         self.sums = SumBound(plant)
         self.fixed.resize(plant.processes + 1)
         self.safety = 1 - 3e-7 * (plant.processes + 2)
@@ -95,7 +94,7 @@ cdef class LineBound(Worker):
             self.fixed[index].used.assign(self.plant.limits.size(), 0.0)
             self.fixed[index].tails.assign(size, Tail(self.plant.line_down, self.plant.line_up))
         cdef Fixed* root = &self.fixed.back()
-        root.cost, root.flow, root.row = self.options.line_costs, 1.0, 0
+        root.cost, root.flow, root.row = self.options.fixed_cost, 1.0, 0
         if self.table.amounts[0] == 0:
             root.tails[0] = Tail(0.0, 1.0)
         self.yields = self.table.yields

@@ -5,11 +5,10 @@
 cimport cython
 from libc.math cimport INFINITY, floor, log
 from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
 
-from ..common.kernel cimport Front, FrontPoint, known_points, run_items, team_size
+from ..common.kernel cimport FrontTeam
 from ..convolution.kernel cimport Convolution
-from ..plant.kernel cimport Chances, DesignArrays, Plant, Step
+from ..plant.kernel cimport Chances, DesignArrays, Plant, Step, cost_of
 
 cdef enum:
     # Cells of a whole line's output, and entries of a sum, for the last bound before a score.
@@ -31,38 +30,32 @@ cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-24
 cdef class LineBrancher(LineBound):
     cdef Region[::1] regions
     cdef list all_options           # for each region
-    cdef vector[FrontPoint] known
-    cdef vector[vector[FrontPoint]]* points
-    cdef vector[vector[int]]* found
-    cdef int64_t leaves
     cdef Convolution engine
     cdef double allowed             # work, for the region
 
-    def __init__(self, Plant plant, Front front):
-        LineBound.__init__(self, plant, front)
+    def __init__(self, Plant plant, bint whole_costs, regions, list options):
+        LineBound.__init__(self, plant, whole_costs)
+        self.regions, self.all_options = regions, options
         self.engine = Convolution(DesignArrays(plant, self.watch))
 
-    cdef int run(self, Py_ssize_t item) except -1 nogil:
+    cdef int search(self, Py_ssize_t item) except -1 nogil:
         with gil:
             self.options = self.all_options[item]
         self.region, self.work = &self.regions[item], 0.0
-        self.front.reset(self.known)
         self.region.done = self.examine(self.region)
         self.region.work = self.work + self.table.work
-        self.points[0][item].swap(self.front.points)
-        self.found[0][item].swap(self.front.designs)
         return 0
 
     cdef bint examine(self, Region* region) except -1 nogil:
         """Whether all its wanted designs have been found."""
         cdef int level = self.plant.processes
-        cdef double scale = 2.0 ** region.effort, line_costs = self.options.line_costs
+        cdef double scale = 2.0 ** region.effort, fixed_cost = self.options.fixed_cost
         cdef Resolution resolution = ONE_LINE if region.most == 1 else MORE_LINES
         resolution.work, resolution.row_ratio = resolution.work * scale * scale, resolution.row_ratio ** (1 / scale)
         resolution.columns = <int>min(resolution.columns * scale, 1e5)
         region.high = min(region.high, self.highest_wanted_cost(0.0))
-        cdef double budget = with_slack(region.high) - line_costs
-        cdef double least = line_costs + self.table.survey(
+        cdef double budget = with_slack(region.high) - fixed_cost
+        cdef double least = fixed_cost + self.table.survey(
             self.options, region.least_top, budget, resolution
         )
         if least == INFINITY or region.high <= region.low:
@@ -162,10 +155,10 @@ cdef class LineBrancher(LineBound):
         self.read_design()
         if self.engine.design.capacity < self.plant.base or self.engine.design.overrun() > 0:
             return 0
-        cdef double cost = self.engine.design.ledger.cost
+        cdef double cost = cost_of(self.engine.design.ledger)
         if self.region.most > 1 and self.is_ruled_out(cost):
             return 0
-        self.leaves += 1
+        self.evaluations += 1
         self.engine.measure(&chances)
         self.spend(self.region.most * min(self.engine.design.capacity - self.plant.base, 10_000))
         if chances.met == 0:
@@ -212,29 +205,15 @@ cdef class LineBrancher(LineBound):
         return cost > self.highest_wanted_cost(self.sum_lines(top, cell, LAST, self.wanted_at(cost)))
 
 
-def examine(
-    list options, regions, bint whole_costs, const double[:, ::1] front, bounds, int threads, poll
-):
+def examine(list options, regions, whole_costs, front, bounds, threads, poll):
     """Search each of the `regions`, with its own `options`, for the designs that beat the front.
 
     `front` and `bounds` are as for the local search. Returns those designs, as rows of one line's
     offers, its counts and the number of lines; and the designs scored.
     """
     cdef Plant plant = (<Options>options[0]).plant
-    cdef vector[vector[FrontPoint]] points = vector[vector[FrontPoint]](len(regions))
-    cdef vector[vector[int]] found = vector[vector[int]](len(regions))
-    cdef LineBrancher worker
-    cdef size_t index
-    cdef Front best = Front(2 * plant.slots + 1, bounds)
-    best.reset(known_points(front))
-    workers = [
-        LineBrancher(plant, Front(best.design_size, bounds))
-        for _ in range(team_size(threads, len(regions)))
-    ]
-    for worker in workers:
-        worker.regions, worker.all_options, worker.whole_costs = regions, options, whole_costs
-        worker.known, worker.points, worker.found = best.points, &points, &found
-    run_items(workers, len(regions), poll)
-    for index in range(points.size()):
-        best.merge(points[index], found[index])
-    return best.new_designs()[0], sum([worker.leaves for worker in workers])
+    arguments = plant, whole_costs, regions, options
+    cdef FrontTeam team = FrontTeam(LineBrancher, arguments, threads, len(regions), poll)
+    team.start_from(front, bounds, 2 * plant.slots + 1)
+    team.run(len(regions))
+    return team.found()[::2]

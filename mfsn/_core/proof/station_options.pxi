@@ -7,8 +7,10 @@ from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Worker, run_items
-from ..plant.kernel cimport CapacityAtom, CapacityDistribution, Ledger, Line, OfferTerms, Plant, is_new, to_buy
+from ..common.kernel cimport Team, Worker, too_large
+from ..plant.kernel cimport (
+    CapacityAtom, CapacityDistribution, CostBound, Ledger, Line, OfferTerms, Plant,
+)
 
 import numpy as np
 
@@ -43,29 +45,27 @@ cdef class Options:
     # They never change once they are listed, so threads share them.
     cdef Plant plant
     cdef int lines
-    cdef double line_costs
+    cdef double fixed_cost              # of the lines, apart from their stations
     cdef vector[vector[Option]] at      # for each process, by rising cost
 
-    def __init__(
-        self, Plant plant, int lines, const double[::1] lowest, double dearest, double perfect, poll
-    ):
-        """For exactly so many `lines`; or, given each offer's `lowest` price, for at least so many.
+    def __init__(self, CostBound costs, int lines, bint exact, double budget, double perfect, poll):
+        """List the options for `exact`ly so many lines, or else for at least so many.
 
-        None costs more than `dearest`. A station that fails less often than `perfect` gets no
-        dearer machines. Raises OverflowError if there are too many options.
+        None costs more than `budget`. A station that fails less often than `perfect` gets no
+        further machines. Raises OverflowError if there are too many options.
         """
-        self.plant, self.lines = plant, lines
-        self.line_costs = lines * is_new(plant, 0) * plant.line_cost
-        self.at.resize(plant.processes)
-        run_items([Lister(self, lowest, dearest, perfect)], plant.processes, poll)
+        self.plant, self.lines, self.fixed_cost = costs.plant, lines, costs.lines(lines)
+        self.at.resize(self.plant.processes)
+        Team(Lister, (self, costs, exact, budget, perfect), poll=poll).run(self.plant.processes)
 
 
 @cython.final
 cdef class Lister(Worker):
     cdef Options options
     cdef Plant plant
-    cdef const double[::1] lowest
-    cdef double dearest
+    cdef CostBound costs
+    cdef bint exact
+    cdef double budget
     cdef double perfect
     cdef vector[double] least_load      # of each process, whatever the yields
     cdef vector[double] most_load
@@ -75,12 +75,12 @@ cdef class Lister(Worker):
     cdef CapacityDistribution distribution
     cdef int64_t drafted
 
-    def __init__(self, Options options, lowest, double dearest, double perfect):
+    def __init__(self, Options options, CostBound costs, bint exact, double budget, double perfect):
         cdef Plant plant = options.plant
         cdef vector[Interval] yields
         cdef size_t limits = plant.limits.size()
-        self.options, self.plant, self.lowest = options, plant, lowest
-        self.dearest, self.perfect = dearest - options.line_costs, perfect
+        self.options, self.plant, self.costs, self.exact = options, plant, costs, exact
+        self.budget, self.perfect = budget - options.fixed_cost, perfect * costs.is_sum_over_stations
         self.ledger, self.line, self.distribution = Ledger(plant), Line(plant), CapacityDistribution()
         yield_ranges(plant, yields)
         # A unit that a station handles becomes a product at least if nothing fails from there on.
@@ -138,10 +138,11 @@ cdef class Lister(Worker):
             self.ledger.book(0, offer, count, lines)
             if not self.ledger.within_stock():
                 break
-            cost = self.ledger.cost
-            if self.lowest is not None:  # a bound, which holds for more lines too
-                cost = lines * to_buy(self.plant, 0, offer, count) * self.lowest[offer]
-            if base.cost + cost > self.dearest or (option.perfect and cost > last_cost):
+            if self.exact:
+                cost = self.costs.only_stations(offer, count, lines)
+            else:
+                cost = self.costs.station(0, offer, count, lines)
+            if base.cost + cost > self.budget or (option.perfect and cost > last_cost):
                 if terms.discounts:
                     continue
                 break
@@ -203,7 +204,7 @@ cdef class Lister(Worker):
             option = &options[order[index].second]
             if option.top < needed:
                 continue
-            for other in range(kept.size(), 0, -1):
+            for other in range(kept.size() * self.costs.is_sum_over_stations, 0, -1):
                 if beats(&kept[other - 1], option, needed):
                     if not growing or grows_as_far(self.plant, &kept[other - 1], option):
                         break
@@ -245,7 +246,3 @@ cdef inline bint grows_as_far(Plant plant, const Option* one, const Option* othe
     if one.parts.size() > other.parts.size():
         return False
     return one.machines <= other.machines or plant.offers[one.parts[0].offer].room >= NO_ROOM
-
-
-cdef int too_large() except -1 with gil:
-    raise OverflowError

@@ -1,9 +1,9 @@
 from enum import IntEnum
 
 from ..._arrays import Integers, Integers32
-from ..plant.kernel import Engine, Plant
+from ..plant.kernel import EngineKernel, Plant
 
-class Patterns(Engine): ...
+class Patterns(EngineKernel): ...
 
 class Ordering(IntEnum):
     NONE = 0

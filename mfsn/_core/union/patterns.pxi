@@ -8,14 +8,14 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Worker, run_items
-from ..plant.kernel cimport Chances, DesignArrays, Engine, Plant, Step, output_of
+from ..common.kernel cimport Team, Worker, too_large
+from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Plant, Step, output_of
 
 import numpy as np
 
 
 @cython.final
-cdef class Patterns(Engine):
+cdef class Patterns(EngineKernel):
     # A pattern is held as the step that it asks of each line.
     cdef vector[int] found          # pattern after pattern, in lexicographic order
     cdef int size
@@ -24,7 +24,7 @@ cdef class Patterns(Engine):
     cdef Union _union
 
     def __init__(self, DesignArrays design):
-        Engine.__init__(self, design)
+        EngineKernel.__init__(self, design)
         self._chosen.resize(design.plant.lines)
         self._rest.resize(design.plant.lines + 1)
         self._union = Union(design.watch)
@@ -85,8 +85,7 @@ cdef class Patterns(Engine):
 
     cdef int _record(self) except -1 nogil:
         if self.size == MOST_VECTORS:
-            with gil:
-                raise OverflowError
+            return too_large()
         self.found.insert(self.found.end(), self._chosen.begin(), self._chosen.end())
         self.size += 1
         return 0
@@ -94,23 +93,24 @@ cdef class Patterns(Engine):
 
 cdef class PatternWorker(Worker):
     cdef Patterns patterns
-    cdef const int64_t[:, ::1] supplier
-    cdef const int64_t[:, ::1] count
+
+    def __init__(self, Plant plant, const int64_t[:, ::1] supplier, const int64_t[:, ::1] count):
+        self.patterns = Patterns(DesignArrays(plant, self.watch))
+        self.patterns.design.take(&supplier[0, 0], &count[0, 0])
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
-        self.patterns.design.read(&self.supplier[0, 0], &self.count[0, 0])
+        self.patterns.design.prepare()
         self.patterns.design.build_steps()
         return self.patterns.find(self.patterns.design.plant.peak)
 
 
-def list_patterns(Plant plant, const int64_t[:, ::1] supplier, const int64_t[:, ::1] count):
+def list_patterns(Plant plant, supplier, count):
     """The machines that each d-MCCP of the peak demand needs. OverflowError past the limit."""
-    cdef PatternWorker worker = PatternWorker()
-    cdef DesignArrays design = DesignArrays(plant, worker.watch)
-    worker.patterns, worker.supplier, worker.count = Patterns(design), supplier, count
-    run_items([worker], 1, None)
-    chosen = np.array(worker.patterns.found, dtype=np.intp).reshape(-1, plant.lines)
-    return machines_by_step(design)[chosen + design.first_step[:plant.lines]]
+    cdef Team team = Team(PatternWorker, (plant, supplier, count))
+    cdef Patterns patterns = (<PatternWorker>team.workers[0]).patterns
+    team.run(1)
+    chosen = np.array(patterns.found, dtype=np.intp).reshape(-1, plant.lines)
+    return machines_by_step(patterns.design)[chosen + patterns.design.first_step[:plant.lines]]
 
 
 cdef object machines_by_step(DesignArrays design):

@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 from libcpp.vector cimport vector
 
-from ..common.kernel cimport Watch, Worker, run_items
+from ..common.kernel cimport Team, Watch, Worker, too_large
 
 cdef enum:
     MOST_STACK_WORDS = 1 << 26  # 512 MB of addresses, of which only the used part is ever touched
@@ -73,7 +73,7 @@ cdef class Union:
         cdef Word* bits
         self._words = max(1, (self.first_bit.back() + 63) // 64)
         if <int64_t>size * self._words > MOST_STACK_WORDS:
-            return refuse()
+            return too_large()
         self._loaded.assign(<size_t>size * self._words, 0)
         self._masks.resize(2 * self._words)
         for index in range(size):
@@ -102,7 +102,7 @@ cdef class Union:
                     break
             else:
                 if kept.size() == MOST_VECTORS:
-                    return refuse()
+                    return too_large()
                 kept.push_back(index)
                 keep[index] = True
             self.watch.tick(2 * kept.size())
@@ -122,7 +122,7 @@ cdef class Union:
             self._stack = <Word*>malloc(wanted * sizeof(Word))
             self._stack_size = wanted if self._stack else 0
             if not self._stack:
-                return refuse()
+                return too_large()
         return 0
 
     cdef double _union(self, Word* vectors, int size) except -1 nogil:
@@ -133,7 +133,7 @@ cdef class Union:
         if size == 1:
             return chance_of(vectors, words, self.chance.data())
         if deeper + (size - 1) * words > self._stack + self._stack_size:
-            return refuse()
+            return too_large()
         size = self._split_off_lone(vectors, size, &no_lone)
         for index in range(size):
             bits = vectors + index * words
@@ -211,15 +211,15 @@ cdef inline int minimal_remainders(
     return kept
 
 
-cdef int refuse() except -1 with gil:
-    raise OverflowError
-
-
 cdef class UnionWorker(Worker):
     cdef Union union
     cdef const int[:, ::1] states
     cdef Ordering ordering
     cdef double answer
+
+    def __init__(self, states, first_bit, chance, Ordering ordering):
+        self.union, self.states, self.ordering = Union(self.watch), states, ordering
+        self.union.first_bit, self.union.chance = first_bit, chance
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         self.answer = self.union.probability(
@@ -228,13 +228,8 @@ cdef class UnionWorker(Worker):
         return 0
 
 
-def union_of(const int[:, ::1] states, first_bit, chance, Ordering ordering):
+def union_of(states, first_bit, chance, ordering):
     """Raises OverflowError past VECTOR_LIMIT minimal vectors."""
-    cdef UnionWorker worker = UnionWorker()
-    worker.union = Union(worker.watch)
-    worker.union.first_bit = first_bit
-    worker.union.chance = chance
-    worker.states = states
-    worker.ordering = ordering
-    run_items([worker], 1, None)
-    return worker.answer
+    cdef Team team = Team(UnionWorker, (states, first_bit, chance, ordering))
+    team.run(1)
+    return (<UnionWorker>team.workers[0]).answer

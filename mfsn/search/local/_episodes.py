@@ -83,7 +83,7 @@ class Planner:
         foreign = designs_near(self._archive, constructed, rng.uniform(low, high, size))
         pinned = self._shake(start, foreign, constructed, effort.resized)
 
-        machine = numbers.cost.mean() or 1.0
+        machine = numbers.price.mean() or 1.0
         cost = totals_for(self._archive.case, start[:, 0], start[:, 1]).cost
         if numbers.has_rules:  # installed machines are free, but they show the plant's size
             cost = np.maximum(cost, machine * start[:, 1].sum(axis=(1, 2)) / 2)
@@ -189,8 +189,8 @@ class Planner:
 def lured(numbers: NumberedCase, rng: np.random.Generator, prices: Floats) -> Floats:
     """Several lines must change together to reach a discount, or to do better without it."""
     for offer, steps in enumerate(numbers.discounts):
-        if steps and numbers.cost[offer]:
-            saving = 1 - min(cost for _, cost in steps) / numbers.cost[offer]
+        if steps and numbers.price[offer]:
+            saving = 1 - min(cost for _, cost in steps) / numbers.price[offer]
             pull = rng.uniform(-2, 1, len(prices)) * saving
             prices[:, offer] = np.where(rng.random(len(prices)) < _LURED, pull, prices[:, offer])
     return prices

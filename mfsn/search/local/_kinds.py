@@ -100,7 +100,7 @@ class KindSearch:
         rows = as_rows(numbers, np.concatenate([start, donor]), self._kinds)
         lines = (start[:, 1, :, 0] > 0).sum(axis=1)
 
-        machine = numbers.cost.mean() or 1.0
+        machine = numbers.price.mean() or 1.0
         moved = lines / min(self._kinds, lines.max()) if self._limited else 1
         stations = numbers.processes * min(self._kinds, 12) + _SMALL_PLANT
         work = np.clip(_GROWTH * self._done, _LEAST_WORK * stations, _MOST_WORK * stations)

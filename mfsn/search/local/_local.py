@@ -5,7 +5,7 @@ import numpy as np
 from ..._arrays import Stations
 from ...model._numbered import numbered
 from ...model._population import checked_slots
-from ...reliability._evaluate import refusing
+from ...reliability._engines import CONVOLUTION
 from .._archive import Archive
 from .._construct import construct
 from .._state import Working
@@ -52,7 +52,7 @@ class Local:
     def step(self, iteration: int) -> None:
         built = max((design._built.sum() for design in self._archive.best[-1:]), default=0)
         many = bool(self._kinds and built >= _MANY_LINES)
-        with refusing("convolution"):
+        with CONVOLUTION:
             if self._kinds and (
                 not self._lines
                 or iteration < _COARSE_FIRST * min(1, max(0.25, built / _MANY_LINES))

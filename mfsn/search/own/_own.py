@@ -1,30 +1,17 @@
 """Runs a user's function as a search. It owns the loop, so each `evaluate` is an iteration."""
 
 import threading
-from collections.abc import Callable
-from typing import Protocol
+from functools import partial
 
 import numpy as np
 
 from ..._arrays import Stations
-from .._archive import Archive, Scores
-from .._limits import LimitReached, Progress
+from .._archive import Scores
+from .._limits import LimitReached
+from .._searcher import Host
 from .._state import Working
 from ._method import OwnMethod
 from ._problem import Problem
-
-
-class Host(Protocol):
-    """The run."""
-
-    archive: Archive
-
-    def iterate(self, work: Callable[[], Scores]) -> Scores: ...
-
-    def between_steps(self) -> None:
-        """Raises LimitReached if the run is to end."""
-
-    def progress(self) -> Progress: ...
 
 
 class Own:
@@ -55,10 +42,10 @@ class Own:
         with self._turn:
             if self._reached:
                 raise LimitReached(self._reached)
-            scores = None
+            scores, archive = None, self._host.archive
             try:
-                self._host.archive.poll()
-                scores = self._host.iterate(lambda: self._host.archive.score(supplier, count))
+                archive.poll()
+                scores = self._host.searcher.iterate(partial(archive.score, supplier, count))
                 self._host.between_steps()
             except LimitReached as reached:
                 self._reached = reached.limit

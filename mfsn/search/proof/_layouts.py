@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 
+from ..._core.plant.kernel import CostBound
 from ...model._case import Case
 from ...model._design import Design
 from ...model._errors import InputError, TooLargeError
@@ -35,9 +36,10 @@ def layouts_of(case: Case) -> Iterator[Layout]:
     groups = [*alike.values(), new]
     spare = case.lines - numbers.min_lines
     taken = [range(max(0, len(group) - spare), len(group) + 1) for group in groups]
+    free = CostBound(numbers.plant).keeping_is_free and not case.limits
     for number, group in enumerate(groups[:-1]):
         # A whole line that stands can run for nothing, so only a limit speaks for leaving it out.
-        if not case.limits and (numbers.installed[group[0]] > 0).sum() == numbers.processes:
+        if free and (numbers.installed[group[0]] > 0).sum() == numbers.processes:
             taken[number] = range(len(group), len(group) + 1)
     if math.prod(map(len, taken)) > _MOST_LAYOUTS:
         raise TooLargeError("a proof cannot take so many choices of lines; use the method 'local'")

@@ -61,7 +61,7 @@ class OneKind:
             found, scored = kernel.examine(
                 [self._options_for(region, band_end) for region in wave],
                 wave,
-                self._scale.whole,
+                self._scale.bound.whole,
                 archive.points_in_ticks(),
                 bounds_to_prove(archive),
                 archive.settings.threads,
@@ -98,10 +98,10 @@ class OneKind:
     def _end(self) -> float:
         """No dearer design is wanted."""
         archive = self._archive
-        end = min(self._scale.dearest, archive.budget_in_ticks)
+        end = min(self._scale.bound.highest, archive.budget_in_ticks)
         if archive.complete:
             end = min(end, float(archive.points_in_ticks()[-1, 0]))
-        return math.floor(end) if self._scale.whole else end * (1 + ROUNDING)
+        return math.floor(end) if self._scale.bound.whole else end * (1 + ROUNDING)
 
     def _next_band(self) -> tuple[StructArray, float]:
         numbers, low = self._numbers, self._band_end
@@ -122,9 +122,9 @@ class OneKind:
             if len(self._options) > _MOST_OPTIONS_KEPT:
                 self._options.clear()
             self._options[lines, exact] = kernel.Options(
-                numbers.plant,
+                self._scale.bound,
                 lines,
-                None if exact else self._scale.lowest,
+                exact,
                 band_end * (1 + 1e-12),
                 _PERFECT * min(self._archive.least_odds, 0.5) / (numbers.lines * numbers.processes),
                 self._archive.poll,

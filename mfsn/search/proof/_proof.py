@@ -1,14 +1,35 @@
 """The proof. A front is proven as far as every layout of its lines is."""
 
+from ...model._case import Case
 from ...model._errors import InputError
 from ...model._numbered import numbered
+from ...model._support import SITE_FEATURES, Support
+from ...reliability._output_limit import output_limit
 from .._archive import Archive
-from .._plan import has_one_kind, hopeless
+from .._settings import Settings
 from .._state import Working
 from ._cost_scale import CostScale
 from ._layouts import layouts_of
 from ._one_kind import OneKind
 from ._tree import Tree
+
+PROVABLE = Support(
+    "a proof",
+    SITE_FEATURES - {"several kinds", "mixing on different lines"},
+    "use the method 'local'",
+)
+
+
+def has_one_kind(case: Case) -> bool:
+    """Whether the proof for equal lines is used. One line that neither mixes nor has a limit is
+    proven sooner by the tree for any lines.
+    """
+    return numbered(case).kinds == 1 and bool(case.lines > 1 or case.mixing > 1 or case.limits)
+
+
+def hopeless(case: Case, settings: Settings) -> bool:
+    """Whether the stock and the site rules alone show that the front is empty."""
+    return output_limit(case).rules_out(case, settings.min_reliability)
 
 
 class Proof:
@@ -45,8 +66,8 @@ class Proof:
             return reached if reached >= 0 else None
         if archive.front:
             return archive.front[-1].cost
-        dearest = CostScale(archive.case).dearest / numbered(archive.case).ticks_per_unit
-        return min(dearest, archive.budget)
+        highest = CostScale(archive.case).bound.highest / numbered(archive.case).ticks_per_unit
+        return min(highest, archive.budget)
 
     def step(self, most_nodes: float) -> None:
         self._behind().step(most_nodes - self.nodes)

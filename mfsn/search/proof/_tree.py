@@ -10,20 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Integers
+from ..._core.plant.kernel import CostBound
 from ..._core.proof import kernel
 from ..._core.proof.kernel import BoundTable, flow_ranges
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from .._archive import Archive
 from .._state import Working
-from ._cost_scale import ROUNDING, Prices
+from ._cost_scale import ROUNDING, ExcessScale, least_costs
 from ._kernel_calls import bounds_to_prove, refusing_size
 from ._layouts import Layout
 
 
 @dataclass(frozen=True)
-class Grain:
+class TableSize:
     """The table's resolution. A finer one prunes more, and takes longer to fill."""
 
     columns: int  # of a line's budget
@@ -31,7 +32,7 @@ class Grain:
     rows: int  # of flows
 
 
-_COARSE, _FINE = Grain(64, 4, 128), Grain(512, 4, 512)
+_COARSE, _FINE = TableSize(64, 4, 128), TableSize(512, 4, 512)
 _COARSE_NODES = 3000  # a band that needs more gets the fine table
 # A table serves up to this multiple of its first band's cost. One line's tree is so small that
 # filling tables would take most of the time.
@@ -51,16 +52,16 @@ _MOST_STATIONS = 2000  # the kernel recurses once for each
 
 class Tree:
     def __init__(self, archive: Archive, layout: Layout, proven_before: float | None) -> None:
-        self._archive, self._layout, self._prices = archive, layout, Prices(layout.case)
+        self._archive, self._layout, self._scale = archive, layout, ExcessScale(layout.case)
         self._lines, self._numbers = lines, numbers = layout.case.lines, numbered(layout.case)
         self._tables: list[BoundTable] = []  # one for each line
         self._order = list(range(len(numbers.choices)))
         self._horizon, self._perfect = -1.0, _PERFECT
         self._fine = False
-        self._width = self._prices.typical
-        self._done = -self._prices.quantum
+        self._width = self._scale.typical
+        self._done = -self._scale.bound.quantum
         if proven_before is not None:
-            self._done = max(self._done, self._prices.excess_at(proven_before))
+            self._done = max(self._done, self._scale.excess_at(proven_before))
         self._patience = _PATIENCE if lines > 1 else _PATIENCE_ONE_LINE
         self.nodes = 0
 
@@ -70,7 +71,7 @@ class Tree:
 
     @property
     def proven_up_to(self) -> float:
-        return self._prices.cost_below(self._done)
+        return self._scale.cost_below(self._done)
 
     def step(self, most_nodes: float) -> None:
         """Prove the next band; or, if it is too hard, prepare to try it in another way."""
@@ -81,7 +82,7 @@ class Tree:
         try:
             found, nodes, scored = kernel.prove(
                 tables,
-                (self._prices.floor, self._done, high),
+                (self._scale.floor, self._done, high),
                 archive.points_in_ticks(),
                 bounds_to_prove(archive),
                 allowed,
@@ -92,7 +93,7 @@ class Tree:
             self.nodes += allowed
             if self._fine:
                 self._patience *= 2
-                self._width = max((high - self._done) / 2, _NARROWEST * self._prices.typical)
+                self._width = max((high - self._done) / 2, _NARROWEST * self._scale.typical)
             else:
                 self._fine, self._horizon = True, -1.0
             return
@@ -123,32 +124,32 @@ class Tree:
     def _end(self) -> float:
         """No dearer design is wanted."""
         archive = self._archive
-        end = min(self._prices.dearest, archive.budget_in_ticks)
+        end = min(self._scale.bound.highest, archive.budget_in_ticks)
         if archive.complete:
             end = min(end, archive.front[-1].cost * self._numbers.ticks_per_unit)
-        return end * (1 + ROUNDING) - self._prices.floor
+        return end * (1 + ROUNDING) - self._scale.floor
 
     def _next_width(self, nodes: int, found: int) -> float:
         if nodes < _TRIVIAL and not found:
             # Stride over costs that hold no designs, but not far into those that do.
-            ahead = self._archive.points_in_ticks()[:, 0] - self._prices.floor - self._done
+            ahead = self._archive.points_in_ticks()[:, 0] - self._scale.floor - self._done
             empty = ahead[ahead > 0][0] if (ahead > 0).any() else self._done / 10
-            return min(2 * self._width, float(empty) + self._prices.typical)
+            return min(2 * self._width, float(empty) + self._scale.typical)
         change = 0.5 if found > _MANY_FOUND else 1.5 if nodes < _FEW else 1
-        widest = max(_WIDEST * self._prices.typical, self._done / 10)
-        return min(max(change * self._width, _NARROWEST * self._prices.typical), widest)
+        widest = max(_WIDEST * self._scale.typical, self._done / 10)
+        return min(max(change * self._width, _NARROWEST * self._scale.typical), widest)
 
     def _tables_for(self, high: float) -> list[BoundTable]:
         if high > self._horizon:
             self._tables, self._order = [], self._order_at(high)
             reach = _HORIZON if self._lines > 1 else _HORIZON_ONE_LINE
-            self._horizon = min(self._end(), max(reach * high, 4 * self._prices.typical))
+            self._horizon = min(self._end(), max(reach * high, 4 * self._scale.typical))
             if self._archive.complete:
                 self._perfect = max(_PERFECT, _PERFECT_SHARE * min(self._archive.least_odds, 1))
         if not self._tables:
             with refusing_size():
-                tables = list(map(self._tabulate, self._prices.tables))
-            self._tables = [tables[number] for number in self._prices.table_of]
+                tables = list(map(self._tabulate, self._scale.tables))
+            self._tables = [tables[number] for number in self._scale.table_of]
         return self._tables
 
     def _order_at(self, excess: float) -> list[int]:
@@ -161,37 +162,35 @@ class Tree:
         backward = list(reversed(range(len(numbers.choices))))
         if self._lines == 1:
             return backward
-        cost = (self._prices.floor + excess) / numbers.ticks_per_unit
+        cost = (self._scale.floor + excess) / numbers.ticks_per_unit
         near = [design for design in front if design.cost >= cost] or front[-20:]
-        spent = np.minimum.reduceat(numbers.cost / numbers.capacity, numbers.first_offer)
+        spent = np.minimum.reduceat(numbers.price / numbers.capacity, numbers.first_offer)
         if near:
             offer = np.array([design.supplier for design in near]) + numbers.first_offer
-            count = np.array([design.count for design in near])
-            standing = numbered(self._archive.case).installed
-            lines = np.arange(len(standing))[:, None]
-            count[:, : len(standing)] -= standing[lines, offer[:, : len(standing)]].astype(np.int32)
-            price, cheapest, *_ = np.moveaxis(self._prices.tables[0][offer], -1, 0)
-            spent = (price * count - cheapest).clip(0).sum(axis=(0, 1))
+            count = np.array([design.count for design in near], dtype=np.int64)
+            bound = CostBound(numbered(self._archive.case).plant, rounded=True)
+            least = least_costs(bound, np.arange(offer.shape[1])[:, None], offer, count)
+            spent = (least - self._scale.tables[0][1][offer]).clip(0).sum(axis=(0, 1))
         early: list[int] = np.argsort(-spent, kind="stable")[:_EARLY].tolist()
         return early + [process for process in backward if process not in early]
 
-    def _tabulate(self, prices: Floats) -> BoundTable:
+    def _tabulate(self, stations: tuple[int, Floats, Integers]) -> BoundTable:
         numbers, lines = self._numbers, self._lines
         if lines * len(numbers.choices) > _MOST_STATIONS:
             raise OverflowError
-        grain = _FINE if self._fine else _COARSE
-        columns = min(grain.columns, int((kernel.MOST_VIEWS + 0.5) ** (1 / max(1, lines - 1))))
-        steps, rows = grain.columns * grain.steps // columns, grain.rows
+        size = _FINE if self._fine else _COARSE
+        columns = min(size.columns, int((kernel.MOST_VIEWS + 0.5) ** (1 / max(1, lines - 1))))
+        steps, rows = size.columns * size.steps // columns, size.rows
         if lines == 1:  # every process that is rounded adds slack, and there can be many
             columns, steps, rows = 2 * columns, steps // 2, 3 * rows // 2
         # A step of few binary digits divides without rounding.
         fraction, exponent = math.frexp(
-            max(self._horizon, self._prices.quantum) * 1.001 / (columns * steps)
+            max(self._horizon, self._scale.bound.quantum) * 1.001 / (columns * steps)
         )
         step = math.ldexp(math.ceil(16 * fraction), exponent - 4)
         return BoundTable(
-            numbers.plant,
-            prices,
+            self._scale.bound,
+            stations,
             self._order,
             (step, steps, columns),
             (*self._flows(rows), rows),

@@ -1,0 +1,48 @@
+"""The part of a run that starts a proof, and gives it its turns beside the search."""
+
+from ..model._errors import TooLargeError
+from ._archive import Archive
+from ._limits import Limits
+from ._plan import Plan
+from .proof._proof import Proof
+
+
+class Prover:
+    def __init__(self, plan: Plan, archive: Archive, limits: Limits) -> None:
+        self._plan, self._archive, self._limits = plan, archive, limits
+        self.proof: Proof | None = None  # a checkpoint may bring one before it is due
+        self._wanted, self._running = plan.proves, False
+
+    @property
+    def proven_up_to(self) -> float | None:
+        return self.proof.proven_up_to if self.proof else None
+
+    @property
+    def _most_nodes(self) -> float:
+        return self._plan.nodes_per_iteration * (self._limits.iterations + 1)
+
+    def start_if_due(self) -> None:
+        if self._wanted and self._plan.proof_is_due(self._limits, self._archive.evaluations):
+            self.proof, self._running = self.proof or Proof(self._archive), True
+
+    def step(self) -> bool:
+        """Take one step of the proof, if it is its turn. Returns whether it was."""
+        if not (self.proof and self._running and self.proof.nodes < self._most_nodes):
+            return False
+        if self._plan.search_is_due(self._limits):
+            return False
+        try:
+            self.proof.step(self._most_nodes)
+        except TooLargeError:
+            if self._plan.proof_required:
+                raise
+            self._wanted = self._running = False
+        return True
+
+    def adjusted(self, used: float, limit: str) -> tuple[float, str]:
+        """A proof uses its nodes before iterations or a stall end a run, and its end ends one."""
+        if self.proof and self.proof.finished:
+            return 1.0, "proven"
+        if self.proof and self._running:
+            used = min(used, self.proof.nodes / self._most_nodes)
+        return used, limit
