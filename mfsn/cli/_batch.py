@@ -1,4 +1,4 @@
-"""mfsn batch"""
+"""The command `mfsn batch`, which runs a study, and prints a summary of its analysis."""
 
 from argparse import Namespace
 from collections import defaultdict
@@ -15,9 +15,9 @@ from ._progress import progress_bar
 from ._status import DONE, INTERRUPTED, NOT_FOUND
 from ._terminal import say, show_json, show_table
 
-_MOST_SHOWN = 40  # rows or failures; the files have them all
+_MOST_SHOWN = 40  # The terminal shows this many rows or failures. The files have them all.
 _MOST_RANKED = 8
-_KEPT = "finished runs are kept, and the same command goes on from there"
+_RESUME_HINT = "finished runs are kept, and the same command goes on from there"
 
 
 def run(options: Namespace) -> int:
@@ -28,28 +28,28 @@ def run(options: Namespace) -> int:
 
         def report(tally: Batch) -> None:
             due, ended = tally.total - tally.kept, tally.solved + len(tally.failed)
-            words = _in_words(tally) if ended < due else "writing tables and figures"
+            words = _tally_in_words(tally) if ended < due else "writing tables and figures"
             bar.update(task, total=due, completed=ended, description=words)
 
         try:
             tally = batch(options.study, options.out, callback=report, **settings_of(options))
         except KeyboardInterrupt:
-            say(f"mfsn: interrupted; {_KEPT}", stderr=True)
+            say(f"mfsn: interrupted; {_RESUME_HINT}", stderr=True)
             return INTERRUPTED
         except OSError as error:
             place = error.filename or options.out
-            raise InputError(f"cannot write {place}: {error.strerror}; {_KEPT}") from None
+            raise InputError(f"cannot write {place}: {error.strerror}; {_RESUME_HINT}") from None
     if options.json:
-        show_json(_document(tally))
+        show_json(_tally_json(tally))
     elif tally._analysis:
         show_analysis(tally._analysis)
     _show_failures(tally.failed)
-    say(f"{_in_words(tally)}. See {options.out / 'report.html'}", stderr=True)
+    say(f"{_tally_in_words(tally)}. See {options.out / 'report.html'}", stderr=True)
     return NOT_FOUND if tally.failed else DONE
 
 
 def _show_failures(failed: Mapping[str, str]) -> None:
-    """Runs that failed alike are told once, since a cause may be a whole traceback."""
+    """Print each distinct cause of failure once, since a cause may be a whole traceback."""
     names = defaultdict(list)
     for name, cause in failed.items():
         names[cause].append(name)
@@ -85,7 +85,7 @@ def _dry_run(options: Namespace) -> int:
     study = load_study(options.study)
     tally = batch(options.study, options.out, dry_run=True, **settings_of(options))
     if options.json:
-        show_json(_document(tally))
+        show_json(_tally_json(tally))
         return DONE
     for noun, items in (("scenario", study.scenarios), ("method", study.variants)):
         say(plural(len(items), noun), "bold")
@@ -95,16 +95,15 @@ def _dry_run(options: Namespace) -> int:
             say("  ...")
     proofs = f", and {plural(study.proofs, 'proof')}" if study.proofs else ""
     say(f"{plural(study.trials, 'trial')} of each{proofs}", "bold")
-    say(
-        f"{plural(tally.total, 'run')}: {tally.kept:,} finished, {tally.total - tally.kept:,} to do"
-    )
+    due = tally.total - tally.kept
+    say(f"{plural(tally.total, 'run')}: {tally.kept:,} finished, {due:,} to do")
     return DONE
 
 
-def _in_words(tally: Batch) -> str:
+def _tally_in_words(tally: Batch) -> str:
     counts = f"{tally.solved:,} solved, {tally.kept:,} kept, {len(tally.failed):,} failed"
     return f"{plural(tally.total, 'run')}: {counts}"
 
 
-def _document(tally: Batch) -> dict[str, object]:
+def _tally_json(tally: Batch) -> dict[str, object]:
     return {name: getattr(tally, name) for name in ("total", "kept", "solved", "failed")}

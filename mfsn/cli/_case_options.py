@@ -1,4 +1,4 @@
-"""The case that CASE and the options beside it describe."""
+"""Building a case from the CASE argument and the options that override it."""
 
 import re
 from argparse import Namespace
@@ -19,13 +19,13 @@ from ..reliability._headroom import with_margin
 _SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing")
 
 
-def case_of(options: Namespace) -> Case:
-    return case_from(options, *fields_of(options))
+def case_from_options(options: Namespace) -> Case:
+    return case_from_fields(options, *fields_from_options(options))
 
 
-def fields_of(options: Namespace) -> tuple[dict[str, Any], Path | None]:
+def fields_from_options(options: Namespace) -> tuple[dict[str, Any], Path | None]:
     given = {"lines": options.lines, "demand": options.demand, "installed": options.installed}
-    given |= {"repairs": options.repair and []} | rules_of(options)
+    given |= {"repairs": options.repair and []} | rules_from_options(options)
     if options.case not in bundled_cases() and is_json(path := result_in(Path(options.case))):
         stored = load_result(path).case
         found = {field.name: getattr(stored, field.name) for field in fields(stored)}
@@ -34,45 +34,45 @@ def fields_of(options: Namespace) -> tuple[dict[str, Any], Path | None]:
         return read_case_arguments(options.case, given, options.sheet, options.encoding)
 
 
-def case_from(options: Namespace, found: dict[str, Any], folder: Path | None) -> Case:
+def case_from_fields(options: Namespace, found: dict[str, Any], folder: Path | None) -> Case:
     with located(options.case):
         case = complete_case(found, folder)
     if options.room:
         with located("--room"):
-            case = replace(case, room=room_of(options.room, case.processes, case.room))
+            case = replace(case, room=merged_room(options.room, case.processes, case.room))
     if options.repair:
         with located("--repair"):
-            case = replace(case, repairs=[_repair(text, case) for text in options.repair])
+            case = replace(case, repairs=[_parse_repair(text, case) for text in options.repair])
     return case if options.margin is None else with_margin(case, options.margin)
 
 
-def rules_of(options: Namespace) -> dict[str, Any]:
-    """The site rules that were given and that name no process."""
+def rules_from_options(options: Namespace) -> dict[str, Any]:
+    """Return the site rules given as options, except those that can name a process."""
     rules = {name: getattr(options, name) for name in _SIMPLE_RULES}
     rules["limits"] = options.limit and dict(options.limit)
     return {name: value for name, value in rules.items() if value is not None}
 
 
-def room_of(
+def merged_room(
     given: list[tuple[str, float]], processes: Sequence[str], before: int | Mapping[str, int] | None
 ) -> Any:
-    """A number alone holds for every process that is not named."""
-    named = {_process(name, processes): room for name, room in given}
-    usual: Any = named.pop("", before)
+    """Merge the --room options into `before`. A bare number applies to all unnamed processes."""
+    named = {_match_process(name, processes): room for name, room in given}
+    default: Any = named.pop("", before)
     if not named:
-        return usual
-    if isinstance(usual, int | float):
-        usual = dict.fromkeys(processes, usual)
-    return {**(usual or {}), **named}
+        return default
+    if isinstance(default, int | float):
+        default = dict.fromkeys(processes, default)
+    return {**(default or {}), **named}
 
 
-def _repair(text: str, case: Case) -> Repair:
-    """A process may have a colon in its name, so try each."""
+def _parse_repair(text: str, case: Case) -> Repair:
+    """Parse AT:BACK_TO[:PASSES]. Process names may contain colons, so every split is tried."""
     readings: list[tuple[str, Any]] = [(text, 1)]
     if last := re.fullmatch(r"(.*:.*):\s*(\d+|inf)\s*", text):
         readings.append((last[1], float(last[2])))
     repairs = [
-        ([_process(name.strip(), case.processes) for name in (pair[:i], pair[i + 1 :])], passes)
+        ([_match_process(n.strip(), case.processes) for n in (pair[:i], pair[i + 1 :])], passes)
         for pair, passes in readings
         for i, letter in enumerate(pair)
         if letter == ":"
@@ -83,14 +83,17 @@ def _repair(text: str, case: Case) -> Repair:
     return Repair(at, back_to, passes)
 
 
-def _process(name: str, processes: Sequence[str]) -> str:
-    """Letter case does not matter, and whole words of a name will do if no other has them."""
+def _match_process(name: str, processes: Sequence[str]) -> str:
+    """Return the one process that `name` matches, or `name` itself if there is no such process.
+
+    An exact match comes first, then one that ignores letter case, then one of whole words.
+    """
     wanted = name.casefold()
-    for fitting in (
+    for matches in (
         [known for known in processes if known == name],
         [known for known in processes if known.casefold() == wanted],
         [known for known in processes if wanted and f" {wanted} " in f" {known.casefold()} "],
     ):
-        if len(fitting) == 1:
-            return fitting[0]
+        if len(matches) == 1:
+            return matches[0]
     return name

@@ -1,4 +1,4 @@
-"""mfsn cases"""
+"""The command `mfsn cases`, which lists the bundled cases, or the records of one."""
 
 from argparse import Namespace
 from typing import Any
@@ -16,28 +16,20 @@ def run(options: Namespace) -> int:
     if options.name:
         _show_records(options.name, options.json)
     elif options.json:
-        show_json(list(map(_document, _names())))
+        show_json(list(map(_catalogue_entry, _sorted_case_names())))
     else:
-        heads = [
-            "name",
-            "lines",
-            "processes",
-            "demand",
-            "records",
-            "proven",
-            "source",
-        ]
-        show_table(heads, map(_row, _names()), "lrrrrrl")
+        heads = ["name", "lines", "processes", "demand", "records", "proven", "source"]
+        show_table(heads, map(_catalogue_row, _sorted_case_names()), "lrrrrrl")
         say("A record is the cheapest known design for one of 40 targets; see `mfsn cases NAME`.")
     return DONE
 
 
-def _names() -> list[str]:
-    """Each family by size."""
+def _sorted_case_names() -> list[str]:
+    """Return the names of the bundled cases, sorted by family and then by number of lines."""
     return sorted(bundled_cases(), key=lambda name: (name.split("-")[0], load_case(name).lines))
 
 
-def _document(name: str) -> dict[str, Any]:
+def _catalogue_entry(name: str) -> dict[str, Any]:
     case, records = load_case(name), load_records(name)
     return {
         "name": name,
@@ -53,16 +45,11 @@ def _document(name: str) -> dict[str, Any]:
     }
 
 
-def _row(name: str) -> list[str]:
-    entry = _document(name)
+def _catalogue_row(name: str) -> list[str]:
+    entry = _catalogue_entry(name)
     proven = [record["proven"] for record in entry["records"] if record["cost"] is not None]
-    counts = (
-        entry["lines"],
-        entry["processes"],
-        demand_of(load_case(name)),
-        len(proven),
-        sum(proven),
-    )
+    demand = demand_of(load_case(name))
+    counts = (entry["lines"], entry["processes"], demand, len(proven), sum(proven))
     return [name, *map(str, counts), entry["source"]]
 
 
@@ -71,15 +58,15 @@ def _show_records(name: str, as_json: bool) -> None:
     if as_json:
         case = load_case(name)
         designs = [r.design and design_document(case, r.design) for r in records]
-        document = _document(name)
+        document = _catalogue_entry(name)
         for entry, design in zip(document["records"], designs, strict=True):
             entry["design"] = design
         show_json(document)
     else:
-        show_table(["target", "cost", "status"], map(_in_words, records), "lrl")
+        show_table(["target", "cost", "status"], map(_record_row, records), "lrl")
 
 
-def _in_words(record: Record) -> list[str]:
+def _record_row(record: Record) -> list[str]:
     if record.design is None:
         return [f"{record.target:.7f}", "", "out of reach" if record.proven else "none known"]
     status = "proven" if record.proven else "best known"

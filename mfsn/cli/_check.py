@@ -1,4 +1,4 @@
-"""mfsn check"""
+"""The command `mfsn check`, which shows how a case was read, and what was assumed."""
 
 import warnings
 from argparse import Namespace
@@ -11,33 +11,34 @@ from ..model._case_parts import Offer
 from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
 from ..model._words import money, plural
-from ._case_options import case_from, fields_of
+from ._case_options import case_from_fields, fields_from_options
 from ._display import show_case
 from ._status import DONE
 from ._terminal import say, show_json, show_table
 
 
 def run(options: Namespace) -> int:
-    # Its warnings are shown with the account; or, if the case is refused, before the error.
+    # Warnings that the case's account repeats are shown only there. If the case is refused, there
+    # is no account, so all of them are issued before the error.
     try:
-        with warnings.catch_warnings(record=True) as told:
-            fields, folder = fields_of(options)
+        with warnings.catch_warnings(record=True) as caught:
+            fields, folder = fields_from_options(options)
             # A table can be checked before its lines and demand are known.
             missing = [key for key in ("lines", "demand") if key not in fields]
-            case = case_from(options, dict.fromkeys(missing, 1) | fields, folder)
-        told = [w for w in told if str(w.message) not in {note.text for note in case.account}]
+            case = case_from_fields(options, dict.fromkeys(missing, 1) | fields, folder)
+        caught = [w for w in caught if str(w.message) not in {note.text for note in case.account}]
     finally:
-        for warning in told:
+        for warning in caught:
             warnings.warn(warning.message, stacklevel=1)
     if options.json:
         document = case_document(case) | dict.fromkeys(missing)
         show_json({"case": document, "account": list(map(asdict, case.account))})
     else:
-        _show(case, missing)
+        _show_checked_case(case, missing)
     return DONE
 
 
-def _show(case: Case, missing: list[str]) -> None:
+def _show_checked_case(case: Case, missing: list[str]) -> None:
     if missing:
         flags = " and ".join(f"--{key}" for key in missing)
         say(f"{case.name}: {plural(len(case.processes), 'process')}; a solve needs {flags}", "bold")
@@ -45,19 +46,10 @@ def _show(case: Case, missing: list[str]) -> None:
         show_case(case, with_account=False)
     say()
     uses = list(case.offers[0].uses)
-    heads = [
-        "step",
-        "process",
-        "supplier",
-        "cost",
-        "reliability",
-        "capacity",
-        "yield",
-        "stock",
-        *uses,
-    ]
+    heads = ["step", "process", "supplier", "cost", "reliability", "capacity", "yield", "stock"]
+    heads += uses
     rows = (
-        [str(step), offer.process, offer.supplier, *_figures(offer, uses)]
+        [str(step), offer.process, offer.supplier, *_offer_cells(offer, uses)]
         for step, offers in enumerate(numbered(case).by_process, 1)
         for offer in offers
     )
@@ -71,7 +63,7 @@ def _show(case: Case, missing: list[str]) -> None:
         say("Nothing was skipped, converted or assumed.")
 
 
-def _figures(offer: Offer, uses: list[str]) -> list[str]:
+def _offer_cells(offer: Offer, uses: list[str]) -> list[str]:
     stock = "unlimited" if offer.stock == limits.STOCK else f"{offer.stock:,}"
     figures = map(money, (offer.cost, offer.reliability, offer.capacity, offer.yield_rate))
     return [

@@ -1,4 +1,4 @@
-"""mfsn choose"""
+"""The command `mfsn choose`, which picks one design from a stored result."""
 
 from argparse import Namespace
 from typing import Any
@@ -9,10 +9,11 @@ from ..io._result_file import load_result, result_in
 from ..io._site_figures import installed_figures, purchase_figures
 from ..model._words import HEADROOM, chance, demand_of, headroom_in_words, percent
 from ..reliability._headroom import THIN
-from ..reliability._remarks import today_in_words, token_lines_in_words
+from ..reliability._remarks import token_lines_in_words
 from ..result._choice import Choice, NoDesignError
 from ..result._result import Result
-from ._display import headline, show_case, show_shopping_list
+from ..result._rows import proof_status
+from ._display import headline, show_case_and_installed, show_shopping_list
 from ._parser import settings_of
 from ._status import DONE, NOT_FOUND
 from ._terminal import say, show_json
@@ -26,63 +27,61 @@ def run(options: Namespace) -> int:
     except NoDesignError as error:
         say(f"mfsn: {error}", stderr=True)
         if margin and result.front:
-            command = result._advice.only_this_front(margin, str(path))[1]
+            command = result._advice.margin_caveat(margin, str(path))[1]
             say(f"To search for that demand: {command}", stderr=True)
         return NOT_FOUND
     if options.json:
-        show_json(_document(result, choice, rule, str(path)))
+        show_json(_choice_json(result, choice, rule, str(path)))
     else:
-        _show(result, choice, rule, str(path))
+        _show_choice(result, choice, rule, str(path))
     return DONE
 
 
-def _document(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> dict[str, Any]:
-    case, advice, place = result.case, result._advice, choice.place
-    design, (headroom,) = result.front[place], advice.headrooms([place])
-    document: dict[str, Any] = {"index": place, "proven": place < result._proven}
+def _choice_json(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> dict[str, Any]:
+    case, advice, position = result.case, result._advice, choice.position
+    design, (headroom,) = result.front[position], advice.headrooms([position])
+    document: dict[str, Any] = {"index": position, "proven": position < result._proven}
     if best := choice.compromise:
         document |= {"weights": best.weights, "closeness": best.closeness}
     document["headroom"] = headroom
     if headroom is not None and headroom < THIN:
-        holding = advice.holding(place, rule.get("target"))
-        document["holding"] = holding and {
-            "index": holding.place,
-            "cost": plain(holding.design.cost),
+        robust = advice.robust_alternative(position, rule.get("target"))
+        document["holding"] = robust and {
+            "index": robust.position,
+            "cost": plain(robust.design.cost),
         }
     if margin := rule.get("margin"):
         document["at_margin"] = {
             "margin": margin,
             "reliability": choice.design.reliability,
             "unreliability": choice.design.unreliability,
-            "command": advice.only_this_front(margin, path)[1],
+            "command": advice.margin_caveat(margin, path)[1],
         }
     site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
     return document | design_document(case, design) | site
 
 
-def _show(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> None:
-    case, advice, place = result.case, result._advice, choice.place
-    design, margin = result.front[place], rule.get("margin")
+def _show_choice(result: Result, choice: Choice, rule: dict[str, Any], path: str) -> None:
+    case, advice, position = result.case, result._advice, choice.position
+    design, margin = result.front[position], rule.get("margin")
     if choice.compromise:
         title = f"Best for weights {choice.compromise._label}"
     elif "target" in rule:
         title = f"Cheapest to reach {rule['target']}"
     else:
         title = f"Most reliable within {rule['budget']:,.15g}"
-    show_case(case)
-    for sentence in today_in_words(case):
-        say(sentence)
+    show_case_and_installed(case)
     if margin:
         raised = chance(choice.design.reliability, choice.design.unreliability)
         demand = demand_of(advice.chooser(margin).case)
         say(f"{title} at {percent(margin)} more demand ({demand}): reliability {raised} there")
         title = f"At demand {demand_of(case)}"
-    say(f"{title}: {headline(design)}; {result._status(place)}")
-    say(f"Headroom {headroom_in_words(*advice.headrooms([place]))}: {HEADROOM}.")
-    if warning := advice.warning(place, rule.get("target")):
+    say(f"{title}: {headline(design)}; {proof_status(position, result._proven)}")
+    say(f"Headroom {headroom_in_words(*advice.headrooms([position]))}: {HEADROOM}.")
+    if warning := advice.warning(position, rule.get("target")):
         say(warning, "yellow")
     if margin:
-        sentence, command = advice.only_this_front(margin, path)
+        sentence, command = advice.margin_caveat(margin, path)
         say(sentence)
         say(f"  {command}")
     say()

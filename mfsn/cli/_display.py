@@ -1,4 +1,4 @@
-"""Cases, fronts and designs as a person reads them."""
+"""Printing cases, fronts and designs in the terminal."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,14 +19,16 @@ from ..model._words import (
     plural,
     site_of,
 )
+from ..reliability._remarks import today_in_words
 from ..result._odds import first_reaching
 from ..result._result import Result
+from ..result._rows import proof_status
 from ._terminal import say, show_table
 
 _MILESTONES = (0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
 LINES_ACROSS = 4  # with more kinds of line than this, each gets a row and not a column
-_MOST_KINDS, _MOST_ITEMS, _LONGEST_LABEL = 8, 30, 16  # in a summary
-_STOPS = {
+_MOST_KINDS, _MOST_ITEMS, _LONGEST_LABEL = 8, 30, 16  # limits of a shortened shopping list
+_STOP_REASONS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
     "evaluations": "stopped at the limit on evaluations",
@@ -46,15 +48,22 @@ def show_case(case: Case, *, with_account: bool = True) -> None:
         say(account, "yellow" * any(note.level == "warning" for note in case.account))
 
 
+def show_case_and_installed(case: Case) -> None:
+    """Print the case, and what its installed machines achieve today."""
+    show_case(case)
+    for sentence in today_in_words(case):
+        say(sentence)
+
+
 def show_run(result: Result) -> None:
     say(
         f"{result.method}, seed {result.seed}: {result.evaluations:,} evaluations in"
-        f" {result.time:.1f} s; {_STOPS.get(result.stopped, result.stopped)}"
+        f" {result.time:.1f} s; {_STOP_REASONS.get(result.stopped, result.stopped)}"
     )
 
 
 def show_front(result: Result) -> None:
-    """Both ends, the cheapest design for some round reliabilities, and the compromises."""
+    """Print both ends of the front, the designs for round reliabilities, and the compromises."""
     front = result.front
     notes = defaultdict(list, {0: ["cheapest"]})
     for target in _MILESTONES:
@@ -70,7 +79,7 @@ def show_front(result: Result) -> None:
     weights = [(item.index, item._label) for item in result.compromises]
     _show_designs(result, "weights (reliability, cost)", weights)
     say(f"Headroom is {HEADROOM}.")
-    for sentence in result._thin():
+    for sentence in result._headroom_warnings():
         say(sentence, "yellow")
 
 
@@ -83,7 +92,8 @@ def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> No
     for (index, note), headroom in zip(notes, headrooms, strict=True):
         bill = bill_of(case, design := result.front[index])
         counts = [f"{({'lines': bill.lines} | bill.machines)[name]:,}" for name in counted]
-        rows.append([*figures_of(design), headroom, *counts, result._status(index), note])
+        status = proof_status(index, result._proven)
+        rows.append([*figures_of(design), headroom, *counts, status, note])
     heads = ["cost", "reliability", "1 - R", "headroom", *counted, "status", head]
     show_table(heads, rows, f"rlrr{'r' * len(counted)}ll")
 
@@ -93,7 +103,7 @@ def headline(design: ScoredDesign) -> str:
 
 
 def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> None:
-    """Unless it must be `whole`, a large plant's list is cut down to about a screen."""
+    """Print a design's machines. Unless `whole` is set, a long list is cut to about a screen."""
     bill, kinds = bill_of(case, design), kinds_of(case, design)
     if words := bill_in_words(case, bill):
         say(words)
@@ -108,10 +118,8 @@ def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> No
         columns = [list(map(str, stations_of(case, design, kind.lines[0]))) for kind in kinds]
         costs = {process: money(cost) for process, _, cost in bill.by_process()}
         if not itemised:
-            heads, columns = (
-                [*heads, "cost"],
-                [*columns, [costs.get(p, "") for p in case.processes]],
-            )
+            heads.append("cost")
+            columns.append([costs.get(process, "") for process in case.processes])
         align = "l" * (len(kinds) + 1) + "r" * (not itemised)
         show_table(["process", *heads], zip(case.processes, *columns, strict=True), align)
     else:

@@ -1,4 +1,4 @@
-"""mfsn evaluate"""
+"""The command `mfsn evaluate`, which scores one design, and explains it."""
 
 from argparse import Namespace
 from dataclasses import asdict, replace
@@ -13,9 +13,8 @@ from ..model._words import HEADROOM, headroom_in_words, percent
 from ..reliability._evaluate import evaluate
 from ..reliability._explain import explain
 from ..reliability._headroom import THIN
-from ..reliability._remarks import today_in_words
-from ._case_options import case_of
-from ._display import headline, show_case, show_shopping_list
+from ._case_options import case_from_options
+from ._display import headline, show_case_and_installed, show_shopping_list
 from ._explanation import show_explanation
 from ._parser import settings_of
 from ._status import DONE
@@ -23,7 +22,7 @@ from ._terminal import say, show_json
 
 
 def run(options: Namespace) -> int:
-    case, settings = case_of(options), settings_of(options)
+    case, settings = case_from_options(options), settings_of(options)
     design = load_design(case, options.design)
     arrays = design.supplier, design.count
     score = evaluate(case, *arrays, settings.pop("engine", "convolution"))
@@ -32,9 +31,7 @@ def run(options: Namespace) -> int:
         site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
         show_json(site | asdict(why))
         return DONE
-    show_case(case)
-    for sentence in today_in_words(case):
-        say(sentence)
+    show_case_and_installed(case)
     say(headline(ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)))
     if why.reliability and why.headroom is not None:
         thin = f" That is under {percent(THIN)}." * (why.headroom < THIN)

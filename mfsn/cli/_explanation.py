@@ -1,4 +1,4 @@
-"""An explanation as a person reads it."""
+"""Printing the explanation of a design in the terminal."""
 
 from ..model._layout import Kind
 from ..model._words import chance, money
@@ -9,26 +9,29 @@ from ..reliability._sensitivity import WORSE_BY
 from ._display import LINES_ACROSS
 from ._terminal import say, show_table
 
-_BEST = 3  # changes of each kind; --json has them all
-_WORST = 5
+# The tables show only their first rows. The output of --json has them all.
+_CHANGES_SHOWN = 3
+_ROWS_SHOWN = 5
 _CHANGE_HEADS = ("line", "process", "supplier", "cost", "change in R")
 
 
 def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
     lines = {kind.label: why.lines[kind.lines[0]] for kind in kinds}
     built = {label: line for label, line in lines.items() if line.stations}
-    _heading("Lines (raw input, scrap and rework are for each good unit)")
+    _show_heading("Lines (raw input, scrap and rework are for each good unit)")
     _show_lines(built)
-    _heading("Stations: units handled for each good one, and utilisation at the peak demand")
+    _show_heading("Stations: units handled for each good one, and utilisation at the peak demand")
     _show_stations(built)
-    _heading(f"Output: {why.capacity:,} with every machine up, {why.expected_output:,.0f} expected")
+    _show_heading(
+        f"Output: {why.capacity:,} with every machine up, {why.expected_output:,.0f} expected"
+    )
     curve = ([f"{p.demand:,}", chance(p.reliability, p.unreliability)] for p in why.curve)
     show_table(["demand", "reliability"], curve, "rl")
     if why.reliability or why.additions or why.reliefs:
         _show_changes(why)
     if trial := why.simulation:
         inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"
-        _heading(f"Simulation of {trial.samples:,} states")
+        _show_heading(f"Simulation of {trial.samples:,} states")
         say(
             f"Reliability {trial.reliability:.6f}, with 95% interval {trial.low:.6f} to"
             f" {trial.high:.6f}. The exact figure lies {inside} it"
@@ -36,7 +39,7 @@ def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
         )
 
 
-def _heading(text: str) -> None:
+def _show_heading(text: str) -> None:
     say()
     say(text, "bold")
 
@@ -73,13 +76,13 @@ def _show_stations(built: dict[str, LineFlow]) -> None:
     show_table(["process", *heads], rows, "l" + "r" * len(heads))
 
 
-def _row_of(change: Change) -> list[str]:
+def _change_row(change: Change) -> list[str]:
     lines = f"{change.line + 1}" + f" and {change.lines - 1} alike" * (change.lines > 1)
     return [lines, change.process, change.supplier, money(change.cost), f"{change.gain:+.2e}"]
 
 
 def _show_changes(why: Explanation) -> None:
-    for title, changes, otherwise in (
+    for title, changes, if_none in (
         (
             "Best machine to add, for its price",
             why.additions,
@@ -87,18 +90,18 @@ def _show_changes(why: Explanation) -> None:
         ),
         ("Best machine to drop, for its saving", why.removals, "No machine may be dropped."),
     ):
-        _heading(title)
+        _show_heading(title)
         if changes:
-            show_table(_CHANGE_HEADS, map(_row_of, changes[:_BEST]), "rllrr")
+            show_table(_CHANGE_HEADS, map(_change_row, changes[:_CHANGES_SHOWN]), "rllrr")
         else:
-            say(otherwise)
+            say(if_none)
     if why.reliefs:
-        _heading("The machine that one more place of room, or one more in stock, would allow")
-        rows = [[relief.rule, *_row_of(relief.addition)] for relief in why.reliefs[:_WORST]]
+        _show_heading("The machine that one more place of room, or one more in stock, would allow")
+        rows = [[item.rule, *_change_row(item.addition)] for item in why.reliefs[:_ROWS_SHOWN]]
         show_table(["one more of", *_CHANGE_HEADS], rows, "lrllrr")
-    _heading(f"Quotes that matter most, if they are worse by {WORSE_BY}")
+    _show_heading(f"Quotes that matter most, if they are worse by {WORSE_BY}")
     rows = [
         [s.process, s.supplier, f"{s.figure} {s.quoted:.6g} to {s.worse:.6g}", f"{s.gain:+.2e}"]
-        for s in why.sensitivities[:_WORST]
+        for s in why.sensitivities[:_ROWS_SHOWN]
     ]
     show_table(["process", "supplier", "quote", "change in R"], rows, "lllr")

@@ -1,20 +1,20 @@
-"""mfsn generate"""
+"""The command `mfsn generate`, which makes a synthetic plant."""
 
 from argparse import Namespace
 
 from ..io._case_file import case_toml, save_case
 from ..model._errors import InputError
 from ..model._generate import generate_case, process_names
-from ._case_options import room_of, rules_of
+from ._case_options import merged_room, rules_from_options
 from ._parser import settings_of
 from ._status import DONE
 from ._terminal import say
 
 
 def run(options: Namespace) -> int:
-    rules = rules_of(options)
+    rules = rules_from_options(options)
     if options.room:
-        rules["room"] = room_of(options.room, process_names(options.processes), None)
+        rules["room"] = merged_room(options.room, process_names(options.processes), None)
     case = generate_case(options.lines, options.processes, **settings_of(options), **rules)
     if options.out is None:
         print(case_toml(case), end="")

@@ -1,4 +1,4 @@
-"""mfsn info"""
+"""The command `mfsn info`, which says how the package was built."""
 
 import platform
 from argparse import Namespace

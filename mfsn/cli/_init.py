@@ -1,4 +1,4 @@
-"""mfsn init"""
+"""The command `mfsn init`, which writes starter files for the user to edit."""
 
 import os
 from argparse import Namespace

@@ -9,18 +9,18 @@ from .._host import terminating_as_ctrl_c
 from ..model._errors import InputError, InputWarning
 from ._parser import build_parser
 from ._status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
-from ._streams import discard, for_messages, open_missing
+from ._streams import discard, ignoring_stderr_errors, open_missing_streams
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    open_missing()
+    open_missing_streams()
     try:
         options = build_parser().parse_args(arguments)
         # Each command imports what it needs, so that --help stays instant.
         command = import_module(f"mfsn.cli._{options.command}")
         with terminating_as_ctrl_c(), warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: _tell("warning", str(message))
+            warnings.showwarning = lambda message, *_, **__: _print_message("warning", str(message))
             status: int = command.run(options)
         sys.stdout.flush()
     except InputError as error:
@@ -29,23 +29,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         discard(sys.stdout)
         return BROKEN_PIPE
     except OSError as error:
-        if error.filename is None:  # so that Python does not try again at its exit
+        if error.filename is None:  # Python would flush the stream again at exit, and fail again.
             discard(sys.stdout)
         return _fail(f"cannot write {error.filename or 'the output'}: {error.strerror}")
     except KeyboardInterrupt:
-        with for_messages():
+        with ignoring_stderr_errors():
             print("mfsn: interrupted", file=sys.stderr)
         return INTERRUPTED
     return status
 
 
 def _fail(message: str) -> int:
-    _tell("error", message)
+    _print_message("error", message)
     return BAD_INPUT
 
 
-def _tell(kind: str, message: str) -> None:
+def _print_message(kind: str, message: str) -> None:
     from ._terminal import printable
 
-    with for_messages():
+    with ignoring_stderr_errors():
         print(f"mfsn: {kind}:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

@@ -10,7 +10,7 @@ from .._version import __version__
 from ._status import BAD_INPUT
 
 
-class _Parser(ArgumentParser):
+class _CommandParser(ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later option shares its prefix.
         super().__init__(**options, allow_abbrev=False)
@@ -20,7 +20,7 @@ class _Parser(ArgumentParser):
 
 
 def build_parser() -> ArgumentParser:
-    parser = _Parser(
+    parser = _CommandParser(
         prog="mfsn",
         description="Find which machines to buy for parallel production lines: the trade-off"
         " between cost and the probability of meeting demand.",
@@ -34,16 +34,20 @@ def build_parser() -> ArgumentParser:
 
 
 def settings_of(options: Namespace) -> dict[str, Any]:
-    """The options that were given with `_setting`, as keyword arguments."""
+    """Return the options that were declared with `_setting` and given, as keyword arguments."""
     return {key[1:]: value for key, value in vars(options).items() if key.startswith("_")}
 
 
 def _setting(parser: Any, flag: str, kind: Callable[[str], Any], value: str, text: str) -> None:
+    """Declare an option that is passed on only if given, so that the callee keeps its default.
+
+    Its destination starts with an underscore, by which `settings_of` finds it.
+    """
     name = flag.replace("-", "_")[1:]
     parser.add_argument(flag, dest=name, type=kind, metavar=value, help=text, default=SUPPRESS)
 
 
-def _weights(text: str) -> str | tuple[float, float]:
+def _parse_weights(text: str) -> str | tuple[float, float]:
     if text == "entropy":
         return text
     try:
@@ -55,15 +59,15 @@ def _weights(text: str) -> str | tuple[float, float]:
     return reliability, cost
 
 
-def _rate(text: str) -> str | float:
+def _parse_rate(text: str) -> str | float:
     try:
         return text if text == "auto" else float(text)
     except ValueError:
         raise ArgumentTypeError(f"give a number or auto, not {text!r}") from None
 
 
-def _own_setting(text: str) -> tuple[str, object]:
-    """The value is read as in a study file; what TOML cannot read is text."""
+def _parse_own_setting(text: str) -> tuple[str, object]:
+    """Parse NAME=VALUE. The value is read as TOML if possible, and is otherwise a string."""
     import tomllib
 
     name, sign, value = text.partition("=")
@@ -75,7 +79,7 @@ def _own_setting(text: str) -> tuple[str, object]:
         return name.strip(), value
 
 
-def _case(parser: ArgumentParser) -> None:
+def _add_case_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "case",
         metavar="CASE",
@@ -94,29 +98,28 @@ def _case(parser: ArgumentParser) -> None:
     )
     group.add_argument("--sheet", metavar="NAME", help="if several sheets hold a machine table")
     group.add_argument("--encoding", metavar="NAME", help="of a table that is not Unicode: cp1250")
-    group = _site(parser)
+    group = _add_site_options(parser)
     group.add_argument(
-        "--installed", type=Path, metavar="FILE", help="the design that stands today"
+        "--installed", type=Path, metavar="FILE", help="the design that is installed today"
     )
 
 
-def _site(parser: ArgumentParser) -> Any:
+def _add_site_options(parser: ArgumentParser) -> Any:
     group = parser.add_argument_group("site rules")
-    for flag, kind, value, text in (
-        (
-            "--room",
-            _named("3 or diffusion=3", bare=True),
-            "[PROCESS=]N",
-            "most machines on a station (repeatable)",
-        ),
-        (
-            "--limit",
-            _named("area=900", bare=False),
-            "COLUMN=X",
-            "the most that all machines may use of it (repeatable)",
-        ),
-    ):
-        group.add_argument(flag, type=kind, action="append", metavar=value, help=text)
+    group.add_argument(
+        "--room",
+        type=_named_number_parser("3 or diffusion=3", bare=True),
+        action="append",
+        metavar="[PROCESS=]N",
+        help="most machines on a station (repeatable)",
+    )
+    group.add_argument(
+        "--limit",
+        type=_named_number_parser("area=900", bare=False),
+        action="append",
+        metavar="COLUMN=X",
+        help="the most that all machines may use of it (repeatable)",
+    )
     group.add_argument("--min-lines", type=int, metavar="N", help="fewest lines to build (all)")
     group.add_argument("--line-cost", type=float, metavar="C", help="paid for each new line (0)")
     group.add_argument(
@@ -127,8 +130,8 @@ def _site(parser: ArgumentParser) -> Any:
     return group
 
 
-def _named(example: str, *, bare: bool) -> Callable[[str], tuple[str, Any]]:
-    """Reads NAME=NUMBER. If it may be `bare`, the name is "" for a number alone."""
+def _named_number_parser(example: str, *, bare: bool) -> Callable[[str], tuple[str, Any]]:
+    """Return a parser of NAME=NUMBER. With `bare`, a number alone is accepted, and named ""."""
 
     def read(text: str) -> tuple[str, Any]:
         name, _, number = text.rpartition("=")
@@ -140,20 +143,20 @@ def _named(example: str, *, bare: bool) -> Callable[[str], tuple[str, Any]]:
     return read
 
 
-def _json(parser: ArgumentParser) -> None:
+def _add_json_option(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON and nothing else")
 
 
-def _engine(parser: Any) -> None:
+def _add_engine_option(parser: Any) -> None:
     _setting(parser, "--engine", str, "E", "convolution (default) or rsdp, the paper's route")
 
 
-def _solve(parser: ArgumentParser) -> None:
-    _case(parser)
+def _add_solve_options(parser: ArgumentParser) -> None:
+    _add_case_options(parser)
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="write the result, a page and a workbook"
     )
-    _json(parser)
+    _add_json_option(parser)
     group = parser.add_argument_group("the front")
     _setting(group, "--min-reliability", float, "R", "where the front starts (0.5)")
     _setting(group, "--max-reliability", float, "R", "where the front ends (0.99999)")
@@ -161,7 +164,7 @@ def _solve(parser: ArgumentParser) -> None:
     group.add_argument(
         "--weights",
         dest="_weights",
-        type=_weights,
+        type=_parse_weights,
         action="append",
         default=SUPPRESS,
         metavar="R,C",
@@ -177,17 +180,17 @@ def _solve(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--setting",
-        type=_own_setting,
+        type=_parse_own_setting,
         action="append",
         metavar="NAME=VALUE",
         help="an argument of your own method (repeatable)",
     )
-    _engine(group)
+    _add_engine_option(group)
     _setting(group, "--seed", int, "N", "seed of the random numbers (0)")
-    _setting(group, "--time-limit", float, "S", "stop after so many seconds")
-    _setting(group, "--evaluations", int, "N", "stop after so many evaluations")
-    _setting(group, "--iterations", int, "N", "stop after so many iterations")
-    _setting(group, "--stall", int, "N", "stop after so many iterations with no improvement")
+    _setting(group, "--time-limit", float, "S", "stop after this many seconds")
+    _setting(group, "--evaluations", int, "N", "stop after this many evaluations")
+    _setting(group, "--iterations", int, "N", "stop after this many iterations")
+    _setting(group, "--stall", int, "N", "stop after this many iterations with no improvement")
     _setting(group, "--threads", int, "N", "threads to use (all cores)")
     group.add_argument("--start", metavar="FILE", help="a design or a result to start from")
     group.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
@@ -195,36 +198,40 @@ def _solve(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("NSGA-II and SPEA2")
     _setting(group, "--population", int, "N", "designs in the population (100)")
     _setting(group, "--crossover", float, "P", "chance that two parents cross (0.6)")
-    _setting(group, "--mutation", _rate, "P", "chance that a station mutates (0.025), or auto")
+    _setting(
+        group, "--mutation", _parse_rate, "P", "chance that a station mutates (0.025), or auto"
+    )
     _setting(group, "--initial", str, "KIND", "random (default), or constructed for large plants")
     _setting(group, "--rank-failed-by", str, "KEY", "cost (default) or shortfall, for R = 0")
 
 
-def _evaluate(parser: ArgumentParser) -> None:
-    _case(parser)
+def _add_evaluate_options(parser: ArgumentParser) -> None:
+    _add_case_options(parser)
     parser.add_argument("design", metavar="DESIGN", help="a design file")
-    _engine(parser)
-    _setting(parser, "--simulate", int, "N", "check R on so many random states of the machines")
+    _add_engine_option(parser)
+    _setting(parser, "--simulate", int, "N", "check R on this many random states of the machines")
     _setting(parser, "--seed", int, "N", "seed of the simulation (0)")
-    _json(parser)
+    _add_json_option(parser)
 
 
-def _check(parser: ArgumentParser) -> None:
-    _case(parser)
-    _json(parser)
+def _add_check_options(parser: ArgumentParser) -> None:
+    _add_case_options(parser)
+    _add_json_option(parser)
 
 
-def _choose(parser: ArgumentParser) -> None:
+def _add_choose_options(parser: ArgumentParser) -> None:
     parser.add_argument("result", type=Path, metavar="RESULT", help="result.json, or its folder")
     rule = parser.add_mutually_exclusive_group()
-    _setting(rule, "--weights", _weights, "R,C", "of reliability and cost (0.5,0.5), or entropy")
+    _setting(
+        rule, "--weights", _parse_weights, "R,C", "of reliability and cost (0.5,0.5), or entropy"
+    )
     _setting(rule, "--target", float, "R", "the cheapest design that is this reliable")
     _setting(rule, "--budget", float, "C", "the most reliable design at this cost or less")
     _setting(parser, "--margin", float, "X", "judge designs at this much more demand, as in 0.02")
-    _json(parser)
+    _add_json_option(parser)
 
 
-def _batch(parser: ArgumentParser) -> None:
+def _add_batch_options(parser: ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", help="paper, benchmark, or a study file")
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="for results; finished runs are kept"
@@ -234,24 +241,24 @@ def _batch(parser: ArgumentParser) -> None:
     _setting(parser, "--wait", float, "S", "seconds to wait for the scheduler or a worker (20)")
     _setting(parser, "--checkpoint-every", float, "S", "seconds between checkpoints (30)")
     parser.add_argument("--dry-run", action="store_true", help="only say what would be run")
-    _json(parser)
+    _add_json_option(parser)
 
 
-def _report(parser: ArgumentParser) -> None:
+def _add_report_options(parser: ArgumentParser) -> None:
     parser.add_argument("source", type=Path, metavar="RESULT|DIR", help="a result, or a batch")
     parser.add_argument("--out", type=Path, metavar="DIR", help="for a result's files (beside it)")
 
 
-def _cases(parser: ArgumentParser) -> None:
+def _add_cases_options(parser: ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="show the records of this one")
-    _json(parser)
+    _add_json_option(parser)
 
 
-def _init(parser: ArgumentParser) -> None:
+def _add_init_options(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
 
 
-def _generate(parser: ArgumentParser) -> None:
+def _add_generate_options(parser: ArgumentParser) -> None:
     parser.add_argument("--lines", type=int, default=4, metavar="N", help="parallel lines (4)")
     parser.add_argument("--processes", type=int, default=10, metavar="N", help="in a line (10)")
     _setting(parser, "--suppliers", int, "N", "offers for each process (4)")
@@ -262,21 +269,21 @@ def _generate(parser: ArgumentParser) -> None:
     _setting(parser, "--cost-decimals", int, "N", "decimals in the costs (0)")
     _setting(parser, "--seed", int, "N", "seed of the random numbers (0)")
     parser.add_argument("--out", type=Path, metavar="FILE", help="a new case file (else printed)")
-    group = _site(parser)
-    _setting(group, "--installed", int, "N", "lines that stand already (0)")
+    group = _add_site_options(parser)
+    _setting(group, "--installed", int, "N", "lines that are already installed (0)")
     _setting(group, "--discounts", int, "N", "offers with a price break (0)")
     _setting(group, "--passes", float, "N", "of each repair, or inf (1)")
 
 
 _COMMANDS = (
-    ("solve", "find the front, and recommend designs", _solve),
-    ("check", "show a case as it was understood, and all that was assumed", _check),
-    ("evaluate", "score one design, and explain it", _evaluate),
-    ("choose", "pick a design from a result", _choose),
-    ("batch", "run a study, and analyse it", _batch),
-    ("report", "write the page and other reports of a result or a batch", _report),
-    ("init", "write a case, a table and a study to edit", _init),
-    ("generate", "make a synthetic plant", _generate),
-    ("cases", "list the bundled cases, with their records", _cases),
-    ("info", "say how mfsn was built", _json),
+    ("solve", "find the front, and recommend designs", _add_solve_options),
+    ("check", "show a case as it was understood, and all that was assumed", _add_check_options),
+    ("evaluate", "score one design, and explain it", _add_evaluate_options),
+    ("choose", "pick a design from a result", _add_choose_options),
+    ("batch", "run a study, and analyse it", _add_batch_options),
+    ("report", "write the page and other reports of a result or a batch", _add_report_options),
+    ("init", "write a case, a table and a study to edit", _add_init_options),
+    ("generate", "make a synthetic plant", _add_generate_options),
+    ("cases", "list the bundled cases, with their records", _add_cases_options),
+    ("info", "say how mfsn was built", _add_json_option),
 )

@@ -1,4 +1,4 @@
-"""mfsn report"""
+"""The command `mfsn report`, which writes the reports of a stored result or batch."""
 
 from argparse import Namespace
 

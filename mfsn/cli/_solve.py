@@ -1,4 +1,4 @@
-"""mfsn solve"""
+"""The command `mfsn solve`, which searches for the front, and prints and saves the result."""
 
 import sys
 import tempfile
@@ -16,13 +16,13 @@ from ..model._errors import InputError
 from ..model._population import checked_design
 from ..model._words import money, plural
 from ..reliability._line_flows import Flows
-from ..reliability._remarks import today_in_words, token_lines_in_words
+from ..reliability._remarks import token_lines_in_words
 from ..report._files import save_reports
 from ..result._result import Result
 from ..search._limits import Progress
 from ..search._solve import solve
-from ._case_options import case_of
-from ._display import headline, show_case, show_front, show_run, show_shopping_list
+from ._case_options import case_from_options
+from ._display import headline, show_case_and_installed, show_front, show_run, show_shopping_list
 from ._parser import settings_of
 from ._progress import progress_bar
 from ._status import DONE, INTERRUPTED, NOT_FOUND
@@ -30,9 +30,9 @@ from ._terminal import say
 
 
 def run(options: Namespace) -> int:
-    case = case_of(options)
+    case = case_from_options(options)
     start = load_start(case, options.start) if options.start else None
-    checkpoint = _checkpoint(options)
+    checkpoint = _checkpoint_from_options(options)
     with progress_bar() as bar:
         task = bar.add_task("starting", total=1)
 
@@ -40,39 +40,39 @@ def run(options: Namespace) -> int:
             status = plural(len(progress.front), "design")
             if progress.proven_up_to is not None:
                 status += f", proven up to {money(progress.proven_up_to)}"
-            bar.update(
-                task, completed=progress.fraction, description=f"{status}; Ctrl-C keeps them"
-            )
+            status += "; Ctrl-C keeps them"
+            bar.update(task, completed=progress.fraction, description=status)
 
         arguments = {"start": start, "callback": report, "checkpoint": checkpoint}
-        result = _solved(case, arguments | settings_of(options), dict(options.setting or ()))
+        result = _run_method(case, arguments | settings_of(options), dict(options.setting or ()))
     try:
         if options.out:
             options.out.mkdir(parents=True, exist_ok=True)
             save_result(result, options.out / "result.json")
             save_front_csv(result, options.out / "front.csv")
             save_reports(result, options.out / "result.json", options.out)
-    finally:  # a full disk must not cost the user the answer
+    finally:  # The answer is printed even if the disk is full.
         if options.json:
             sys.stdout.buffer.writelines(result_json(result))
         else:
-            _show(result)
-    for sentence in result._thin() if options.json else ():
+            _show_result(result)
+    for sentence in result._headroom_warnings() if options.json else ():
         say(sentence, stderr=True)
     if result.reason:
         say(f"mfsn: {result.reason}", stderr=True)
     if options.out:
-        say(
-            f"Wrote result.json, front.csv, report.html and report.xlsx to {options.out}",
-            stderr=True,
-        )
+        files = "result.json, front.csv, report.html and report.xlsx"
+        say(f"Wrote {files} to {options.out}", stderr=True)
     if result.stopped == "interrupted":
         return INTERRUPTED
     return DONE if result.front else NOT_FOUND
 
 
-def _solved(case: Case, arguments: dict[str, Any], own_settings: dict[str, Any]) -> Result:
-    """A method of the user's own prints to standard error, and its faults count as bad input."""
+def _run_method(case: Case, arguments: dict[str, Any], own_settings: dict[str, Any]) -> Result:
+    """Run the search with a built-in method, or with the user's own.
+
+    The user's method prints to standard error, and its exceptions are reported as bad input.
+    """
     if not is_call(arguments.get("method")):
         return solve(case, settings=own_settings, **arguments)
     code = read_code(arguments.pop("method"), Path())
@@ -83,7 +83,7 @@ def _solved(case: Case, arguments: dict[str, Any], own_settings: dict[str, Any])
         raise InputError(failure_in_words(error)) from None
 
 
-def _checkpoint(options: Namespace) -> Checkpoint | None:
+def _checkpoint_from_options(options: Namespace) -> Checkpoint | None:
     if not options.out:
         if options.resume:
             raise InputError("--resume needs --out, the folder of the run that is to go on")
@@ -99,7 +99,7 @@ def _checkpoint(options: Namespace) -> Checkpoint | None:
 
 
 def _require_writable(folder: Path) -> None:
-    """Fail before the search, not after it."""
+    """Raise InputError if the folder cannot be written, so that no search is wasted."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     try:
         tempfile.TemporaryFile(dir=existing).close()
@@ -109,10 +109,8 @@ def _require_writable(folder: Path) -> None:
         ) from None
 
 
-def _show(result: Result) -> None:
-    show_case(result.case)
-    for sentence in today_in_words(result.case):
-        say(sentence)
+def _show_result(result: Result) -> None:
+    show_case_and_installed(result.case)
     show_run(result)
     if result.front:
         show_front(result)

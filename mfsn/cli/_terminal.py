@@ -1,4 +1,4 @@
-"""Writing to the terminal. Names from users' files are never markup or control codes."""
+"""Writing to the terminal. Names from users' files are never treated as markup or control codes."""
 
 import json
 import sys
@@ -12,19 +12,19 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ._streams import for_messages
+from ._streams import ignoring_stderr_errors
 
-_PIPED_WIDTH = 200  # a file or a pipe has no width to respect
+_PIPED_WIDTH = 200  # columns, when the output is a file or a pipe
 # Control characters, line and paragraph separators, and halves of surrogate pairs.
 _UNPRINTABLE = {"Cc", "Zl", "Zp", "Cs"}
 _DIRECTION_OVERRIDES = {"LRO", "RLO", "LRE", "RLE", "LRI", "RLI", "FSI"}
 
 
 def printable(text: str) -> str:
-    return text if text.isprintable() else "".join(map(_spelt_out, text))
+    return text if text.isprintable() else "".join(map(_escape_unprintable, text))
 
 
-def _spelt_out(letter: str) -> str:
+def _escape_unprintable(letter: str) -> str:
     hidden = unicodedata.category(letter) in _UNPRINTABLE
     if hidden or unicodedata.bidirectional(letter) in _DIRECTION_OVERRIDES:
         return ascii(letter)[1:-1]
@@ -33,7 +33,7 @@ def _spelt_out(letter: str) -> str:
 
 class _Console(Console):
     def on_broken_pipe(self) -> None:
-        """Rich would exit with 1, which here means that no design was found."""
+        """Raise the error. Rich would exit with status 1, which means "no design found" here."""
         raise BrokenPipeError
 
 
@@ -46,12 +46,12 @@ def console(*, stderr: bool = False) -> Console:
 
 
 def say(text: str = "", style: str = "", *, stderr: bool = False) -> None:
-    with for_messages() if stderr else nullcontext():
+    with ignoring_stderr_errors() if stderr else nullcontext():
         console(stderr=stderr).print(Text(printable(text), style), soft_wrap=True)
 
 
 def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
-    """`align` has a letter for each column: l for left, r for right."""
+    """Print a table. `align` has a letter for each column: l for left, r for right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for head, side in zip(heads, align, strict=True):
         justify: Any = "left" if side == "l" else "right"

@@ -42,7 +42,7 @@ def compromise(front: Sequence[ScoredDesign], weights: Weights) -> Compromise:
 
 
 def compromise_of(matrix: Floats, weights: Weights) -> Compromise:
-    """For rows of reliability and cost. Of equally close designs, the cheapest."""
+    """Apply TOPSIS to rows of reliability and cost. In a tie, the first (cheapest) row wins."""
     reliability, cost = entropy_weights(matrix).tolist() if isinstance(weights, str) else weights
     closeness = topsis(matrix, [reliability, cost], [True, False])
     best = int(closeness.argmax())

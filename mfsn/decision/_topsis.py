@@ -9,7 +9,7 @@ from ..model._errors import InputError
 
 
 def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> Floats:
-    """The closeness of each row to the ideal, from 0 to 1; the highest is the compromise.
+    """Return each row's closeness to the ideal, from 0 to 1. The highest is the compromise.
 
     `benefit` is True for each column in which more is better. If no weighted column tells the rows
     apart, each of them is the ideal, and has closeness 1.
@@ -24,8 +24,9 @@ def topsis(matrix: ArrayLike, weights: ArrayLike, benefit: ArrayLike) -> Floats:
         raise InputError(f"benefit must hold True or False for each of the {len(shares)} columns")
     check.require("benefit", more_is_better, np.isin(more_is_better, (0, 1)), "be True or False")
 
-    values = _divided(values, abs(values).max(axis=0))  # so that the squares cannot overflow
-    merit = _divided(values, np.linalg.norm(values, axis=0)) * shares
+    # Scaling the columns first keeps the squares in the norm from overflowing.
+    values = _divide_unless_zero(values, abs(values).max(axis=0))
+    merit = _divide_unless_zero(values, np.linalg.norm(values, axis=0)) * shares
     merit *= np.where(more_is_better, 1, -1)
     from_best = np.linalg.norm(merit - merit.max(axis=0), axis=1)
     from_worst = np.linalg.norm(merit - merit.min(axis=0), axis=1)
@@ -42,9 +43,9 @@ def normalised_weights(weights: ArrayLike, columns: int) -> Floats:
     check.require("weights", shares, shares >= 0, "be 0 or more")
     if not shares.any():
         raise InputError("weights must not all be 0")
-    shares /= 2.0 ** np.floor(np.log2(shares.max()))  # exact, and the sum cannot overflow
+    shares /= 2.0 ** np.floor(np.log2(shares.max()))  # This is exact, and keeps the sum finite.
     return shares / float(shares.sum())
 
 
-def _divided(values: Floats, by: Floats) -> Floats:
+def _divide_unless_zero(values: Floats, by: Floats) -> Floats:
     return values / np.where(by > 0, by, 1.0)

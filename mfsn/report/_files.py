@@ -1,17 +1,20 @@
-"""Every report of one result."""
+"""Writing the page and the workbook of a result together."""
 
 from pathlib import Path
 
 from ..result._result import Result
+from ._diagnostics import Diagnostics
 from ._page import write_page
-from ._reasons import Reasons
 from ._workbook import write_workbook
 
 
 def save_reports(result: Result, source: Path, folder: Path, stem: str = "report") -> None:
-    """`source` is the result's file, which commands in the reports name as seen from `folder`."""
-    reasons, name = Reasons(result), source.name
+    """Write the page and the workbook into `folder`.
+
+    `source` is the result's file. Commands on the page name it by a path that works from `folder`.
+    """
+    diagnostics, name = Diagnostics(result), source.name
     if source.parent.resolve() != folder.resolve():
         name = str(source.resolve())
-    write_page(result, reasons, folder / f"{stem}.html", name)
-    write_workbook(result, reasons, folder / f"{stem}.xlsx")
+    write_page(result, diagnostics, folder / f"{stem}.html", name)
+    write_workbook(result, diagnostics, folder / f"{stem}.xlsx")

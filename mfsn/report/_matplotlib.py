@@ -1,4 +1,4 @@
-"""Matplotlib for files, whatever the user has set it up for."""
+"""Settings under which Matplotlib can write files, whatever the user's configuration is."""
 
 import os
 import sys
@@ -16,7 +16,8 @@ def drawing_files() -> Iterator[None]:
         if backend is not None:
             os.environ["MPLBACKEND"] = backend
     if backend:
-        with suppress(ValueError):  # for the user's own plots, as the import would have done
+        # Set the backend as the import would have done, for the user's own plots.
+        with suppress(ValueError):
             matplotlib.rcParams["backend"] = backend
     # Publishers refuse the default Type 3 fonts. Names are plain text, which LaTeX would misread.
     with matplotlib.rc_context({"pdf.fonttype": 42, "font.size": 9, "text.usetex": False}):

@@ -16,22 +16,22 @@ from ..model._bill import bill_columns
 from ..model._words import HEADROOM, plant_of, plural, site_of
 from ..reliability._sensitivity import WORSE_BY
 from ..result._result import Result
+from ._diagnostics import Diagnostics
 from ._page_data import page_data
-from ._reasons import Reasons
 
 if TYPE_CHECKING:
     from ..study.analysis._analysis import Analysis
 
-_MOST_ROWS, _MOST_SCENARIOS = 300, 40  # on a study's page; its files have them all
+_MOST_ROWS, _MOST_SCENARIOS = 300, 40  # A study's page shows this many. Its files have them all.
 
 
 def save_report(result: Result, path: PathLike) -> None:
-    """Write a page on which to explore the front, and each design's machines and reasons."""
-    write_page(result, Reasons(result), Path(path), "result.json")
+    """Write an HTML page on which to explore the front, and each design's machines and risks."""
+    write_page(result, Diagnostics(result), Path(path), "result.json")
 
 
-def write_page(result: Result, reasons: Reasons, path: Path, result_file: str) -> None:
-    """The page's commands name `result_file`."""
+def write_page(result: Result, diagnostics: Diagnostics, path: Path, result_file: str) -> None:
+    """Write a result's page. The commands that it suggests refer to the result as `result_file`."""
     page = _render(
         "result.html",
         title=result.case.name,
@@ -44,7 +44,7 @@ def write_page(result: Result, reasons: Reasons, path: Path, result_file: str) -
         headroom=HEADROOM,
         worse_by=WORSE_BY,
         result_file=shlex.quote(result_file),
-        data=page_data(result, reasons, result_file),
+        data=page_data(result, diagnostics, result_file),
     )
     write_text(path, page)
 

@@ -1,4 +1,7 @@
-"""What a result's page knows. It evaluates nothing itself, so it agrees with `mfsn choose`."""
+"""The data that is embedded in a result's page.
+
+The page's scripts evaluate no designs themselves, so they agree with `mfsn choose`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -19,16 +22,16 @@ from ..model._words import bill_in_words, figures_of, headroom_in_words, money, 
 from ..reliability._headroom import THIN
 from ..reliability._line_flows import Flows
 from ..reliability._sensitivity import Sensitivity
-from ..result._choice import contenders
+from ..result._choice import nondominated_in_range
 from ..result._odds import EQUAL_ODDS, odds_of
 from ..result._plot import nines
 from ..result._result import Result
-from ._reasons import Reasons
+from ._diagnostics import Diagnostics, probability_rows
 
 _SLIDER_STEPS = 100
 
 
-def page_data(result: Result, reasons: Reasons, result_file: str) -> dict[str, Any]:
+def page_data(result: Result, diagnostics: Diagnostics, result_file: str) -> dict[str, Any]:
     case = result.case
     designs = result.front or tuple(filter(None, [result.nearest]))
     loops = [(at, back_to) for at, back_to in enumerate(numbered(case).back_to) if back_to >= 0]
@@ -36,32 +39,31 @@ def page_data(result: Result, reasons: Reasons, result_file: str) -> dict[str, A
     data |= {"words": list(map(figures_of, designs))}
     data |= _shared_kinds(case, designs) | _shared_bills(case, designs)
     if result.front:
-        data |= _front(result, reasons, result_file) | _reasons(reasons)
+        data |= _front_data(result, diagnostics, result_file) | _diagnostics_data(diagnostics)
     return data
 
 
-def _front(result: Result, reasons: Reasons, result_file: str) -> dict[str, Any]:
+def _front_data(result: Result, diagnostics: Diagnostics, result_file: str) -> dict[str, Any]:
     front = result.front
-    cost, met, missed = np.array([(d.cost, d.reliability, d.unreliability) for d in front]).T
-    margins: list[dict[str, Any]] = [
-        {"odds": list(map(odds_of, front)), "picks": _picks(cost, met, list(range(len(front))))}
-    ]
-    for margin, (raised_met, raised_missed) in reasons.margins().items():
-        odds = np.divide(
-            raised_missed, raised_met, out=0 * cost + np.inf, where=raised_met > LEAST_CHANCE
-        )
+    cost = np.array([design.cost for design in front])
+    reliability, unreliability = probability_rows(front)
+    picks = _slider_compromises(cost, reliability, list(range(len(front))))
+    margins: list[dict[str, Any]] = [{"odds": list(map(odds_of, front)), "picks": picks}]
+    for margin, (at_margin, failure) in diagnostics.margins().items():
+        odds = np.divide(failure, at_margin, out=0 * cost + np.inf, where=at_margin > LEAST_CHANCE)
+        candidates = nondominated_in_range(cost, odds, result._min_reliability)
         margins.append(
             {
                 "words": percent(margin),
                 "thin": margin == THIN,
                 "odds": [float(f"{value:.14g}") if value < math.inf else None for value in odds],
-                "picks": _picks(cost, raised_met, contenders(cost, odds, result._min_reliability)),
-                "caveat": result._advice.only_this_front(margin, result_file),
+                "picks": _slider_compromises(cost, at_margin, candidates),
+                "caveat": result._advice.margin_caveat(margin, result_file),
             }
         )
     return {
         "cost": cost.tolist(),
-        "nines": nines(missed).round(4).tolist(),
+        "nines": nines(unreliability).round(4).tolist(),
         "lines": [int(design._built.sum()) for design in front],
         "proven": result._proven,
         "tie": EQUAL_ODDS,
@@ -70,15 +72,15 @@ def _front(result: Result, reasons: Reasons, result_file: str) -> dict[str, Any]
     }
 
 
-def _picks(cost: Floats, met: Floats, places: list[int]) -> list[int]:
-    """For each place of the slider, the compromise among these designs; -1 if there are none."""
-    matrix, steps = np.column_stack([met, cost])[places], _SLIDER_STEPS
+def _slider_compromises(cost: Floats, reliability: Floats, positions: list[int]) -> list[int]:
+    """Return the compromise among `positions` for each step of the weight slider, or -1 if none."""
+    matrix, steps = np.column_stack([reliability, cost])[positions], _SLIDER_STEPS
     weights = (checked_weights((n / steps, (steps - n) / steps)) for n in range(steps + 1))
-    return [places[compromise_of(matrix, pair).index] if places else -1 for pair in weights]
+    return [positions[compromise_of(matrix, pair).index] if positions else -1 for pair in weights]
 
 
-def _reasons(reasons: Reasons) -> dict[str, Any]:
-    curves = reasons.affordable_curves
+def _diagnostics_data(diagnostics: Diagnostics) -> dict[str, Any]:
+    curves = diagnostics.affordable_curves
     quotes: dict[tuple[str, ...], int] = {}
 
     def row(item: Sensitivity) -> tuple[int, str]:
@@ -86,13 +88,13 @@ def _reasons(reasons: Reasons) -> dict[str, Any]:
         return quotes.setdefault(words, len(quotes)), f"{abs(item.gain):.3g}"
 
     worst = {
-        place: [row(item) for item in items if item.gain < 0]
-        for place, items in reasons.affordable_quotes().items()
+        position: [row(item) for item in items if item.gain < 0]
+        for position, items in diagnostics.affordable_quotes().items()
     }
     return {
-        "demands": reasons.demands,
+        "demands": diagnostics.demands,
         "thin": THIN,
-        "curves": {place: [float(f"{m:.3g}") for m in c.missed] for place, c in curves.items()},
+        "curves": {p: [float(f"{q:.3g}") for q in c.unreliability] for p, c in curves.items()},
         "headrooms": {p: (c.headroom, headroom_in_words(c.headroom)) for p, c in curves.items()},
         "worstQuotes": worst,
         "quotes": list(quotes),
@@ -100,7 +102,7 @@ def _reasons(reasons: Reasons) -> dict[str, Any]:
 
 
 def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]:
-    """Bills have most rows in common, so each row is stored once, with the machines that it has."""
+    """Encode the designs' bills. They have most rows in common, so each row is stored once."""
     numbers: dict[Row, int] = {}
     machines: dict[int, tuple[int, int]] = {}
     offers = {offer: number for number, offer in enumerate(numbered(case).offers)}
@@ -109,10 +111,8 @@ def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]
         bills.append([numbers.setdefault(row, len(numbers)) for row in bill.rows()])
         summaries.append(bill_in_words(case, bill))
         for item in bill.items:
-            machines[numbers[next(bill.rows_of(item))]] = (
-                offers[item.offer],
-                item.kept + item.bought,
-            )
+            number = numbers[next(bill.rows_of(item))]
+            machines[number] = offers[item.offer], item.kept + item.bought
     return {
         "bills": bills,
         "billRows": [[c if isinstance(c, str) else money(c) for c in row] for row in numbers],
@@ -123,10 +123,13 @@ def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]
 
 
 def _shared_kinds(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]:
-    """Likewise each kind of line, and each station. A design is rows of a kind and its lines."""
+    """Encode the layouts, with each distinct kind of line and each distinct station stored once.
+
+    A design becomes a row for each of its kinds: the kind, its number of lines, and their label.
+    """
     kinds: dict[bytes, tuple[int, list[int]]] = {}
     stations: dict[tuple[str, str], int] = {}
-    layouts, models = [], []
+    layouts, examples = [], []
     for design in designs:
         rows = []
         for kind in kinds_of(case, design):
@@ -134,18 +137,20 @@ def _shared_kinds(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]
                 line = stations_of(case, design, kind.lines[0])
                 words = (station.words("\u00d7", "\n") for station in line)
                 kinds[kind.key] = len(kinds), [stations.setdefault(w, len(stations)) for w in words]
-                models.append((design, kind.lines[0]))
+                examples.append((design, kind.lines[0]))
             rows.append((kinds[kind.key][0], len(kind.lines), kind.label))
         layouts.append(rows)
     data = {"designs": layouts, "kinds": [k for _, k in kinds.values()], "stations": list(stations)}
-    return data | (_flows(case, models) if models else {})
+    return data | (_utilisation_data(case, examples) if examples else {})
 
 
-def _flows(case: Case, models: Sequence[tuple[ScoredDesign, int]]) -> dict[str, Any]:
-    """For each kind: its capacity, its bottleneck, and each station's use at that capacity, in
-    thousandths. Lines share the demand by capacity, so one factor for a design scales those.
+def _utilisation_data(case: Case, examples: Sequence[tuple[ScoredDesign, int]]) -> dict[str, Any]:
+    """Return each kind of line's capacity, its bottleneck, and its stations' utilisations.
+
+    Utilisations are in thousandths, with the line at full capacity. Lines share the demand in
+    proportion to capacity, so the page scales them by a single factor for each design.
     """
-    flows = Flows(case, *lines_of(case, models))
+    flows = Flows(case, *lines_of(case, examples))
     used = 1000 * flows.utilisation_per_unit() * flows.capacities[:, None]
     return {
         "capacities": flows.capacities.tolist(),

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..result._plot import literal
+from ..result._plot import escape_mathtext
 from ..study.analysis._ranks import Ranking
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_METHODS = 30  # the best ones are named
+_MOST_METHODS = 30  # Only this many of the best methods are drawn.
 
 
 def draw_ranks(figure: Figure, ranking: Ranking) -> None:
-    """A bar joins methods that cannot be told apart. The y axis counts rows, downwards."""
+    """Draw the mean ranks, with a bar joining methods that do not differ significantly.
+
+    The y axis counts rows of labels, downwards.
+    """
     ranks = sorted(ranking.mean_ranks.items(), key=lambda item: item[1])
     worst, shown = len(ranks), ranks[:_MOST_METHODS]
     groups = [span for span in ranking.groups() if span[0] <= shown[-1][1]]
@@ -27,7 +30,7 @@ def draw_ranks(figure: Figure, ranking: Ranking) -> None:
         row = first_row + (number if left else len(shown) - 1 - number)
         end = 1 - margin if left else worst + margin
         axes.plot([rank, rank, end], [0, row, row], color="0.3", linewidth=0.8, clip_on=False)
-        label = f"{literal(method)} ({rank:.2f})"
+        label = f"{escape_mathtext(method)} ({rank:.2f})"
         axes.text(end, row, f" {label} ", ha="right" if left else "left", va="center")
     for number, (low, high) in enumerate(groups):
         row, over = 0.5 + 0.4 * number, margin / 4

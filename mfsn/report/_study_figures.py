@@ -12,7 +12,7 @@ from .._version import __version__
 from ..io._atomic import replacing
 from ..model._digest import digest
 from ..model._errors import warn
-from ..result._plot import literal
+from ..result._plot import escape_mathtext
 from ..study.analysis._analysis import Analysis
 from ..study.analysis._ranks import RANKED
 from ..study.analysis._tables import heading
@@ -30,16 +30,19 @@ _OVER_ALL = "Over all scenarios"
 def save_figures(
     analysis: Analysis, folder: Path, drawn: set[str]
 ) -> tuple[dict[str, list[Path]], list[str]]:
-    """The PNG files by their heading, and keys of their content. Those `drawn` are left alone."""
+    """Write the figures. Return the PNG files by heading, and digests of what they show.
+
+    Figures whose digest is in `drawn` and whose files exist are not drawn again.
+    """
     folder.mkdir(exist_ok=True)
     files: dict[str, list[Path]] = {}
     keys: list[str] = []
 
-    def save(place: str, stem: str, title: str, draw: Callable[[Figure], None]) -> None:
-        paths = _paths(folder, stem)
+    def save(section: str, stem: str, title: str, draw: Callable[[Figure], None]) -> None:
+        paths = _figure_paths(folder, stem)
         if keys[-1] not in drawn or not all(path.exists() for path in paths):
-            _save(title, draw, paths)
-        files.setdefault(place, []).append(paths[0])
+            _save_figure(title, draw, paths)
+        files.setdefault(section, []).append(paths[0])
 
     rankings = {ranking.indicator: ranking for ranking in analysis.rankings}
     for indicator in RANKED:
@@ -48,7 +51,7 @@ def save_figures(
             keys.append(digest(__version__, repr(ranking)))
             title = f"{heading(indicator)}: mean ranks over {ranking.scenarios} scenarios"
             save(_OVER_ALL, stem, title, partial(draw_ranks, ranking=ranking))
-        for path in () if ranking else _paths(folder, stem):  # of an earlier study
+        for path in () if ranking else _figure_paths(folder, stem):  # left by an earlier study
             path.unlink(missing_ok=True)
     for variant in analysis.study.variants:
         _check_glyphs(variant.label)
@@ -65,28 +68,28 @@ def save_figures(
     return files, keys
 
 
-def _paths(folder: Path, stem: str) -> list[Path]:
+def _figure_paths(folder: Path, stem: str) -> list[Path]:
     return [folder / f"{stem}.{suffix}" for suffix in ("png", "pdf")]
 
 
 def _check_glyphs(title: str) -> None:
-    """One warning, in place of Matplotlib's for every letter of every figure."""
+    """Warn once if the font lacks letters of the title. Matplotlib would warn for each letter."""
     if title.isascii():
         return
     from matplotlib.font_manager import FontProperties, findfont, get_font
 
     font = get_font(findfont(FontProperties()))
-    if not all(font.get_char_index(ord(letter)) for letter in literal(title)):
+    if not all(font.get_char_index(ord(letter)) for letter in escape_mathtext(title)):
         warn(f"the figures' font lacks letters of {title!r}; set font.family in your matplotlibrc")
 
 
-def _save(title: str, draw: Callable[[Figure], None], paths: list[Path]) -> None:
+def _save_figure(title: str, draw: Callable[[Figure], None], paths: list[Path]) -> None:
     from matplotlib.figure import Figure
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(9, 3.8), layout="constrained")
-        figure.suptitle(literal(title))
+        figure.suptitle(escape_mathtext(title))
         draw(figure)
         for path in paths:
             with replacing(path) as file:

@@ -18,29 +18,30 @@ from ..model._population import arrays_of
 from ..model._words import HEADROOM, bill_in_words, plant_of, site_of
 from ..reliability._line_flows import Flows
 from ..result._result import Result
-from ._reasons import PERCENTS, Reasons
+from ..result._rows import front_rows, recommended_for
+from ._diagnostics import PERCENTS, Diagnostics
 
 _MOST_STATIONS_ACROSS = 200  # with more, the front's sheet has only the figures
-_MOST_ROWS, _LONGEST_TEXT = 1_048_576, 32_767  # that Excel allows
+_MOST_ROWS, _LONGEST_TEXT = 1_048_576, 32_767  # Excel's limits
 _CUT = " ... (cut short; result.json has it all)"
 _FORMATS = {"reliability": "0.000000000", "unreliability": "0.00E+00", "change in R": "0.00E+00"}
 _FORMATS |= {"headroom": "0.00%", "utilisation": "0.0%", "of the demand": "0%", "load": "0.000"}
-Sheet = tuple[list[str], Iterable[Sequence[object]]]  # its heads and its rows
+_SheetContent = tuple[list[str], Iterable[Sequence[object]]]  # its heads and its rows
 
 
 def save_workbook(result: Result, path: PathLike) -> None:
-    """Write the front, and each compromise's shopping list and reasons, as an .xlsx file."""
-    write_workbook(result, Reasons(result), Path(path))
+    """Write an .xlsx file with the front, and each compromise's shopping list and sensitivities."""
+    write_workbook(result, Diagnostics(result), Path(path))
 
 
-def write_workbook(result: Result, reasons: Reasons, path: Path) -> None:
+def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None:
     from xlsxwriter import Workbook
 
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
-        _sheet(book, "Front", *_front(result))
-        labels = {place: result._recommended_for(place) for place in reasons.recommended}
-        chosen = [(label, result.front[place]) for place, label in labels.items()]
+        _add_sheet(book, "Front", *_front_sheet(result))
+        labels = {i: recommended_for(i, result.compromises) for i in diagnostics.recommended}
+        chosen = [(label, result.front[position]) for position, label in labels.items()]
         if result.nearest:
             chosen = [("nearest design found", result.nearest)]
         case = result.case
@@ -49,13 +50,13 @@ def write_workbook(result: Result, reasons: Reasons, path: Path) -> None:
         stations = (
             (label, *row) for label, d, bill in bills for row in station_rows(case, d, bill)
         )
-        _sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
-        _sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
+        _add_sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
+        _add_sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
         if labels:
-            _sheet(book, "Headroom", *_headrooms(result, labels))
-            _sheet(book, "Demand", *_demands(reasons, labels))
-            _sheet(book, "Quotes", *_quotes(reasons, labels))
-        _sheet(book, "Utilisation", *_utilisations(case, chosen))
+            _add_sheet(book, "Headroom", *_headroom_sheet(result, labels))
+            _add_sheet(book, "Demand", *_demand_sheet(diagnostics, labels))
+            _add_sheet(book, "Quotes", *_quotes_sheet(diagnostics, labels))
+        _add_sheet(book, "Utilisation", *_utilisation_sheet(case, chosen))
         about = [
             ("plant", f"{case.name}: {plant_of(case)}"),
             ("site", site_of(case)),
@@ -66,39 +67,39 @@ def write_workbook(result: Result, reasons: Reasons, path: Path) -> None:
             *((f"input {note.level}", note.text) for note in case.account),
             *((label, bill_in_words(case, bill)) for label, _, bill in bills),
         ]
-        _sheet(book, "About", ["item", "value"], (row for row in about if row[1]))
+        _add_sheet(book, "About", ["item", "value"], (row for row in about if row[1]))
     write_bytes(path, buffer.getvalue())
 
 
-def _headrooms(result: Result, labels: dict[int, str]) -> Sheet:
+def _headroom_sheet(result: Result, labels: dict[int, str]) -> _SheetContent:
     rows = []
-    for place, headroom in zip(labels, result._advice.headrooms(labels), strict=True):
-        design, warning = result.front[place], result._advice.warning(place) or ""
+    for position, headroom in zip(labels, result._advice.headrooms(labels), strict=True):
+        design, warning = result.front[position], result._advice.warning(position) or ""
         figures = design.cost, design.reliability, "" if headroom is None else headroom
-        rows.append([labels[place], *figures, warning])
+        rows.append([labels[position], *figures, warning])
     return ["recommended for", "cost", "reliability", "headroom", "warning"], rows
 
 
-def _demands(reasons: Reasons, labels: dict[int, str]) -> Sheet:
+def _demand_sheet(diagnostics: Diagnostics, labels: dict[int, str]) -> _SheetContent:
     rows = [
-        (labels[place], *point)
-        for place, curve in reasons.recommended_curves.items()
-        for point in zip([p / 100 for p in PERCENTS], reasons.demands, *curve[:2], strict=True)
+        (labels[position], *point)
+        for position, curve in diagnostics.recommended_curves.items()
+        for point in zip([p / 100 for p in PERCENTS], diagnostics.demands, *curve[:2], strict=True)
     ]
     return ["recommended for", "of the demand", "demand", "reliability", "unreliability"], rows
 
 
-def _quotes(reasons: Reasons, labels: dict[int, str]) -> Sheet:
+def _quotes_sheet(diagnostics: Diagnostics, labels: dict[int, str]) -> _SheetContent:
     rows = [
-        (labels[place], *astuple(item))
-        for place, items in reasons.recommended_quotes.items()
+        (labels[position], *astuple(item))
+        for position, items in diagnostics.recommended_quotes.items()
         for item in items
     ]
     heads = ["process", "supplier", "figure", "quoted", "if it were", "change in R", "reliability"]
     return ["recommended for", *heads], rows
 
 
-def _utilisations(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> Sheet:
+def _utilisation_sheet(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> _SheetContent:
     rows = []
     for label, design in chosen:
         lines = Flows(case, *(array[0] for array in arrays_of(case, [design]))).lines()
@@ -112,14 +113,15 @@ def _utilisations(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> Sheet:
     return ["recommended for", *heads], rows
 
 
-def _front(result: Result) -> Sheet:
+def _front_sheet(result: Result) -> _SheetContent:
     case = result.case
-    rows = result._rows(stations=case.lines * len(case.processes) <= _MOST_STATIONS_ACROSS)
+    with_stations = case.lines * len(case.processes) <= _MOST_STATIONS_ACROSS
+    rows = front_rows(case, result.front, result.compromises, result._proven, with_stations)
     return list(map(str, next(rows))), rows
 
 
-def _sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[object]]) -> None:
-    """Rows past a sheet's last go on in a further sheet."""
+def _add_sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[object]]) -> None:
+    """Add a sheet to the workbook. Rows beyond Excel's limit continue on further sheets."""
     plain, bold = book.add_format(), book.add_format({"bold": True, "bottom": 1})
     formats = [book.add_format({"num_format": _FORMATS.get(head, "General")}) for head in heads]
     listed = list(rows)
@@ -128,7 +130,7 @@ def _sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[objec
         sheet.set_row(0, None, bold)
         for number, row in enumerate([heads, *listed[first : first + _MOST_ROWS - 1]]):
             for column, value in enumerate(row):
-                if _write(sheet, (number, column), value, formats[column], plain):
+                if _write_cell(sheet, (number, column), value, formats[column], plain):
                     raise TooLargeError(f"the sheet {name!r} has more columns than Excel allows")
         sheet.freeze_panes(1, 0)
         sheet.autofit()
@@ -136,13 +138,13 @@ def _sheet(book: Any, name: str, heads: list[str], rows: Iterable[Sequence[objec
             sheet.set_column(column, column, 14)
 
 
-def _write(sheet: Any, place: tuple[int, int], value: object, form: Any, plain: Any) -> int:
-    """Returns XlsxWriter's code, which is 0 if the cell was written whole."""
+def _write_cell(sheet: Any, place: tuple[int, int], value: object, form: Any, plain: Any) -> int:
+    """Write one cell, and return XlsxWriter's status code, which is 0 on success."""
     if not isinstance(value, str):
         return int(sheet.write_number(*place, value, form))
     if len(value) > _LONGEST_TEXT:
         warn(f"the workbook cuts the text {shown(value)} short, as Excel allows no more in a cell")
         value = value[: _LONGEST_TEXT - len(_CUT)] + _CUT
-    if value.startswith("<r>"):  # the writer would take the whole for its own markup
+    if value.startswith("<r>"):  # XlsxWriter would treat the string as rich-text markup.
         return int(sheet.write_rich_string(*place, value[0], plain, value[1:]))
     return int(sheet.write_string(*place, value)) if value else 0

@@ -1,4 +1,4 @@
-"""How near a design of a front is to an edge, and what to do about it."""
+"""The headroom of a front's designs, and the alternatives to a design that has little of it."""
 
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,11 +18,11 @@ from ..reliability._headroom import THIN, profile_of, with_margin
 from ._choice import Choice, Chooser
 from ._odds import EQUAL_ODDS, MAX_RELIABILITY, MIN_RELIABILITY, odds_allowed, odds_of
 
-_RANGE = {"min_reliability": MIN_RELIABILITY, "max_reliability": MAX_RELIABILITY, "budget": None}
+_DEFAULTS = {"min_reliability": MIN_RELIABILITY, "max_reliability": MAX_RELIABILITY, "budget": None}
 
 
 class Advice:
-    """It keeps what it has worked out, since a large plant's figures take seconds."""
+    """Computes headrooms and warnings, and caches them because large plants take seconds."""
 
     def __init__(
         self, case: Case, front: Sequence[ScoredDesign], settings: Mapping[str, Any]
@@ -36,60 +36,61 @@ class Advice:
             self._choosers[margin] = Chooser(self._case, self._front, margin)
         return self._choosers[margin]
 
-    def headrooms(self, places: Iterable[int]) -> list[float | None]:
-        """None where the outputs above the demand are too many to tell apart."""
-        places = list(places)
-        if new := sorted(set(places) - self._headrooms.keys()):
-            designs = [self._front[place] for place in new]
+    def headrooms(self, positions: Iterable[int]) -> list[float | None]:
+        """Return each design's headroom, or None where computing it would exceed a size limit."""
+        positions = list(positions)
+        if new := sorted(set(positions) - self._headrooms.keys()):
+            designs = [self._front[position] for position in new]
             smaller = np.array([min(d.reliability, d.unreliability) for d in designs])
             found: list[float | None] = [None] * len(new)
             with suppress(TooLargeError):
                 arrays = arrays_of(self._case, designs)
-                found = profile_of(
-                    self._case, *arrays, smaller, (), available_cores()
-                ).headroom.tolist()
+                profile = profile_of(self._case, *arrays, smaller, (), available_cores())
+                found = profile.headroom.tolist()
             self._headrooms |= zip(new, found, strict=True)
-        return [self._headrooms[place] for place in places]
+        return [self._headrooms[position] for position in positions]
 
-    def holding(self, place: int, target: float | None) -> Choice | None:
-        """The cheapest that keeps the target, or else this design's reliability, at THIN more."""
-        design = self._front[place]
+    def robust_alternative(self, position: int, target: float | None) -> Choice | None:
+        """Find the cheapest design that still reaches the target if demand rises by THIN.
+
+        Without a target, it must reach the given design's reliability at the present demand.
+        """
+        design = self._front[position]
         odds = odds_of(design) * EQUAL_ODDS if target is None else odds_allowed(target)
         return self.chooser(THIN).cheapest_within(odds)
 
-    def warning(self, place: int, target: float | None = None) -> str | None:
-        """If the design's headroom is thin."""
-        design, (headroom,) = self._front[place], self.headrooms([place])
+    def warning(self, position: int, target: float | None = None) -> str | None:
+        """Return a warning if the design's headroom is below THIN, and otherwise None."""
+        design, (headroom,) = self._front[position], self.headrooms([position])
         if headroom is None or headroom >= THIN:
             return None
         kept = chance(design.reliability, design.unreliability) if target is None else target
-        thin = (
-            f"The design for {money(design.cost)} has a headroom of {headroom_in_words(headroom)}"
-        )
+        share = headroom_in_words(headroom)
+        thin = f"The design for {money(design.cost)} has a headroom of {share}"
         at = f"At {percent(THIN)} more demand"
-        if (holding := self.holding(place, target)) is None:
+        if (robust := self.robust_alternative(position, target)) is None:
             return f"{thin}. {at}, no design of this front keeps {kept}."
-        if holding.place == place:
+        if robust.position == position:
             return f"{thin}. {at}, it still keeps {kept}."
-        more = money(float(f"{holding.design.cost - design.cost:.12g}"))
+        more = money(float(f"{robust.design.cost - design.cost:.12g}"))
         return (
             f"{thin}. {at}, the cheapest of this front that keeps {kept}"
-            f" costs {money(holding.design.cost)}, which is {more} more."
+            f" costs {money(robust.design.cost)}, which is {more} more."
         )
 
-    def warnings(self, places: Iterable[int]) -> list[str]:
-        self.headrooms(places := list(dict.fromkeys(places)))
-        return list(filter(None, map(self.warning, places)))
+    def warnings(self, positions: Iterable[int]) -> list[str]:
+        self.headrooms(positions := list(dict.fromkeys(positions)))
+        return list(filter(None, map(self.warning, positions)))
 
-    def only_this_front(self, margin: float, result_file: str) -> tuple[str, str]:
-        """A sentence, and the command that it introduces."""
+    def margin_caveat(self, margin: float, result_file: str) -> tuple[str, str]:
+        """Return a caveat on choosing with a margin, and the command to solve for that demand."""
         raised = with_margin(self._case, margin)
         result_file = "./" * result_file.startswith("-") + result_file
         words = ["mfsn", "solve", result_file, "--start", result_file]
         single = isinstance(raised.demand, int)
         words += ["--demand", str(raised.demand)] if single else ["--margin", str(margin)]
-        for name, usual in _RANGE.items():
-            if (value := self._settings.get(name, usual)) != usual:
+        for name, default in _DEFAULTS.items():
+            if (value := self._settings.get(name, default)) != default:
                 words += [f"--{name.replace('_', '-')}", f"{value:.15g}"]
         words += ["--out", f"demand-{numbered(raised).peak}"]
         sentence = (

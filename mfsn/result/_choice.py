@@ -1,4 +1,4 @@
-"""Which design of a front a rule picks, at the case's demand or at a higher one."""
+"""Choosing a design by target, budget or weights, at the case's demand or at a higher one."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
@@ -20,8 +20,9 @@ from ..reliability._evaluate import nearby_chances
 from ..reliability._headroom import with_margin
 from ._odds import EQUAL_ODDS, logarithm, odds_allowed, odds_of
 
-# Designs that are scored again before it is seen whether more are needed; and in one array.
-_AT_ONCE, _MOST_AT_ONCE = 16, 128
+# The search for a target evaluates _BATCH designs at a time, so that it can stop early. No call of
+# the evaluator gets more than _MAX_BATCH, which bounds the memory.
+_BATCH, _MAX_BATCH = 16, 128
 
 
 class NoDesignError(LookupError):
@@ -29,13 +30,17 @@ class NoDesignError(LookupError):
 
 
 class Choice(NamedTuple):
-    place: int  # in the front
+    position: int  # in the front
     design: ScoredDesign  # with its figures at the demand that it was chosen for
     compromise: Compromise | None = None
 
 
 class Chooser:
-    """More demand never lowers a risk, so most rules need only part of the front scored again."""
+    """Chooses designs of a front by their reliability at a demand that is raised by `margin`.
+
+    More demand never raises reliability, so the figures at the case's own demand are bounds, and
+    most rules need to evaluate only part of the front again.
+    """
 
     def __init__(self, case: Case, front: Sequence[ScoredDesign], margin: float) -> None:
         self.case = with_margin(case, margin) if margin else case
@@ -46,16 +51,16 @@ class Chooser:
     def by_target(self, target: float) -> Choice:
         if choice := self.cheapest_within(odds_allowed(target)):
             return choice
-        best = self._safest(len(self._front)).design
+        best = self._most_reliable(len(self._front)).design
         raise NoDesignError(
             f"no design of the front reaches {target}{self._at};"
             f" the most reliable has {best.reliability:.12g}"
         )
 
     def cheapest_within(self, odds: float) -> Choice | None:
-        hopeful = [place for place, design in enumerate(self._front) if odds_of(design) <= odds]
-        for start in range(0, len(hopeful), _AT_ONCE):
-            for choice in self._rescored(hopeful[start : start + _AT_ONCE]):
+        candidates = [p for p, design in enumerate(self._front) if odds_of(design) <= odds]
+        for start in range(0, len(candidates), _BATCH):
+            for choice in self._rescored(candidates[start : start + _BATCH]):
                 if odds_of(choice.design) <= odds and choice.design.reliability > 0:
                     return choice
         return None
@@ -66,7 +71,7 @@ class Chooser:
                 f"no design of the front costs {budget:.12g} or less;"
                 f" the cheapest costs {self._front[0].cost:.12g}"
             )
-        choice = self._safest(end)
+        choice = self._most_reliable(end)
         if self._margin and choice.design.reliability <= LEAST_CHANCE:
             raise NoDesignError(f"no design within {budget:.12g} can make the demand{self._at}")
         return choice
@@ -75,7 +80,7 @@ class Chooser:
         every = self.all()
         if self._margin:
             cost, odds = np.array([(c.design.cost, odds_of(c.design)) for c in every]).T
-            every = [every[place] for place in contenders(cost, odds, min_reliability)]
+            every = [every[p] for p in nondominated_in_range(cost, odds, min_reliability)]
         if not every:
             raise NoDesignError(f"no design of the front can make the demand{self._at}")
         best = compromise([choice.design for choice in every], weights)
@@ -84,36 +89,36 @@ class Chooser:
     def all(self) -> list[Choice]:
         return self._rescored(range(len(self._front)))
 
-    def _safest(self, end: int) -> Choice:
-        """Of the first so many; the cheapest, if several are equally safe."""
+    def _most_reliable(self, end: int) -> Choice:
+        """Return the most reliable of the first `end` designs, and the cheapest in a tie."""
         (best,) = self._rescored([end - 1])
         if not self._margin:
             return best
-        rivals = [
-            p for p in range(end) if odds_of(self._front[p]) <= odds_of(best.design) * EQUAL_ODDS
-        ]
-        scored = self._rescored(rivals) or [best]
+        bound = odds_of(best.design) * EQUAL_ODDS
+        candidates = [p for p in range(end) if odds_of(self._front[p]) <= bound]
+        scored = self._rescored(candidates) or [best]
         least = min(odds_of(choice.design) for choice in scored)
         return next(choice for choice in scored if odds_of(choice.design) <= least * EQUAL_ODDS)
 
-    def _rescored(self, places: Iterable[int]) -> list[Choice]:
-        places = list(places)
-        new = [place for place in places if place not in self._scored]
-        for start in range(0, len(new), _MOST_AT_ONCE):
-            some = new[start : start + _MOST_AT_ONCE]
-            designs = [self._front[place] for place in some]
+    def _rescored(self, positions: Iterable[int]) -> list[Choice]:
+        positions = list(positions)
+        new = [position for position in positions if position not in self._scored]
+        for start in range(0, len(new), _MAX_BATCH):
+            batch = new[start : start + _MAX_BATCH]
+            designs = [self._front[position] for position in batch]
             smaller = min(min(design.reliability, design.unreliability) for design in designs)
             arrays = arrays_of(self.case, designs)
             chances = nearby_chances(numbered(self.case).plant, *arrays, smaller, available_cores())
-            self._scored |= zip(
-                some, map(ScoredDesign._rescored, designs, *chances.tolist()), strict=True
-            )
-        return [Choice(place, self._scored[place]) for place in places]
+            rescored = map(ScoredDesign._rescored, designs, *chances.tolist())
+            self._scored |= zip(batch, rescored, strict=True)
+        return [Choice(position, self._scored[position]) for position in positions]
 
 
-def contenders(cost: Floats, odds: Floats, min_reliability: float) -> list[int]:
-    """Of a front at a higher demand: those that are still a front, and within range if any is."""
-    places: list[int] = undominated(np.column_stack([cost, logarithm(odds)]), 0, -np.inf)[
-        0
-    ].tolist()
-    return [place for place in places if odds[place] <= odds_allowed(min_reliability)] or places
+def nondominated_in_range(cost: Floats, odds: Floats, min_reliability: float) -> list[int]:
+    """Return the positions of the designs that are still non-dominated at a higher demand.
+
+    Those below `min_reliability` are left out, unless that would leave none.
+    """
+    points = np.column_stack([cost, logarithm(odds)])
+    positions: list[int] = undominated(points, 0, -np.inf)[0].tolist()
+    return [p for p in positions if odds[p] <= odds_allowed(min_reliability)] or positions

@@ -20,12 +20,12 @@ def odds_of(design: ScoredDesign) -> float:
 
 
 def odds_allowed(reliability: float) -> float:
-    """The highest odds that reach this reliability."""
+    """Return the highest odds of failure at which a design still reaches this reliability."""
     return complement(reliability) / reliability * EQUAL_ODDS if reliability else math.inf
 
 
 def logarithm(odds: ArrayLike) -> Floats:
-    """Minus infinity for a design that cannot fail."""
+    """Return the log-odds, which are minus infinity for a design that cannot fail."""
     with np.errstate(divide="ignore"):
         return np.log(np.asarray(odds, dtype=np.float64))
 

@@ -1,4 +1,4 @@
-"""A front on Matplotlib axes."""
+"""Drawing a front on Matplotlib axes."""
 
 from __future__ import annotations
 
@@ -18,20 +18,23 @@ _MARKS = ("^", "D", "v", "P", "X", "s")
 _MOST_NINES = 40
 
 
-def literal(text: str) -> str:
-    """Matplotlib would read what stands between two dollar signs as a formula."""
+def escape_mathtext(text: str) -> str:
+    """Escape dollar signs, which Matplotlib reads as a formula, and blank unprintable letters."""
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 
 def nines(unreliability: Floats) -> Floats:
-    """2 for R = 0.99. A design that cannot fail stands one above the best of the others."""
-    fallible = unreliability > 0
-    height = np.minimum(-np.log10(np.where(fallible, unreliability, 1)), _MOST_NINES)
-    return np.where(fallible, height, math.floor(height.max(initial=0)) + 1)
+    """Return -log10(1 - R), the number of nines in R: 2 for R = 0.99.
+
+    A design that cannot fail is placed at the next whole number above all the others.
+    """
+    can_fail = unreliability > 0
+    height = np.minimum(-np.log10(np.where(can_fail, unreliability, 1)), _MOST_NINES)
+    return np.where(can_fail, height, math.floor(height.max(initial=0)) + 1)
 
 
 def nines_ticks(unreliability: Floats) -> dict[float, str]:
-    """Heights on the scale of nines, with their labels."""
+    """Return the ticks of an axis in `nines`, as a label for each height."""
     height = nines(unreliability)
     low, high = height.min(), height.max()
     whole = range(1, math.ceil(high) + 1, max(1, math.ceil(high / 9)))
@@ -54,7 +57,7 @@ def draw_front(
     *,
     in_nines: bool = True,
 ) -> None:
-    """The first `proven` designs are marked so."""
+    """Draw a front and its compromises, and mark the first `proven` designs as proven optimal."""
     height = nines(unreliability) if in_nines else 1 - unreliability
     axes.step(cost, height, where="post", color="0.8", linewidth=0.8, zorder=1)
     parts = (

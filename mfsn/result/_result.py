@@ -1,9 +1,9 @@
-"""What a search gives back."""
+"""The Result of a search: its data, and the choice of a design from its front."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -13,28 +13,18 @@ import numpy as np
 
 from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights
 from ..model import _checks as check
-from ..model._bill import bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
-from ..model._layout import kinds_of, stations_of
-from ..model._numbered import numbered
-from ..model._words import (
-    bill_in_words,
-    chance,
-    figures_of,
-    headroom_in_words,
-    money,
-    plant_of,
-    plural,
-)
+from ..model._words import chance, money, plural
 from ..reliability._headroom import checked_margin
-from ..reliability._remarks import as_installed, today_in_words, token_lines_in_words
+from ..reliability._remarks import today_in_words, token_lines_in_words
 from ._advice import Advice
 from ._choice import Choice, NoDesignError
 from ._history import Snapshot
-from ._notebook import summary_html
-from ._plot import draw_front, literal
+from ._notebook import summary_html, summary_table
+from ._plot import draw_front, escape_mathtext
+from ._rows import front_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,8 +46,8 @@ class Result:
     front: tuple[ScoredDesign, ...]
     compromises: tuple[Compromise, ...]
     proven_up_to: float | None
-    reason: str | None  # why the front is empty, or why the search broke off
-    nearest: ScoredDesign | None  # only if the front is empty
+    reason: str | None  # why the front is empty, or why the search ended early
+    nearest: ScoredDesign | None  # the design closest to the range, if the front is empty
     history: tuple[Snapshot, ...] = ()
 
     def choose(
@@ -68,14 +58,17 @@ class Result:
         budget: float | None = None,
         margin: float = 0.0,
     ) -> ScoredDesign:
-        """One design: by TOPSIS `weights` (reliability, cost) or "entropy", the cheapest that
-        reaches a `target` reliability, or the most reliable within a `budget`.
+        """Return one design of the front, chosen by weights, by a target or by a budget.
 
-        With none of them, the weights are equal. With a `margin` such as 0.02, designs count by
-        their reliability at that much more demand; the answer is still a design of this front, with
-        its figures at the case's own demand. Raises NoDesignError if no design fits.
+        `weights` are TOPSIS weights (reliability, cost), or "entropy". `target` picks the cheapest
+        design with at least that reliability. `budget` picks the most reliable design that costs at
+        most that much. With none of them, the weights are equal.
+
+        With a `margin` such as 0.02, designs are judged by their reliability at that much more
+        demand. The answer is still a design of this front, with its figures at the case's own
+        demand. Raises NoDesignError if no design fits.
         """
-        return self.front[self._choice(weights, target, budget, margin).place]
+        return self.front[self._choice(weights, target, budget, margin).position]
 
     def _choice(
         self,
@@ -105,83 +98,45 @@ class Result:
         return float(self.settings.get("min_reliability", 0))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the front on a scale of nines, with its proven part and its compromises marked."""
+        """Draw the front, and mark its proven part and its compromises. Return the axes.
+
+        The reliability axis is logarithmic in 1 - R, so 0.9, 0.99 and 0.999 are evenly spaced.
+        """
         if ax is None:
             from matplotlib import pyplot
 
             ax = pyplot.subplots(layout="constrained")[1]
         figures = np.array([(d.cost, d.unreliability) for d in self.front]).reshape(-1, 2)
         draw_front(ax, figures[:, 0], figures[:, 1], self._proven, self.compromises)
-        ax.set_title(literal(self.case.name))
+        ax.set_title(escape_mathtext(self.case.name))
         return ax
 
     def to_frame(self, *, stations: bool = False) -> Any:
-        """The front as a pandas DataFrame; with `stations`, each gets a column of its machines."""
+        """Return the front as a pandas DataFrame, with a row for each design.
+
+        With `stations`, there is also a column for each station, which lists its machines.
+        """
         try:
             import pandas
         except ImportError:
             raise ImportError("to_frame needs pandas; pip install pandas") from None
-        heads, *rows = self._rows(stations=stations)
+        heads, *rows = front_rows(self.case, self.front, self.compromises, self._proven, stations)
         return pandas.DataFrame(rows, columns=heads)
 
     def _repr_html_(self) -> str:
-        name, plant, front = self.case.name, plant_of(self.case), self.front
-        if not front:
-            return summary_html(name, [f"{plant}. The front is empty: {self.reason}."], [])
-        marked = [(f"weights {c._label}", c.index) for c in self.compromises]
-        marked = [("cheapest", 0), *marked, ("most reliable", len(front) - 1)]
-        places = [index for _, index in marked]
-        headrooms = dict(zip(places, self._advice.headrooms(places), strict=True))
-        rows = [
-            (
-                label,
-                *figures_of(front[index])[:2],
-                headroom_in_words(headrooms[index]),
-                self._status(index),
-                bill_in_words(self.case, bill_of(self.case, front[index])),
-            )
-            for label, index in sorted(marked, key=lambda row: row[1])
-        ]
-        run = f"{plant}. {plural(len(front), 'design')} by {self.method} in {self.time:.1f} s."
-        read = [note.text for note in self.case.account if note.level == "warning"]
-        sentences = [run, self._proof_in_words(), *self._remarks(), *self._thin(), *read]
-        return summary_html(name, sentences, rows)
-
-    def _rows(self, *, stations: bool) -> Iterator[list[object]]:
-        """The heads of the columns, then a row for each design."""
-        case, today = self.case, as_installed(self.case)
-        places = [f"line {n + 1}: {name}" for n in range(case.lines) for name in case.processes]
-        site = ["lines"] * numbered(case).has_rules
-        site += ["kept", "retired", "bought", "reliability as installed"] * bool(today)
-        site += [f"{name} used" for name in case.limits or ()]
-        heads = ["cost", "reliability", "unreliability", "status", "compromise", *site]
-        yield [*heads, *places * stations]
-        cells: dict[bytes, list[str]] = {}
-        for index, design in enumerate(self.front):
-            row: list[object] = [design.cost, design.reliability, design.unreliability]
-            row += [self._status(index), self._recommended_for(index)]
-            if site:
-                bill = bill_of(case, design)
-                row += [
-                    bill.lines,
-                    *([*bill.machines.values(), today.reliability] if today else []),
-                ]
-                row += [use.used for use in bill.uses]
-            if stations:
-                lines = [[""] * len(case.processes)] * case.lines
-                for kind in kinds_of(case, design):
-                    if kind.key not in cells:
-                        cells[kind.key] = list(map(str, stations_of(case, design, kind.lines[0])))
-                    for line in kind.lines:
-                        lines[line] = cells[kind.key]
-                row += [cell for line in lines for cell in line]
-            yield row
+        if not self.front:
+            return summary_html(self.case, f"The front is empty: {self.reason}.")
+        table = summary_table(self.case, self.front, self.compromises, self._proven, self._advice)
+        run = f"{plural(len(self.front), 'design')} by {self.method} in {self.time:.1f} s."
+        notes = [self._proof_in_words(), *self._remarks(), *self._headroom_warnings()]
+        notes += [note.text for note in self.case.account if note.level == "warning"]
+        return summary_html(self.case, run, *notes) + table
 
     def _recommended(self) -> list[ScoredDesign]:
         return [self.front[item.index] for item in self.compromises]
 
-    def _thin(self) -> list[str]:
-        """A sentence for each recommended design with little headroom."""
+    def _headroom_warnings(self) -> list[str]:
+        """Return a warning for each recommended design that has little headroom."""
         return self._advice.warnings(item.index for item in self.compromises)
 
     def _remarks(self) -> list[str]:
@@ -189,17 +144,10 @@ class Result:
 
     @property
     def _proven(self) -> int:
-        """How many designs, from the cheap end, are proven."""
+        """The number of designs that are proven optimal. They are the cheapest of the front."""
         if self.proven_up_to is None:
             return 0
         return bisect_right(self.front, self.proven_up_to, key=attrgetter("cost"))
-
-    def _status(self, index: int) -> str:
-        return "proven" if index < self._proven else "best found"
-
-    def _recommended_for(self, index: int) -> str:
-        weights = [item.weights for item in self.compromises if item.index == index]
-        return "; ".join(f"reliability {r:.3g}, cost {c:.3g}" for r, c in weights)
 
     def _proof_in_words(self) -> str:
         rest = len(self.front) - self._proven

@@ -30,11 +30,12 @@ def test_a_bill_adds_up_to_the_brute_force_cost(seed):
     assert bought == exact_site.bought(case, stations).total()
     assert kept + bought == design.count.sum()
     assert kept + retired == (case.installed.count.sum() if case.installed else 0)
+    assert [use.name for use in bill.uses] == list(case.limits or ())
     for use in bill.uses:
         assert use.used == float(exact_site.use(case, stations, use.name))
 
 
-def test_every_output_of_an_upgrade_tells_what_changes(cli, tmp_path):
+def test_every_output_of_an_upgrade_shows_what_changes(cli, tmp_path):
     flags = ["--demand", 7000, "--limit", "cost=9000", "--method", "local", "--iterations", 2]
     shown = cli("solve", "solar-upgrade", *flags, "--out", tmp_path).out
     result = mfsn.load_result(tmp_path / "result.json")

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import mfsn
-from mfsn.report import _reasons
+from mfsn.report import _diagnostics
 from tests.support.plants import press
 from tests.support.studies import QUICK
 
@@ -26,7 +26,10 @@ def browser():
 
 @pytest.fixture
 def show(browser, tmp_path):
-    """Opens a result, or else the page that is there. Any error or request fails the test."""
+    """Give a function that opens the page of a result, or the existing page if it gets none.
+
+    Any script error or network request fails the test.
+    """
     page, faults = browser.new_page(offline=True), []
     page.on("pageerror", faults.append)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -48,7 +51,7 @@ def chosen(page):
 
 
 def dots(page, kind):
-    """Where they are in the window."""
+    """Return the window coordinates of the dots of this class in the plot of the front."""
     return page.locator(f"#front path.{kind}").evaluate(
         """path => [...path.getAttribute("d").matchAll(/M(\\S+) ([^h]+)/g)]
             .map(([, x, y]) => new DOMPoint(x, y).matrixTransform(path.getScreenCTM()))
@@ -118,7 +121,7 @@ def test_a_drag_zooms(show, solar_result):
 @pytest.mark.parametrize("large", [False, True])
 def test_a_margin_agrees_with_choose(show, solar_result, cli, tmp_path, monkeypatch, large):
     if large:
-        monkeypatch.setattr(_reasons, "_SECONDS", 1)
+        monkeypatch.setattr(_diagnostics, "_SECONDS", 1)
     page = show(solar_result)
     mfsn.save_result(solar_result, tmp_path / "result.json")
     for margin in [2] if large else [1, 10]:
@@ -133,10 +136,10 @@ def test_a_margin_agrees_with_choose(show, solar_result, cli, tmp_path, monkeypa
             answer = json.loads(run.out)
             assert chosen(page) == answer["index"]
             assert page.is_visible("#thin") == ("holding" in answer)
-        assert page.inner_text("#caveat code").count(f"--demand {5000 + 50 * margin} ")
+        assert f"--demand {5000 + 50 * margin} " in page.inner_text("#caveat code")
 
 
-def test_a_thin_headroom_leads_to_the_design_that_holds(show):
+def test_a_thin_headroom_leads_to_a_robust_alternative(show):
     records = [record.design for record in mfsn.load_records("solar")]
     result = mfsn.solve(mfsn.load_case("solar"), "local", iterations=2, start=records)
     page = show(result)
@@ -148,7 +151,7 @@ def test_a_thin_headroom_leads_to_the_design_that_holds(show):
     assert result.front[chosen(page)] == holding
 
 
-def test_the_reasons_are_those_of_explain(show):
+def test_the_diagnostics_agree_with_explain(show):
     result = mfsn.solve(mfsn.load_case("solar-upgrade"), "local", iterations=1)
     page = show(result)
     assert len(set(map(round, (y for _, y in dots(page, "lines"))))) == 2
@@ -182,24 +185,17 @@ def test_the_reasons_are_those_of_explain(show):
     assert not page.is_visible("#comparison")
 
 
-def test_a_large_front_gives_the_command_for_the_other_reasons(
+def test_a_large_front_gives_the_command_for_omitted_diagnostics(
     show, solar_result, cli, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(_reasons, "_SECONDS", 1)
+    monkeypatch.setattr(_diagnostics, "_SECONDS", 1)
     monkeypatch.chdir(tmp_path)
     mfsn.save_result(solar_result, "result.json")
     page = show(solar_result)
-    assert [page.is_visible(part) for part in ("#demand", "#quotes", "#more")] == [
-        True,
-        True,
-        False,
-    ]
+    parts = ("#demand", "#quotes", "#more")
+    assert list(filter(page.is_visible, parts)) == ["#demand", "#quotes"]
     page.fill("#target", "0.999")
-    assert [page.is_visible(part) for part in ("#demand", "#quotes", "#more")] == [
-        False,
-        False,
-        True,
-    ]
+    assert list(filter(page.is_visible, parts)) == ["#more"]
     choose, evaluate = map(shlex.split, page.locator("#more code").all_inner_texts())
     (tmp_path / choose[-1]).write_text(cli(*choose[1:-2]).out)
     why = json.loads(cli(*evaluate[1:], "--json").out)

@@ -1,10 +1,10 @@
 // Axes in SVG. A plotting library would take longer to start than the whole page does.
 const LEFT = 86, RIGHT = 14; // pixels beside a panel
 
-// Enough digits to tell chances near 1 apart, as the terminal shows them.
-function chance(missed) {
-  if (missed > 0.9999 && missed < 1) return (1 - missed).toExponential(3);
-  return (1 - missed).toFixed(Math.min(15, Math.max(6, missed ? 2 - Math.floor(Math.log10(missed)) : 0)));
+// Formats 1 - risk as the terminal does, with enough digits to tell values near 1 apart.
+function reliabilityText(risk) {
+  if (risk > 0.9999 && risk < 1) return (1 - risk).toExponential(3);
+  return (1 - risk).toFixed(Math.min(15, Math.max(6, risk ? 2 - Math.floor(Math.log10(risk)) : 0)));
 }
 
 function roundTicks([low, high], most, leastStep = 0) {
@@ -18,22 +18,22 @@ function roundTicks([low, high], most, leastStep = 0) {
   return ticks;
 }
 
-// On the scale of nines, where 2 is 0.99: the roundest chances that leave each other room.
+// Returns ticks for an axis of -log10(1 - R): the roundest probabilities whose labels fit.
 function ninesTicks([low, high], pixels) {
   const ticks = [];
-  const offer = (missed) => {
-    const height = -Math.log10(missed);
+  const addTick = (risk) => {
+    const height = -Math.log10(risk);
     const crowded = ticks.some(([at]) => (Math.abs(at - height) / (high - low)) * pixels < 30);
-    if (!(height >= low && height <= high && missed <= 1) || crowded) return;
-    ticks.push([height, missed < 1e-8 ? `1 − ${+missed.toPrecision(3)}` : `${+(1 - missed).toFixed(12)}`]);
+    if (!(height >= low && height <= high && risk <= 1) || crowded) return;
+    ticks.push([height, risk < 1e-8 ? `1 − ${+risk.toPrecision(3)}` : `${+(1 - risk).toFixed(12)}`]);
   };
   const digits = high - low > 3 ? [[1]] : [[1], [5], [2], [3, 4, 6, 7, 8, 9]];
   for (const times of digits) {
     for (let power = Math.max(0, Math.floor(low)); power <= Math.ceil(high); power++) {
-      for (const digit of times) offer(digit * 10 ** -power);
+      for (const digit of times) addTick(digit * 10 ** -power);
     }
   }
-  if (ticks.length < 3) for (const [missed] of roundTicks([10 ** -high, 10 ** -low], 6)) offer(missed);
+  if (ticks.length < 3) for (const [risk] of roundTicks([10 ** -high, 10 ** -low], 6)) addTick(risk);
   return ticks;
 }
 
@@ -43,8 +43,8 @@ function padded(values, share) {
   return [low - margin, high + margin];
 }
 
-// Empties a drawing, and gives its width. On paper it is scaled to the page.
-function blank(svg, height) {
+// Empties a drawing, and returns its width. In print, the drawing is scaled to the page.
+function clearDrawing(svg, height) {
   const width = Math.max(320, svg.parentElement.clientWidth);
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
@@ -55,7 +55,7 @@ function label(parent, text, attributes) {
   addShape(parent, "text", attributes).textContent = text;
 }
 
-// One panel of a drawing, with its grid. Its `layer` shows nothing outside the ranges.
+// Draws one panel with its grid. The returned `layer` is clipped to the ranges.
 function panel(svg, { width, top, height, xRange, yRange, xTicks, yTicks, xTitle, yTitle }) {
   const across = width - LEFT - RIGHT, bottom = top + height;
   const x = (value) => LEFT + (across * (value - xRange[0])) / (xRange[1] - xRange[0]);
@@ -79,7 +79,7 @@ function panel(svg, { width, top, height, xRange, yRange, xTicks, yTicks, xTitle
   return { x, y, valueAt, top, bottom, layer: addShape(svg, "svg", box) };
 }
 
-// Thousands of dots as one path, whose round ends draw them.
+// Draws dots as zero-length segments of one path, which is fast even for thousands of them.
 function dots(layer, points, attributes) {
   const d = points.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}h0`).join("");
   return addShape(layer, "path", { d, ...attributes });

@@ -1,7 +1,8 @@
-// The controls that choose a design. Each rule gives an index, or -1 with the reason as its title.
+// The controls that choose a design. Each rule returns an index and a title. If no design fits,
+// the index is -1 and the title says why.
 const margin = () => data.margins[byId("margin").value];
 const atMargin = () => (margin().words ? ` at ${margin().words} more demand` : "");
-let rule = byWeight; // the one in force
+let rule = byWeight; // the rule in force
 let lastShown = 0;
 
 function byWeight() {
@@ -10,15 +11,15 @@ function byWeight() {
   return { index, title: (index < 0 ? "No design can make the demand" : title) + atMargin() };
 }
 
-// 1 - chance for the decimal that was typed, so that a design that just reaches it counts.
+// Computes 1 - chance in decimal, so that rounding cannot reject a design exactly at the target.
 function complement(chance) {
   const decimals = /^0\.(\d+)$/.exec(String(chance))?.[1];
   if (!decimals) return 1 - chance;
   return Number(`${10n ** BigInt(decimals.length) - BigInt(decimals)}e-${decimals.length}`);
 }
 
-// The cheapest of the safest, among the first so many.
-function safest(end) {
+// Returns the most reliable of the first `end` designs, and the cheapest in a tie.
+function mostReliable(end) {
   const least = margin().odds.slice(0, end).reduce((a, b) => Math.min(a, b ?? Infinity), Infinity);
   return margin().words ? margin().odds.slice(0, end).findIndex((odds) => odds !== null && odds <= least * data.tie) : end - 1;
 }
@@ -29,14 +30,14 @@ function byTarget() {
   const goal = { target, odds: (complement(target) / target) * data.tie };
   const index = cheapestWithin(margin(), goal.odds);
   if (index >= 0) return { index, goal, title: `Cheapest to reach ${target}${atMargin()}` };
-  const best = chance(riskAt(margin().odds[safest(data.cost.length)] ?? null));
+  const best = reliabilityText(riskAt(margin().odds[mostReliable(data.cost.length)] ?? null));
   return { index, title: `No design reaches ${target}${atMargin()}; the most reliable has ${best}` };
 }
 
 function byBudget() {
   const budget = byId("budget").valueAsNumber, end = data.cost.findLastIndex((cost) => cost <= budget) + 1;
   if (!end) return { index: -1, title: `No design is within that budget; the cheapest costs ${data.words[0][0]}` };
-  const index = safest(end), title = index < 0 ? "No design can make the demand" : "Most reliable";
+  const index = mostReliable(end), title = index < 0 ? "No design can make the demand" : "Most reliable";
   return { index, title: `${title} within ${money(budget)}${atMargin()}` };
 }
 
@@ -55,14 +56,14 @@ function show() {
   if (index < 0) return;
   lastShown = index;
   showDesign(index, index < data.proven ? "proven optimal" : "best found");
-  showReasons(index, view.pinned, goal);
+  showDiagnostics(index, view.pinned, goal);
 }
 
 function showCaveat(index, byHand) {
   const { words, odds, caveat } = margin(), note = byId("caveat");
   note.hidden = !words;
   if (!words) return;
-  const there = index < 0 ? "" : `At ${words} more demand its reliability is ${chance(riskAt(odds[index]))}. `;
+  const there = index < 0 ? "" : `At ${words} more demand its reliability is ${reliabilityText(riskAt(odds[index]))}. `;
   const search = "To search for that demand:";
   note.querySelector("span").textContent = there + (index < 0 || byHand ? search : caveat[0]);
   note.querySelector("code").textContent = caveat[1];

@@ -73,11 +73,11 @@ function drawLines(body, layout) {
   }
 }
 
-function drawShoppingList(body, bill) {
+function fill(body, rows) {
   body.replaceChildren();
-  for (const number of bill) {
+  for (const cells of rows) {
     const row = add(body, "tr");
-    for (const cell of data.billRows[number]) add(row, "td", cell);
+    for (const cell of cells) add(row, "td", cell);
   }
 }
 
@@ -86,7 +86,7 @@ function showDesign(index, status) {
   ["cost", "reliability", "unreliability", "status"].forEach((id, i) => (byId(id).textContent = words[i]));
   byId("summary").textContent = data.summaries[index];
   drawLines(byId("plant").tBodies[0], data.designs[index]);
-  drawShoppingList(byId("shopping").tBodies[0], data.bills[index]);
+  fill(byId("shopping").tBodies[0], data.bills[index].map((row) => data.billRows[row]));
 }
 
 drawPlantHead(byId("plant"));

@@ -8,10 +8,10 @@ const view = { zoom: null, chosen: -1, pinned: -1, panel: null };
 const placeOf = (index) => [view.panel.x(data.cost[index]), view.panel.y(data.nines[index])];
 
 function drawFront() {
-  const height = 340, strip = linesVary ? 90 : 0, width = blank(plot, height + strip + 48);
+  const height = 340, strip = linesVary ? 90 : 0, width = clearDrawing(plot, height + strip + 48);
   const [xRange, yRange] = view.zoom ?? [padded(data.cost, 0.04), padded(data.nines, 0.06)];
   const shared = { width, xRange, xTicks: roundTicks(xRange, width / 130) };
-  // A design that cannot fail stands above the scale.
+  // A design that cannot fail is drawn above the scale.
   const perfect = data.margins[0].odds.at(-1) === 0 ? data.nines.at(-1) : Infinity;
   const yTicks = ninesTicks(yRange, height).filter(([at]) => at < perfect - 0.5);
   if (perfect >= yRange[0] && perfect <= yRange[1]) yTicks.push([perfect, "1"]);

@@ -1,7 +1,8 @@
-"""Why designs of a front are what they are, for the page and the workbook.
+"""Curves of reliability against demand, and sensitivities to quotes, for a result's reports.
 
-The recommended ones get every reason, and the others what a few seconds allow. That is judged by
-the plant's size and never by the clock, so a result always gives the same report.
+The recommended designs always get both. The other designs get them if that takes only a few
+seconds. The time is estimated from the plant's size and never measured, so that a result always
+gives the same report.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,24 +24,26 @@ from ..reliability._sensitivity import Sensitivity, sensitivities
 from ..result._result import Result
 
 PERCENTS = (75, 80, 85, *range(90, 116), 120, 125, 130, 140)  # of the demand, along a curve
-_MARGINS = (0.01, THIN, 0.05, 0.1)  # each is among those
-_QUOTES = 5
-# About the seconds of an evaluation, for each station and each unit of demand that it tells apart.
+_MARGINS = (0.01, THIN, 0.05, 0.1)  # Each must correspond to one of PERCENTS.
+_MAX_QUOTES = 5
+# An evaluation takes about _SECONDS for each station and each unit of demand, counting at most
+# _UNITS_PER_LINE units for each line.
 _SECONDS, _UNITS_PER_LINE = 1e-10, 5000
-# A level of demand takes as long as so many stations, and a curve with its headroom has so many.
+# A level of demand takes as long as _STATIONS_PER_LEVEL stations. A curve with its headroom
+# evaluates about _DEMANDS_PER_CURVE demands.
 _STATIONS_PER_LEVEL, _DEMANDS_PER_CURVE = 3, 50
-_FOR_CURVES, _FOR_QUOTES = 15.0, 4.0  # seconds
+_MAX_CURVE_SECONDS, _MAX_QUOTE_SECONDS = 15.0, 4.0
 _STATIONS_AT_ONCE = 2**21
 
 
-class Curve(NamedTuple):
-    met: Floats  # at each of PERCENTS
-    missed: Floats
+class DemandCurve(NamedTuple):
+    reliability: Floats  # at each of PERCENTS
+    unreliability: Floats
     headroom: float
 
 
-class Reasons:
-    """Dictionaries are by a design's place in the front."""
+class Diagnostics:
+    """Computes the curves and sensitivities of a result, keyed by position in the front."""
 
     def __init__(self, result: Result) -> None:
         self._case, self._front, self._advice = result.case, result.front, result._advice
@@ -53,33 +56,34 @@ class Reasons:
 
     @property
     def demands(self) -> list[int]:
-        """The peak, at each of PERCENTS."""
+        """The peak demand, scaled by each of PERCENTS."""
         return [scaled(numbered(self._case).peak, Fraction(percent, 100)) for percent in PERCENTS]
 
-    def curves(self, places: Sequence[int], *, precise: bool) -> dict[int, Curve]:
-        """A design has none if the outputs around its demand are too many to tell apart.
+    def curves(self, positions: Sequence[int], *, precise: bool) -> dict[int, DemandCurve]:
+        """Return each design's reliability against demand, unless that exceeds a size limit.
 
-        Unless they are `precise`, chances far below a design's own lose their digits.
+        Unless `precise` is set, probabilities far below the design's own lose their precision.
         """
         factors = [Fraction(percent, 100) for percent in PERCENTS]
-        found: dict[int, Curve] = {}
-        for some, arrays, chances in self._in_parts(places):
-            smaller = chances.min(axis=0) * (not precise)
+        found: dict[int, DemandCurve] = {}
+        for batch, arrays, figures in self._in_batches(positions):
+            smaller = figures.min(axis=0) * (not precise)
             with suppress(TooLargeError):
                 rows = profile_of(self._case, *arrays, smaller, factors, available_cores())
-                found |= dict(zip(some, map(Curve, *rows[:2], rows[2].tolist()), strict=True))
+                curves = map(DemandCurve, *rows[:2], rows[2].tolist())
+                found |= zip(batch, curves, strict=True)
         return found
 
-    def quotes(self, places: Sequence[int]) -> dict[int, tuple[Sensitivity, ...]]:
+    def quotes(self, positions: Sequence[int]) -> dict[int, tuple[Sensitivity, ...]]:
         found: dict[int, tuple[Sensitivity, ...]] = {}
-        for some, arrays, chances in self._in_parts(places):
+        for batch, arrays, figures in self._in_batches(positions):
             with suppress(TooLargeError):
-                worst = sensitivities(self._case, *arrays, chances, available_cores(), _QUOTES)
-                found |= dict(zip(some, worst, strict=True))
+                worst = sensitivities(self._case, *arrays, figures, available_cores(), _MAX_QUOTES)
+                found |= zip(batch, worst, strict=True)
         return found
 
     @cached_property
-    def recommended_curves(self) -> dict[int, Curve]:
+    def recommended_curves(self) -> dict[int, DemandCurve]:
         return self.curves(self.recommended, precise=True)
 
     @cached_property
@@ -87,36 +91,40 @@ class Reasons:
         return self.quotes(self.recommended)
 
     @cached_property
-    def affordable_curves(self) -> dict[int, Curve]:
-        if self._curve_seconds > _FOR_CURVES:
+    def affordable_curves(self) -> dict[int, DemandCurve]:
+        if self._curve_seconds > _MAX_CURVE_SECONDS:
             return self.recommended_curves
         return self.curves(range(len(self._front)), precise=False)
 
     def affordable_quotes(self) -> dict[int, tuple[Sensitivity, ...]]:
-        if self._quote_seconds > _FOR_QUOTES:
+        if self._quote_seconds > _MAX_QUOTE_SECONDS:
             return self.recommended_quotes
         return self.quotes(range(len(self._front)))
 
     def margins(self) -> dict[float, Floats]:
-        """Rows of R and 1 - R for the whole front: at the margins in the curves, or else at one."""
+        """Return R and 1 - R of the whole front, as two rows, for each margin on the demand.
+
+        If some designs have no curve, only the margin THIN is evaluated.
+        """
         curves = self.affordable_curves
         if len(curves) == len(self._front):
-            table = np.array([curves[place][:2] for place in range(len(curves))]).transpose(2, 1, 0)
+            table = np.array([curves[i][:2] for i in range(len(curves))]).transpose(2, 1, 0)
             return {m: table[PERCENTS.index(int(100 * factor_of(m)))] for m in _MARGINS}
         with suppress(TooLargeError):
             raised = [choice.design for choice in self._advice.chooser(THIN).all()]
-            return {THIN: _chances(raised)}
+            return {THIN: probability_rows(raised)}
         return {}
 
-    def _in_parts(
-        self, places: Sequence[int]
+    def _in_batches(
+        self, positions: Sequence[int]
     ) -> Iterator[tuple[Sequence[int], tuple[Stations, Stations], Floats]]:
         size = max(1, _STATIONS_AT_ONCE // (self._case.lines * numbered(self._case).slots))
-        for start in range(0, len(places), size):
-            some = places[start : start + size]
-            designs = [self._front[place] for place in some]
-            yield some, arrays_of(self._case, designs), _chances(designs)
+        for start in range(0, len(positions), size):
+            batch = positions[start : start + size]
+            designs = [self._front[position] for position in batch]
+            yield batch, arrays_of(self._case, designs), probability_rows(designs)
 
 
-def _chances(designs: Sequence[ScoredDesign]) -> Floats:
+def probability_rows(designs: Sequence[ScoredDesign]) -> Floats:
+    """Return two rows: each design's R, and its 1 - R."""
     return np.array([(design.reliability, design.unreliability) for design in designs]).T

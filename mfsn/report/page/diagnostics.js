@@ -1,4 +1,5 @@
-// Why the chosen design is what it is, and how it differs from the pinned one.
+// The chosen design's headroom, demand curve and sensitivities, and its comparison with the pinned
+// design. A risk is a failure probability, 1 - R.
 const riskAt = (odds) => (odds === null ? 1 : odds / (1 + odds)); // null: it cannot make the demand
 const riskOf = (index) => riskAt(data.margins[0].odds[index]);
 const thinMargin = data.margins.find((margin) => margin.thin);
@@ -8,15 +9,7 @@ const costsMore = (index, other) => +(data.cost[index] - data.cost[other]).toPre
 const scientific = (risk) => risk.toExponential(2).replace(/e(.)(\d)$/, "e$10$2");
 const cheapestWithin = (margin, most) => margin.odds.findIndex((odds) => odds !== null && odds <= most);
 
-function fill(body, rows) {
-  body.replaceChildren();
-  for (const cells of rows) {
-    const row = add(body, "tr");
-    for (const cell of cells) add(row, "td", cell);
-  }
-}
-
-// Without a design's curve, the risk at the thin margin still tells on which side it lies.
+// For a design with no curve, its risk at the thin margin shows whether its headroom is below that.
 function headroomOf(index) {
   if (data.headrooms[index]) return { thin: data.headrooms[index][0] < data.thin, words: data.headrooms[index][1] };
   if (!thinMargin) return { thin: false, words: "unknown" };
@@ -44,14 +37,15 @@ function showHeadroom(index, goal) {
 }
 
 function drawCurve(index, pinned) {
-  const svg = byId("demand").querySelector("svg"), height = 210, width = blank(svg, height + 60);
+  const svg = byId("demand").querySelector("svg"), height = 210, width = clearDrawing(svg, height + 60);
   const now = data.demands.indexOf(data.peak), curve = data.curves[index];
-  // Far more nines than today's, and the demands past a sure miss, would only flatten the rest.
+  // Leave out risks far below the present one, and demands at which failure is almost certain,
+  // since they would flatten the rest of the curve.
   const top = Math.min(-Math.log10(curve[now] || 1e-9) + 2.5, 0.2 - Math.log10(Math.min(...curve) || 1e-12));
-  const heightOf = (missed) => Math.min(-Math.log10(missed), top + (missed ? 1 : -0.1));
-  const first = Math.min(now - 3, curve.findLastIndex((missed) => missed && heightOf(missed) > top));
-  const hopeless = curve.findIndex((missed) => missed > 0.999);
-  const last = hopeless < 0 ? curve.length - 1 : Math.max(hopeless, now + 5);
+  const heightOf = (risk) => Math.min(-Math.log10(risk), top + (risk ? 1 : -0.1));
+  const first = Math.min(now - 3, curve.findLastIndex((risk) => risk && heightOf(risk) > top));
+  const failing = curve.findIndex((risk) => risk > 0.999);
+  const last = failing < 0 ? curve.length - 1 : Math.max(failing, now + 5);
   const xRange = padded([data.demands[Math.max(first, 0)], data.demands[last]], 0.02), yRange = [-0.03 * top, top];
   const { x, y, layer, bottom } = panel(svg, {
     width, top: 20, height, xRange, yRange, xTicks: roundTicks(xRange, width / 100, 1),
@@ -63,7 +57,7 @@ function drawCurve(index, pinned) {
   label(svg, `demand ${money(data.peak)}`, { x: from - 4, y: 14, "text-anchor": "end" });
   label(svg, `headroom ${data.headrooms[index][1]}`, { x: from + 4, y: 14, class: "headroom" });
   for (const [which, name] of [[pinned, "pinned"], [index, "chosen"]]) {
-    const points = data.curves[which]?.map((missed, n) => [x(data.demands[n]), y(heightOf(missed))]);
+    const points = data.curves[which]?.map((risk, n) => [x(data.demands[n]), y(heightOf(risk))]);
     if (!points) continue;
     addShape(layer, "polyline", { class: `curve ${name}`, points: points.join(" ") });
     dots(layer, points, { class: `dots ${name}`, "stroke-width": 4.5 });
@@ -99,7 +93,7 @@ function showComparison(index, pinned) {
   fill(byId("changes").tBodies[0], rows.length ? rows : [["The same machines, in other places."]]);
 }
 
-function showReasons(index, pinned, goal) {
+function showDiagnostics(index, pinned, goal) {
   showHeadroom(index, goal);
   byId("demand").hidden = !data.curves[index];
   byId("quotes").hidden = !data.worstQuotes[index];

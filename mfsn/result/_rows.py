@@ -1,0 +1,56 @@
+"""A front as the rows of a table, for the CSV file, the workbook and the DataFrame."""
+
+from collections.abc import Iterator, Sequence
+
+from ..decision._compromise import Compromise
+from ..model._bill import bill_of
+from ..model._case import Case
+from ..model._design import ScoredDesign
+from ..model._layout import kinds_of, stations_of
+from ..model._numbered import numbered
+from ..reliability._remarks import as_installed
+
+
+def front_rows(
+    case: Case,
+    front: Sequence[ScoredDesign],
+    compromises: Sequence[Compromise],
+    proven: int,
+    with_stations: bool,
+) -> Iterator[list[object]]:
+    """Yield the column headings, then a row for each design. The first `proven` are proven."""
+    today = as_installed(case)
+    stations = [f"line {n + 1}: {name}" for n in range(case.lines) for name in case.processes]
+    site = ["lines"] * numbered(case).has_rules
+    site += ["kept", "retired", "bought", "reliability as installed"] * bool(today)
+    site += [f"{name} used" for name in case.limits or ()]
+    heads = ["cost", "reliability", "unreliability", "status", "compromise", *site]
+    yield [*heads, *stations * with_stations]
+    cells: dict[bytes, list[str]] = {}
+    for index, design in enumerate(front):
+        row: list[object] = [design.cost, design.reliability, design.unreliability]
+        row += [proof_status(index, proven), recommended_for(index, compromises)]
+        if site:
+            bill = bill_of(case, design)
+            row += [bill.lines, *([*bill.machines.values(), today.reliability] if today else [])]
+            row += [use.used for use in bill.uses]
+        if with_stations:
+            lines = [[""] * len(case.processes)] * case.lines
+            for kind in kinds_of(case, design):
+                if kind.key not in cells:
+                    cells[kind.key] = list(map(str, stations_of(case, design, kind.lines[0])))
+                for line in kind.lines:
+                    lines[line] = cells[kind.key]
+            row += [cell for line in lines for cell in line]
+        yield row
+
+
+def proof_status(index: int, proven: int) -> str:
+    """Return the status of a design in a front whose first `proven` designs are proven."""
+    return "proven" if index < proven else "best found"
+
+
+def recommended_for(index: int, compromises: Sequence[Compromise]) -> str:
+    """Describe the weights for which this design is the compromise, or return an empty string."""
+    weights = [item.weights for item in compromises if item.index == index]
+    return "; ".join(f"reliability {r:.3g}, cost {c:.3g}" for r, c in weights)
