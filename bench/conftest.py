@@ -15,10 +15,11 @@ def report():
 
 
 @pytest.fixture
-def race(benchmark):
-    """The least time of each contender. They take turns, so that noise falls on all alike.
+def time_in_turns(benchmark):
+    """Give a function that times several contenders, and returns the least time of each.
 
-    pytest-benchmark keeps the statistics of the first one.
+    They take turns, so that noise affects all alike. pytest-benchmark keeps the statistics of the
+    first one.
     """
 
     def run(contenders, rounds=7):

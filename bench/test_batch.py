@@ -1,10 +1,10 @@
-"""What the batch runner adds to its runs."""
+"""The overhead of the batch runner."""
 
 import json
 import time
 
 import mfsn
-from bench.apart import apart, peak_megabytes
+from bench.isolation import peak_megabytes, run_isolated
 from bench.units import duration
 from tests.support.studies import TINY
 
@@ -13,7 +13,10 @@ ONE_SECOND = {"cases": "solar", "methods": "nsga2", "iterations": 1500}
 
 
 def timed(study, folder, jobs):
-    """Marks of time, processor time and peak memory: at the start, after each run, at the end."""
+    """Run a batch, and return samples of wall time, processor time and peak memory.
+
+    They are taken at the start, after each run (or each 1,000 in a large batch), and at the end.
+    """
     marks = []
 
     def mark(tally=None):
@@ -30,7 +33,7 @@ def test_throughput_and_overhead(report, tmp_path):
     walls = {}
     for jobs in (1, 2):
         folder = tmp_path / str(jobs)
-        marks = apart(timed, ONE_SECOND | {"trials": RUNS}, folder, jobs)
+        marks = run_isolated(timed, ONE_SECOND | {"trials": RUNS}, folder, jobs)
         walls[jobs] = wall = marks[-2][0] - marks[0][0]
         idle = (jobs - 1) * (marks[-2][0] - marks[-3][0])  # while the last run finishes
         solving = sum(json.loads(path.read_bytes())["time"] for path in folder.glob("runs/*"))
@@ -52,8 +55,8 @@ def test_throughput_and_overhead(report, tmp_path):
 
 def test_many_tiny_runs(report, tmp_path):
     study = {"cases": TINY, "methods": "nsga2", "trials": 10_000, "iterations": 1, "population": 8}
-    start, _, first, *_, last, end = apart(timed, study, tmp_path, 2)
-    again = apart(timed, study, tmp_path, 2)
+    start, _, first, *_, last, end = run_isolated(timed, study, tmp_path, 2)
+    again = run_isolated(timed, study, tmp_path, 2)
     report(
         "10,000 tiny runs on two processes",
         {

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import mfsn
-from bench.apart import apart, peak_megabytes
+from bench.baselines import block_diagram, dense
+from bench.isolation import peak_megabytes, run_isolated
 from bench.plots import panels
-from bench.rivals import block_diagram, dense
 from bench.units import duration, significant
 from tests.support.data import plant
 from tests.support.peers import unreliability_by_relibmss
@@ -24,7 +24,7 @@ PLANTS = {
     "plant-30x15": 80,
     "plant-100x20": 16,
 }
-PATIENCE = 10  # seconds for one design
+TIMEOUT = 10  # seconds for one design
 
 
 @cache
@@ -34,7 +34,11 @@ def case_of(name):
 
 @cache
 def designs(name, kind):
-    """A front's designs are lopsided. Even ones give each line the same share, and some spares."""
+    """Return a population of designs from a front, or of "even" designs.
+
+    The lines of a front's designs differ widely in size. In an even design, each line has the same
+    share of the demand, and some spare capacity.
+    """
     case, size, rng = case_of(name), PLANTS[name], np.random.default_rng(0)
     if kind == "even":
         return even_designs(case, size)
@@ -54,11 +58,11 @@ def even_designs(case, size):
 
 @pytest.mark.parametrize("kind", ["front", "even"])
 @pytest.mark.parametrize("name", PLANTS)
-def test_against_the_compiled_baseline(race, report, name, kind):
+def test_against_the_compiled_baseline(time_in_turns, report, name, kind):
     case, population = case_of(name), designs(name, kind)
     ours, baseline = partial(mfsn.evaluate, case, *population), dense.compiled(case, *population)
     np.testing.assert_allclose(ours().unreliability, baseline(), rtol=1e-7, atol=1e-14)
-    times = race({"mfsn": ours, "C++": baseline}, rounds=15 if case.lines < 3 else 3)
+    times = time_in_turns({"mfsn": ours, "C++": baseline}, rounds=15 if case.lines < 3 else 3)
     row = {key: duration(value / PLANTS[name]) for key, value in times.items()}
     report(
         "Time for a design on one thread",
@@ -69,12 +73,14 @@ def test_against_the_compiled_baseline(race, report, name, kind):
 
 
 @pytest.mark.parametrize("name", PLANTS)
-def test_two_threads(race, report, name):
+def test_two_threads(time_in_turns, report, name):
     population = (np.tile(array, (3, 1, 1)) for array in designs(name, "even"))
     one = partial(mfsn.evaluate, case_of(name), *population)
     with ThreadPoolExecutor(2) as pool:
         twice = lambda: list(pool.map(lambda _: one(), range(2)))  # noqa: E731
-        times = race({"two": partial(one, threads=2), "one": one, "twice": twice}, rounds=12)
+        times = time_in_turns(
+            {"two": partial(one, threads=2), "one": one, "twice": twice}, rounds=12
+        )
     speed_up, machine = times["one"] / times["two"], 2 * times["one"] / times["twice"]
     report(
         "Speed-up on two threads",
@@ -83,7 +89,7 @@ def test_two_threads(race, report, name):
 
 
 def timed(function, *arguments):
-    """The least time of a few calls, and the value."""
+    """Call the function a few times, and return the least time and the function's value."""
     times = []
     while len(times) < 50 and sum(times) < 0.3:
         started = time.perf_counter()
@@ -104,33 +110,33 @@ def test_against_peers(report):
     for name in PLANTS:
         case, design = case_of(name), [array[0] for array in designs(name, "even")]
         lines = dense.stations(case, *design)
-        seconds, truth = timed(by_engine, case, *design, "convolution")
+        seconds, expected = timed(by_engine, case, *design, "convolution")
         row, gap = {"plant": name, "convolution": duration(seconds)}, 0
         series.setdefault("convolution", []).append((case.lines, seconds))
-        for rival, call in {
+        for peer, call in {
             "RSDP": (by_engine, case, *design, "rsdp"),
             "NumPy": (dense.in_numpy, lines, case.demand),
             "relibmss": (unreliability_by_relibmss, lines, case.demand),
             "repyability": (block_diagram.unreliability, lines, case.demand),
         }.items():
-            outcome = apart(timed, *call, patience=PATIENCE)
+            outcome = run_isolated(timed, *call, timeout=TIMEOUT)
             if outcome is None:
-                row[rival] = f"over {PATIENCE} s"
+                row[peer] = f"over {TIMEOUT} s"
             elif outcome[1] is None:
-                row[rival] = f"refused in {duration(outcome[0])}"
+                row[peer] = f"refused in {duration(outcome[0])}"
             else:
-                row[rival], gap = duration(outcome[0]), max(gap, abs(outcome[1] - truth))
-                series.setdefault(rival, []).append((case.lines, outcome[0]))
+                row[peer], gap = duration(outcome[0]), max(gap, abs(outcome[1] - expected))
+                series.setdefault(peer, []).append((case.lines, outcome[0]))
         assert gap < 1e-11
         report("Time for one call on one design", row | {"largest difference": f"{gap:.0e}"})
     with panels("peers", 1, width=6) as (panel,):
-        for rival, points in series.items():
-            panel.loglog(*zip(*points, strict=True), "o-", label=rival)
+        for peer, points in series.items():
+            panel.loglog(*zip(*points, strict=True), "o-", label=peer)
         panel.set(xlabel="lines", ylabel="seconds for one design")
         panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def grown(lines=6, demand=None, population=10):
+def time_and_memory(lines=6, demand=None, population=10):
     case = mfsn.generate_case(lines, 10, demand=demand)
     arrays = even_designs(case, population)
     before = peak_megabytes()
@@ -143,7 +149,7 @@ def test_growth(report):
     with panels("growth", 3) as row:
         for panel, (axis, powers) in zip(row, axes.items(), strict=True):
             sizes = [10**power for power in powers]
-            outcomes = [apart(partial(grown, **{axis: size})) for size in sizes]
+            outcomes = [run_isolated(partial(time_and_memory, **{axis: size})) for size in sizes]
             for size, (seconds, memory) in zip(sizes, outcomes, strict=True):
                 figures = {"time": duration(seconds), "added memory": f"{memory:.0f} MB"}
                 report(

@@ -3,11 +3,11 @@
 import pytest
 
 import mfsn
-from bench.apart import apart, peak_megabytes
+from bench.isolation import peak_megabytes, run_isolated
 from bench.units import duration
 from tests.support.data import figures, plant
 
-PATIENCE = 20  # seconds, where the question is how far a proof gets
+TIMEOUT = 20  # seconds, where the question is how far a proof gets
 _TWIN_RULES = ("room", "min_lines", "kinds", "line_cost", "line_reliability")
 
 
@@ -16,12 +16,12 @@ def proven(case, options):
 
 
 def row_of(case, **options):
-    result, memory = apart(proven, case, options)
-    sure = [design for design in result.front if design.cost <= (result.proven_up_to or -1)]
+    result, memory = run_isolated(proven, case, options)
+    optimal = [design for design in result.front if design.cost <= (result.proven_up_to or -1)]
     return result, {
         "time": duration(result.time),
-        "designs proven": f"{len(sure):,} of {len(result.front):,}",
-        "up to R": f"{sure[-1].reliability:.8f}" if sure else "",
+        "designs proven": f"{len(optimal):,} of {len(result.front):,}",
+        "up to R": f"{optimal[-1].reliability:.8f}" if optimal else "",
         "memory": f"{memory:.0f} MB",
     }
 
@@ -83,5 +83,5 @@ def test_one_line_of_20_processes(report, stock):
     "size", [(1, 40), (1, 80), (2, 8), (2, 10), (2, 14), (3, 4), (3, 6), (4, 3), (4, 5)], ids=str
 )
 def test_reach(report, size):
-    _, row = row_of(mfsn.generate_case(*size, stock=6), time_limit=PATIENCE)
-    report(f"Generated plants in {PATIENCE} s", {"lines": size[0], "processes": size[1]} | row)
+    _, row = row_of(mfsn.generate_case(*size, stock=6), time_limit=TIMEOUT)
+    report(f"Generated plants in {TIMEOUT} s", {"lines": size[0], "processes": size[1]} | row)

@@ -27,7 +27,7 @@ def timed():
 
 
 def design_of(case, kind):
-    """A front's design has few kinds of line. In an even one, all lines differ."""
+    """Return a design from a front, with few kinds of line, or an even one whose lines differ."""
     if kind == "front":
         design = mfsn.solve(case, "local", iterations=4).choose(target=0.99)
         return design.supplier, design.count
@@ -43,13 +43,13 @@ def test_explain_beside_the_release(report, lines, processes, kind):
     supplier, count = (a.tolist() for a in design_of(mfsn.generate_case(lines, processes), kind))
     code = EXPLAIN.format(lines=lines, processes=processes, supplier=supplier, count=count)
     (then, (old, old_curve)), (now, (new, curve)) = side_by_side(code, rounds=1)
-    apart = max(
+    difference = max(
         abs(old.get(key, 0) - new.get(key, 0)) / max(1, abs(old.get(key, 0))) for key in old | new
     )
-    assert apart < 1e-9
+    assert difference < 1e-9
     assert curve == pytest.approx(old_curve, rel=1e-9, abs=1e-250)
     row = {"lines": lines, "design": kind, "release": duration(then), "now": duration(now)}
-    row |= {"ratio": significant(then / now), "gains differ by": f"{apart:.0e}"}
+    row |= {"ratio": significant(then / now), "gains differ by": f"{difference:.0e}"}
     report("explain beside the release, on one thread", row)
 
 

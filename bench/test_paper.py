@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from bench.rivals import paper
+from bench.baselines import paper
 from bench.units import duration, significant
 
 SAMPLE = 20  # designs that the slow route scores
@@ -25,7 +25,7 @@ def population(case, kind, size):
 @pytest.mark.parametrize("size", [100, 1000])
 @pytest.mark.parametrize("kind", ["random", "front"])
 @pytest.mark.parametrize("engine", ["convolution", "rsdp"])
-def test_against_the_papers_steps(race, report, engine, kind, size):
+def test_against_the_papers_steps(time_in_turns, report, engine, kind, size):
     case = mfsn.load_case("solar")
     supplier, count = population(case, kind, size)
 
@@ -36,7 +36,7 @@ def test_against_the_papers_steps(race, report, engine, kind, size):
         return mfsn.evaluate(case, supplier, count, engine).reliability
 
     assert compiled()[:SAMPLE] == pytest.approx(literally(), abs=1e-12)
-    times = race({"mfsn": compiled, "python": literally})
+    times = time_in_turns({"mfsn": compiled, "python": literally})
     ours, theirs = times["mfsn"] / size, times["python"] / SAMPLE
     row = {"engine": engine, "population": f"{size} {kind}", "mfsn": duration(ours)}
     report(

@@ -6,7 +6,7 @@ from statistics import median
 import pytest
 
 import mfsn
-from bench.rivals.allocator import best_reliability
+from bench.baselines.allocator import best_reliability
 from bench.units import duration
 from tests.support.data import figures, plant
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from bench.rivals import paper
+from bench.baselines import paper
 from bench.units import duration, significant
 from tests.support import exact
 from tests.support.data import plant
@@ -15,7 +15,7 @@ ORDERINGS = ["lexicographic", "none", "length", "probability", "likeness"]
 
 
 def plant_patterns(size):
-    """The d-MCCPs of the random 4-line design whose number of them is nearest to `size`."""
+    """Return the d-MCCPs and station distributions of a 4-line design with about `size` d-MCCPs."""
     case, rng = plant("plant-4x10"), np.random.default_rng(size)
     designs = []
     for extra in np.linspace(0, 5, 300):
@@ -25,12 +25,16 @@ def plant_patterns(size):
         designs.append((len(mfsn.minimal_patterns(case, supplier, count)), supplier, count))
     _, supplier, count = min(designs, key=lambda design: abs(design[0] - size))
     lines = zip(supplier, count, strict=True)
-    pmfs = [list(map(float, law)) for line in lines for law in exact.station_laws(case, *line)]
+    pmfs = [
+        list(map(float, distribution))
+        for line in lines
+        for distribution in exact.station_laws(case, *line)
+    ]
     return mfsn.minimal_patterns(case, supplier, count).reshape(-1, 40), pmfs
 
 
 def level_set(size):
-    """A system that is no plant: random states of 9 four-state parts, all with the same sum."""
+    """Return a system that is not a plant: states of 9 four-state parts, all with the same sum."""
     rng = np.random.default_rng(size)
     states = np.indices([4] * 9).reshape(9, -1).T
     vectors = np.unique(rng.permutation(states[states.sum(axis=1) == 11])[:size], axis=0)
@@ -38,12 +42,14 @@ def level_set(size):
 
 
 @pytest.mark.parametrize("size", [100, 500, 2000])
-def test_against_python(race, report, size):
+def test_against_python(time_in_turns, report, size):
     vectors, pmfs = plant_patterns(size)
     ours = partial(mfsn.union_probability, vectors, pmfs, "none")
     theirs = partial(paper.union_probability, list(map(tuple, vectors.tolist())), pmfs)
     values = []
-    times = race({"mfsn": ours, "Python": lambda: values.append(theirs())}, 5 if size < 200 else 1)
+    times = time_in_turns(
+        {"mfsn": ours, "Python": lambda: values.append(theirs())}, 5 if size < 200 else 1
+    )
     assert ours() == pytest.approx(values[0], abs=1e-11)
     row = {"patterns": len(vectors)} | {name: duration(time) for name, time in times.items()}
     report("RSDP against Python", row | {"ratio": significant(times["Python"] / times["mfsn"])})
@@ -51,11 +57,11 @@ def test_against_python(race, report, size):
 
 @pytest.mark.parametrize("size", [100, 500, 2000])
 @pytest.mark.parametrize("system", [plant_patterns, level_set])
-def test_orderings(race, report, system, size):
+def test_orderings(time_in_turns, report, system, size):
     vectors, pmfs = system(size)
     vectors = np.random.default_rng(0).permutation(vectors)
     calls = {name: partial(mfsn.union_probability, vectors, pmfs, name) for name in ORDERINGS}
     assert np.ptp([call() for call in calls.values()]) < 1e-12
     row = {"system": system.__name__.replace("_", " "), "vectors": len(vectors)}
-    times = {name: duration(time) for name, time in race(calls, 3).items()}
+    times = {name: duration(time) for name, time in time_in_turns(calls, 3).items()}
     report("RSDP's orderings, on shuffled vectors", row | times)

@@ -8,18 +8,18 @@ import numpy as np
 import pytest
 
 import mfsn
-from bench.apart import apart
+from bench.isolation import run_isolated
 from bench.plots import panels
 from bench.traces import (
+    BASELINES,
     REFERENCE,
-    RIVALS,
     SEEDS,
     costs_at_targets,
     draw,
     excess,
     label_axes,
     summary,
-    traced,
+    traced_run,
 )
 from tests.support.data import excess_cost, plant
 
@@ -41,11 +41,11 @@ def test_excess_cost_over_time(report, figure):
     with panels(figure, len(SECONDS[figure]), width=2.6) as row:
         for panel, (name, seconds) in zip(row, SECONDS[figure].items(), strict=True):
             case, reference = plant(name), REFERENCE[name]
-            runs = [apart(traced, case, "local", seconds, seed) for seed in seeds]
+            runs = [run_isolated(traced_run, case, "local", seconds, seed) for seed in seeds]
             cells, middle = summary(runs, reference, seconds)
             draw(panel, middle, reference, "local")
-            for method, label in RIVALS.items():
-                run = apart(traced, case, method, seconds, 1)
+            for method, label in BASELINES.items():
+                run = run_isolated(traced_run, case, method, seconds, 1)
                 cells[label] = f"{excess(run[1][-1], reference):.2%}"
                 draw(panel, run, reference, label)
             report("Excess cost on two threads", {"plant": name} | cells)
@@ -64,7 +64,7 @@ def test_the_papers_settings_on_solar(report, method):
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         excess = list(pool.map(genetic_on_solar, [method] * 10, range(1, 11)))
     spread = {"median": f"{median(excess):.2%}", "range": f"{min(excess):.2%} to {max(excess):.2%}"}
-    report("Excess cost on solar in 10 s, 10 seeds", {"method": RIVALS[method]} | spread)
+    report("Excess cost on solar in 10 s, 10 seeds", {"method": BASELINES[method]} | spread)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import mfsn
-from bench.apart import apart
+from bench.isolation import run_isolated
 from bench.plots import panels
 from bench.traces import (
     REFERENCE,
@@ -22,7 +22,7 @@ from bench.traces import (
     excess,
     label_axes,
     summary,
-    traced,
+    traced_run,
 )
 from tests.support.data import plant, scaled
 
@@ -31,7 +31,9 @@ from tests.support.data import plant, scaled
     ("name", "kinds", "seconds"), [("site-30x15", 3, 20), ("site-100x20", 8, 60)]
 )
 def test_few_kinds(report, name, kinds, seconds):
-    runs = [apart(traced, plant(name, kinds=kinds), "local", seconds, seed) for seed in SEEDS]
+    runs = [
+        run_isolated(traced_run, plant(name, kinds=kinds), "local", seconds, seed) for seed in SEEDS
+    ]
     cells, _ = summary(runs, REFERENCE[name], seconds)
     report(
         "Few kinds, against a reference with any number", {"plant": name, "kinds": kinds} | cells
@@ -78,8 +80,8 @@ def test_the_price_of_standardising(report):
         row[0].set_ylabel("cost over the reference, %")
 
 
-def written(result):
-    """The designs, and the seconds that its result, page and workbook take to write."""
+def time_writing(result):
+    """Return the number of designs, and the time to write the result, page and workbook."""
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as name:
         mfsn.save_result(result, Path(name, "result.json"))
@@ -91,7 +93,10 @@ def written(result):
 def test_a_thousand_lines(report):
     small, reference = plant("site-100x20"), 10 * np.array(REFERENCE["site-100x20"])
     for seconds in (10, 60):
-        runs = [apart(traced, scaled(small, 10), "local", seconds, seed, written) for seed in SEEDS]
+        runs = [
+            run_isolated(traced_run, scaled(small, 10), "local", seconds, seed, time_writing)
+            for seed in SEEDS
+        ]
         cells, middle = summary(runs, reference, seconds)
         worst = sorted((run[1][-1] / reference - 1).max() for run in runs)
         cells["at the worst target"] = f"{median(worst):.3%} ({worst[0]:.3%} to {worst[-1]:.3%})"
@@ -101,8 +106,8 @@ def test_a_thousand_lines(report):
 
     offers = [replace(offer, stock=math.ceil(offer.stock / 10)) for offer in small.offers]
     tenth = replace(small, lines=10, demand=small.demand // 10, offers=offers)
-    runs = {"10 lines": apart(traced, tenth, "local", 20, 1)}
-    runs |= {"100 lines": apart(traced, small, "local", 60, 1), "1,000 lines": middle}
+    runs = {"10 lines": run_isolated(traced_run, tenth, "local", 20, 1)}
+    runs |= {"100 lines": run_isolated(traced_run, small, "local", 60, 1), "1,000 lines": middle}
     with panels("scale", 1, width=5) as (panel,):
         for label, run in runs.items():
             final = run[1][-1]

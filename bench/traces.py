@@ -1,4 +1,4 @@
-"""Runs of a search, with the front's costs at the reference's targets as time goes on."""
+"""Runs of a search that record, over time, the front's cost at each reference target."""
 
 import math
 from statistics import median
@@ -6,17 +6,17 @@ from statistics import median
 import numpy as np
 
 import mfsn
-from bench.apart import peak_megabytes
-from bench.rivals import pymoo_search
+from bench.baselines import pymoo_search
+from bench.isolation import peak_megabytes
 from tests.support.data import figures
 
-RIVALS = {"nsga2": "NSGA-II", "spea2": "SPEA2", "pymoo": "pymoo's NSGA-II"}
+BASELINES = {"nsga2": "NSGA-II", "spea2": "SPEA2", "pymoo": "pymoo's NSGA-II"}
 SEEDS = range(1, 4)
 REFERENCE = figures("reference/best-known")
 
 
 def costs_at_targets(front):
-    """Infinite where one is missed."""
+    """Return the least cost of reaching each target, or infinity where the front does not."""
     reached = np.searchsorted([design.reliability for design in front], REFERENCE["targets"])
     return np.array([*(design.cost for design in front), math.inf])[reached]
 
@@ -25,8 +25,8 @@ def excess(costs, reference):
     return np.where(np.isfinite(costs), costs / np.asarray(reference) - 1, 1).mean(axis=-1)
 
 
-def traced(case, method, seconds, seed, finish=None):
-    """Times, the costs at each, the peak memory, and what `finish` makes of the result."""
+def traced_run(case, method, seconds, seed, finish=None):
+    """Run a search. Return sample times, the costs at each, peak memory, and `finish(result)`."""
     times, costs = [], []
 
     def watch(time, front, last=False):
@@ -39,7 +39,7 @@ def traced(case, method, seconds, seed, finish=None):
     options = {"seed": seed, "time_limit": seconds, "threads": 2}
     if method == "pymoo":
         method = pymoo_search.nsga2(mutation)
-    elif method in RIVALS:
+    elif method in BASELINES:
         options |= {"initial": "constructed", "mutation": mutation}
     result = mfsn.solve(case, method, callback=lambda p: watch(p.time, p.front), **options)
     watch(result.time, result.front, last=True)
@@ -48,7 +48,7 @@ def traced(case, method, seconds, seed, finish=None):
 
 
 def summary(runs, reference, seconds):
-    """Cells for a table, and the median run."""
+    """Return the table cells that summarise the runs, and the median run."""
     runs = sorted(runs, key=lambda run: excess(run[1][-1], reference))
     final = [excess(run[1][-1], reference) for run in runs]
     cells = {"time": f"{seconds} s", "local": f"{median(final):.3%}"}

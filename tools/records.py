@@ -1,6 +1,6 @@
 """Improves the records of a bundled case: python -m tools.records NAME [RESULT ...]
 
-The results must be for that case. Their designs are scored again, and join those on record.
+The results must be for that case. Their designs are scored again, and merged with the records.
 """
 
 import gzip

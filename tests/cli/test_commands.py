@@ -12,7 +12,7 @@ DESIGN = DATA / "cases" / "solar-design.json"
 QUICK = ["--method", "nsga2", "--iterations", 30]
 
 
-def test_solve_shows_a_digest_and_writes_both_files(cli, tmp_path):
+def test_solve_prints_a_summary_and_writes_the_result_and_the_csv(cli, tmp_path):
     run = cli("solve", "solar", *QUICK, "--out", tmp_path / "new" / "run")
     assert run.status == 0
     for words in ("Front:", "0.8, 0.2", "0.5, 0.5", "0.2, 0.8", "Shopping list", "edge isolation"):
@@ -20,6 +20,7 @@ def test_solve_shows_a_digest_and_writes_both_files(cli, tmp_path):
     result = mfsn.load_result(tmp_path / "new" / "run" / "result.json")
     with (tmp_path / "new" / "run" / "front.csv").open(encoding="utf-8-sig") as file:
         rows = [(float(row["cost"]), float(row["reliability"])) for row in csv.DictReader(file)]
+    assert len(rows) > 1
     assert rows == [(design.cost, design.reliability) for design in result.front]
 
 
@@ -34,7 +35,7 @@ def test_options_reach_the_search(cli):
 
 
 @pytest.mark.parametrize("engine", ["convolution", "rsdp"])
-def test_evaluate(cli, engine):
+def test_evaluate_gives_the_known_figures_with_either_engine(cli, engine):
     found = json.loads(cli("evaluate", "solar", DESIGN, "--engine", engine, "--json").out)
     assert (found["cost"], round(found["reliability"], 9)) == (4002, 0.990810732)
     assert "cost 4,002, reliability 0.990811" in cli("evaluate", "solar", DESIGN).out
@@ -117,10 +118,11 @@ sys.exit(main(["solve", "solar", "--method=nsga2", "--time-limit=999", "--out", 
     assert run.returncode == 130
     result = mfsn.load_result(tmp_path / "result.json")
     assert result.stopped == "interrupted"
-    assert result.front
+    last = result.front[-1]
+    assert mfsn.evaluate(result.case, last.supplier, last.count).reliability == last.reliability
 
 
-def test_help_loads_nothing_heavy():
+def test_help_imports_no_large_library():
     run = python("""
 import sys
 from mfsn.cli._main import main

@@ -1,4 +1,4 @@
-"""`mfsn check`, where the account goes, and files and streams that are out of the ordinary."""
+"""`mfsn check`, the reporting of what was assumed in the input, and unusual files and streams."""
 
 import io
 import json
@@ -17,7 +17,7 @@ from tests.support.data import DATA
 from tests.support.plants import press
 
 AVERAGED = DATA / "tables" / "rows-average.csv"
-TOLD = "rows-average.csv: row 4 ('Average'): left out, as a summary of other rows"
+WARNING = "rows-average.csv: row 4 ('Average'): left out, as a summary of other rows"
 PLANT = ["--lines", 1, "--demand", 2000]
 
 
@@ -25,9 +25,9 @@ def test_check_shows_the_case_and_its_account(cli):
     run = cli("check", AVERAGED)
     assert (run.status, run.err) == (0, "")
     assert "a solve needs --lines and --demand" in run.out
-    assert f"warning: {TOLD}" in run.out
+    assert f"warning: {WARNING}" in run.out
     found = json.loads(cli("check", AVERAGED, "--lines", 2, "--json").out)
-    assert found["account"] == [{"level": "warning", "text": TOLD}]
+    assert found["account"] == [{"level": "warning", "text": WARNING}]
     assert (found["case"]["lines"], found["case"]["demand"], len(found["case"]["machines"])) == (
         2,
         None,
@@ -44,19 +44,21 @@ def test_check_shows_the_case_and_its_account(cli):
     assert cli("check", DATA / "tables" / "currency-column.csv").status == 2
 
 
-def test_whoever_gets_the_report_sees_what_was_assumed(cli, tmp_path):
+def test_every_report_shows_what_was_assumed(cli, tmp_path):
     run = cli("solve", AVERAGED, *PLANT, "--out", tmp_path)
-    assert f"Read with 1 warning, which `mfsn check` lists. {TOLD}" in run.out
-    assert [note.text for note in mfsn.load_result(tmp_path / "result.json").case.account] == [TOLD]
+    assert f"Read with 1 warning, which `mfsn check` lists. {WARNING}" in run.out
+    assert [note.text for note in mfsn.load_result(tmp_path / "result.json").case.account] == [
+        WARNING
+    ]
     assert cli("report", tmp_path).status == 0
     assert "left out, as a summary" in (tmp_path / "report.html").read_text()
     about = CalamineWorkbook.from_path(tmp_path / "report.xlsx").get_sheet_by_name("About")
-    assert ["input warning", TOLD] in about.to_python()
+    assert ["input warning", WARNING] in about.to_python()
 
 
 def test_the_stored_result_with_an_account_opens():
     result = mfsn.load_result(DATA / "formats" / "2" / "account-result.json")
-    assert [note.text for note in result.case.account] == [TOLD]
+    assert [note.text for note in result.case.account] == [WARNING]
 
 
 def test_a_study_runs_a_table_with_an_account(tmp_path, no_figures):
@@ -105,7 +107,10 @@ def test_a_closed_stream_does_not_lose_the_run(tmp_path, redirect):
         ["sh", "-c", command, sys.executable, AVERAGED, tmp_path], capture_output=True
     )
     assert (run.returncode, b"Traceback" in run.stderr) == (0, False)
-    assert mfsn.load_result(tmp_path / "result.json").front
+    with pytest.warns(InputWarning, match="summary"):
+        expected = mfsn.solve(mfsn.load_case(AVERAGED, lines=1, demand=2000)).front
+    assert len(expected) > 1
+    assert mfsn.load_result(tmp_path / "result.json").front == expected
 
 
 def test_a_closed_pipe_does_not_say_that_there_is_no_design():
@@ -125,12 +130,13 @@ def test_saving_keeps_links_and_permissions_and_takes_long_names(tiny, tmp_path)
     assert mfsn.load_case(target) == tiny
 
 
-def test_a_workbook_goes_on_past_its_last_row_and_tells_what_it_cuts(tmp_path, monkeypatch):
+def test_a_workbook_continues_on_further_sheets_and_warns_of_cut_text(tmp_path, monkeypatch):
     monkeypatch.setattr(_workbook, "_MOST_ROWS", 3)
     result = mfsn.solve(replace(press(), name="x" * 40_000))
     with pytest.warns(InputWarning, match="cuts the text"):
         mfsn.save_workbook(result, tmp_path / "report.xlsx")
     book = CalamineWorkbook.from_path(tmp_path / "report.xlsx")
+    assert "Front 2" in book.sheet_names
     sheets = (book.get_sheet_by_name(name) for name in book.sheet_names if name.startswith("Front"))
     assert [row[0] for sheet in sheets for row in sheet.to_python()[1:]] == [
         d.cost for d in result.front

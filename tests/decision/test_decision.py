@@ -45,12 +45,17 @@ def test_agrees_with_pymcdm(seed):
 
 
 @pytest.mark.parametrize(
-    ("matrix", "expected"),
-    [([[1, 2]], [1]), ([[1, 2], [1, 2]], [1, 1]), ([[0, 2], [0, 3]], [1, 0]), ([[0, 0]], [1])],
+    ("matrix", "closeness", "weights"),
+    [
+        ([[1, 2]], [1], [0.5, 0.5]),
+        ([[1, 2], [1, 2]], [1, 1], [0.5, 0.5]),
+        ([[0, 2], [0, 3]], [1, 0], [0, 1]),
+        ([[0, 0]], [1], [0.5, 0.5]),
+    ],
 )
-def test_degenerate_matrices_give_numbers(matrix, expected):
-    assert topsis(matrix, [0.5, 0.5], [True, False]).tolist() == expected
-    assert entropy_weights(matrix).sum() == 1
+def test_degenerate_matrices_give_numbers(matrix, closeness, weights):
+    assert topsis(matrix, [0.5, 0.5], [True, False]).tolist() == closeness
+    assert entropy_weights(matrix).tolist() == weights
 
 
 @given(arrays(float, st.tuples(st.integers(1, 6), st.just(3)), elements=st.floats(0, 1e300)))

@@ -1,5 +1,5 @@
-// The plain way to the same number: dense convolution cut off at the demand, in two halves that
-// one dot product joins. Built with -O3 -march=native when the benchmark runs.
+// A straightforward baseline: dense convolution, cut off at the demand, of two halves of the plant,
+// which one dot product joins. It is built with -O3 -march=native when the benchmark runs.
 #include <algorithm>
 #include <cstdint>
 #include <vector>
@@ -57,7 +57,7 @@ static void line_atoms(const Plant& p, const int64_t* supplier, const int64_t* c
     atoms.push_back({top, reach});
 }
 
-// The mass at each total below the demand, of the lines first .. end-1.
+// Computes the probability of each total output below the demand, for the lines first .. end-1.
 static void half(const Plant& p, const int64_t* supplier, const int64_t* count, int first, int end,
                  std::vector<double>& total) {
     static std::vector<Atom> atoms;
@@ -80,7 +80,7 @@ static double missed(const Plant& p, const int64_t* supplier, const int64_t* cou
     static std::vector<double> left, right;
     static std::vector<Atom> one, other;
     double sum = 0;
-    if (p.lines == 2) {  // each half is one line's few atoms, and needs no array
+    if (p.lines == 2) {  // each half is one line with few outputs, and needs no array
         line_atoms(p, supplier, count, one);
         line_atoms(p, supplier + p.processes, count + p.processes, other);
         for (Atom a : one)

@@ -7,16 +7,16 @@ from pathlib import Path
 _MOST_MEMORY = 8 * 2**30
 
 
-def apart(function, *arguments, patience=600):
-    """The function's result, or None if it runs out of time or memory."""
+def run_isolated(function, *arguments, timeout=600):
+    """Call the function in a new process. Return None if it runs out of time or memory."""
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_answer, args=(sender, function, arguments))
+    process = context.Process(target=_call_and_send, args=(sender, function, arguments))
     process.start()
     sender.close()
     try:
         receiver.recv()  # the imports are done
-        return receiver.recv() if receiver.poll(patience) else None
+        return receiver.recv() if receiver.poll(timeout) else None
     except EOFError:
         return None
     finally:
@@ -24,14 +24,14 @@ def apart(function, *arguments, patience=600):
         process.join()
 
 
-def _answer(sender, function, arguments):
+def _call_and_send(sender, function, arguments):
     resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
     sender.send(None)
     sender.send(function(*arguments))
 
 
 def peak_megabytes():
-    """Of this process. Linux's own ru_maxrss would count the parent's peak too."""
+    """Return this process's peak memory. On Linux, ru_maxrss would include the parent's peak."""
     status = Path("/proc/self/status")
     if not status.exists():
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

@@ -6,15 +6,15 @@ from repyability import RBD
 
 
 def unreliability(lines, demand):
-    """Each station is one block whose capacity has a level for each number of machines up."""
+    """Return 1 - R, with each station as a block with a capacity for each number of machines."""
     edges, capacity, works = [], {}, {}
     for j, line in enumerate(lines):
         before = ["in"]
-        for i, (output, law) in enumerate(line):
+        for i, (output, pmf) in enumerate(line):
             block, levels = f"{j}/{i}", {}
-            for level, chance in zip(output[1:].tolist(), law[1:], strict=True):
-                levels[level] = levels.get(level, 0) + chance / law[1:].sum()
-            capacity[block], works[block] = levels, law[1:].sum()
+            for level, chance in zip(output[1:].tolist(), pmf[1:], strict=True):
+                levels[level] = levels.get(level, 0) + chance / pmf[1:].sum()
+            capacity[block], works[block] = levels, pmf[1:].sum()
             edges += product(before, [block])
             before = [block]
         edges += product(before, ["out"])

@@ -32,7 +32,7 @@ def _library():
 
 
 def offer_arrays(case):
-    """Each process's first offer, and each offer's reliability, capacity and yield."""
+    """Return each process's first offer, and each offer's reliability, capacity and yield."""
     choices = list(map(len, case.suppliers))
     offers = [case.offer(process, n) for process, size in enumerate(choices) for n in range(size)]
     figures = [(offer.reliability, offer.capacity, offer.yield_rate) for offer in offers]
@@ -40,7 +40,7 @@ def offer_arrays(case):
 
 
 def compiled(case, supplier, count):
-    """A function that gives these designs' unreliabilities. All set-up is done here."""
+    """Do all the set-up, and return a function that computes these designs' unreliabilities."""
     most, function = int(count.max()), _library().unreliability
     side, (first_offer, reliability, capacity, passed) = np.arange(most + 2), offer_arrays(case)
     at_least = binom.sf(side - 1, side[:, None], reliability[:, None, None])
@@ -59,7 +59,10 @@ def compiled(case, supplier, count):
 
 
 def stations(case, supplier, count):
-    """For each line and station: the line's output with k machines up there, and the law of k."""
+    """Describe each station of each line by two arrays over k, its number of working machines.
+
+    They are the output that the station allows its line, and the probability of k.
+    """
     lines = []
     for suppliers, counts in zip(supplier, count, strict=True):
         load, line = mfsn.markov_chain(case, suppliers).load, []
@@ -74,11 +77,11 @@ def stations(case, supplier, count):
 
 
 def in_numpy(lines, demand):
-    """The unreliability, from the result of `stations`."""
+    """Return the unreliability of a design, given as the result of `stations`."""
 
     def add(total, line):
         outputs = np.unique(np.concatenate([output for output, _ in line]))
-        reach = np.prod([(output >= outputs[:, None]) @ law for output, law in line], axis=0)
+        reach = np.prod([(output >= outputs[:, None]) @ pmf for output, pmf in line], axis=0)
         after = np.zeros(min(demand, len(total) + outputs[reach > 0][-1]))
         for output, mass in zip(outputs, -np.diff(reach, append=0), strict=True):
             if mass > 0:

@@ -30,7 +30,7 @@ def reliability(case, supplier, count):
 
 
 def line_loads(case, offers):
-    """Eqs. 9 to 14: build the chain, and invert I - U."""
+    """Return the stations' loads by Eqs. 9 to 14: build the Markov chain, and invert I - U."""
     index, size = case.processes.index, len(offers)
     owner, moves = list(range(size)), [(i, i + 1, o.yield_rate) for i, o in enumerate(offers)]
     moves[-1] = (size - 1, -1, offers[-1].yield_rate)
@@ -49,7 +49,7 @@ def line_loads(case, offers):
 
 
 def union_probability(vectors, pmfs):
-    """RSDP, with non-minimal vectors dropped at each level."""
+    """Compute the probability of the union by RSDP, dropping non-minimal vectors at each level."""
     at_least = [[sum(pmf[s:]) for s in range(len(pmf))] for pmf in pmfs]
 
     def union(vectors):
