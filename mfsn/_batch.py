@@ -1,4 +1,4 @@
-"""`batch` and `analyse`, which join a study's runs to its tables and figures."""
+"""`batch` and `analyse`, which run a study and write its tables and figures."""
 
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -17,21 +17,25 @@ from .study._study import Job, Study
 from .study._study_file import load_study
 from .study.analysis._analysis import Analysis, tabulate
 from .study.running._folder import Folder
-from .study.running._pool import Pool, Processes
+from .study.running._pool import Pool, ProcessPool
 from .study.running._runner import Runner
 from .study.running.cluster._cluster import Cluster
 
-_MOST_JOBS = 100_000
+_MAX_JOBS = 100_000
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Of a study's `total` runs, those `kept` from before, `solved` now, and `failed` now."""
+    """The progress or outcome of a batch.
+
+    Of the study's `total` runs, `kept` were in the folder already, and this batch `solved` others.
+    `failed` maps the name of each run that failed in this batch to the cause.
+    """
 
     total: int
     kept: int
     solved: int = 0
-    failed: Mapping[str, str] = field(default_factory=dict)  # a run's name, and the cause
+    failed: Mapping[str, str] = field(default_factory=dict)
     _analysis: Analysis | None = field(default=None, repr=False, compare=False)
 
 
@@ -46,24 +50,24 @@ def batch(
     dry_run: bool = False,
     callback: Callable[[Batch], object] | None = None,
 ) -> Batch:
-    """Do the runs of a study that the folder `out` lacks, then write its tables and figures.
+    """Execute a study's runs that are not yet in the folder `out`, and write tables and figures.
 
     `study` is "paper", "benchmark", a study file, or a mapping with its keys; if it names code,
     that code is run. Runs go to `jobs` local processes, or to the Dask `scheduler` at an address or
-    in a scheduler file. `callback` hears of the start, and of each run that ends. With `dry_run`,
-    the runs are only counted. docs/studies.md has the rest.
+    in a scheduler file. `callback` is called with the progress at the start and after each run.
+    With `dry_run`, the runs are only counted. See docs/studies.md for details.
     """
     refuse_while_loading()
     plan, folder = load_study(study), Folder(Path(out))
-    jobs = None if jobs is None else check.whole("jobs", jobs, 1, _MOST_JOBS)
+    jobs = None if jobs is None else check.whole("jobs", jobs, 1, _MAX_JOBS)
     wait = check.number("wait", wait)
     seconds = check.number("checkpoint_every", checkpoint_every)
     if dry_run:
-        return Batch(plan.size, sum(folder.finished(job, tidy=False) for job in plan.jobs()))
+        return Batch(plan.size, sum(folder.finished(job, set_aside=False) for job in plan.jobs()))
     with terminating_as_ctrl_c(), folder.claimed(plan):
-        due = bytes(not folder.finished(job, tidy=True) for job in plan.jobs())
+        pending = bytes(not folder.finished(job, set_aside=True) for job in plan.jobs())
         failed: dict[str, str] = {}
-        tally = Batch(plan.size, due.count(0), 0, failed)
+        tally = Batch(plan.size, pending.count(0), 0, failed)
 
         def ended(job: Job, cause: str | None) -> None:
             nonlocal tally
@@ -76,9 +80,9 @@ def batch(
 
         if callback:
             callback(tally)
-        if any(due):
+        if any(pending):
             with closing(_pool_for(plan, jobs, scheduler, wait)) as pool:
-                Runner(folder, pool, seconds, ended).run(compress(plan.jobs(), due))
+                Runner(folder, pool, seconds, ended).run(compress(plan.jobs(), pending))
         elif folder.analysed(plan):
             return tally
         return replace(tally, _analysis=write_analysis(folder, plan, again=False))
@@ -91,16 +95,17 @@ def analyse(folder: PathLike) -> None:
 
 
 def write_analysis(folder: Folder, study: Study, *, again: bool) -> Analysis:
+    """Write the tables, figures and page. With `again`, unchanged figures are redrawn too."""
     inputs = folder.fingerprint(study)
     analysis = tabulate(folder, study)
     drawn = set() if again else folder.drawn()
     figures, keys = save_figures(analysis, folder.path / "figures", drawn)
     save_study_page(analysis, figures, folder.path / "report.html")
-    folder.note_analysis(inputs, keys)
+    folder.stamp_analysis(inputs, keys)
     return analysis
 
 
 def _pool_for(study: Study, jobs: int | None, scheduler: PathLike | None, wait: float) -> Pool:
     if scheduler is None:
-        return Processes(jobs or max(1, available_cores() // study.threads))
+        return ProcessPool(jobs or max(1, available_cores() // study.threads))
     return Cluster(scheduler, jobs, study.threads, wait)

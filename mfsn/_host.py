@@ -1,4 +1,4 @@
-"""What the machine, or the scheduler that runs on it, allows this process."""
+"""The cores available to this process, and its response to SIGTERM from a job scheduler."""
 
 import os
 import signal
@@ -10,18 +10,21 @@ _LIMITS = ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")
 
 
 def available_cores() -> int:
-    """Within its affinity, its cgroup's quota, and what the usual variables ask."""
+    """Return the number of cores allowed by CPU affinity, cgroup quota and the environment."""
     from loky import cpu_count
 
-    # OMP_NUM_THREADS may have a figure for each level of nesting.
+    # OMP_NUM_THREADS may list a number for each level of nesting.
     asked = (os.environ.get(name, "").partition(",")[0].strip() for name in _LIMITS)
-    figures = (int(text) for text in asked if text.isdecimal() and len(text) < 10)
-    return min([int(cpu_count()), *filter(None, figures)])
+    limits = (int(text) for text in asked if text.isdecimal() and len(text) < 10)
+    return min([int(cpu_count()), *filter(None, limits)])
 
 
 @contextmanager
 def terminating_as_ctrl_c() -> Iterator[None]:
-    """Schedulers send SIGTERM at a job's time limit. A program's own handler is left alone."""
+    """Treat SIGTERM, which job schedulers send at a time limit, as Ctrl-C within this context.
+
+    A handler that the calling program has installed is left in place.
+    """
     ours = (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

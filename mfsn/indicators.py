@@ -25,39 +25,42 @@ from .model._design import ScoredDesign
 from .model._errors import InputError
 from .result._odds import MAX_RELIABILITY, MIN_RELIABILITY
 from .result._result import Result
-from .study.analysis import _indicators
+from .study.analysis._indicators import INDICATORS, RELIABILITY, Reference, merge_fronts
 
 __all__ = ["excess_cost", "gd", "hypervolume", "igd_plus", "log_odds_hypervolume", "nsr", "rni"]
 _Points = Result | Iterable[object]
 
 
 def nsr(front: _Points, reference: _Points) -> int:
-    """The number of the front's points that are in the reference set."""
+    """Return the number of the front's points that are in the reference set."""
     return int(_score("nsr", front, reference))
 
 
 def rni(front: _Points, reference: _Points) -> float:
-    """The share of the front's points that are in the reference set."""
+    """Return the share of the front's points that are in the reference set."""
     return _score("rni", front, reference)
 
 
 def gd(front: _Points, reference: _Points) -> float:
-    """The mean distance from the front's points to the nearest of the reference set."""
+    """Return the mean distance from the front's points to the nearest reference point."""
     return _score("gd", front, reference)
 
 
 def igd_plus(front: _Points, reference: _Points) -> float:
-    """The mean distance by which the front falls short of each point of the reference set."""
+    """Return the mean distance by which the front falls short of each reference point."""
     return _score("igd_plus", front, reference)
 
 
 def hypervolume(front: _Points, reference: _Points) -> float:
-    """The area that the front dominates in cost and 1 - R. It hardly sees high reliability."""
+    """Return the area that the front dominates in cost and 1 - R.
+
+    Differences at high reliability hardly affect it; `log_odds_hypervolume` shows those.
+    """
     return _score("hypervolume", front, reference)
 
 
 def log_odds_hypervolume(front: _Points, reference: _Points) -> float:
-    """The area that the front dominates in cost and log-odds, where each nine counts alike."""
+    """Return the area dominated in cost and log-odds, where each nine of R counts equally."""
     return _score("log_odds_hypervolume", front, reference)
 
 
@@ -68,7 +71,11 @@ def excess_cost(
     min_reliability: float = MIN_RELIABILITY,
     max_reliability: float = MAX_RELIABILITY,
 ) -> float:
-    """The mean share by which the front is dearer, at 40 targets in the range. A miss counts 1."""
+    """Return the mean share by which the front is more expensive than the reference set.
+
+    The mean is over 40 target reliabilities in the given range, as far as the reference set reaches
+    them. A target that the front does not reach counts as 1.
+    """
     low = check.number("min_reliability", min_reliability, 0, 1)
     span = low, check.number("max_reliability", max_reliability, low, 1)
     if np.isnan(excess := _score("excess_cost", front, reference, span)):
@@ -81,16 +88,15 @@ def _score(
 ) -> float:
     if not len(best := _front_of("reference", reference)):
         raise InputError("reference has no point with a reliability above 0")
-    scores = _indicators.Reference(best, span).score(_front_of("front", front))
-    return scores[_indicators.INDICATORS.index(name)]
+    return Reference(best, span).score(_front_of("front", front))[INDICATORS.index(name)]
 
 
 def _front_of(name: str, points: _Points) -> Floats:
-    rows = np.array(list(_rows(name, points))).reshape(-1, 3)
-    return _indicators.joined(rows[rows[:, _indicators.RELIABILITY] > LEAST_CHANCE], rows[:0], 1.0)
+    rows = np.array(list(_point_rows(name, points))).reshape(-1, 3)
+    return merge_fronts(rows[rows[:, RELIABILITY] > LEAST_CHANCE], rows[:0], 1.0)
 
 
-def _rows(name: str, item: object) -> Iterator[tuple[float, float, float]]:
+def _point_rows(name: str, item: object) -> Iterator[tuple[float, float, float]]:
     if isinstance(item, Record):
         item = [item.design] if item.design else []
     if isinstance(item, Result):
@@ -105,8 +111,9 @@ def _rows(name: str, item: object) -> Iterator[tuple[float, float, float]]:
         )
     parts = list(item)
     if len(parts) == 2 and all(isinstance(part, Real) for part in parts):
-        met = check.number(f"a reliability in {name}", parts[1], 0, 1)
-        yield check.number(f"a cost in {name}", parts[0]), check.complement(met), met
+        reliability = check.number(f"a reliability in {name}", parts[1], 0, 1)
+        cost = check.number(f"a cost in {name}", parts[0])
+        yield cost, check.complement(reliability), reliability
     else:
         for part in parts:
-            yield from _rows(name, part)
+            yield from _point_rows(name, part)

@@ -7,7 +7,7 @@ from tests.support.studies import LONGER, fronts
 
 @pytest.fixture(scope="session")
 def unbroken(tmp_path_factory):
-    """The folder of a batch that ran on one process, with no pause."""
+    """Return the folder of a batch that ran in one process and was never paused."""
     folder = tmp_path_factory.mktemp("unbroken")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_batch, "save_figures", lambda *_: ({}, []))

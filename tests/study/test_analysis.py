@@ -8,13 +8,13 @@ import pytest
 
 import mfsn
 from mfsn.study.analysis._attainment import attainment
-from mfsn.study.analysis._indicators import INDICATORS, Reference, joined
+from mfsn.study.analysis._indicators import INDICATORS, Reference, merge_fronts
 from tests.support.data import excess_cost, figures
 from tests.support.studies import QUICK
 
 
 def front(*points):
-    return np.array([(cost, missed, 1 - missed) for cost, missed in points]).reshape(-1, 3)
+    return np.array([(cost, failure, 1 - failure) for cost, failure in points]).reshape(-1, 3)
 
 
 def rows(path):
@@ -26,7 +26,7 @@ def test_indicators_on_a_front_that_can_be_checked_by_hand():
     """Scaled, the reference is (0, 1), (0.5, 0.25), (1, 0), and the run is (0, 1), (0.8, 0.25)."""
     reference = Reference(front((10, 0.5), (15, 0.2), (20, 0.1)), (0.5, 0.9))
     found = dict(zip(INDICATORS, reference.score(front((10, 0.5), (18, 0.2))), strict=True))
-    # Of the 40 targets, one is 0.5, 24 more are at most 0.8, and 15 are missed.
+    # Of the 40 targets, one is 0.5, 24 more are at most 0.8, and 15 are not reached.
     expected = {"nsr": 1, "rni": 0.5, "gd": 0.15, "hypervolume": 0.8 * 0.1 + 0.3 * 0.85}
     expected |= {"igd_plus": (0.3 + 0.25) / 3, "excess_cost": (24 * 0.2 + 15) / 40}
     # The odds are 1, 1/4 and 1/9.
@@ -47,13 +47,16 @@ def test_excess_cost_is_that_of_the_benchmarks(solar_result):
 
 def test_a_reference_set_has_no_repeats_and_ends_with_the_range():
     one, other = front((1, 0.5), (3, 0.2), (9, 0.001)), front((1, 0.5), (2, 0.2), (5, 0.01))
-    assert joined(one, other, 0.99)[:, 0].tolist() == [1, 2, 5]
+    assert merge_fronts(one, other, 0.99)[:, 0].tolist() == [1, 2, 5]
 
 
 def test_everything_can_be_redone_from_the_folder(tmp_path, unbroken, cli):
     shutil.copytree(unbroken / "runs", tmp_path / "runs")
     shutil.copy(unbroken / "batch.json", tmp_path)
     assert cli("report", tmp_path).status == 0
+    tables = sorted(path.name for path in unbroken.glob("tables/*"))
+    assert "methods.csv" in tables
+    assert sorted(path.name for path in tmp_path.glob("tables/*")) == tables
     for path in [unbroken / "summary.csv", *unbroken.glob("tables/*")]:
         assert (tmp_path / path.relative_to(unbroken)).read_bytes() == path.read_bytes()
     marks = sorted(path.read_bytes()[:4] for path in tmp_path.glob("figures/solar*"))
@@ -69,12 +72,12 @@ def test_runs_are_scored_against_a_proof_and_names_stay_text(tmp_path, tiny, one
     study["iterations"] = 10
     with pytest.warns(mfsn.InputWarning, match="font lacks|no run found a design"):
         mfsn.batch(study, tmp_path, jobs=1)
-    genetic, local, *hopeless = rows(tmp_path / "summary.csv")
+    genetic, local, *infeasible = rows(tmp_path / "summary.csv")
     assert (local["proven_rni"], local["proven_excess_cost"]) == ("1", "0")
     assert float(genetic["proven_excess_cost"]) > 0
     assert local["case"].startswith("'=1+1")
-    assert [(row["designs"], row["gd"]) for row in hopeless] == [("0", "")] * 2
-    assert "short of the demand" in hopeless[0]["cause"]
+    assert [(row["designs"], row["gd"]) for row in infeasible] == [("0", "")] * 2
+    assert "short of the demand" in infeasible[0]["cause"]
 
 
 def test_the_public_indicators_are_those_of_a_study(unbroken):
@@ -82,12 +85,12 @@ def test_the_public_indicators_are_those_of_a_study(unbroken):
     results = [mfsn.load_result(unbroken / row["file"]) for row in summary]
     for name in INDICATORS:
         found = getattr(mfsn.indicators, name)(results[0], results)
-        assert found == pytest.approx(float(summary[0][name]), rel=1e-3)
+        assert found == pytest.approx(float(summary[0][name]), rel=1e-9)
     excess = mfsn.indicators.excess_cost(results[0], mfsn.load_records("solar"))
     assert excess == pytest.approx(float(summary[0]["record_excess_cost"]))
 
 
-def test_log_odds_see_the_reliable_end():
+def test_only_log_odds_hypervolume_notices_a_missing_reliable_end():
     best = [
         (d["cost"], 1 - d["unreliability"]) for d in figures("reference/solar-5000-front")["front"]
     ]
@@ -116,8 +119,8 @@ def test_an_indicator_refuses_what_it_cannot_score(front, reference, message):
 def test_attainment_surfaces_count_the_runs_that_reach_each_point(seed):
     rng = np.random.default_rng(seed)
     draws = (front(*rng.integers(9, size=(n, 2)) / (1, 10)) for n in rng.integers(5, size=1 + seed))
-    fronts = [joined(points, front(), 1)[:, :2] for points in draws]
-    grid = np.array([(cost, missed / 10) for cost in range(9) for missed in range(9)])
+    fronts = [merge_fronts(points, front(), 1)[:, :2] for points in draws]
+    grid = np.array([(cost, tenths / 10) for cost in range(9) for tenths in range(9)])
 
     def reached(points):
         return (points[:, None] <= grid).all(axis=2).any(axis=0)

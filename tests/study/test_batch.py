@@ -10,7 +10,7 @@ from mfsn import InputWarning
 from mfsn.study._study_file import load_study
 from mfsn.study.running import _pool
 from mfsn.study.running._folder import Folder
-from tests.support.studies import LONGER, QUICK, deadly_work, fronts, started, study_file, until
+from tests.support.studies import LONGER, QUICK, fronts, started, study_file, until, work_or_crash
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -28,12 +28,12 @@ def test_two_jobs_that_pause_at_every_step_give_the_same_fronts(tmp_path, unbrok
 
 def test_a_batch_killed_twice_gives_the_same_fronts(tmp_path, unbroken):
     out, study = tmp_path / "out", study_file(tmp_path, LONGER)
-    for sign in ("runs/*spea2*.json", "checkpoints/*local*.npz"):
+    for pattern in ("runs/*spea2*.json", "checkpoints/*local*.npz"):
         with started("mfsn", "batch", study, "--out", out, "--checkpoint-every", 0) as process:
-            until(lambda: any(out.glob(sign)))  # noqa: B023
+            until(lambda: any(out.glob(pattern)))  # noqa: B023
             process.kill()
     tally = mfsn.batch(study, out)
-    assert 0 < tally.kept < tally.total
+    assert 0 < tally.kept < tally.total == tally.kept + tally.solved
     assert fronts(out) == fronts(unbroken)
 
 
@@ -43,7 +43,7 @@ def test_a_run_is_what_solve_gives_for_its_seed(unbroken):
     assert len({row["seed"] for row in summary(unbroken)}) == 9
 
 
-def test_a_grown_grid_runs_what_is_new_and_an_edit_is_never_stale(tmp_path, tiny):
+def test_a_batch_runs_only_what_is_new_or_has_changed(tmp_path, tiny):
     def counts(**changes):
         tally = mfsn.batch(QUICK | changes, tmp_path, jobs=1)
         assert len(summary(tmp_path)) == tally.total
@@ -53,8 +53,8 @@ def test_a_grown_grid_runs_what_is_new_and_an_edit_is_never_stale(tmp_path, tiny
     assert counts(methods=["spea2", "nsga2"], population=100) == (4, 0)
     assert counts(trials=3, demands=[30, 40]) == (4, 8)
     assert counts(mutation=0.1) == (0, 4)
-    dearer = replace(tiny, offers=[replace(tiny.offers[0], cost=999), *tiny.offers[1:]])
-    assert counts(cases=[dearer]) == (0, 4)
+    repriced = replace(tiny, offers=[replace(tiny.offers[0], cost=999), *tiny.offers[1:]])
+    assert counts(cases=[repriced]) == (0, 4)
 
 
 def test_a_failing_run_is_recorded_while_the_others_finish(tmp_path, cli):
@@ -72,7 +72,7 @@ def test_a_failing_run_is_recorded_while_the_others_finish(tmp_path, cli):
 
 def test_a_run_that_kills_its_worker_is_recorded_and_tried_again_later(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(_pool, "work", deadly_work)
+        patch.setattr(_pool, "work", work_or_crash)
         tally = mfsn.batch(QUICK | {"trials": 1}, tmp_path, jobs=2)
     assert tally.solved == 1
     assert ["SIGKILL" in cause for cause in tally.failed.values()] == [True]

@@ -1,4 +1,4 @@
-"""A real scheduler and workers, on loopback."""
+"""Tests of batches on a real Dask scheduler and workers, on loopback."""
 
 import json
 import os
@@ -23,9 +23,9 @@ from mfsn.study.running.cluster import _connection, _dispatch, _remote, _tasks
 from mfsn.study.running.cluster._cluster import Cluster
 from tests.support.cluster import (
     SCRIPTED,
-    order_of,
     run_scripts,
     scheduler_in,
+    script_request,
     tries,
     worker_of,
     workers_of,
@@ -44,11 +44,11 @@ IN_PROCESS = {
 
 
 @pytest.fixture(autouse=True)
-def _hurried(monkeypatch):
-    monkeypatch.setattr(_runner, "_WAKE", 0.02)
-    monkeypatch.setattr(_dispatch, "_SURVEY_EVERY", 0.02)
-    monkeypatch.setattr(_dispatch, "_PATIENCE", 3000)
-    monkeypatch.setattr(_remote, "_LOOK_EVERY", 0.02)
+def _short_intervals(monkeypatch):
+    monkeypatch.setattr(_runner, "_POLL_EVERY", 0.02)
+    monkeypatch.setattr(_dispatch, "_POLL_EVERY", 0.02)
+    monkeypatch.setattr(_dispatch, "_TIMEOUT_POLLS", 3000)
+    monkeypatch.setattr(_remote, "_CHECK_EVERY", 0.02)
     monkeypatch.setattr(_remote, "_PROGRAM", SCRIPTED)
     yield
     _remote._close_idle()
@@ -68,14 +68,14 @@ def client(scheduler):
 
 @pytest.fixture
 def local():
-    """One worker within this process."""
+    """Start a cluster with one worker inside this process."""
     with LocalCluster(n_workers=1, protocol="tcp", **IN_PROCESS) as cluster:
         yield cluster
 
 
 @pytest.fixture
-def deaf():
-    """An address that accepts a connection and says nothing, as a suspended scheduler does."""
+def silent_address():
+    """Yield an address that accepts connections but never replies, like a suspended scheduler."""
     with socket.create_server(("127.0.0.1", 0)) as server:
         yield f"127.0.0.1:{server.getsockname()[1]}"
 
@@ -83,49 +83,49 @@ def deaf():
 def test_killing_a_worker_loses_nothing(tmp_path, scheduler, client):
     code = {"gone.py": "def go(problem, rng): problem.evaluate(*problem.construct(9, rng))"}
     study = QUICK | {"methods": ["nsga2", {"call": "gone.py:go", "code": code}]}
-    with workers_of(client, tmp_path, 2, scripted=False) as team:
+    with workers_of(client, tmp_path, 2, scripted=False) as workers:
         mfsn.batch(study, tmp_path / "unbroken", scheduler=scheduler.file)
-        kill = lambda tally: tally.solved == 1 and team[0].kill()  # noqa: E731
+        kill = lambda tally: tally.solved == 1 and workers[0].kill()  # noqa: E731
         options = {"scheduler": str(scheduler.file), "checkpoint_every": 0, "callback": kill}
         tally = mfsn.batch(study, tmp_path, **options)
-        assert (tally.solved, tally.failed, team[0].is_alive()) == (4, {}, False)
+        assert (tally.solved, tally.failed, workers[0].is_alive()) == (4, {}, False)
     assert fronts(tmp_path) == fronts(tmp_path / "unbroken")
 
 
 def test_suspended_workers_hold_up_nothing(tmp_path, scheduler, client, monkeypatch):
-    """One is suspended before the batch, and one in the middle of a run."""
-    monkeypatch.setattr(_dispatch, "_PATIENCE", 50)
+    """One worker is suspended before the batch, and another in the middle of a run."""
+    monkeypatch.setattr(_dispatch, "_TIMEOUT_POLLS", 50)
     scripts = {"run": "if tries == 1: os.kill(worker, signal.SIGSTOP)"}
-    with workers_of(client, tmp_path, 3) as team:
-        os.kill(team[0].pid, signal.SIGSTOP)
+    with workers_of(client, tmp_path, 3) as workers:
+        os.kill(workers[0].pid, signal.SIGSTOP)
         assert run_scripts(scheduler.address, tmp_path, scripts) == {"run": None}
-    assert {worker for worker, _ in tries(tmp_path, "run")} == {team[1].pid, team[2].pid}
+    assert {worker for worker, _ in tries(tmp_path, "run")} == {workers[1].pid, workers[2].pid}
 
 
 def test_a_run_that_kills_its_worker_does_so_twice_and_fails_alone(tmp_path, scheduler, client):
     """The first worker has both runs when it dies."""
     scripts = {
-        "innocent": "if tries == 1: time.sleep(60)",
-        "deadly": "other = log.with_name('innocent')\n"
+        "harmless": "if tries == 1: time.sleep(60)",
+        "crashing": "other = log.with_name('harmless')\n"
         "while not (other.exists() and other.read_text()): time.sleep(0.01)\n"
         "os.kill(worker, signal.SIGKILL); time.sleep(60)",
     }
     with ThreadPoolExecutor() as threads:
-        with workers_of(client, tmp_path, 1, threads=2) as team:
+        with workers_of(client, tmp_path, 1, threads=2) as workers:
             causes = threads.submit(run_scripts, scheduler.address, tmp_path, scripts)
-            until(lambda: team[0].exitcode)
+            until(lambda: workers[0].exitcode)
         with ExitStack() as stack:
             for _ in range(2):
                 stack.enter_context(worker_of(scheduler.address, tmp_path, threads=2))
             causes = causes.result()
     until(lambda: not client.nthreads())
-    assert causes["innocent"] is None
-    assert causes["deadly"].endswith("died, on each of 2 tries")
-    assert len(tries(tmp_path, "deadly")) == len(tries(tmp_path, "innocent")) == 2
+    assert causes["harmless"] is None
+    assert causes["crashing"].endswith("died, on each of 2 tries")
+    assert len(tries(tmp_path, "crashing")) == len(tries(tmp_path, "harmless")) == 2
 
 
-def test_preemption_and_retirement_cost_no_life(tmp_path, scheduler, client, monkeypatch):
-    monkeypatch.setattr(_runner._Attempt.__init__, "__defaults__", (1,))  # its lives
+def test_preemption_and_retirement_do_not_count_as_tries(tmp_path, scheduler, client, monkeypatch):
+    monkeypatch.setattr(_runner._Attempt.__init__, "__defaults__", (1,))  # allow only one try
     scripts = {
         "run": "if tries == 1: os.kill(worker, signal.SIGTERM)\nif tries < 3: time.sleep(60)"
     }
@@ -137,7 +137,7 @@ def test_preemption_and_retirement_cost_no_life(tmp_path, scheduler, client, mon
 
 
 def test_a_run_cannot_crash_the_worker_itself(tmp_path, local, monkeypatch):
-    monkeypatch.setattr(_remote, "_MOST_SUSPENDED", 2)
+    monkeypatch.setattr(_remote, "_MAX_SUSPENDED", 2)
     scripts = {
         "noisy": "print('noise', flush=True); assert not open(0).read()",
         "crash": "os._exit(3)",
@@ -151,8 +151,8 @@ def test_a_run_cannot_crash_the_worker_itself(tmp_path, local, monkeypatch):
     assert [len(tries(tmp_path, name)) for name in scripts] == [1, 2, 2]
 
 
-def test_a_run_leaves_a_worker_that_another_client_fills(tmp_path, local, monkeypatch):
-    monkeypatch.setattr(_dispatch, "_PATIENCE", 30)
+def test_a_run_moves_off_a_worker_that_another_client_occupies(tmp_path, local, monkeypatch):
+    monkeypatch.setattr(_dispatch, "_TIMEOUT_POLLS", 30)
     gate = tmp_path / "gate"
     with Client(local, set_as_default=False) as other, ThreadPoolExecutor() as threads:
         task = other.submit(until, gate.exists)
@@ -165,10 +165,10 @@ def test_a_run_leaves_a_worker_that_another_client_fills(tmp_path, local, monkey
         gate.touch()
 
 
-def test_a_run_that_holds_the_gil_leaves_the_heartbeat_and_ends_with_the_batch(tmp_path, local):
+def test_a_run_that_holds_the_gil_keeps_the_heartbeat_and_ends_with_the_batch(tmp_path, local):
     (worker,) = local.scheduler.workers.values()
     with closing(Cluster(local.scheduler_address, None, 1, 60)) as pool:
-        reply = pool.submit(order_of(tmp_path, "run", "ctypes.PyDLL(None).sleep(600)"), None)
+        reply = pool.submit(script_request(tmp_path, "run", "ctypes.PyDLL(None).sleep(600)"), None)
         until(lambda: tries(tmp_path, "run"))
         ((_, child),), seen = tries(tmp_path, "run"), worker.last_seen
         until(lambda: worker.last_seen > seen)
@@ -196,13 +196,13 @@ def test_with_no_workers_a_large_study_queues_a_little_and_gives_a_message(
         causes = threads.submit(run_scripts, scheduler.address, tmp_path, scripts, wait=1)
         count = lambda dask_scheduler: len(dask_scheduler.tasks)  # noqa: E731
         until(lambda: queued.add(client.run_on_scheduler(count)) or causes.done())
-    assert max(queued) == _dispatch._LEAST_AHEAD
+    assert max(queued) == _dispatch._MIN_QUEUED
     with pytest.raises(InputError, match="has had no workers for 1 s"):
         causes.result()
 
 
-def test_nothing_that_travels_depends_on_the_version_of_python(tmp_path, local, monkeypatch):
-    """Bytecode does, and it is what a function that is pickled by value consists of."""
+def test_nothing_that_is_sent_depends_on_the_version_of_python(tmp_path, local, monkeypatch):
+    """A function that is pickled by value contains bytecode, which depends on the version."""
     sent = []
 
     def spy(name):
@@ -236,19 +236,19 @@ def test_a_worker_without_this_mfsn_gives_a_message(tmp_path, local, monkeypatch
         mfsn.batch(QUICK, tmp_path, scheduler=local.scheduler_address)
 
 
-def test_a_worker_refuses_an_order_of_another_version():
+def test_a_worker_refuses_a_request_from_another_version():
     kind, cause, _ = _worker.work(b'{"version": "9.9"}', None)
     assert kind == _worker.FAILED
     assert b"this batch has mfsn 9.9" in cause
 
 
 def test_a_worker_refuses_a_task_meant_for_an_earlier_one_at_its_address():
-    assert _remote.run("earlier", "key", b"", None) is None
+    assert _remote.run_in_child("earlier", "key", b"", None) is None
 
 
 def test_a_lost_scheduler_gives_a_message_and_fails_no_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(_dispatch, "LEAST_TIMEOUT", 0)
-    monkeypatch.setattr(_runner._Attempt.__init__, "__defaults__", (1,))  # its lives
+    monkeypatch.setattr(_dispatch, "MIN_TIMEOUT", 0)
+    monkeypatch.setattr(_runner._Attempt.__init__, "__defaults__", (1,))  # allow only one try
     with scheduler_in(tmp_path) as doomed, ExitStack() as stack:
         with Client(doomed.address, set_as_default=False) as client:
             stack.enter_context(worker_of(doomed.address, tmp_path))
@@ -258,16 +258,16 @@ def test_a_lost_scheduler_gives_a_message_and_fails_no_run(tmp_path, monkeypatch
             run_scripts(doomed.address, tmp_path, scripts, wait=2)
 
 
-def test_an_unreachable_scheduler_gives_a_message(tmp_path, deaf):
-    with pytest.raises(InputError, match=f"cannot reach a Dask scheduler at {deaf};"):
-        mfsn.batch(QUICK, tmp_path, scheduler=deaf, wait=0.1)
+def test_an_unreachable_scheduler_gives_a_message(tmp_path, silent_address):
+    with pytest.raises(InputError, match=f"cannot reach a Dask scheduler at {silent_address};"):
+        mfsn.batch(QUICK, tmp_path, scheduler=silent_address, wait=0.1)
 
 
 @pytest.mark.parametrize("stale", [False, True])
-def test_a_scheduler_file_may_come_late(tmp_path, local, deaf, monkeypatch, stale):
+def test_a_scheduler_file_may_come_late(tmp_path, local, silent_address, monkeypatch, stale):
     file, real = tmp_path / "scheduler.json", _connection._address_in
     if stale:
-        file.write_text(json.dumps({"address": deaf}))
+        file.write_text(json.dumps({"address": silent_address}))
 
     def address_in(path):
         try:
@@ -296,19 +296,23 @@ def test_a_bad_scheduler_file_gives_a_message(tmp_path, content, cause):
         file.write_bytes(content)
     with pytest.raises(InputError, match=cause) as caught:
         mfsn.batch(QUICK, tmp_path / "out", scheduler=str(file), wait=0)
-    assert str(file) in str(caught.value) or "TLS" in cause
+    named = "tls://127.0.0.1:0" if "TLS" in cause else str(file)
+    assert named in str(caught.value)
 
 
-def test_a_stale_scheduler_file_gives_one_message_and_the_process_ends(tmp_path, deaf):
+def test_a_stale_scheduler_file_gives_one_message_and_the_process_ends(tmp_path, silent_address):
     file = tmp_path / "scheduler.json"
-    file.write_text(json.dumps({"address": deaf}))
+    file.write_text(json.dumps({"address": silent_address}))
     done = python(
         "from mfsn.study.running.cluster._cluster import Cluster, InputError\n"
         f"try: Cluster({str(file)!r}, None, 1, 0)\n"
         "except InputError as error: print(error)"
     )
     assert (done.returncode, done.stderr) == (0, "")
-    assert f"at {deaf}, which the scheduler file {file} names; the file may be stale" in done.stdout
+    assert (
+        f"at {silent_address}, which the scheduler file {file} names; the file may be stale"
+        in done.stdout
+    )
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")

@@ -9,7 +9,7 @@ import pytest
 import mfsn
 from mfsn import InputError
 from mfsn.study._study_file import load_study
-from mfsn.study.running._worker import FAILED, FINISHED, order_for, work
+from mfsn.study.running._worker import FAILED, FINISHED, encode_request, work
 from tests.support.data import DATA
 from tests.support.studies import TINY, fronts, study_file
 
@@ -63,7 +63,8 @@ def test_a_study_runs_the_code_and_nothing_else_does(tmp_path, cli):
 
     (tmp_path / "mine.py").unlink()
     assert cli("report", out).status == 0
-    assert all(mfsn.load_result(path).front for path in out.glob("runs/*nsga2*"))
+    results = [mfsn.load_result(path) for path in out.glob("runs/*")]
+    assert sorted(result.iterations for result in results if result.front) == [3, 3, 3]
     assert not mark.exists()
 
 
@@ -80,7 +81,7 @@ def test_a_study_runs_the_code_and_nothing_else_does(tmp_path, cli):
 def test_a_worker_reports_what_is_wrong_with_the_code(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     (job,) = load_study(study_of(f"{tmp_path}/mine.py:go")).jobs()
-    kind, cause, _ = work(order_for(job, 30), None)
+    kind, cause, _ = work(encode_request(job, 30), None)
     assert kind == FAILED
     assert message in cause.decode()
 
@@ -108,9 +109,9 @@ def test_a_bad_entry_is_refused_before_any_run(tmp_path, monkeypatch, method, me
         load_study(study_of("local", method))
 
 
-def test_a_function_travels_as_its_file():
+def test_a_function_is_sent_as_its_source_file():
     (job,) = load_study(study_of(partial(method_in_this_file, size=4))).jobs()
-    kind, data, _ = work(order_for(job, 30), None)
+    kind, data, _ = work(encode_request(job, 30), None)
     assert (kind, json.loads(data)["evaluations"]) == (FINISHED, 4)
     assert "test_own_methods" not in sys.modules
 
@@ -138,7 +139,7 @@ def test_line_ends_do_not_make_another_run(tmp_path):
 
 def test_entries_of_one_method_are_told_apart():
     study = load_study(study_of("nsga2", {"name": "nsga2", "mutation": ["auto", 0.025, 0.5]}))
-    assert len(study.variants) == 3
+    assert [variant.settings.get("mutation") for variant in study.variants] == [None, "auto", 0.5]
     assert study.variants[-1].label == "nsga2, mutation 0.5"
 
 
@@ -146,10 +147,11 @@ def test_a_stored_batch_with_code_opens_and_repeats_no_run(tmp_path):
     folder = shutil.copytree(DATA / "formats" / "2" / "own-batch", tmp_path / "batch")
     before, study = fronts(folder), json.loads((folder / "batch.json").read_text())
     assert mfsn.batch(study, folder) == mfsn.Batch(total=1, kept=1)
+    assert len(before) == 1
     assert fronts(folder) == before
 
 
-def test_solve_runs_a_file_and_keeps_its_noise_out_of_the_json(tmp_path, cli):
+def test_solve_runs_a_file_and_keeps_what_it_prints_out_of_the_json(tmp_path, cli):
     (tmp_path / "mine.py").write_text(MINE.format(mark=str(tmp_path / "ran")))
     (tmp_path / "sizes.py").write_text("SIZE = 5")
     command = "solve", TINY, "--json", "--evaluations", 50, "--method"

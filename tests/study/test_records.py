@@ -20,13 +20,15 @@ def test_records_are_what_they_claim(name):
     case, records = mfsn.load_case(name), mfsn.load_records(name)
     assert [record.target for record in records] == pytest.approx(KNOWN["targets"], abs=1e-14)
     held = [record for record in records if record.design]
+    assert len(held) == (15 if name == "fyffe" else 40)
     supplier, count = (
         np.array([getattr(r.design, k) for r in held]) for k in ("supplier", "count")
     )
     score = mfsn.evaluate(case, supplier, count)
     assert score.feasible.all()
     assert score.cost.tolist() == [record.design.cost for record in held]
-    assert score.unreliability == pytest.approx([r.design.unreliability for r in held], rel=1e-9)
+    stored = [record.design.unreliability for record in held]
+    assert score.unreliability == pytest.approx(stored, rel=1e-9, abs=0)
     assert (score.reliability >= [record.target for record in held]).all()
     if name in KNOWN:
         assert score.cost.sum() <= sum(KNOWN[name])
@@ -44,7 +46,7 @@ def test_proven_records_are_the_optima_of_other_sources():
 
 
 def test_a_changed_case_has_no_records(solar):
-    assert records_for(solar)
+    assert records_for(solar) == mfsn.load_records("solar")
     assert records_for(replace(solar, demand=5001)) is None
 
 
@@ -81,6 +83,7 @@ def test_a_study_can_add_to_the_benchmark():
         "initial": "constructed",
         "mutation": "auto",
     }
-    assert all(records_for(scenario.case) for scenario in study.scenarios)
+    with_records = {s.case.name for s in study.scenarios if records_for(s.case)}
+    assert with_records == set(bundled_cases()) - {"solar-upgrade"}
     changed = load_study({"base": "benchmark", "cases": "solar", "mutation": 0.1})
     assert changed.variants[1].settings["mutation"] == 0.1

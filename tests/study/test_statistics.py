@@ -16,7 +16,7 @@ from mfsn.study.analysis._statistics import (
 )
 
 
-def test_statistics_against_tabled_values():
+def test_statistics_against_tabulated_values():
     assert median_with_interval(np.arange(1.0, 11)) == (5.5, 2, 9)
     assert rank_test(np.arange(5.0, 10), np.arange(5.0)) == (pytest.approx(2 / 252), 1)
     assert rank_test(np.full(3, math.inf), np.full(3, math.inf)) == (1, 0.5)
@@ -34,7 +34,7 @@ def test_the_rank_test_is_exact_with_ties(seed):
     assert rank_test(one, other) == pytest.approx(expected)
 
 
-def test_three_trials_can_name_no_winner():
+def test_three_trials_cannot_differ_significantly():
     assert rank_test(np.ones(3), np.zeros(3)) == (pytest.approx(0.1), 1)
 
 
@@ -47,7 +47,7 @@ def test_friedmans_test_is_exact_with_ties(seed, monkeypatch):
     shuffles = np.array(list(product(*map(permutations, ranks))))
     as_extreme = (shuffles.sum(axis=1) ** 2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum()
     assert p_value == pytest.approx(as_extreme.mean())
-    monkeypatch.setattr(_statistics, "_MOST_LISTED", 0)
+    monkeypatch.setattr(_statistics, "_MAX_ENUMERATED", 0)
     assert friedman_test(ranks)[1] == pytest.approx(p_value, abs=0.015)
 
 
@@ -60,7 +60,7 @@ def test_the_critical_difference_of_two_methods_is_a_normal_quantile():
     assert critical_difference(9, 2) == pytest.approx(1.959964 / 3)
 
 
-def test_bars_join_the_methods_that_cannot_be_told_apart():
+def test_groups_hold_the_methods_that_do_not_differ_significantly():
     ranks = {"a": 1.0, "b": 1.5, "c": 2.2, "d": 2.4, "e": 4.0}
     assert Ranking("gd", 9, ranks, 0, 0.01, 1.3).groups() == [(1.0, 2.2), (1.5, 2.4)]
     assert Ranking("gd", 9, ranks, 0, 0.2, 1.3).groups() == [(1.0, 4.0)]

@@ -1,3 +1,4 @@
+import csv
 import shutil
 
 import pytest
@@ -37,7 +38,8 @@ def test_the_samples_of_format_1_open_and_their_runs_are_kept(tmp_path, no_figur
     sample = DATA / "formats" / "1"
     folder = shutil.copytree(sample / "batch", tmp_path / "batch")
     mfsn.analyse(folder)
-    assert "missing" not in (folder / "summary.csv").read_text()
+    with (folder / "summary.csv").open(encoding="utf-8-sig") as file:
+        assert [row["status"] for row in csv.DictReader(file)] == ["iterations"] * 2
     assert mfsn.batch(sample / "study.toml", folder, dry_run=True) == mfsn.Batch(2, 2)
 
 

@@ -4,12 +4,12 @@ import subprocess
 import numpy as np
 import pytest
 
-from mfsn.study.analysis._latex import document, latex
+from mfsn.study.analysis._latex import latex, latex_document
 from mfsn.study.analysis._tables import Table, markdown
 
 
 def test_tables_escape_their_markup():
-    table = Table("t", "Title", ["a_b"], [["<b>|50% $\\"]], grouping=0, named_by_user=0)
+    table = Table("t", "Title", ["a_b"], [["<b>|50% $\\"]], group_columns=0, named_by_user=0)
     assert markdown(table).endswith("| a_b |\n| --- |\n| \\<b\\>\\|50% \\$\\\\ |\n")
     assert r"\textless{}b\textgreater{}\textbar{}50\% \$\textbackslash{} \\" in latex(table)
 
@@ -30,7 +30,7 @@ def test_awkward_tables_compile_and_fit_the_page(tmp_path, unbroken):
     rows = [[*rng.choice(names, 2).tolist(), *rng.choice(cells, 5).tolist()] for _ in range(120)]
     winners = {(row, column) for row in range(0, 120, 3) for column in range(1, 7)}
     table = Table("t", names[0], ["scenario", "method", *names], rows, None, winners, 1, 1, 2)
-    (tmp_path / "awkward.tex").write_text(document({names[2]: latex(table)}), "utf-8")
+    (tmp_path / "awkward.tex").write_text(latex_document({names[2]: latex(table)}), "utf-8")
     for source in (tmp_path / "awkward.tex", unbroken / "tables" / "all.tex"):
         command = ["pdflatex", "-interaction=nonstopmode", "-output-directory", tmp_path, source]
         log = subprocess.run(command, capture_output=True, text=True, errors="replace")

@@ -1,4 +1,4 @@
-"""Dask's processes on loopback, and runs that are scripts, so that a test decides what they do."""
+"""A Dask scheduler and workers on loopback, whose runs are scripts written by the test."""
 
 import json
 import multiprocessing
@@ -13,11 +13,11 @@ from mfsn.study.running.cluster._cluster import Cluster
 from .studies import until
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-# A worker's child that takes an order for a script. It starts quickly, for it needs no NumPy.
+# A worker's child process that executes each request as a script. Without NumPy, it starts quickly.
 SCRIPTED = f"""
 import sys, types
-def work(order, saved):
-    exec(order, {{}})
+def work(request, saved):
+    exec(request, {{}})
     return "finished", b"", ""
 sys.modules["mfsn.study.running._worker"] = types.SimpleNamespace(work=work)
 {_remote._PROGRAM}
@@ -33,7 +33,7 @@ tries = len(log.read_text().splitlines())
 
 @contextmanager
 def running(command, *arguments):
-    """A `dask` command. It is forked from a server, since to import Dask takes a second."""
+    """Start a `dask` command. It is forked from a server, since importing Dask takes a second."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["distributed.cli.dask_worker", "numpy", "pytest"])
     words = [*map(str, arguments), *LOOPBACK]
@@ -50,7 +50,7 @@ def running(command, *arguments):
 
 @contextmanager
 def scheduler_in(folder):
-    """It cannot import mfsn."""
+    """Start a scheduler that cannot import mfsn, with its scheduler file in the folder."""
     file = folder / "scheduler.json"
     options = ("--scheduler-file", file, "--preload", "import sys; sys.modules['mfsn'] = None")
     with running("scheduler", "--port", 0, *options) as process:
@@ -73,33 +73,33 @@ def worker_of(address, folder, *, threads=1, scripted=True):
 def workers_of(client, folder, count, **options):
     with ExitStack() as stack:
         address = client.scheduler.address
-        team = [stack.enter_context(worker_of(address, folder, **options)) for _ in range(count)]
+        workers = [stack.enter_context(worker_of(address, folder, **options)) for _ in range(count)]
         until(lambda: len(client.nthreads()) == count)
-        yield team
+        yield workers
     until(lambda: not client.nthreads())
 
 
-def order_of(folder, name, script):
+def script_request(folder, name, script):
     return (_PRELUDE.format(log=str(folder / name)) + script).encode()
 
 
 def tries(folder, name):
-    """The worker's and the child's process id, for each start of a script."""
+    """Return the process ids of the worker and its child, for each start of the named script."""
     log = folder / name
     lines = log.read_text().splitlines() if log.exists() else []
     return [tuple(map(int, line.split())) for line in lines]
 
 
 def run_scripts(address, folder, scripts, *, jobs=None, wait=60):
-    """Give each script's name the cause of its failure, or None."""
+    """Run the scripts on the cluster, and map each name to the cause of its failure, or None."""
     causes = {}
 
-    def order_for(name, _):
-        return order_of(folder, name, scripts[name])
+    def encode_request(name, _):
+        return script_request(folder, name, scripts[name])
 
     store = Mock(checkpoint=lambda _: None)
     with (
-        patch.object(_runner, "order_for", order_for),
+        patch.object(_runner, "encode_request", encode_request),
         closing(Cluster(address, jobs, 1, wait)) as pool,
     ):
         _runner.Runner(store, pool, 30, causes.__setitem__).run(iter(scripts))

@@ -43,8 +43,8 @@ def until(condition):
         time.sleep(0.01)
 
 
-def deadly_work(order, saved):
-    """SPEA2 kills its worker."""
-    if b'"spea2"' in order:
+def work_or_crash(request, saved):
+    """Behave like `work`, but kill the worker process if the method is SPEA2."""
+    if b'"spea2"' in request:
         os.kill(os.getpid(), signal.SIGKILL)
-    return work(order, saved)
+    return work(request, saved)

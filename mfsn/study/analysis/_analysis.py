@@ -1,4 +1,4 @@
-"""From a batch's folder to its tables."""
+"""Scores the runs in a batch's folder, and writes the summary and the tables."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ...model._words import demand_of, rule_in_words
 from .._study import Study
 from ..running._folder import Folder
 from . import _comparisons as comparisons
-from ._latex import document, latex
+from ._latex import latex, latex_document
 from ._paper_tables import best_trials_table, compromises_table, trials_table
 from ._ranks import RANKED, Ranking, rankings
 from ._scoring import COLUMNS, Scored, score_scenario
@@ -27,7 +27,7 @@ class Analysis:
 
 
 def tabulate(folder: Folder, study: Study) -> Analysis:
-    """Write summary.csv and tables/."""
+    """Score all runs, write summary.csv and tables/, and return the analysis."""
     scored = [score_scenario(folder, study, scenario) for scenario in study.scenarios]
     names = [scenario.label for scenario in study.scenarios]
     write_csv(folder.path / "summary.csv", _summary(study, scored), names=names)
@@ -49,23 +49,23 @@ def tabulate(folder: Folder, study: Study) -> Analysis:
     points = Table("reference-sets", "", ["scenario", "cost", "unreliability", "reliability"], sets)
     filled = [table for table in tables if table.rows]
     possible = {*(t.name for t in [*tables, points]), *map(comparisons.overview_name, RANKED)}
-    for name in possible - {table.name for table in filled}:  # an earlier study may have had them
+    for name in possible - {table.name for table in filled}:  # left by an earlier study
         for suffix in ("csv", "md", "tex"):
             (place / f"{name}.{suffix}").unlink(missing_ok=True)
-    _save(filled, place)
+    _save_tables(filled, place)
     if sets:
         save_csv(points, place / "reference-sets.csv")
     return Analysis(study, scored, ranked, filled)
 
 
-def _save(tables: Sequence[Table], place: Path) -> None:
+def _save_tables(tables: Sequence[Table], place: Path) -> None:
     written = {}
     for table in tables:
-        save_csv(table.tidy or table, place / f"{table.name}.csv")
+        save_csv(table.csv_form or table, place / f"{table.name}.csv")
         write_text(place / f"{table.name}.md", markdown(table))
         written[table.title] = latex(table)
         write_text(place / f"{table.name}.tex", written[table.title])
-    write_text(place / "all.tex", document(written))
+    write_text(place / "all.tex", latex_document(written))
 
 
 def _rule_cell(case: Case, name: str) -> object:
@@ -74,7 +74,7 @@ def _rule_cell(case: Case, name: str) -> object:
 
 
 def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
-    """A row for each run."""
+    """Yield the header of summary.csv, and then a row for each run."""
     given = [*(s.bounds for s in study.scenarios), *(v.settings for v in study.variants)]
     given += [variant.own_settings for variant in study.variants]
     settings = sorted({name for options in given for name in options})

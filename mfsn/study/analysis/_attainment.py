@@ -8,9 +8,10 @@ from ..._arrays import Floats
 
 
 def attainment(fronts: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-    """The points that one run, half of them, and all of them reach, by rising cost.
+    """Return the surfaces attained by at least one run, by half of the runs, and by all of them.
 
-    Rows are cost and 1 - R, in the fronts and in the surfaces. An empty front reaches nothing.
+    In both the fronts and the surfaces, each row holds a cost and 1 - R. The surfaces are sorted by
+    rising cost. An empty front attains nothing.
     """
     import moocore
 
@@ -20,7 +21,7 @@ def attainment(fronts: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
         surface = np.empty((0, 2))
         if 0 < runs <= len(found):
             sets = np.repeat(np.arange(len(found)), list(map(len, found)))
-            share = 100 * (runs - 0.5) / len(found)  # it is rounded up to a number of runs
+            share = 100 * (runs - 0.5) / len(found)  # moocore rounds this up to whole runs
             surface = moocore.eaf(np.concatenate(found), sets, percentiles=[share])[:, :2]
         surfaces.append(surface[np.lexsort((-surface[:, 1], surface[:, 0]))])
     return surfaces[0], surfaces[1], surfaces[2]

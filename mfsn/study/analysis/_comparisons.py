@@ -1,4 +1,4 @@
-"""Tables that set the methods side by side."""
+"""Tables that compare the methods of a study."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,10 +11,10 @@ import numpy as np
 from ._indicators import INDICATORS, MORE_IS_BETTER
 from ._ranks import Ranking
 from ._scoring import AGAINST_PROOF, AGAINST_RECORDS, EFFORT, Scored, Trials
-from ._statistics import LEVEL, holm, median_with_interval, rank_test
-from ._tables import Table, heading, in_words
+from ._statistics import ALPHA, holm, median_with_interval, rank_test
+from ._tables import Table, format_cell, heading
 
-_ALL_PAIRS = 10  # with more variants than this, each is tested against the best alone
+_MAX_PAIRWISE = 10  # with more variants than this, each is tested against the best alone
 
 
 def methods_table(scored: Sequence[Scored]) -> Table:
@@ -47,25 +47,26 @@ def new_records_table(scored: Sequence[Scored]) -> Table:
 
 
 def _medians(name: str, title: str, scored: Sequence[Scored], columns: Sequence[str]) -> Table:
+    """Tabulate each method's median and its 95% interval, for each of the columns."""
     wide: list[list[object]] = []
-    tidy, winners = [], set()
+    csv_form, winners = [], set()
     heads, names = ["scenario", "method", "runs"], [c.removeprefix("proven_") for c in columns]
     for one in scored:
         for place, column in enumerate(columns, len(heads)):
-            winners |= {(len(wide) + row, place) for row in _best(one, column)}
+            winners |= {(len(wide) + row, place) for row in _best_methods(one.trials, column)}
         for trials in one.trials:
             head = [one.scenario.label, trials.variant.label, len(trials.values("time"))]
-            figures = {column: median_with_interval(trials.column(column)) for column in columns}
-            tidy += [[*head, column, *three] for column, three in figures.items()]
-            wide.append([*head, *(_with_interval(*item) for item in figures.items())])
+            numbers = {column: median_with_interval(trials.column(column)) for column in columns}
+            csv_form += [[*head, column, *values] for column, values in numbers.items()]
+            wide.append([*head, *(_with_interval(*item) for item in numbers.items())])
     title += ": median [95% interval]" + ", the best in bold" * bool(winners)
-    long = Table(name, title, [*heads, "indicator", "median", "low", "high"], tidy)
+    long = Table(name, title, [*heads, "indicator", "median", "low", "high"], csv_form)
     return Table(name, title, [*heads, *names], wide, long, winners)
 
 
-def _best(scored: Scored, column: str) -> list[int]:
-    """The methods with the best median, unless that is all of them."""
-    medians = np.array([trials.median(column) for trials in scored.trials])
+def _best_methods(methods: Sequence[Trials], column: str) -> list[int]:
+    """Return the indices of the methods with the best median, or none if all are tied."""
+    medians = np.array([trials.median(column) for trials in methods])
     if column in EFFORT or np.isnan(medians).all():
         return []
     more = column.removeprefix("proven_") in MORE_IS_BETTER
@@ -73,14 +74,14 @@ def _best(scored: Scored, column: str) -> list[int]:
     return [] if best.all() else np.flatnonzero(best).tolist()
 
 
-def _shown(column: str, value: float) -> str:
+def _format_score(column: str, value: float) -> str:
     if column.endswith("excess_cost") and not math.isnan(value):
         return f"{100 * value:.3g}%"
-    return in_words(value)
+    return format_cell(value)
 
 
-def _with_interval(column: str, figures: tuple[float, float, float]) -> str:
-    median, low, high = (_shown(column, value) for value in figures)
+def _with_interval(column: str, numbers: tuple[float, float, float]) -> str:
+    median, low, high = (_format_score(column, value) for value in numbers)
     return median if low == high else f"{median} [{low}, {high}]"
 
 
@@ -89,31 +90,29 @@ def overview_name(indicator: str) -> str:
 
 
 def overview_table(scored: Sequence[Scored], ranking: Ranking) -> Table:
-    """One indicator, with a row for each scenario and a column for each method."""
+    """Tabulate one indicator, with a row for each scenario and a column for each method."""
     indicator, ranks = ranking.indicator, ranking.mean_ranks
     columns = ["scenario", *ranks]
     rows, shown, winners = [], [], set()
     for number, one in enumerate(scored):
-        one = replace(
-            one, trials=[trials for trials in one.trials if trials.variant.label in ranks]
-        )
-        rows.append([one.scenario.label, *(trials.median(indicator) for trials in one.trials)])
-        shown.append([one.scenario.label, *(_median_of(t, indicator) for t in one.trials)])
-        winners |= {(number, 1 + column) for column in _best(one, indicator)}
+        ranked = [trials for trials in one.trials if trials.variant.label in ranks]
+        rows.append([one.scenario.label, *(trials.median(indicator) for trials in ranked)])
+        shown.append([one.scenario.label, *(_median_of(trials, indicator) for trials in ranked)])
+        winners |= {(number, 1 + column) for column in _best_methods(ranked, indicator)}
     shown.append(["Mean rank", *(f"{rank:.2f}" for rank in ranks.values())])
     name = overview_name(indicator)
     title = (
         f"{heading(indicator)}: medians, the best in bold. Friedman's p is {ranking.p_value:.2g},"
         f" and the critical difference {ranking.critical_difference:.2f}"
     )
-    tidy = Table(name, title, columns, rows)
-    return Table(name, title, columns, shown, tidy, winners, grouping=0, named_by_user=1)
+    csv_form = Table(name, title, columns, rows)
+    return Table(name, title, columns, shown, csv_form, winners, group_columns=0, named_by_user=1)
 
 
 def _median_of(trials: Trials, indicator: str) -> str:
     done, planned = len(trials.values("time")), len(trials.status)
     lacking = f" ({done} of {planned} runs)" * (done < planned)
-    return (_shown(indicator, trials.median(indicator)) + lacking).strip()
+    return (_format_score(indicator, trials.median(indicator)) + lacking).strip()
 
 
 def ranks_table(rankings: Sequence[Ranking]) -> Table:
@@ -124,19 +123,18 @@ def ranks_table(rankings: Sequence[Ranking]) -> Table:
         for method, rank in ranks.items():
             if rank == min(ranks.values()) < max(ranks.values()):
                 winners.add((len(rows), 2))
-            figures = one.scenarios, one.statistic, one.p_value, one.critical_difference
-            rows.append([one.indicator, method, rank, *figures])
+            numbers = one.scenarios, one.statistic, one.p_value, one.critical_difference
+            rows.append([one.indicator, method, rank, *numbers])
     columns = ["indicator", "method", "mean_rank", "scenarios", "statistic", "p"]
     title = "Friedman's test over the scenarios, with Nemenyi's critical difference"
-    return _by_indicator(
-        Table("ranks", title, [*columns, "critical_difference"], rows, None, winners)
-    )
+    table = Table("ranks", title, [*columns, "critical_difference"], rows, winners=winners)
+    return _by_indicator(table)
 
 
 def _by_indicator(table: Table) -> Table:
-    """The first column names an indicator."""
+    """Show the indicator names in the first column as headings, except in the CSV file."""
     rows = [[heading(str(row[0])), *row[1:]] for row in table.rows]
-    return replace(table, rows=rows, tidy=table)
+    return replace(table, rows=rows, csv_form=table)
 
 
 def tests_table(scored: Sequence[Scored]) -> Table:
@@ -146,15 +144,16 @@ def tests_table(scored: Sequence[Scored]) -> Table:
         adjusted = holm(np.array([row[-1] for row in family], dtype=float)).tolist()
         for row, p_value in zip(family, adjusted, strict=True):
             _, _, first, second, effect, _ = row
-            better = "neither" if p_value > LEVEL else first if effect > 0.5 else second
+            better = "neither" if p_value > ALPHA else first if effect > 0.5 else second
             rows.append([*row, p_value, better])
     title = (
         "Mann-Whitney tests, with Holm's correction for each indicator, and the winner in bold;"
         " A12 is the chance that the first method does better"
     )
     columns = ["indicator", "scenario", "first", "second", "a12", "p", "p_holm", "better"]
-    winners = {(n, 2 + (row[4] < 0.5)) for n, row in enumerate(rows) if row[6] <= LEVEL}
-    return _by_indicator(Table("tests", title, columns, rows, None, winners, grouping=2, naming=2))
+    winners = {(n, 2 + (row[4] < 0.5)) for n, row in enumerate(rows) if row[6] <= ALPHA}
+    table = Table("tests", title, columns, rows, winners=winners, group_columns=2, key_columns=2)
+    return _by_indicator(table)
 
 
 def _tests(scored: Scored, indicator: str) -> Iterator[list[Any]]:
@@ -165,7 +164,7 @@ def _tests(scored: Scored, indicator: str) -> Iterator[list[Any]]:
 
     usable = [trials for trials in scored.trials if len(merit(trials)) > 1]
     pairs = combinations(usable, 2)
-    if len(usable) > _ALL_PAIRS:
+    if len(usable) > _MAX_PAIRWISE:
         best = max(usable, key=lambda trials: np.median(merit(trials)))
         pairs = ((best, other) for other in usable if other is not best)  # type: ignore[assignment]
     for first, second in pairs:

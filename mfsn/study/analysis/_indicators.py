@@ -1,6 +1,7 @@
-"""The quality of a front, against a reference set. docs/analysis.md defines each indicator.
+"""Measures the quality of a front against a reference set. docs/analysis.md has the definitions.
 
-A front here is an array with a row for each design, by rising cost. It begins with these columns.
+Here a front is an array with a row for each design, sorted by rising cost. Its first columns are
+COST, UNRELIABILITY and RELIABILITY.
 """
 
 import math
@@ -15,17 +16,17 @@ from ...result._odds import logarithm, odds_allowed
 COST, UNRELIABILITY, RELIABILITY = range(3)
 INDICATORS = ("nsr", "rni", "gd", "hypervolume", "log_odds_hypervolume", "igd_plus", "excess_cost")
 MORE_IS_BETTER = ("nsr", "rni", "hypervolume", "log_odds_hypervolume")
-_SAME = 1e-9  # the evaluator's relative precision
-_CORNER = (1.1, 1.1)  # of the hypervolume, in scaled objectives
-_NEVER_FAILS = 1000.0  # stands in for minus the log-odds of such a design
+_TOLERANCE = 1e-9  # the evaluator's relative precision
+_CORNER = (1.1, 1.1)  # the hypervolume's reference point, in scaled objectives
+_NEVER_FAILS = 1000.0  # replaces minus the log-odds of a design that never fails
 
 
 def odds_in(front: Floats) -> Floats:
     return front[:, UNRELIABILITY] / front[:, RELIABILITY]
 
 
-def joined(one: Floats, other: Floats, max_reliability: float) -> Floats:
-    """The rows that no other dominates, up to the first that reaches `max_reliability`."""
+def merge_fronts(one: Floats, other: Floats, max_reliability: float) -> Floats:
+    """Return the non-dominated rows of two fronts, up to the first reaching `max_reliability`."""
     rows = np.concatenate([one, other])
     rows = rows[np.lexsort((odds_in(rows), rows[:, COST]))]
     points = np.column_stack([rows[:, COST], logarithm(odds_in(rows))])
@@ -33,22 +34,22 @@ def joined(one: Floats, other: Floats, max_reliability: float) -> Floats:
 
 
 class Reference:
-    """Objectives are cost and 1 - R, each scaled so that the reference set spans 0 to 1."""
+    """A reference set that scores fronts. Cost and 1 - R are scaled so that it spans 0 to 1."""
 
     def __init__(self, front: Floats, reliability_range: tuple[float, float]) -> None:
         self.front = front
         self._odds = odds_in(front)
         self._targets = target_odds(*reliability_range)
-        self._best = costs_to_reach(self._targets, front[:, COST], self._odds)
+        self._best_costs = costs_to_reach(self._targets, front[:, COST], self._odds)
         if len(front):
             self._low, span = front[:, :2].min(axis=0), np.ptp(front[:, :2], axis=0)
             self._span = np.where(span > 0, span, np.maximum(self._low, 1))
             self._scaled = (front[:, :2] - self._low) / self._span
 
     def score(self, front: Floats, up_to: float = math.inf) -> tuple[float, ...]:
-        """In the order of INDICATORS. All are NaN if the reference set is empty.
+        """Return a front's scores in the order of INDICATORS, or NaNs if the reference is empty.
 
-        Designs dearer than `up_to` count for the excess cost alone.
+        Designs that cost more than `up_to` count only for the excess cost.
         """
         import moocore
 
@@ -58,13 +59,13 @@ class Reference:
         excess = float(self.excess_cost(costs_to_reach(self._targets, front[:, COST], odds)))
         within = front[:, COST] <= up_to
         front, odds = front[within], odds[within]
-        if not len(front):  # moocore would give it a distance of 0, the best there is
+        if not len(front):  # moocore would give it the best possible distance, 0
             return 0.0, 0.0, math.inf, 0.0, 0.0, math.inf, excess
-        twin = np.searchsorted(self.front[:, COST], front[:, COST]).clip(max=len(self.front) - 1)
-        shared = self.front[twin, COST] == front[:, COST]
-        shared &= abs(odds - self._odds[twin]) <= _SAME * odds
+        match = np.searchsorted(self.front[:, COST], front[:, COST]).clip(max=len(self.front) - 1)
+        shared = self.front[match, COST] == front[:, COST]
+        shared &= abs(odds - self._odds[match]) <= _TOLERANCE * odds
         scaled = (front[:, :2] - self._low) / self._span
-        scaled[shared] = self._scaled[twin[shared]]
+        scaled[shared] = self._scaled[match[shared]]
         return (
             float(shared.sum()),
             float(shared.mean()),
@@ -76,18 +77,25 @@ class Reference:
         )
 
     def excess_cost(self, costs: Floats) -> Floats:
-        """For the costs at which a front reaches each target, along the last axis."""
-        return excess_over(costs, self._best)
+        """Return the excess cost, given the cost of reaching each target along the last axis."""
+        return excess_over(costs, self._best_costs)
 
     def _in_log_odds(self, scaled: Floats, odds: Floats) -> Floats:
-        """These too are scaled to the reference set. Its best finite one is as good as any."""
+        """Return the points as cost and log-odds, scaled so that the reference set spans 0 to 1.
+
+        Log-odds that are better than the best finite value in the reference set are clipped to it.
+        """
         known = logarithm(self._odds[self._odds > 0])
         low, span = (known.min(), np.ptp(known) or 1.0) if len(known) else (-_NEVER_FAILS, 1.0)
         return np.column_stack([scaled[:, COST], (logarithm(odds).clip(low) - low) / span])
 
 
 def excess_over(costs: Floats, best: Floats) -> Floats:
-    """The mean along the last axis, over the targets that have a best cost; NaN if none has."""
+    """Return the mean relative excess of `costs` over `best`, along the last axis.
+
+    Only targets with a finite best cost count, and the result is NaN if there are none. A target
+    that `costs` does not reach has an excess of 1.
+    """
     reached = np.isfinite(best)
     if not reached.any():
         return np.full(costs.shape[:-1], math.nan)

@@ -1,4 +1,4 @@
-"""Tables for LaTeX with booktabs. One that is too wide or too long for a page comes in parts."""
+"""Typesets tables for LaTeX with booktabs, and splits those too wide or too long for a page."""
 
 import re
 import unicodedata
@@ -8,11 +8,11 @@ from itertools import groupby
 
 from ._tables import Table
 
-# In points, of a page of the class article, with \footnotesize.
+# Widths are in points, and _LINES is the lines on a page, for the article class in \footnotesize.
 _WIDTH, _GAP, _LINES = 340, 8, 44
 _WIDEST_NAME, _WIDEST_TEXT, _NARROWEST = 110, 150, 30
-_BOLD = 1.17  # times as wide
-_LONGEST_WORD, _WIDEST_WORD = 12, 66  # in letters and in points; any other may break
+_BOLD = 1.17  # bold text is this many times as wide
+_LONGEST_WORD, _WIDEST_WORD = 12, 66  # in letters and points; a longer word may be broken
 _ESCAPES = str.maketrans(
     {letter: "\\" + letter for letter in "&%$#_{}"}
     | {
@@ -28,21 +28,24 @@ _ESCAPES = str.maketrans(
     }
 )
 _NUMBER = re.compile(r"(-?)(inf|\d[\d.]*)(?:e([-+]\d+))?")
-_FIGURES = re.compile(rf"(?:{_NUMBER.pattern}%?(?: \[|, |\]|$))+")
+_NUMERIC_CELL = re.compile(rf"(?:{_NUMBER.pattern}%?(?: \[|, |\]|$))+")
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"  # that pdfLaTeX has by default
 
 
 def latex(table: Table) -> str:
-    """One tabular or several, which can stand on their own or in a float."""
+    """Return the table as one or more tabulars, which can stand on their own or in a float."""
     return f"% {table.title}\n" + "\n\\medskip\n".join(_tabulars(table))
 
 
-def document(tables: Mapping[str, str]) -> str:
-    """Of tables by their titles. pdfLaTeX shows a letter that it lacks by its number."""
-    body = "".join(f"\\subsection*{{{_text(title)}}}\n{text}\n" for title, text in tables.items())
+def latex_document(tables: Mapping[str, str]) -> str:
+    """Return a complete LaTeX document, given the typeset tables by their titles.
+
+    Under pdfLaTeX, a character that the fonts lack is shown as its Unicode code point.
+    """
+    body = "".join(f"\\subsection*{{{_escape(title)}}}\n{text}\n" for title, text in tables.items())
     foreign = "".join(
         f"\\DeclareUnicodeCharacter{{{ord(letter):04X}}}{{{{\\tiny U{ord(letter):X}}}}}\n"
-        for letter in sorted(set(filter(_is_foreign, body)))
+        for letter in sorted(set(filter(_is_unsupported, body)))
     )
     letters = f"\\ifdefined\\DeclareUnicodeCharacter\n{foreign}\\fi\n" * bool(foreign)
     return (
@@ -51,7 +54,8 @@ def document(tables: Mapping[str, str]) -> str:
     )
 
 
-def _is_foreign(letter: str) -> bool:
+def _is_unsupported(letter: str) -> bool:
+    """Return whether pdfLaTeX lacks this character by default."""
     base, *marks = list(unicodedata.normalize("NFD", letter))
     latin = base.isascii() and all(mark in _ACCENTS for mark in marks) and ord(letter) < 0x180
     return not latin and letter not in "ßæøÆØłŁœŒ"
@@ -59,12 +63,12 @@ def _is_foreign(letter: str) -> bool:
 
 def _tabulars(table: Table) -> Iterator[str]:
     cells, headings = table.cells(), table.headings
-    named = range(table.grouping, table.grouping + table.naming)
-    shown = [n for n in range(table.grouping, len(headings)) if any(row[n] for row in cells)]
+    named = range(table.group_columns, table.group_columns + table.key_columns)
+    shown = [n for n in range(table.group_columns, len(headings)) if any(row[n] for row in cells)]
     widths = {n: _column_width(table, cells, n, n in named) for n in {*named, *shown}}
     over = sum(widths.values()) + _GAP * (len(widths) - 1) - _WIDTH
-    if 0 < over < widths[named[0]] - _WIDEST_NAME / 2 and not _is_figures(cells, named[0]):
-        widths[named[0]] -= over  # names that wrap are better than a table in parts
+    if 0 < over < widths[named[0]] - _WIDEST_NAME / 2 and not _is_numeric(cells, named[0]):
+        widths[named[0]] -= over  # wrapping the names is better than splitting the table
     parts, room = [[*named]], _WIDTH - sum(widths[n] + _GAP for n in named)
     for column in shown[len(named) :]:
         widths[column] = min(widths[column], room)
@@ -72,22 +76,22 @@ def _tabulars(table: Table) -> Iterator[str]:
             parts.append([*named])
         parts[-1].append(column)
     for columns in parts:
-        figures = {column: _is_figures(cells, column) for column in columns}
-        for rows in _pages(table, cells, {n: widths[n] for n in columns}):
-            yield _tabular(table, cells, rows, {n: widths[n] for n in columns}, figures)
+        numeric = {column: _is_numeric(cells, column) for column in columns}
+        for rows in _rows_by_page(table, cells, {n: widths[n] for n in columns}):
+            yield _tabular(table, cells, rows, {n: widths[n] for n in columns}, numeric)
 
 
-def _is_figures(cells: Sequence[Sequence[str]], column: int) -> bool:
-    return all(_FIGURES.fullmatch(row[column]) for row in cells if row[column])
+def _is_numeric(cells: Sequence[Sequence[str]], column: int) -> bool:
+    return all(_NUMERIC_CELL.fullmatch(row[column]) for row in cells if row[column])
 
 
-def _column_width(table: Table, cells: Sequence[Sequence[str]], column: int, naming: bool) -> float:
-    """A heading may wrap, and so may a text; figures never do."""
+def _column_width(table: Table, cells: Sequence[Sequence[str]], column: int, is_key: bool) -> float:
+    """Return a column's width in points. Headings and text may wrap, but numbers never do."""
     words = table.headings[column].split()
     least = max(_NARROWEST, *(_width(word[:_LONGEST_WORD]) for word in words))
     widest = max(_cell_width(table, cells, row, column) for row in range(len(cells)))
-    if not _is_figures(cells, column):
-        widest = min(widest, _WIDEST_NAME / table.naming**0.5 if naming else _WIDEST_TEXT)
+    if not _is_numeric(cells, column):
+        widest = min(widest, _WIDEST_NAME / table.key_columns**0.5 if is_key else _WIDEST_TEXT)
     return max(least, widest)
 
 
@@ -97,7 +101,7 @@ def _cell_width(table: Table, cells: Sequence[Sequence[str]], row: int, column: 
 
 @lru_cache(maxsize=4096)
 def _width(text: str) -> float:
-    """No less than it takes. An exponent takes more room than its letters."""
+    """Return an upper estimate of the width in points, with extra room for powers of ten."""
     narrow, wide = sum(map(text.count, " .,;:il[]'")), sum(map(text.count, "%MWmw&#@<>+="))
     capitals, foreign = sum(map(str.isupper, text)), sum(ord(letter) > 0xFF for letter in text)
     exponents = len(re.findall(r"\de[-+]", text)) + text.count("-") / 3
@@ -105,18 +109,19 @@ def _width(text: str) -> float:
 
 
 def _lines_of(text: str, width: float) -> float:
-    """Ragged lines are seldom full."""
+    """Estimate the lines that wrapped text needs, allowing for ragged lines that are not full."""
     return 1.0 if _width(text) <= width else 1 + _width(text) // (0.8 * width)
 
 
-def _pages(
+def _rows_by_page(
     table: Table, cells: Sequence[Sequence[str]], widths: dict[int, float]
 ) -> Iterator[range]:
+    """Split the rows into ranges that each fit on one page."""
     first, lines = 0, 0.0
     for index, row in enumerate(cells):
         needed = max(_lines_of(row[column], width) for column, width in widths.items())
-        if index == first or row[: table.grouping] != cells[index - 1][: table.grouping]:
-            needed += 1.5 + _width(", ".join(row[: table.grouping])) // sum(widths.values())
+        if index == first or row[: table.group_columns] != cells[index - 1][: table.group_columns]:
+            needed += 1.5 + _width(", ".join(row[: table.group_columns])) // sum(widths.values())
         if lines + needed > _LINES and index > first:
             yield range(first, index)
             first, lines = index, 2.0
@@ -129,17 +134,17 @@ def _tabular(
     cells: Sequence[Sequence[str]],
     rows: range,
     widths: dict[int, float],
-    figures: dict[int, bool],
+    numeric: dict[int, bool],
 ) -> str:
-    """`figures` says of each column whether it holds only numbers."""
+    """Typeset some rows and columns. `numeric` says whether each column holds only numbers."""
 
     def boxed(column: int, text: str, anchor: str) -> str:
-        side = "raggedleft" if figures[column] else "raggedright"
+        side = "raggedleft" if numeric[column] else "raggedright"
         return f"\\parbox[{anchor}]{{{widths[column]:.0f}pt}}{{\\{side}\\strut {text}\\strut}}"
 
     def cell(row: int, column: int) -> str:
         words = cells[row][column]
-        text = _figures(words) if figures[column] else _text(words)
+        text = _typeset_numbers(words) if numeric[column] else _escape(words)
         if (row, column) in table.winners:
             text = f"{{\\bfseries\\boldmath {text}}}"
         fits = _cell_width(table, cells, row, column) <= widths[column]
@@ -147,20 +152,21 @@ def _tabular(
 
     def head(column: int) -> str:
         words = table.headings[column]
-        return boxed(column, _text(words), "b") if _width(words) > widths[column] else _text(words)
+        text = _escape(words)
+        return boxed(column, text, "b") if _width(words) > widths[column] else text
 
     lines = ["\\toprule", " & ".join(map(head, widths)) + " \\\\", "\\midrule"]
-    for group, members in groupby(rows, lambda row: cells[row][: table.grouping]):
+    for group, members in groupby(rows, lambda row: cells[row][: table.group_columns]):
         if group:
             words, width = ", ".join(group), sum(widths.values()) + _GAP * (len(widths) - 1)
             kind = f"p{{{max(width, _WIDEST_TEXT):.0f}pt}}" if _width(words) > _WIDTH else "l"
             lines += ["\\addlinespace"] * (len(lines) > 3)
             lines.append(
                 f"\\multicolumn{{{len(widths)}}}{{@{{}}{kind}@{{}}}}"
-                f"{{\\raggedright\\itshape {_text(words)}}} \\\\"
+                f"{{\\raggedright\\itshape {_escape(words)}}} \\\\"
             )
         lines += [" & ".join(cell(row, column) for column in widths) + " \\\\" for row in members]
-    sides = "".join("r" if figures[column] else "l" for column in widths)
+    sides = "".join("r" if numeric[column] else "l" for column in widths)
     return (
         f"\\noindent{{\\footnotesize\\setlength{{\\tabcolsep}}{{{_GAP // 2}pt}}%\n"
         f"\\begin{{tabular}}{{@{{}}{sides}@{{}}}}\n" + "\n".join(lines) + "\n"
@@ -168,7 +174,9 @@ def _tabular(
     )
 
 
-def _text(text: str) -> str:
+def _escape(text: str) -> str:
+    """Escape text for LaTeX, and allow line breaks inside long words."""
+
     def breakable(word: str) -> str:
         size = _LONGEST_WORD if _width(word[:_LONGEST_WORD]) < _WIDEST_WORD else 3
         pieces = (word[n : n + size].translate(_ESCAPES) for n in range(0, len(word), size))
@@ -177,7 +185,7 @@ def _text(text: str) -> str:
     return " ".join(map(breakable, "".join(filter(str.isprintable, text)).split()))
 
 
-def _figures(text: str) -> str:
+def _typeset_numbers(text: str) -> str:
     def number(found: re.Match[str]) -> str:
         sign, digits, exponent = found.groups()
         if digits == "inf":

@@ -10,15 +10,18 @@ from ...model._layout import kinds_of, stations_of
 from ...model._words import chance
 from .._study import Study
 from ..running._folder import Folder
-from ._indicators import COST, RELIABILITY, Reference, joined
+from ._indicators import COST, RELIABILITY, Reference, merge_fronts
 from ._scoring import POSITION, TRIAL, VARIANT, WITHIN_METHOD, Scored, Trials, front_of
 from ._tables import Table
 
-_LINES_SPELT_OUT = 4
+_MAX_LINES_SHOWN = 4
 
 
 def _best_trial(trials: Trials) -> int | None:
-    """The lowest GD, then the highest RNI and NSR, among the variant's own trials."""
+    """Return the number of the trial with the lowest GD, then the highest RNI and NSR, if any.
+
+    The indicators are measured against the reference set of this variant's own trials.
+    """
     nsr, rni, gd = map(trials.column, WITHIN_METHOD)
     best = int(np.lexsort((-nsr, -rni, gd))[0])
     return None if np.isnan(gd[best]) else best + 1
@@ -29,10 +32,10 @@ def trials_table(scored: Sequence[Scored]) -> Table:
     for one in scored:
         for trials in one.trials:
             best = _best_trial(trials)
-            figures = np.column_stack([trials.column(c) for c in ("designs", *WITHIN_METHOD)])
+            numbers = np.column_stack([trials.column(c) for c in ("designs", *WITHIN_METHOD)])
             rows += [
                 (one.scenario.label, trials.variant.label, trial, *row, "best" * (trial == best))
-                for trial, row in enumerate(figures.tolist(), 1)
+                for trial, row in enumerate(numbers.tolist(), 1)
             ]
     return Table(
         "trials",
@@ -40,7 +43,7 @@ def trials_table(scored: Sequence[Scored]) -> Table:
         ["scenario", "method", "trial", "designs", "nsr", "rni", "gd", "rank"],
         rows,
         winners={(number, 2) for number, row in enumerate(rows) if row[-1]},
-        grouping=2,
+        group_columns=2,
     )
 
 
@@ -58,18 +61,18 @@ def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
             design = load_result(folder.result_path(job)).front[int(position)]
             case = one.scenario.case
             built = sorted(line for kind in kinds_of(case, design) for line in kind.lines)
-            lines = (stations_of(case, design, line) for line in built[:_LINES_SPELT_OUT])
+            lines = (stations_of(case, design, line) for line in built[:_MAX_LINES_SHOWN])
             machines = "; ".join(", ".join(map(str, line)) for line in lines)
-            if len(built) > _LINES_SPELT_OUT:
+            if len(built) > _MAX_LINES_SHOWN:
                 machines = f"front[{position:.0f}] of {job.name}.json"
-            figures = f"{design.cost:.15g}", chance(design.reliability, design.unreliability)
-            rows.append([one.scenario.label, *item.weights, *figures, machines])
+            numbers = f"{design.cost:.15g}", chance(design.reliability, design.unreliability)
+            rows.append([one.scenario.label, *item.weights, *numbers, machines])
     return Table(
         "compromises",
         "The TOPSIS compromises of each reference set (the paper's Table 3)",
         ["scenario", "weight_reliability", "weight_cost", "cost", "reliability", "machines"],
         rows,
-        naming=2,
+        key_columns=2,
     )
 
 
@@ -80,7 +83,7 @@ def best_trials_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
         for trials in one.trials:
             if best := _best_trial(trials):
                 front = front_of(folder.outline(study.job(one.scenario, trials.variant, best)))
-                union = joined(union, front, span[1])
+                union = merge_fronts(union, front, span[1])
                 entries.append((trials.variant.label, best, front))
         reference = Reference(union, span)
         rows += [

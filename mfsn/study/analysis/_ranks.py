@@ -1,4 +1,4 @@
-"""Methods over all scenarios: their ranks, by the median of their trials."""
+"""Ranks the methods over all scenarios, by the medians of their trials."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ import numpy as np
 
 from ._indicators import MORE_IS_BETTER
 from ._scoring import Scored
-from ._statistics import LEVEL, critical_difference, friedman_test
+from ._statistics import ALPHA, critical_difference, friedman_test
 
-# The others say how near a run's designs are to the reference set, but not how much they cover.
+# The other indicators measure closeness to the reference set, but not how much of it is covered.
 RANKED = ("excess_cost", "log_odds_hypervolume", "hypervolume", "igd_plus")
 
 
@@ -24,9 +24,9 @@ class Ranking:
     critical_difference: float
 
     def groups(self) -> list[tuple[float, float]]:
-        """The widest spans of ranks within which the methods cannot be told apart."""
+        """Return the maximal intervals of mean ranks in which no two differ significantly."""
         ranks = sorted(self.mean_ranks.values())
-        if self.p_value > LEVEL:
+        if self.p_value > ALPHA:
             return [(ranks[0], ranks[-1])]
         spans: dict[float, float] = {}
         for index, low in enumerate(ranks):
@@ -36,7 +36,11 @@ class Ranking:
 
 
 def rankings(scored: Sequence[Scored]) -> list[Ranking]:
-    """Of the methods with any result, on the scenarios where all have one. It takes two of each."""
+    """Rank the methods by each indicator in RANKED.
+
+    Methods with no result are left out, and so are scenarios in which another method has none. An
+    indicator is ranked only if at least two methods and two scenarios remain.
+    """
     from scipy.stats import rankdata
 
     found = []
@@ -48,6 +52,6 @@ def rankings(scored: Sequence[Scored]) -> list[Ranking]:
         if min(medians.shape) > 1:
             ranks = rankdata(-medians if indicator in MORE_IS_BETTER else medians, axis=1)
             means = dict(zip(labels, ranks.mean(axis=0).tolist(), strict=True))
-            figures = *friedman_test(ranks), critical_difference(*ranks.shape)
-            found.append(Ranking(indicator, len(ranks), means, *figures))
+            numbers = *friedman_test(ranks), critical_difference(*ranks.shape)
+            found.append(Ranking(indicator, len(ranks), means, *numbers))
     return found

@@ -1,4 +1,4 @@
-"""Runs on a bundled case, against its records."""
+"""Compares runs on a bundled case with its records, which are the best known designs."""
 
 import math
 from typing import NamedTuple
@@ -15,13 +15,16 @@ from ._indicators import COST, excess_over, odds_in
 
 class NewRecord(NamedTuple):
     target: float
-    record: float  # the old one's cost; infinite if there was none
+    record: float  # the cost of the old record, or infinity if there was none
     cost: float
     job: Job
 
 
-class Records:
-    """Those within a scenario's range and budget. For any other case, there are none."""
+class RecordScorer:
+    """Scores runs against the records within a scenario's reliability range and budget.
+
+    Only an unchanged bundled case has records.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         low, high = scenario.reliability_range
@@ -41,12 +44,11 @@ class Records:
         return [self._beaten[index] for index in sorted(self._beaten)]
 
     def score(self, job: Job, front: Floats) -> float:
-        """The excess cost, or NaN. It notes the run's new records."""
+        """Return the excess cost over the records, or NaN without any, and note those beaten."""
         costs = costs_to_reach(self._odds, front[:, COST], odds_in(front))
         for index in np.flatnonzero(costs < self._costs).tolist():
             if index not in self._beaten or costs[index] < self._beaten[index].cost:
-                figures = self._targets[index], float(self._costs[index]), float(costs[index])
-                self._beaten[index] = NewRecord(*figures, job)
-        return float(
-            excess_over(costs, np.where(self._costs > self._budget, math.inf, self._costs))
-        )
+                numbers = self._targets[index], float(self._costs[index]), float(costs[index])
+                self._beaten[index] = NewRecord(*numbers, job)
+        affordable = np.where(self._costs > self._budget, math.inf, self._costs)
+        return float(excess_over(costs, affordable))

@@ -11,8 +11,8 @@ from ...model._errors import InputError, warn
 from .._study import Job, Scenario, Study, Variant
 from ..running._folder import Folder
 from ._attainment import attainment
-from ._indicators import COST, INDICATORS, Reference, joined
-from ._records import NewRecord, Records
+from ._indicators import COST, INDICATORS, Reference, merge_fronts
+from ._records import NewRecord, RecordScorer
 
 VARIANT, TRIAL, POSITION = 3, 4, 5  # further columns of a front: where a design came from
 EFFORT = ("time", "evaluations")
@@ -21,20 +21,20 @@ WITHIN_METHOD = ("own_nsr", "own_rni", "own_gd")
 AGAINST_RECORDS = "record_excess_cost"
 COLUMNS: tuple[str, ...] = ("designs", *INDICATORS, *EFFORT, "iterations", *WITHIN_METHOD)
 COLUMNS += (*AGAINST_PROOF, AGAINST_RECORDS)
-_MOST_DRAWN = 200  # trials in a convergence plot, and in attainment surfaces
+_MAX_DRAWN = 200  # the most trials used for convergence plots and attainment surfaces
 _EMPTY = np.empty((0, 6))
 
 
 @dataclass(frozen=True)
 class Trials:
-    """A variant's runs on one scenario."""
+    """The scores of one variant's runs on one scenario."""
 
     variant: Variant
-    status: list[str]  # why each stopped, or that it is failed, damaged or missing
+    status: list[str]  # for each trial, why it stopped, or "failed", "damaged" or "missing"
     causes: dict[int, str]  # by trial: why it failed, or why its front is empty
-    scores: Floats  # a row of COLUMNS for each; NaN if it has no result
+    scores: Floats  # a row of COLUMNS for each trial, which is NaN if the trial has no result
     curves: list[Floats]  # rows of time, evaluations and excess cost
-    surfaces: list[Floats]  # of attainment: the best, the median and the worst
+    surfaces: list[Floats]  # the best, median and worst attainment surfaces
 
     def column(self, name: str) -> Floats:
         return self.scores[:, COLUMNS.index(name)]
@@ -58,33 +58,33 @@ class Scored:
 
 def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
     span = scenario.reliability_range
-    own_fronts, everyone = [], _EMPTY
+    own_fronts, overall = [], _EMPTY
     proof = study.proof_of(scenario)
-    proofs = _Proofs()
+    proofs = _FurthestProof()
     if proof:
         proofs.consider(_read(folder, proof)[1])
     for number, variant in enumerate(study.variants):
         own = _EMPTY
         for job in study.trials_of(scenario, variant):
             outline = _read(folder, job)[1]
-            own = joined(own, front_of(outline, number, job.trial), span[1])
+            own = merge_fronts(own, front_of(outline, number, job.trial), span[1])
             proofs.consider(outline)
         own_fronts.append(own)
-        everyone = joined(everyone, own, span[1])
-    records = Records(scenario)
-    references = Reference(everyone, span), Reference(proofs.front, span), records
+        overall = merge_fronts(overall, own, span[1])
+    records = RecordScorer(scenario)
+    references = Reference(overall, span), Reference(proofs.front, span), records
     trials = [
         _score_trials(folder, study, scenario, variant, (Reference(own, span), *references))
         for variant, own in zip(study.variants, own_fronts, strict=True)
     ]
-    if not len(everyone) and (causes := [c for t in trials for c in t.causes.values()]):
+    if not len(overall) and (causes := [c for t in trials for c in t.causes.values()]):
         warn(f"{scenario.label}: no run found a design: {causes[0]}")
     proven = proofs.front if len(proofs.front) else None
-    return Scored(scenario, everyone, proven, trials, records.beaten)
+    return Scored(scenario, overall, proven, trials, records.beaten)
 
 
-class _Proofs:
-    """Keeps the proof that got furthest."""
+class _FurthestProof:
+    """Keeps the front that is proven optimal up to the highest cost."""
 
     def __init__(self) -> None:
         self.front, self._up_to = _EMPTY, -math.inf
@@ -104,11 +104,12 @@ def front_of(outline: Outline | None, variant: int = 0, trial: int = 0) -> Float
     return np.array(rows) if rows else _EMPTY
 
 
-def _read(folder: Folder, job: Job, *, tell: bool = False) -> tuple[str, Outline | None]:
+def _read(folder: Folder, job: Job, *, warn_if_damaged: bool = False) -> tuple[str, Outline | None]:
+    """Return a run's status, and the outline of its result if it has a valid one."""
     try:
         outline = folder.outline(job)
     except InputError as error:
-        if tell:
+        if warn_if_damaged:
             warn(f"{error}; it is left out, until the batch is run again")
         return "damaged", None
     if outline:
@@ -121,14 +122,14 @@ def _score_trials(
     study: Study,
     scenario: Scenario,
     variant: Variant,
-    references: tuple[Reference, Reference, Reference, Records],
+    references: tuple[Reference, Reference, Reference, RecordScorer],
 ) -> Trials:
-    own, everyone, proven, records = references
+    own, overall, proven, records = references
     trials = Trials(variant, [], {}, np.full((study.trials, len(COLUMNS)), math.nan), [], [])
     drawn: list[Floats] = []
     versions = set()
     for job in study.trials_of(scenario, variant):
-        status, outline = _read(folder, job, tell=True)
+        status, outline = _read(folder, job, warn_if_damaged=True)
         trials.status.append(status)
         if cause := outline.reason if outline else folder.failure(job):
             trials.causes[job.trial] = cause
@@ -136,7 +137,7 @@ def _score_trials(
             continue
         versions.add(outline.version)
         front = front_of(outline)
-        scores = everyone.score(front)
+        scores = overall.score(front)
         trials.scores[job.trial - 1] = (
             len(front),
             *scores,
@@ -147,10 +148,10 @@ def _score_trials(
             *_against_proof(proven, front),
             records.score(job, front),
         )
-        if len(drawn) < _MOST_DRAWN:
+        if len(drawn) < _MAX_DRAWN:
             drawn.append(front[:, :2].copy())
             if outline.history:
-                trials.curves.append(_curve(outline, everyone))
+                trials.curves.append(_curve(outline, overall))
     if len(versions) > 1:
         warn(f"the runs of {variant.label} are from mfsn {' and '.join(sorted(versions))}")
     trials.surfaces.extend(attainment(drawn))
@@ -158,7 +159,10 @@ def _score_trials(
 
 
 def _against_proof(proven: Reference, front: Floats) -> tuple[float, ...]:
-    """Designs dearer than the proven part may be optimal too, so they count only as costs."""
+    """Score a front against the proven part of the true front.
+
+    More expensive designs may be optimal too, so they count only for the excess cost.
+    """
     return proven.score(front, up_to=proven.front[:, COST].max(initial=0))
 
 

@@ -10,14 +10,13 @@ from pathlib import Path
 
 from ...io._csv import write_csv
 
-# For people; a CSV file keeps the names. Any other column only gets a capital.
+# Headings for readers, where capitalising the name is not enough. CSV files keep the names.
 _HEADINGS = {
     "nsr": "NSR",
     "rni": "RNI",
     "gd": "GD",
     "igd_plus": "IGD+",
     "log_odds_hypervolume": "Log-odds hypervolume",
-    "excess_cost": "Excess cost",
     "record_excess_cost": "Excess over the records",
     "time": "Time (s)",
     "a12": "A12",
@@ -25,8 +24,6 @@ _HEADINGS = {
     "p_holm": "Holm's p",
     "weight_reliability": "Weight of R",
     "weight_cost": "Weight of cost",
-    "mean_rank": "Mean rank",
-    "critical_difference": "Critical difference",
 }
 
 
@@ -36,13 +33,13 @@ class Table:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
-    tidy: Table | None = None  # for the CSV, if this one is laid out for people
+    csv_form: Table | None = None  # the data for the CSV file, if it is laid out differently
     winners: Collection[tuple[int, int]] = ()  # the row and column of each cell in bold
-    # On paper, so many of the first columns become headings over their rows, and so many of the
-    # next are repeated in each part of a table that is too wide.
-    grouping: int = 1
-    naming: int = 1
-    named_by_user: int | None = None  # from this column on, the names are the user's
+    # In LaTeX, the first `group_columns` become headings over their rows. The next `key_columns`
+    # are repeated in each part of a table that is split because it is too wide.
+    group_columns: int = 1
+    key_columns: int = 1
+    named_by_user: int | None = None  # from this column on, names are shown unchanged
 
     @property
     def headings(self) -> list[str]:
@@ -50,14 +47,14 @@ class Table:
         return [*map(heading, self.columns[:own]), *self.columns[own:]]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
-        return [[in_words(value) for value in row] for row in self.rows[:most]]
+        return [[format_cell(value) for value in row] for row in self.rows[:most]]
 
 
 def heading(column: str) -> str:
-    return _HEADINGS.get(column, column.capitalize())
+    return _HEADINGS.get(column, column.replace("_", " ").capitalize())
 
 
-def in_words(value: object) -> str:
+def format_cell(value: object) -> str:
     if not isinstance(value, float):
         return " ".join(str(value).split())
     if math.isnan(value):
@@ -74,7 +71,7 @@ def save_csv(table: Table, path: Path) -> None:
 
 def markdown(table: Table) -> str:
     def line(row: int, cells: Sequence[str]) -> str:
-        # An underscore inside a word, and a bracket that no link follows, are plain already.
+        # An underscore inside a word, or a bracket that is not part of a link, needs no escape.
         escaped = (re.sub(r"[\\`*<>|&~$]|\b_|_\b|\](?=[(\[])", r"\\\g<0>", c) for c in cells)
         marked = (f"**{c}**" if (row, n) in table.winners else c for n, c in enumerate(escaped))
         return f"| {' | '.join(marked)} |\n"

@@ -1,1 +1,1 @@
-"""Does the runs of a study, in local processes or on a cluster, and stores them in a folder."""
+"""Executes the runs of a study, locally or on a cluster, and stores their results in a folder."""

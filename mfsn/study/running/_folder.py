@@ -1,4 +1,8 @@
-"""A batch's folder. Nothing in it is deleted but what a finished run has made needless."""
+"""The output folder of a batch: its results, checkpoints and failure reports.
+
+A run's checkpoint and failure report are deleted once it has finished. Damaged files are moved
+aside, never deleted.
+"""
 
 import json
 import os
@@ -28,6 +32,7 @@ class Folder:
 
     @contextmanager
     def claimed(self, study: Study) -> Iterator[None]:
+        """Lock the folder, remove half-written files, and store the study in the manifest."""
         (self.path / "runs").mkdir(parents=True, exist_ok=True)
         with locked(self.path) as alone:
             for part in ("runs", "proofs", "checkpoints", "failed") if alone else ():
@@ -36,7 +41,7 @@ class Folder:
             yield
 
     def study(self) -> Study:
-        """The one that was last run here."""
+        """Load the study that was last run in this folder."""
         if not (self.path / MANIFEST).exists():
             raise InputError(f"{self.path}: there is no {MANIFEST}, so no batch has run here")
         with located(self.path / MANIFEST):
@@ -46,7 +51,10 @@ class Folder:
         return self.path / ("runs" if job.trial else "proofs") / f"{job.name}.json"
 
     def outline(self, job: Job) -> Outline | None:
-        """None if the run has not finished. Raises InputError if its file is damaged."""
+        """Read the outline of a run's result, or return None if the run has not finished.
+
+        Raises InputError if the result file is damaged.
+        """
         path = self.result_path(job)
         if not path.exists():
             return None
@@ -58,12 +66,12 @@ class Folder:
             raise InputError(f"{path} is damaged: {error}") from None
         return outline
 
-    def finished(self, job: Job, *, tidy: bool) -> bool:
-        """With `tidy`, a damaged result is moved out of the way."""
+    def finished(self, job: Job, *, set_aside: bool) -> bool:
+        """Return whether the run has a valid result. `set_aside` moves a damaged one away."""
         try:
             return self.outline(job) is not None
         except InputError as error:
-            if tidy:
+            if set_aside:
                 self._set_aside(self.result_path(job), str(error))
             return False
 
@@ -91,22 +99,26 @@ class Folder:
         _store(self._failure_path(job), f"{cause}\n".encode())
 
     def fingerprint(self, study: Study) -> str:
-        """Of all that an analysis rests on."""
+        """Return a digest of the inputs of an analysis: the version, study and result files."""
         folders = [self.path / part for part in ("runs", "proofs")]
         stats = (entry.stat() for part in folders if part.exists() for entry in os.scandir(part))
         files = sum(hash((stat.st_size, stat.st_mtime_ns)) for stat in stats)
         return digest(__version__, _manifest(study), files)
 
-    def note_analysis(self, fingerprint: str, drawn: Iterable[str]) -> None:
-        """The stamp has a line for the whole analysis, then one for each scenario's figures."""
+    def stamp_analysis(self, fingerprint: str, drawn: Iterable[str]) -> None:
+        """Write the stamp file, from which a later batch can tell what is up to date.
+
+        Its first line identifies the whole analysis. Each further line identifies the content of
+        some figures.
+        """
         write_text(self.path / _ANALYSED, "\n".join([self._with_outputs(fingerprint), *drawn]))
 
     def analysed(self, study: Study) -> bool:
-        """Whether the tables and figures are all there, and up to date."""
+        """Return whether all tables and figures exist and are up to date."""
         return self._stamp()[:1] == [self._with_outputs(self.fingerprint(study))]
 
     def drawn(self) -> set[str]:
-        """The keys of the figures that the last analysis left."""
+        """Return the keys of the figures that the last analysis wrote."""
         return set(self._stamp()[1:])
 
     def _stamp(self) -> list[str]:
@@ -133,11 +145,11 @@ class Folder:
 
 
 def _manifest(study: Study) -> str:
-    return json.dumps(study.document, default=_plain, indent=1) + "\n"
+    return json.dumps(study.document, default=_json_value, indent=1) + "\n"
 
 
-def _plain(value: Any) -> Any:
-    """A study that is built in code may hold ranges, and NumPy's numbers."""
+def _json_value(value: Any) -> Any:
+    """Convert a range or a NumPy value, which a study built in code may hold, for JSON."""
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 

@@ -1,4 +1,4 @@
-"""Keeps a second batch out of a folder."""
+"""The file lock that prevents two batches from running in one folder."""
 
 import errno
 import sys
@@ -13,9 +13,11 @@ _HELD = (errno.EAGAIN, errno.EACCES, errno.EDEADLK)
 
 @contextmanager
 def locked(folder: Path) -> Iterator[bool]:
-    """Whether it is locked. The system holds the lock, so it ends with the process.
+    """Lock the folder, and yield whether its file system supports locking.
 
-    A file system without locks gets none: a marker file would outlive a node that crashed.
+    Raises InputError if another batch holds the lock. The operating system releases the lock when
+    the process ends. There is no fallback to a marker file, because that would remain after a crash
+    and block the folder.
     """
     with (folder / ".lock").open("ab") as file:
         try:

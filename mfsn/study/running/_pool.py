@@ -1,4 +1,4 @@
-"""Workers on this machine."""
+"""The interface of a pool of workers, and the pool of processes on this machine."""
 
 import os
 import re
@@ -13,28 +13,28 @@ from typing import Any, Protocol
 from ...model._errors import warn
 from ._worker import Reply, work
 
-# Bound threads would crowd onto the same cores in every worker.
+# If OpenMP bound its threads to cores, every worker would use the same cores.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_PROC_BIND": "false"}
-_FILES_PER_WORKER, _FILES_BESIDES = 12, 32  # that the batch holds open
+_FILES_PER_WORKER, _OTHER_FILES = 12, 32  # open files in the batch process
 
 
 class Pool(Protocol):
-    def slots(self) -> int:
-        """How many jobs it takes at once. Raises InputError if none will ever run."""
+    def capacity(self) -> int:
+        """Return how many jobs the pool accepts at once. Raises InputError if it can run none."""
 
-    def submit(self, order: bytes, saved: bytes | None) -> Future[Reply]: ...
+    def submit(self, request: bytes, saved: bytes | None) -> Future[Reply]: ...
 
     def release(self, future: Future[Reply]) -> str | None:
-        """Take back a future that is done. If its worker was lost, say how."""
+        """Free the worker of a completed future. Return why the worker was lost, if it was."""
 
     def close(self) -> None:
         """Stop whatever is still running."""
 
 
-class Processes:
-    """Each process has an executor to itself, so that its death breaks only the job that it had.
+class ProcessPool:
+    """Local worker processes, each with its own executor so that a crash affects only one job.
 
-    They are loky's, which spawn without importing the user's script again.
+    The executors come from loky, which spawns processes without importing the user's script again.
     """
 
     def __init__(self, count: int) -> None:
@@ -42,18 +42,22 @@ class Processes:
         self._idle: list[Any] = []
         self._busy: dict[Future[Reply], Any] = {}
 
-    def slots(self) -> int:
+    def capacity(self) -> int:
         return self._count
 
-    def submit(self, order: bytes, saved: bytes | None) -> Future[Reply]:
+    def submit(self, request: bytes, saved: bytes | None) -> Future[Reply]:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         while True:
             if not self._idle:
-                options = {"initializer": _serve, "initargs": (os.getpid(),), "env": _ENVIRONMENT}
+                options = {
+                    "initializer": _initialise_worker,
+                    "initargs": (os.getpid(),),
+                    "env": _ENVIRONMENT,
+                }
                 self._idle.append(ProcessPoolExecutor(1, **options))
             try:
-                future: Future[Reply] = self._idle[-1].submit(work, order, saved)
+                future: Future[Reply] = self._idle[-1].submit(work, request, saved)
             except BrokenProcessPool:  # it died while it was idle
                 self._idle.pop().shutdown(kill_workers=True)
             else:
@@ -78,27 +82,27 @@ class Processes:
 
 
 def _within_open_files(count: int) -> int:
-    """So many workers, or as many as the limit on open files allows once it has been raised."""
+    """Return how many of `count` workers fit the limit on open files, after trying to raise it."""
     if sys.platform == "win32":
         return count
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    needed = _FILES_BESIDES + _FILES_PER_WORKER * count
+    needed = _OTHER_FILES + _FILES_PER_WORKER * count
     if soft == resource.RLIM_INFINITY or soft >= needed:
         return count
     allowed = needed if hard == resource.RLIM_INFINITY else min(needed, hard)
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
         soft = allowed
-    most = max(1, (soft - _FILES_BESIDES) // _FILES_PER_WORKER)
+    most = max(1, (soft - _OTHER_FILES) // _FILES_PER_WORKER)
     if most < count:
         warn(f"with at most {soft} open files (ulimit -n), {most} of the {count} jobs run at once")
     return min(count, most)
 
 
-def _serve(parent: int) -> None:
-    """Signals are for the batch to answer, and a worker must not outlive a batch that is killed."""
+def _initialise_worker(parent: int) -> None:
+    """Make this worker ignore signals, which the batch handles, and exit if the batch is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:

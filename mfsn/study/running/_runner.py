@@ -10,21 +10,25 @@ from ...model._errors import warn
 from .._study import Job
 from ._folder import Folder
 from ._pool import Pool
-from ._worker import BAD_CHECKPOINT, FAILED, FINISHED, PAUSED, Reply, order_for
+from ._worker import BAD_CHECKPOINT, FAILED, FINISHED, PAUSED, Reply, encode_request
 
-_WAKE = 0.5  # seconds; how often the pool is asked for its size while no job ends
-_LIVES = 2  # a job may lose its worker by chance, but not so many times in a row
+_POLL_EVERY = 0.5  # seconds between two checks of the pool's capacity while no job ends
+_MAX_TRIES = 2  # a job fails when it loses its worker this many times in a row
 
 
 @dataclass(frozen=True)
 class _Attempt:
     job: Job
     saved: bytes | None
-    lives: int = _LIVES
+    tries_left: int = _MAX_TRIES
 
 
 class Runner:
-    """Holds only the jobs that the pool takes, so its memory does not grow with the study."""
+    """Submits jobs to a pool, and stores their results, checkpoints and failures in a folder.
+
+    It takes jobs from an iterator only as the pool accepts them, so its memory use does not grow
+    with the size of the study.
+    """
 
     def __init__(
         self,
@@ -33,7 +37,7 @@ class Runner:
         checkpoint_every: float,
         ended: Callable[[Job, str | None], None],
     ) -> None:
-        """`ended` hears of each job once it is on disk, with the cause if it failed."""
+        """`ended` is called with each job once it is stored, and with the cause if it failed."""
         self._folder, self._pool, self._ended = folder, pool, ended
         self._seconds = checkpoint_every
         self._running: dict[Future[Reply], _Attempt] = {}
@@ -44,7 +48,7 @@ class Runner:
         replies: list[tuple[Job, Reply]] = []
         while True:
             try:
-                self._fill(fresh)  # first, so that the workers do not wait for the disk
+                self._fill(fresh)  # before storing, so that workers do not wait for the disk
             finally:
                 for job, reply in replies:
                     self._store(job, *reply)
@@ -53,22 +57,23 @@ class Runner:
             replies = list(self._collect())
 
     def _fill(self, fresh: Iterator[_Attempt]) -> None:
+        """Submit waiting attempts, and then new ones, until the pool is full or none is left."""
         while True:
             if not self._waiting:
                 if (attempt := next(fresh, None)) is None and not self._running:
                     return
                 self._waiting.extend(filter(None, [attempt]))
-            if len(self._running) >= self._pool.slots() or not self._waiting:
+            if len(self._running) >= self._pool.capacity() or not self._waiting:
                 return
             attempt = self._waiting.popleft()
-            order = order_for(attempt.job, self._seconds)
-            self._running[self._pool.submit(order, attempt.saved)] = attempt
+            request = encode_request(attempt.job, self._seconds)
+            self._running[self._pool.submit(request, attempt.saved)] = attempt
 
     def _collect(self) -> Iterator[tuple[Job, Reply]]:
-        """Wait for some jobs. Those that must go on are queued again; replies are to be stored."""
+        """Wait briefly for jobs and yield their replies. Unfinished jobs are queued again."""
         if not self._running:
-            time.sleep(_WAKE)
-        for future in wait(self._running, _WAKE, FIRST_COMPLETED).done:
+            time.sleep(_POLL_EVERY)
+        for future in wait(self._running, _POLL_EVERY, FIRST_COMPLETED).done:
             attempt = self._running.pop(future)
             if (loss := self._pool.release(future)) is None:
                 kind, data, _ = reply = future.result()
@@ -77,10 +82,10 @@ class Runner:
                 elif kind == BAD_CHECKPOINT:
                     self._waiting.appendleft(_Attempt(attempt.job, None))
                 yield attempt.job, reply
-            elif attempt.lives > 1:
-                self._waiting.append(replace(attempt, lives=attempt.lives - 1))
+            elif attempt.tries_left > 1:
+                self._waiting.append(replace(attempt, tries_left=attempt.tries_left - 1))
             else:
-                yield attempt.job, (FAILED, f"{loss}, on each of {_LIVES} tries".encode(), "")
+                yield attempt.job, (FAILED, f"{loss}, on each of {_MAX_TRIES} tries".encode(), "")
 
     def _store(self, job: Job, kind: str, data: bytes, notice: str) -> None:
         if notice:

@@ -1,4 +1,7 @@
-"""What a worker does. Bytes go in and bytes come out, so it needs no file and shares no class."""
+"""Executes one run in a worker process.
+
+Requests and replies are bytes, so a worker needs no shared disk, and no class is pickled.
+"""
 
 import json
 import math
@@ -25,17 +28,18 @@ from ...search._state import RunState
 from .._study import Job
 
 FINISHED, PAUSED, FAILED, BAD_CHECKPOINT = "finished", "paused", "failed", "bad checkpoint"
-# One of those; a result file, a checkpoint, or a cause in words; and a notice for the user, or "".
+# A reply holds one of the statuses above, its data (a result file, a checkpoint or an error
+# message), and a warning for the user, which may be empty.
 Reply = tuple[str, bytes, str]
 
 
-def order_for(job: Job, seconds: float) -> bytes:
-    """The worker pauses after `seconds`, so that the batch can store a checkpoint."""
+def encode_request(job: Job, seconds: float) -> bytes:
+    """Encode a job for a worker, which pauses after `seconds` so that a checkpoint is stored."""
     variant = job.variant
     return msgspec.json.encode(
         {
             "version": __version__,
-            "case": _text_of(job.scenario.case),
+            "case": _encode_case(job.scenario.case),
             "start": job.scenario.start,
             "method": variant.method,
             "code": variant.code,
@@ -46,44 +50,46 @@ def order_for(job: Job, seconds: float) -> bytes:
     )
 
 
-def work(order: bytes, saved: bytes | None) -> Reply:
-    terms = msgspec.json.decode(order)
-    if terms["version"] != __version__:
-        return FAILED, other_version(platform.node(), __version__, terms["version"]).encode(), ""
-    shift = _Shift(saved, terms["seconds"])
-    return *_outcome(terms, shift), shift.notice
+def work(request: bytes, saved: bytes | None) -> Reply:
+    """Execute the requested run, from the checkpoint `saved` if any, until it ends or pauses."""
+    fields = msgspec.json.decode(request)
+    if (version := fields["version"]) != __version__:
+        return FAILED, version_mismatch(platform.node(), __version__, version).encode(), ""
+    time_slice = _TimeSlice(saved, fields["seconds"])
+    return *_outcome(fields, time_slice), time_slice.notice
 
 
-def _outcome(terms: dict[str, Any], shift: "_Shift") -> tuple[str, bytes]:
+def _outcome(fields: dict[str, Any], time_slice: "_TimeSlice") -> tuple[str, bytes]:
     try:
-        result = _solved(terms, shift)
-    except BaseException as error:  # a user's code may also exit
-        kind = BAD_CHECKPOINT if shift.loading and isinstance(error, InputError) else FAILED
+        result = _solve_request(fields, time_slice)
+    except BaseException as error:  # a user's code may also raise SystemExit
+        kind = BAD_CHECKPOINT if time_slice.loading and isinstance(error, InputError) else FAILED
         return kind, failure_in_words(error).encode(errors="backslashreplace")
-    if result.stopped == "callback" and shift.state:
-        return PAUSED, checkpoint.encode(shift.state)
+    if result.stopped == "callback" and time_slice.state:
+        return PAUSED, checkpoint.encode(time_slice.state)
     if result.stopped in ("interrupted", "too_large"):
         return FAILED, (result.reason or "the worker was interrupted").encode()
     return FINISHED, b"".join(result_json(result))
 
 
-def _solved(terms: dict[str, Any], shift: "_Shift") -> Result:
-    case = _case_of(terms["case"])
-    start = [design_from_document(case, entry) for entry in terms["start"]]
-    options = terms["options"] | {"start": start}
-    if terms["code"]:  # a function cannot be paused, so it runs in one piece
-        method = Code(**terms["code"]).load(terms["method"], json.loads(terms["settings"]))
-        return solve(case, method, **options)
-    return solve(case, terms["method"], callback=shift.over, checkpoint=shift, **options)
+def _solve_request(fields: dict[str, Any], time_slice: "_TimeSlice") -> Result:
+    case = _decode_case(fields["case"])
+    start = [design_from_document(case, entry) for entry in fields["start"]]
+    method, options = fields["method"], fields["options"] | {"start": start}
+    if fields["code"]:  # a function cannot be paused, so it runs in one piece
+        function = Code(**fields["code"]).load(method, json.loads(fields["settings"]))
+        return solve(case, function, **options)
+    return solve(case, method, callback=time_slice.expired, checkpoint=time_slice, **options)
 
 
-def other_version(worker: str, theirs: str | None, ours: str) -> str:
+def version_mismatch(worker: str, theirs: str | None, ours: str) -> str:
+    """Return the error message for a worker that has another version of mfsn, or none."""
     has = f"mfsn {theirs}" if theirs else "no mfsn"
     return f"the worker {worker} has {has}, and this batch has mfsn {ours}; install that one there"
 
 
-class _Shift:
-    """One spell of work on a run, whose state is kept in memory."""
+class _TimeSlice:
+    """The part of a run between two pauses. It holds the checkpoint in memory, not in a file."""
 
     every = math.inf
 
@@ -94,8 +100,8 @@ class _Shift:
         self.notice = ""
         self.loading = False
 
-    def over(self, _: Progress) -> bool:
-        if self._began is None:  # so that every shift does at least one step
+    def expired(self, _: Progress) -> bool:
+        if self._began is None:  # every time slice must do at least one step
             self._began = time.perf_counter()
             return False
         return time.perf_counter() - self._began >= self._seconds
@@ -113,10 +119,10 @@ class _Shift:
 
 
 @lru_cache(maxsize=8)
-def _text_of(case: Case) -> str:
+def _encode_case(case: Case) -> str:
     return msgspec.json.encode(case_document(case)).decode()
 
 
 @lru_cache(maxsize=8)
-def _case_of(text: str) -> Case:
+def _decode_case(text: str) -> Case:
     return case_from_document(msgspec.json.decode(text))

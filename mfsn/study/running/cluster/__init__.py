@@ -1,1 +1,1 @@
-"""Runs on a Dask cluster."""
+"""Executes the runs of a study on a Dask cluster."""

@@ -1,4 +1,4 @@
-"""Finding a Dask scheduler, by its address or its file, and saying why it cannot be reached."""
+"""Connects to a Dask scheduler by its address or its file, and explains a failure to connect."""
 
 import asyncio
 import json
@@ -14,7 +14,7 @@ from typing import Any
 from ....model import _checks as check
 from ....model._errors import InputError
 
-LEAST_TIMEOUT = 5.0  # seconds for a scheduler to answer, once it has been reached
+MIN_TIMEOUT = 5.0  # seconds for a scheduler to answer, once it has been reached
 _READ_EVERY = 0.2  # seconds between two readings of a scheduler file
 _LARGEST_FILE = 1 << 24  # bytes; a scheduler file may list its workers
 _CERTIFICATES = (
@@ -24,29 +24,32 @@ _CERTIFICATES = (
 )
 
 
-def place_of(scheduler: object) -> str | Path:
-    """An address, or the path of a scheduler file, which need not exist yet."""
+def address_or_file(scheduler: object) -> str | Path:
+    """Interpret the argument as an address, or as a scheduler file that need not exist yet."""
     if isinstance(scheduler, os.PathLike):
         return Path(os.fsdecode(scheduler))
     text = check.text("scheduler", scheduler)
     return text if re.search(r"://|:\d+$", text) else Path(str(scheduler))
 
 
-async def connect(place: str | Path, wait: float) -> Any:
-    """An asynchronous client. A file may appear, or replace a stale one, within `wait` seconds."""
-    if isinstance(place, str):
-        return await _client(place, wait or 1)
+async def connect(where: str | Path, wait: float) -> Any:
+    """Return an asynchronous Dask client that is connected to the scheduler.
+
+    A scheduler file may appear, or replace a stale one, within `wait` seconds.
+    """
+    if isinstance(where, str):
+        return await _client(where, wait or 1)
     deadline = time.monotonic() + wait
     while True:
         try:
-            address = _address_in(place)
+            address = _address_in(where)
         except InputError:
             if time.monotonic() >= deadline:
                 raise
             await asyncio.sleep(_READ_EVERY)
             continue
-        attempt = asyncio.create_task(_client(address, max(deadline - time.monotonic(), 1), place))
-        while not attempt.done() and _still_names(place, address):
+        attempt = asyncio.create_task(_client(address, max(deadline - time.monotonic(), 1), where))
+        while not attempt.done() and _still_names(where, address):
             await asyncio.wait([attempt], timeout=_READ_EVERY)
         if attempt.done():
             return attempt.result()
@@ -55,7 +58,7 @@ async def connect(place: str | Path, wait: float) -> Any:
 
 async def disconnect(client: Any) -> None:
     with suppress(Exception):
-        await client.close(timeout=LEAST_TIMEOUT)
+        await client.close(timeout=MIN_TIMEOUT)
     client.status = "closed"  # or its finaliser would try again, on a loop that has ended
 
 
@@ -73,7 +76,7 @@ def unreachable(address: str, cause: str = "", file: Path | None = None) -> Inpu
 
 def _address_in(file: Path) -> str:
     try:
-        if file.exists() and not file.is_file():  # to open a pipe would block
+        if file.exists() and not file.is_file():  # opening a pipe would block
             raise InputError(f"the scheduler file {file} is not a regular file")
         with file.open("rb") as stream:
             text = stream.read(_LARGEST_FILE)
@@ -113,15 +116,15 @@ async def _client(address: str, timeout: float, file: Path | None = None) -> Any
     try:
         client = Client(
             address,
-            timeout=max(timeout, LEAST_TIMEOUT),
+            timeout=max(timeout, MIN_TIMEOUT),
             security=security,
             asynchronous=True,
             set_as_default=False,
         )
         with warnings.catch_warnings():
-            # Only bytes and built-in functions travel, so other versions of Python do no harm.
+            # Only bytes and built-in functions are sent, so Python versions may differ.
             warnings.simplefilter("ignore", VersionMismatchWarning)
-            async with asyncio.timeout(timeout):  # Dask's own does not cover the handshake
+            async with asyncio.timeout(timeout):  # Dask's timeout does not cover the handshake
                 return await client
     except BaseException as error:
         if client is not None:

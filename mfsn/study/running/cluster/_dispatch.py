@@ -1,7 +1,7 @@
-"""Which worker of a Dask cluster gets which run, and whose fault it is when a worker is lost.
+"""Assigns runs to Dask workers, and decides whether a run caused the loss of its worker.
 
-Each task is tied to one worker. Left to itself, Dask would give tasks to workers that do not
-answer, and would repeat a task that kills its worker. All of this runs on one event loop.
+Each task is pinned to one worker. Otherwise Dask would give tasks to workers that do not respond,
+and would repeat a task that kills its worker. All of this code runs on one event loop.
 """
 
 import asyncio
@@ -14,48 +14,50 @@ from typing import Any
 from ....model._errors import InputError
 from .._worker import Reply
 from . import _tasks as tasks
-from ._connection import LEAST_TIMEOUT, unreachable
+from ._connection import MIN_TIMEOUT, unreachable
 
-_SURVEY_EVERY = 0.5  # seconds between two looks at the workers
-# A run moves to a free worker after so many surveys without a heartbeat from its own, or without a
-# start. Surveys are counted, not seconds, so that a pause of the scheduler is no worker's fault.
-_PATIENCE = 40
-_LEAST_AHEAD = 64  # runs held beyond those that fit; an adaptive cluster grows by so many at once
+_POLL_EVERY = 0.5  # seconds between two requests for the workers' status
+# A run moves to a free worker if its own worker sends no heartbeat, or does not start it, for this
+# many polls. Counting polls instead of seconds keeps a paused scheduler from timing out workers.
+_TIMEOUT_POLLS = 40
+# At least this many runs are queued beyond those that fit on the workers. An adaptive cluster can
+# therefore grow by this many at once.
+_MIN_QUEUED = 64
 
 
 class WorkerLostError(Exception):
-    """A loss that may be the fault of the run."""
+    """The worker was lost, and the run may have caused that."""
 
 
 @dataclass(eq=False)
 class _Worker:
     address: str
     threads: int
-    slots: int
-    joined: int  # the survey that found it
-    heard: int  # the survey that found its latest heartbeat
+    max_runs: int
+    joined: int  # the poll that first listed this worker
+    last_seen: int  # the poll that found its latest heartbeat
     heartbeat: float = 0.0
     running: bool = False  # neither paused nor being retired
     identity: str | None = None  # known once its mfsn has been checked
     check: asyncio.Task[None] | None = None
-    gone: bool = False  # though another may have taken its address
-    runs: set["_Run"] = field(default_factory=set)
+    gone: bool = False  # it has exited, although a new worker may have its address
+    runs: set["_QueuedRun"] = field(default_factory=set)
 
     def free(self) -> int:
-        return 0 if any(run.suspect for run in self.runs) else self.slots - len(self.runs)
+        return 0 if any(run.suspect for run in self.runs) else self.max_runs - len(self.runs)
 
 
 @dataclass(eq=False)
-class _Run:
-    order: bytes
+class _QueuedRun:
+    request: bytes
     saved: bytes | None
-    suspect: bool  # a whole worker died under it, so it now gets one to itself
+    suspect: bool  # a worker died while executing it, so it now gets a worker to itself
     reply: asyncio.Future[Reply]
     worker: _Worker | None = None
-    # The rest describes its attempt on that worker.
+    # The remaining fields describe the current attempt on that worker.
     attempt: asyncio.Task[None] | None = None
     key: str = ""
-    placed: int = 0  # the survey at which it got the worker
+    assigned: int = 0  # the poll at which it was assigned
     began: bool = False
     stuck: bool = False  # the worker is busy with other clients' tasks, or paused
 
@@ -66,114 +68,125 @@ class Dispatcher:
         self._address: str = client.scheduler.address
         self._placeholders = tasks.Placeholders(client)
         self._workers: dict[str, _Worker] = {}
-        self._runs: list[_Run] = []  # in the order in which they get workers
-        self._suspects: set[bytes] = set()  # orders, until they are submitted again
-        self._surveys = 0
-        self.capacity = min(_LEAST_AHEAD, jobs or _LEAST_AHEAD)  # how many runs it wants to hold
+        self._runs: list[_QueuedRun] = []  # in the order in which they get workers
+        self._suspects: set[bytes] = set()  # requests of suspects, until they are resubmitted
+        self._polls = 0
+        self.capacity = min(_MIN_QUEUED, jobs or _MIN_QUEUED)  # running and queued runs
 
-    async def run(self, order: bytes, saved: bytes | None) -> Reply:
-        run = _Run(order, saved, order in self._suspects, asyncio.Future())
-        self._suspects.discard(order)
+    async def run(self, request: bytes, saved: bytes | None) -> Reply:
+        """Queue a run and return its reply. Resumed runs and suspects go to the front."""
+        run = _QueuedRun(request, saved, request in self._suspects, asyncio.Future())
+        self._suspects.discard(request)
         self._runs.insert(0 if saved or run.suspect else len(self._runs), run)
-        self._place()
+        self._assign()
         return await run.reply
 
     async def watch(self) -> None:
-        """Follow the workers until cancelled. Raises InputError if the batch cannot go on."""
+        """Poll the workers until cancelled. Raises InputError if the batch cannot continue."""
         last_served = time.monotonic()
         while True:
             try:
-                async with asyncio.timeout(max(self._wait, LEAST_TIMEOUT)):
-                    await self._survey_once_connected()
+                async with asyncio.timeout(max(self._wait, MIN_TIMEOUT)):
+                    await self._poll_once_connected()
             except TimeoutError:
                 raise unreachable(self._address) from None
-            if any(map(self._promising, self._workers.values())):
+            if any(map(self._may_do_work, self._workers.values())):
                 last_served = time.monotonic()
             elif time.monotonic() - last_served > self._wait:
                 raise self._no_workers()
-            await asyncio.sleep(_SURVEY_EVERY)
+            await asyncio.sleep(_POLL_EVERY)
 
-    async def _survey_once_connected(self) -> None:
+    async def _poll_once_connected(self) -> None:
         while True:
             with suppress(OSError):
                 if self._client.status == "running":
-                    return await self._survey()
-            await asyncio.sleep(_SURVEY_EVERY)
+                    return await self._poll()
+            await asyncio.sleep(_POLL_EVERY)
 
-    async def _survey(self) -> None:
+    async def _poll(self) -> None:
         found = (await self._client.scheduler.identity())["workers"]
-        self._surveys += 1
+        self._polls += 1
         for worker in list(self._workers.values()):
             if worker.gone or worker.address not in found:
                 await self._remove(worker)
-        for address, facts in found.items():
-            self._update(address, facts)
+        for address, info in found.items():
+            self._update(address, info)
         for worker in self._workers.values():
             await self._find_stuck(worker)
-        slots = sum(worker.slots for worker in self._workers.values())
-        most = slots + max(slots, _LEAST_AHEAD)
+        max_runs = sum(worker.max_runs for worker in self._workers.values())
+        most = max_runs + max(max_runs, _MIN_QUEUED)
         self.capacity = min(most, self._jobs or most)
-        self._place()
-        await self._placeholders.extend(self._threads_lacking())
+        self._assign()
+        await self._placeholders.extend(self._missing_threads())
 
-    def _update(self, address: str, facts: dict[str, Any]) -> None:
+    def _update(self, address: str, info: dict[str, Any]) -> None:
         if address not in self._workers:
-            threads, now = facts["nthreads"], self._surveys
-            slots = max(1, threads // self._threads)
-            self._workers[address] = _Worker(address, threads, slots, joined=now, heard=now)
+            threads, now = info["nthreads"], self._polls
+            max_runs = max(1, threads // self._threads)
+            self._workers[address] = _Worker(address, threads, max_runs, joined=now, last_seen=now)
         worker = self._workers[address]
-        worker.running = facts["status"] == "running"
-        if facts["last_seen"] != worker.heartbeat:
-            worker.heartbeat, worker.heard = facts["last_seen"], self._surveys
+        worker.running = info["status"] == "running"
+        if info["last_seen"] != worker.heartbeat:
+            worker.heartbeat, worker.last_seen = info["last_seen"], self._polls
         if worker.identity is None and (worker.check is None or worker.check.done()):
             if worker.check:
-                worker.check.result()  # raises if its mfsn will not do
+                worker.check.result()  # raises if the worker lacks this version of mfsn
             worker.check = asyncio.create_task(self._check(worker))
 
     async def _check(self, worker: _Worker) -> None:
         worker.identity = await tasks.identify(self._client, worker.address)
-        self._place()
+        self._assign()
 
     async def _remove(self, worker: _Worker) -> None:
-        """A run is to blame only if it had begun, and the worker died without being told to."""
+        """Forget a worker that has gone, and queue its runs again or report them as lost.
+
+        A run counts as lost only if it had begun and the worker died without being told to stop.
+        """
         worker.gone = True
         begun = [run.key for run in worker.runs if run.began]
-        told = await tasks.history(self._client, worker.address, begun) if worker.runs else {}
+        told = await tasks.task_history(self._client, worker.address, begun) if worker.runs else {}
         del self._workers[worker.address]
         if worker.check:
             worker.check.cancel()
         for run in list(worker.runs):
-            if told.get(run.key, True) or self._silent(worker):
+            if told.get(run.key, True) or self._unresponsive(worker):
                 self._withdraw(run)
             else:
-                self._suspects.add(run.order)
+                self._suspects.add(run.request)
                 self._end(run, f"its worker {worker.address} died")
 
     async def _find_stuck(self, worker: _Worker) -> None:
-        late = [r for r in worker.runs if not r.began and self._surveys - r.placed >= _PATIENCE]
-        if late and not self._silent(worker):
+        """Mark the runs that this worker has not started in time, although it responds."""
+        cutoff = self._polls - _TIMEOUT_POLLS
+        late = [run for run in worker.runs if not run.began and run.assigned <= cutoff]
+        if late and not self._unresponsive(worker):
             keys = [run.key for run in late]
-            begun = await tasks.history(self._client, worker.address)
+            begun = await tasks.task_history(self._client, worker.address)
             for run, key in zip(late, keys, strict=True):
                 if run.key == key:
                     run.began, run.stuck = key in begun, key not in begun
 
-    def _silent(self, worker: _Worker) -> bool:
-        return self._surveys - worker.heard >= _PATIENCE
+    def _unresponsive(self, worker: _Worker) -> bool:
+        return self._polls - worker.last_seen >= _TIMEOUT_POLLS
 
     def _usable(self, worker: _Worker) -> bool:
         ready = worker.identity is not None and worker.running and not worker.gone
-        return ready and not self._silent(worker)
+        return ready and not self._unresponsive(worker)
 
-    def _promising(self, worker: _Worker) -> bool:
-        new = self._surveys - worker.joined < _PATIENCE
-        return new or self._usable(worker) or (bool(worker.runs) and not self._silent(worker))
+    def _may_do_work(self, worker: _Worker) -> bool:
+        """Return whether the worker is new, can accept runs, or is still executing some."""
+        new = self._polls - worker.joined < _TIMEOUT_POLLS
+        return new or self._usable(worker) or (bool(worker.runs) and not self._unresponsive(worker))
 
-    def _needs_worker(self, run: _Run) -> bool:
-        """A run stays with a silent worker until another is free, since it may yet wake up."""
-        return run.worker is None or run.stuck or self._silent(run.worker)
+    def _needs_worker(self, run: _QueuedRun) -> bool:
+        """Return whether the run has no worker, or should move to another.
 
-    def _place(self) -> None:
+        It stays with an unresponsive worker until another is free, since that worker may recover.
+        """
+        return run.worker is None or run.stuck or self._unresponsive(run.worker)
+
+    def _assign(self) -> None:
+        """Assign each run that needs a worker to the least busy worker that is free."""
         free = [
             worker
             for worker in self._workers.values()
@@ -183,42 +196,42 @@ class Dispatcher:
             if not free:
                 break
             worker = min(free, key=lambda worker: len(worker.runs))
-            # A suspect keeps other runs from the worker that it waits for, so that it empties.
+            # A suspect waits for an empty worker, and reserves it so that it gets no other runs.
             if not (run.suspect and worker.runs):
                 self._withdraw(run)
-                run.worker, run.key, run.placed = worker, tasks.new_key(), self._surveys
+                run.worker, run.key, run.assigned = worker, tasks.new_key(), self._polls
                 run.attempt = asyncio.create_task(self._attempt(run, worker))
                 worker.runs.add(run)
             if run.suspect or not worker.free():
                 free.remove(worker)
-        # At once, or the cluster would grow for a run that has just found a worker.
-        self._placeholders.trim(self._threads_lacking())
+        # Trim now, or the cluster would grow for a run that has just been assigned.
+        self._placeholders.trim(self._missing_threads())
 
-    async def _attempt(self, run: _Run, worker: _Worker) -> None:
+    async def _attempt(self, run: _QueuedRun, worker: _Worker) -> None:
         assert worker.identity
         try:
             outcome = await tasks.perform(
-                self._client, worker.address, worker.identity, run.key, run.order, run.saved
+                self._client, worker.address, worker.identity, run.key, run.request, run.saved
             )
         except Exception as error:
-            # If the worker or the scheduler is gone, a whole survey finds that and cancels this.
-            later = self._surveys + 3
-            while self._surveys < later:
-                await asyncio.sleep(_SURVEY_EVERY)
+            # If the worker or the scheduler is gone, the next full poll cancels this attempt.
+            later = self._polls + 3
+            while self._polls < later:
+                await asyncio.sleep(_POLL_EVERY)
             outcome = f"its worker was lost: {error}"
         if outcome is None:
             worker.gone = True
         else:
             self._end(run, outcome)
-            self._place()
+            self._assign()
 
-    def _withdraw(self, run: _Run) -> None:
+    def _withdraw(self, run: _QueuedRun) -> None:
         if run.worker and run.attempt:
             run.worker.runs.remove(run)
             run.attempt.cancel()
         run.worker, run.attempt, run.key, run.began, run.stuck = None, None, "", False, False
 
-    def _end(self, run: _Run, outcome: Reply | str) -> None:
+    def _end(self, run: _QueuedRun, outcome: Reply | str) -> None:
         self._withdraw(run)
         self._runs.remove(run)
         if run.reply.done():  # the batch is closing
@@ -228,14 +241,14 @@ class Dispatcher:
         else:
             run.reply.set_result(outcome)
 
-    def _threads_lacking(self) -> int:
-        """How many tasks the scheduler must see besides the runs, to make room for them all."""
+    def _missing_threads(self) -> int:
+        """Return how many placeholder tasks make an adaptive cluster grow to fit all runs."""
         if not any(map(self._needs_worker, self._runs)):
             return 0
         workers = self._workers.values()
-        threads, slots = sum(w.threads for w in workers), sum(w.slots for w in workers)
-        needed = math.ceil(len(self._runs) * threads / slots) if slots else len(self._runs)
-        wasted = sum(worker.threads for worker in workers if self._silent(worker))
+        threads, max_runs = sum(w.threads for w in workers), sum(w.max_runs for w in workers)
+        needed = math.ceil(len(self._runs) * threads / max_runs) if max_runs else len(self._runs)
+        wasted = sum(worker.threads for worker in workers if self._unresponsive(worker))
         return max(0, needed + wasted - sum(len(worker.runs) for worker in workers))
 
     def _no_workers(self) -> InputError:

@@ -1,8 +1,8 @@
-"""What runs on a Dask worker: it passes each order to a child process, and waits.
+"""The code that runs on a Dask worker. It passes each request to a child process and waits.
 
-A run may hold the GIL for hours, or crash. Within the worker, the first would stop the heartbeat,
-for which Dask ends a worker, and the second would take the worker's other tasks along. So this
-module leaves NumPy and the kernels to the child.
+A run may hold the GIL for hours, or crash. Inside the worker, holding the GIL would stop the
+heartbeat, so that Dask would remove the worker, and a crash would end the worker's other tasks too.
+Only the child process therefore imports NumPy and the kernels.
 """
 
 import asyncio
@@ -23,21 +23,24 @@ from typing import IO, TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .._worker import Reply
 
-IDENTITY = uuid.uuid4().hex  # tells this worker from a later one at the same address
-# The actions of events that tell the batch who is to blame for a lost worker.
+    _Outcome = Reply | str | None  # see `run_in_child`
+
+IDENTITY = uuid.uuid4().hex  # distinguishes this worker from a later one at the same address
+# From these events, the batch can tell whether a run may have caused the loss of its worker.
 BEGAN, TERMINATED = "mfsn-began", "mfsn-terminated"
 
-_PROGRAM = "from mfsn.study.running.cluster._remote import serve; serve()"
-_LOOK_EVERY = 0.5  # seconds between two looks at whether a run is still wanted
-_MOST_SUSPENDED = 40  # looks in a row; then a suspended child counts as dead
-_LAST_WORDS = 2.0  # seconds by which a worker may put off SIGTERM
+_PROGRAM = "from mfsn.study.running.cluster._remote import child_main; child_main()"
+_CHECK_EVERY = 0.5  # seconds between two checks of whether a run is still wanted
+_MAX_SUSPENDED = 40  # a child that is suspended at this many checks in a row counts as dead
+_SIGTERM_DELAY = 2.0  # seconds by which a worker may delay its exit after SIGTERM
 
 
-def run(identity: str, key: str, order: bytes, saved: bytes | None) -> "Reply | str | None":
-    """The reply, or how the child was lost, or None if the worker that was meant is going or gone.
+def run_in_child(identity: str, key: str, request: bytes, saved: bytes | None) -> "_Outcome":
+    """Execute a request in a child process, and return its reply or a message on how it was lost.
 
-    Dask repeats the task of a dead worker on any that takes its address, which would be a try that
-    the batch does not count.
+    Returns None if the task was cancelled, or if the worker with this `identity` is closing or
+    gone. Dask repeats a dead worker's task on any new worker at the same address, and the batch
+    would not count that try.
     """
     from distributed import get_worker
     from distributed.utils import sync
@@ -56,7 +59,7 @@ def run(identity: str, key: str, order: bytes, saved: bytes | None) -> "Reply | 
     event = {"action": BEGAN, "key": key}
     sync(worker.loop, worker.scheduler.log_event, topic=worker.address, msg=event)
     child = _idle_child()
-    outcome = child.work(order, saved, wanted)
+    outcome = child.work(request, saved, wanted)
     if isinstance(outcome, tuple):
         _IDLE.append(child)
     else:
@@ -66,12 +69,15 @@ def run(identity: str, key: str, order: bytes, saved: bytes | None) -> "Reply | 
 
 @cache
 def _announce_sigterm(worker: Any) -> None:
-    """Job queues preempt by SIGTERM, of which a Dask worker dies without a word, as in a crash."""
+    """Make the worker report SIGTERM to the scheduler before it exits.
+
+    Job queues preempt workers with SIGTERM, which would otherwise look the same as a crash.
+    """
     loop, usual = asyncio.get_running_loop(), signal.getsignal(signal.SIGTERM)
 
     async def announce() -> None:
         with suppress(Exception):
-            async with asyncio.timeout(_LAST_WORDS):
+            async with asyncio.timeout(_SIGTERM_DELAY):
                 await worker.scheduler.log_event(topic=worker.address, msg={"action": TERMINATED})
         signal.raise_signal(signal.SIGTERM)
 
@@ -82,16 +88,15 @@ def _announce_sigterm(worker: Any) -> None:
         else:
             signal.raise_signal(signal.SIGTERM)
 
-    if (
-        usual not in (None, signal.SIG_IGN)
-        and threading.current_thread() is threading.main_thread()
-    ):
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if on_main_thread and usual not in (None, signal.SIG_IGN):
         signal.signal(signal.SIGTERM, handle)
 
 
 class _Child:
     def __init__(self) -> None:
-        # A worker under a nanny is a daemon, which `multiprocessing` and loky allow no children.
+        # Under Dask's nanny a worker is a daemon process, in which `multiprocessing` and loky
+        # refuse to start children.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM],
             stdin=subprocess.PIPE,
@@ -99,9 +104,8 @@ class _Child:
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         )
         self._replies: SimpleQueue[Reply] = SimpleQueue()
-        threading.Thread(
-            target=_forward, args=(self._process.stdout, self._replies), daemon=True
-        ).start()
+        pipe = self._process.stdout
+        threading.Thread(target=_forward, args=(pipe, self._replies), daemon=True).start()
 
     def alive(self) -> bool:
         return self._process.poll() is None
@@ -113,21 +117,19 @@ class _Child:
             return bool(psutil.Process(self._process.pid).status() == psutil.STATUS_STOPPED)
         return False
 
-    def work(
-        self, order: bytes, saved: bytes | None, wanted: Callable[[], bool]
-    ) -> "Reply | str | None":
-        with suppress(OSError):  # a death is found below
-            _send(self._process.stdin, (order, saved))
+    def work(self, request: bytes, saved: bytes | None, wanted: Callable[[], bool]) -> "_Outcome":
+        with suppress(OSError):  # the loop below detects a dead child
+            _send(self._process.stdin, (request, saved))
         suspended = 0
         while True:
             with suppress(Empty):
-                return self._replies.get(timeout=_LOOK_EVERY)
+                return self._replies.get(timeout=_CHECK_EVERY)
             if not wanted():
                 return None
             if not self.alive():
                 return f"its worker died with exit code {self._process.returncode}"
             suspended = suspended + 1 if self.suspended() else 0
-            if suspended >= _MOST_SUSPENDED:
+            if suspended >= _MAX_SUSPENDED:
                 return "its process was suspended"
 
     def close(self) -> None:
@@ -138,7 +140,7 @@ class _Child:
             self._process.stdin.close()
 
 
-_IDLE: list[_Child] = []  # kept for later orders, since a start takes longer than a short run
+_IDLE: list[_Child] = []  # reused, since starting a process takes longer than a short run
 
 
 def _idle_child() -> _Child:
@@ -158,25 +160,25 @@ def _close_idle() -> None:
         _IDLE.pop().close()
 
 
-def serve() -> None:
-    """The child's life. It ends with the worker, whose death closes the pipe of orders."""
+def child_main() -> None:
+    """Answer requests in the child process, until the worker exits and so closes the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     # Whatever a run reads or prints must not touch the pipes.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    orders: SimpleQueue[tuple[bytes, bytes | None]] = SimpleQueue()
+    requests: SimpleQueue[tuple[bytes, bytes | None]] = SimpleQueue()
 
     def listen() -> None:
-        _forward(source, orders)
+        _forward(source, requests)
         os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
     from .._worker import work
 
     while True:
-        _send(sink, work(*orders.get()))
+        _send(sink, work(*requests.get()))
 
 
 def _send(pipe: Any, message: object) -> None:

@@ -1,7 +1,7 @@
-"""What a batch asks of a Dask scheduler, once it is connected.
+"""The calls that a batch makes to a Dask scheduler and its workers, once it is connected.
 
-Code travels as text for the built-in `eval`. A function of mfsn would need mfsn on the scheduler
-if it were pickled by name, and the same Python everywhere if it were pickled by value.
+Code is sent as text for the built-in `eval`. A function of mfsn would need mfsn on the scheduler if
+it were pickled by name, and the same Python everywhere if it were pickled by value.
 """
 
 import asyncio
@@ -14,7 +14,7 @@ from typing import Any
 
 from ...._version import __version__
 from ....model._errors import InputError
-from .._worker import Reply, other_version
+from .._worker import Reply, version_mismatch
 from ._remote import BEGAN, TERMINATED
 
 _VERSION = "__import__('mfsn').__version__"
@@ -29,7 +29,10 @@ _EXPECT_LONG = (
 
 
 async def identify(client: Any, worker: str) -> str | None:
-    """The identity of a worker's process, or None if it does not answer. Checks its mfsn."""
+    """Return the identity of a worker's process, or None if the worker does not respond.
+
+    Raises InputError if the worker cannot import this version of mfsn.
+    """
 
     async def value_of(code: str) -> Any:
         try:
@@ -43,11 +46,11 @@ async def identify(client: Any, worker: str) -> str | None:
         if isinstance(answer, str):
             return answer
     elif isinstance(answer, str):
-        raise InputError(other_version(worker, answer, __version__))
+        raise InputError(version_mismatch(worker, answer, __version__))
     if isinstance(answer, OSError):
         return None
     if str(answer) == "No module named 'mfsn'":
-        raise InputError(other_version(worker, None, __version__))
+        raise InputError(version_mismatch(worker, None, __version__))
     raise InputError(f"the worker {worker} cannot import mfsn: {answer}")
 
 
@@ -56,25 +59,29 @@ def new_key() -> str:
 
 
 async def perform(
-    client: Any, worker: str, identity: str, key: str, order: bytes, saved: bytes | None
+    client: Any, worker: str, identity: str, key: str, request: bytes, saved: bytes | None
 ) -> Reply | str | None:
-    """The outcome of `_remote.run` on that worker. If it dies, the task waits and is not moved."""
+    """Call `_remote.run_in_child` on the given worker, and return its outcome.
+
+    If the worker dies, Dask does not move the task, so this waits until it is cancelled.
+    """
     loop, ended = asyncio.get_running_loop(), asyncio.Event()
 
     def notify(_: object) -> None:
         with suppress(RuntimeError):  # the loop may have ended
             loop.call_soon_threadsafe(ended.set)
 
-    call = partial(eval, f"{_REMOTE}.run(*terms)", {"terms": (identity, key, order, saved)})
+    arguments = identity, key, request, saved
+    call = partial(eval, f"{_REMOTE}.run_in_child(*arguments)", {"arguments": arguments})
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")  # a checkpoint may be
+        warnings.filterwarnings("ignore", "Sending large graph")  # a checkpoint may be large
         task = client.submit(call, key=key, workers=[worker], allow_other_workers=False)
     try:
         task.add_done_callback(notify)
         await ended.wait()
         if task.status == "error":
             raise await task.exception()
-        # The client's own `gather` joins requests, so that one silent worker would hold up others.
+        # The client's own `gather` merges calls, so one unresponsive worker would block the rest.
         found = await client.scheduler.gather(keys=[key])
         if found["status"] != "OK":
             raise ConnectionError("the scheduler does not have its reply")
@@ -84,26 +91,26 @@ async def perform(
         task.release()
 
 
-async def history(client: Any, worker: str, begun: Sequence[str] = ()) -> dict[str, bool]:
-    """For each task that began at this address, whether its worker was then told to leave.
+async def task_history(client: Any, worker: str, begun: Sequence[str] = ()) -> dict[str, bool]:
+    """Map the key of each task begun at this address to whether its worker was told to stop.
 
-    The scheduler keeps only its latest events, so it may have forgotten those that are `begun`.
+    The scheduler keeps only its latest events, so `begun` lists tasks that it may have forgotten.
     """
-    told, present = dict.fromkeys(begun, False), list(begun)
+    told_to_stop, present = dict.fromkeys(begun, False), list(begun)
     for _, event in await client.get_events(worker):
         action = event.get("action") if isinstance(event, dict) else None
         if action == BEGAN:
             present.append(event["key"])
-            told[event["key"]] = False
+            told_to_stop[event["key"]] = False
         elif action in (TERMINATED, "closing-worker", "remove-worker"):
             orderly = action != "remove-worker" or event.get("expected", False)
-            told.update(dict.fromkeys(present, orderly))
+            told_to_stop.update(dict.fromkeys(present, orderly))
             present.clear()
-    return told
+    return told_to_stop
 
 
 class Placeholders:
-    """Tasks that no worker may take. An adaptive cluster grows by a thread for each."""
+    """Tasks that no worker may execute. An adaptive cluster grows by one thread for each."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -118,7 +125,7 @@ class Placeholders:
         if len(self._tasks) >= count:
             return
         if not self._tasks:
-            with suppress(Exception):  # a scheduler that refuses only grows more slowly
+            with suppress(Exception):  # if this is refused, the cluster only grows more slowly
                 await self._client.run_on_scheduler(eval, _EXPECT_LONG, {})
         keys = [f"{_PLACEHOLDER}-{uuid.uuid4().hex}" for _ in range(count - len(self._tasks))]
         self._tasks += self._client.map(int, range(len(keys)), key=keys, workers=[_PLACEHOLDER])

@@ -1,4 +1,4 @@
-"""What schedulers, shared file systems and notebooks do to a process."""
+"""Tests of the conditions that job schedulers, shared file systems and notebooks impose."""
 
 import errno
 import os
@@ -12,7 +12,9 @@ from mfsn._host import available_cores
 from tests.support.data import DATA
 from tests.support.processes import interrupted, python
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these faults are Linux's")
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux", reason="these conditions are specific to Linux"
+)
 STUDY = {"cases": [str(DATA / "cases" / "tiny.toml")], "methods": "nsga2", "iterations": 1}
 
 
@@ -25,7 +27,7 @@ def test_binding_threads_does_not_pin_the_process(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"])
-def test_the_default_threads_keep_to_what_is_asked(monkeypatch, name, tiny):
+def test_the_default_threads_respect_the_environment(monkeypatch, name, tiny):
     for other in ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"):
         monkeypatch.delenv(other, raising=False)
     usual = available_cores()
@@ -78,4 +80,4 @@ print(mfsn.batch({STUDY | {"trials": 10}}, {str(tmp_path)!r}, jobs=10).solved)
 """)
     assert (run.stdout, "Traceback" in run.stderr) == ("10\n", False)
     assert "2 of the 10 jobs run at once" in run.stderr
-    assert list(tmp_path.glob("figures/*.png"))
+    assert len(list(tmp_path.glob("figures/*-attainment.png"))) == 1
