@@ -1,4 +1,4 @@
-"""A false proof is the worst fault that mfsn can have, so these compare with enumeration."""
+"""A false proof is the worst fault that mfsn can have, so the tests compare with enumeration."""
 
 import random
 from dataclasses import replace
@@ -12,7 +12,7 @@ import mfsn
 from mfsn._core.proof.kernel import least_loads
 from mfsn.model._numbered import numbered
 from mfsn.reliability._output_limit import output_limit
-from mfsn.search.proof import _tree
+from mfsn.search.proof import _any_lines
 from tests.support.data import figures, plant
 from tests.support.plants import (
     all_designs,
@@ -27,7 +27,7 @@ from tests.support.plants import (
 from tests.support.processes import interrupted
 
 exact = partial(mfsn.solve, method="exact")
-unaided = partial(exact, iterations=0)
+proof_only = partial(exact, iterations=0)
 RANGES = [(0, 1), (0.5, 0.99999), (0.9, 0.99), (0, 0.5), (1, 1)]
 
 
@@ -43,32 +43,34 @@ def bounds(low, high):
 
 
 @pytest.fixture
-def table(seed, monkeypatch):
-    """Small plants never need the fine table, and it is the one that prunes hardest."""
+def finer_table(seed, monkeypatch):
+    """Give most seeds a fine table, which prunes hardest but which small plants never need."""
     if random.Random(seed).random() < 0.6:
-        monkeypatch.setattr(_tree, "_COARSE", _tree.TableSize(columns=256, steps=2, rows=512))
+        monkeypatch.setattr(
+            _any_lines, "_COARSE", _any_lines.TableSize(columns=256, steps=2, rows=512)
+        )
 
 
 @pytest.mark.parametrize("seed", range(300))
-def test_with_no_incumbent_the_front_is_the_enumerated_one(seed, table):
+def test_with_no_incumbent_the_front_is_the_enumerated_one(seed, finer_table):
     case, (low, high) = small_case(seed), RANGES[seed // 2 % 7 % 5]
-    result = unaided(case, threads=1, **bounds(low, high))
+    result = proof_only(case, threads=1, **bounds(low, high))
     assert result.stopped == "proven"
     assert_front(result, enumerated_front(case, low, high))
     assert all(design.cost <= result.proven_up_to for design in result.front)
 
 
 @pytest.mark.parametrize("seed", range(300, 420))
-def test_a_design_missing_from_a_perfect_incumbent_is_found(seed, table):
-    """Then the bound has no slack to hide a fault in."""
+def test_a_design_missing_from_a_perfect_incumbent_is_found(seed, finer_table):
+    """Against an optimal front with gaps, even a slightly invalid bound prunes a design."""
     case = small_case(seed)
-    whole = unaided(case, **bounds(0, 1)).front
-    result = unaided(case, start=whole[seed // 6 % 2 :: 2], **bounds(0, 1))
+    whole = proof_only(case, **bounds(0, 1)).front
+    result = proof_only(case, start=whole[seed // 6 % 2 :: 2], **bounds(0, 1))
     assert_front(result, enumerated_front(case))
 
 
 @pytest.mark.parametrize("seed", range(420, 460))
-def test_a_proof_after_a_search_keeps_to_the_budget(seed):
+def test_a_proof_after_a_search_respects_the_budget(seed):
     case = small_case(seed)
     costs = [cost for cost, _ in enumerated_front(case)] or [1]
     budget = costs[len(costs) // 2]
@@ -81,7 +83,7 @@ def test_a_proof_after_a_search_keeps_to_the_budget(seed):
 @pytest.mark.parametrize("seed", range(460, 520))
 def test_at_every_step_a_proof_claims_only_what_is_true(seed):
     case, seen = small_case(seed), []
-    unaided(case, callback=seen.append, **bounds(0, 1))
+    proof_only(case, callback=seen.append, **bounds(0, 1))
     truth = enumerated_front(case)
     claims = [progress for progress in seen if progress.proven_up_to is not None]
     assert claims
@@ -89,18 +91,18 @@ def test_at_every_step_a_proof_claims_only_what_is_true(seed):
         found = [
             (d.cost, d.unreliability) for d in progress.front if d.cost <= progress.proven_up_to
         ]
-        due = [point for point in truth if point[0] <= progress.proven_up_to]
-        np.testing.assert_allclose(found, due, rtol=1e-9)
+        expected = [point for point in truth if point[0] <= progress.proven_up_to]
+        np.testing.assert_allclose(found, expected, rtol=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_costs_that_are_no_decimals_are_proven_too(seed):
+def test_costs_with_many_decimals_are_proven_too(seed):
     case, rng = small_case(seed), random.Random(seed)
     case = replace(case, offers=[replace(o, cost=o.cost + rng.random()) for o in case.offers])
-    result, truth = unaided(case, **bounds(0, 1)), enumerated_front(case)
+    result, truth = proof_only(case, **bounds(0, 1)), enumerated_front(case)
     # Sums of such costs depend on their order, so a point may have a twin that costs 1e-16 more.
-    for cost, missed in truth:
-        assert result.choose(budget=cost * (1 + 1e-12)).unreliability <= missed * (1 + 1e-9)
+    for cost, unreliability in truth:
+        assert result.choose(budget=cost * (1 + 1e-12)).unreliability <= unreliability * (1 + 1e-9)
     assert bool(result.front) == bool(truth)
 
 
@@ -109,10 +111,12 @@ def test_optimistic_loads_are_never_above_the_true_ones(seed):
     case = awkward_case(seed, lines=1, processes=5)
     numbers = numbered(case)
     least = least_loads(numbers.plant)
-    for supplier in product(*map(range, numbers.choices)):
-        offer = numbers.first_offer + supplier
-        if numbers.stock[offer].all():
-            assert (least[offer] <= mfsn.markov_chain(case, supplier).load * (1 + 1e-12)).all()
+    choices = product(*map(range, numbers.choices))
+    in_stock = [one for one in choices if numbers.stock[numbers.first_offer + one].all()]
+    assert in_stock
+    for supplier in in_stock:
+        loads = mfsn.markov_chain(case, supplier).load
+        assert (least[numbers.first_offer + supplier] <= loads * (1 + 1e-12)).all()
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -126,7 +130,7 @@ def test_no_design_makes_more_than_the_output_limit(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_one_line_with_many_machines_at_each_station(seed, table):
+def test_one_line_with_many_machines_at_each_station(seed, finer_table):
     """Here the table starts from the machines that demand needs, and large counts are cut off."""
     case = realistic_case(seed, lines=1)
     offers = [
@@ -135,14 +139,14 @@ def test_one_line_with_many_machines_at_each_station(seed, table):
         if offer.process < "P3"
     ]
     case = replace(case, offers=offers, repairs=[r for r in case.repairs if r.at < "P3"])
-    assert_front(unaided(case), enumerated_front(case, 0.5, 0.99999))
+    assert_front(proof_only(case), enumerated_front(case, 0.5, 0.99999))
 
 
 def test_a_band_that_was_given_up_is_proven_later(monkeypatch):
-    monkeypatch.setattr(_tree, "_COARSE_NODES", 1)
-    monkeypatch.setattr(_tree, "_PATIENCE", 1)
+    monkeypatch.setattr(_any_lines, "_COARSE_NODES", 1)
+    monkeypatch.setattr(_any_lines, "_PATIENCE", 1)
     case = realistic_case(1, lines=2)
-    assert_front(unaided(case, **bounds(0, 1)), enumerated_front(case))
+    assert_front(proof_only(case, **bounds(0, 1)), enumerated_front(case))
 
 
 def reference(up_to):
@@ -159,7 +163,7 @@ def test_the_solar_front_is_the_reference_point_for_point(solar):
 
 @pytest.mark.parametrize("seconds", [0.05, 0.3, 0.8])
 def test_a_time_limit_leaves_a_true_claim(solar, seconds):
-    result = unaided(solar, time_limit=seconds, max_reliability=1)
+    result = proof_only(solar, time_limit=seconds, max_reliability=1)
     proven = result.proven_up_to or 0
     assert result.stopped == "time_limit"
     assert_front(replace(result, front=result.front[: result._proven]), reference(proven))
@@ -176,8 +180,9 @@ print(result.stopped, result.proven_up_to > 0, len(result.front) > 0)
     assert run.stdout.endswith("interrupted True True\n")
 
 
-def test_threads_change_nothing(solar):
-    one, three = (unaided(solar, max_reliability=0.8, threads=threads) for threads in (1, 3))
+def test_the_proof_does_not_depend_on_the_thread_count(solar):
+    one, three = (proof_only(solar, max_reliability=0.8, threads=threads) for threads in (1, 3))
+    assert one.front
     assert (one.front, one.evaluations) == (three.front, three.evaluations)
 
 
@@ -205,7 +210,7 @@ def test_auto_proves_what_is_within_reach_and_nothing_else(tiny):
 
 
 def test_auto_searches_on_if_a_proof_is_too_large(tiny, monkeypatch):
-    monkeypatch.setattr(_tree, "_MOST_STATIONS", 1)
+    monkeypatch.setattr(_any_lines, "_MOST_STATIONS", 1)
     result = mfsn.solve(tiny, iterations=2)
     assert (result.stopped, result.proven_up_to) == ("iterations", None)
     assert exact(tiny, iterations=2).stopped == "too_large"

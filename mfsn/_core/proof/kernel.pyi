@@ -21,7 +21,7 @@ class BoundTable:
         poll: Callable[[], None] | None,
     ) -> None: ...
 
-MOST_VIEWS: int
+MOST_RESIDUALS: int
 
 class OutOfNodes(Exception): ...
 

@@ -1,4 +1,5 @@
-# Optimistic loads, for a line whose suppliers are not all known. docs/proofs.md derives them.
+# Lower bounds on station loads, for a line whose suppliers are not all known. docs/proofs.md
+# derives them.
 #
 # "Flow" counts the units on their first pass and those in a loop that starts at the first process.
 
@@ -16,9 +17,9 @@ cdef struct Interval:
 
 
 cdef struct LoadBound:
-    # Lower bounds for each unit of flow that leaves a station.
-    double enters   # the flow that enters it
-    double load     # the units that it handles
+    # Both fields are lower bounds, per unit of flow that leaves a station.
+    double enters   # the flow that enters the station
+    double load     # the units that the station handles
 
 
 cdef int yield_ranges(Plant plant, vector[Interval]& ranges) except -1 nogil:
@@ -35,7 +36,7 @@ cdef int yield_ranges(Plant plant, vector[Interval]& ranges) except -1 nogil:
 cdef LoadBound load_bound(
     Plant plant, int process, double passed, const Interval* yields
 ) noexcept nogil:
-    """Of a station with the yield `passed`, whatever the others' yields are within their ranges."""
+    """Bound the load of a station with yield `passed`, for all other yields in their ranges."""
     cdef double saved = 0.0, first_pass = 1.0, rework = 0.0, onward = 1.0, returns = 1.0, again
     cdef int at, earlier, back_to = plant.back_to[process]
     cdef bint looped = False
@@ -64,16 +65,16 @@ cdef LoadBound load_bound(
 
 
 def least_loads(Plant plant):
-    """For each offer, a lower bound on its station's load in any line."""
-    return survey(plant)[0]
+    """Return, for each offer, a lower bound on its station's load in any line."""
+    return loads_and_flows(plant)[0]
 
 
 def flow_ranges(Plant plant):
-    """Out of each process, for one good unit: the least flow, and about the most."""
-    return survey(plant)[1]
+    """Return the least and about the greatest flow out of each process, per good unit."""
+    return loads_and_flows(plant)[1]
 
 
-cdef tuple survey(Plant plant):
+cdef tuple loads_and_flows(Plant plant):
     cdef vector[Interval] ranges
     cdef Interval flow = Interval(1.0, 1.0), growth
     cdef int process, offer

@@ -1,24 +1,26 @@
-# Arithmetic on optimistic distributions of output. Whatever it rounds, it rounds toward more output.
+# Series and parallel composition of optimistic output distributions. All rounding is toward more
+# output, so the failure probabilities that result are lower bounds.
 
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-# A long sum's terms are joined until each adds this share to the weight before it.
+# The terms of a long sum are merged until each adds this share to the weight before it.
 cdef double COARSENESS = 0.03
 cdef size_t LONG = 64
 
 
 cdef struct TailStep:
-    # A distribution of output is a list of these, by rising output; no more than the last can be made.
-    # For every amount above the step before, and up to `output`, the chances are:
+    # An output distribution is a list of these steps by rising output, and the last is the greatest
+    # output possible. A step applies to every amount above the previous step's output, up to its
+    # own.
     int64_t output
-    double fail     # of making less
-    double reach    # of making as much
+    double fail     # the probability of making less than the amount
+    double reach    # the probability of making at least the amount
 
 
 cdef struct Term:
-    # A chance of missing the demand is a sum of weight * Pr(one line makes less than `wanted`).
+    # The failure probability is a sum of weight * Pr(one line makes less than `wanted`).
     double wanted
     double weight
 
@@ -26,7 +28,7 @@ cdef struct Term:
 cdef int in_series(
     const vector[TailStep]& one, const vector[TailStep]& other, vector[TailStep]& both
 ) except -1 nogil:
-    """The distribution of the lesser of two independent outputs."""
+    """Set `both` to the distribution of the lesser of two independent outputs."""
     cdef size_t left = 0, right = 0, used = 0
     cdef TailStep mine, theirs
     both.resize(one.size() + other.size())
@@ -47,7 +49,10 @@ cdef int in_series(
 cdef int add_output(
     vector[Term]& terms, const vector[TailStep]& line, double negligible, vector[Term]& scratch
 ) except -1 nogil:
-    """Let another line help. The terms run from the most wanted down, before and after."""
+    """Subtract one more line's output from the demand in `terms`.
+
+    The terms are sorted by falling `wanted`, both before and after.
+    """
     cdef size_t term, step, used = 0
     cdef double below, above, made, carried = 0.0, before = 0.0
     scratch.resize(terms.size() * (line.size() + 1))

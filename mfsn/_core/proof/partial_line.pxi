@@ -1,4 +1,5 @@
-# A line that a proof has fixed in part.
+# The state of one line in the proof for any lines: the cost, flow and output distribution of the
+# stations that the tree has fixed so far.
 
 cimport cython
 from libcpp.vector cimport vector
@@ -7,25 +8,25 @@ from ..plant.kernel cimport Line, Step
 
 
 cdef struct FixedPart:
-    # What a line's fixed stations tell.
-    double excess       # their cost, over the cheapest way to equip each
-    double flow         # out of the last open process for each good unit, at least
-    vector[TailStep] distribution   # of their output, at the least loads that they can have
+    # What is known about a line from its fixed stations.
+    double excess       # the cost above that of the cheapest way to equip each station
+    double flow         # the least flow out of the last open process, per good unit
+    vector[TailStep] distribution   # the stations' output, at their least possible loads
 
 
 @cython.final
 cdef class PartialLine:
     # A line whose stations are fixed one by one, in the table's order.
-    cdef BoundTable table       # lines that are interchangeable share one
-    cdef int level              # processes still open
-    cdef vector[FixedPart] known    # for each level, down to the present one
-    # Set by `consider`, for the next station:
-    cdef FixedPart trial            # as if it had that supplier, but could not fail and were free
-    cdef double machines        # that it must have up for each good unit, at least
+    cdef BoundTable table       # shared by interchangeable lines
+    cdef int level              # the number of processes that are still open
+    cdef vector[FixedPart] known    # one entry for each level, down to the present one
+    # `consider` sets the next two fields for the offer that the next station might get.
+    cdef FixedPart trial            # the fixed part if that station were free and never failed
+    cdef double machines        # the fewest working machines that it needs per good unit
 
     cdef Line _line
     cdef vector[Interval] _yields
-    cdef vector[int] _offer     # these three in the order of fixing
+    cdef vector[int] _offer     # `_offer`, `_count` and `_rate` are in the order of fixing.
     cdef vector[int] _count
     cdef vector[double] _rate
 
@@ -64,7 +65,7 @@ cdef class PartialLine:
             self._yields[process] = self.table.yields[process]
 
     cdef double _follow_flow(self, int offer) noexcept nogil:
-        """Give the next station this offer, and renew the rates of those that have one.
+        """Give the next station this offer, and update the rates of all stations that have one.
 
         Returns the flow out of the last process that remains open.
         """

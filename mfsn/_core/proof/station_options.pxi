@@ -1,4 +1,5 @@
-# The ways to equip each station of a line, for a plant whose lines are all alike.
+# Lists the ways to equip each station in the proof for equal lines, and drops those that another
+# option dominates.
 
 cimport cython
 from libc.math cimport INFINITY
@@ -15,44 +16,45 @@ from ..plant.kernel cimport (
 import numpy as np
 
 cdef enum:
-    MOST_OPTIONS = 20_000   # of one station, that no other beats
+    MOST_OPTIONS = 20_000   # the limit on one station's undominated options
     NO_ROOM = 100_000       # the room of a station that has no such rule
-    MOST_DRAFTED = 1 << 23  # steps of the distributions that wait to be compared
+    MOST_PENDING = 1 << 23  # the limit on distribution steps that wait to be compared
 
 
 cdef struct CapacityStep:
-    # For every amount above the step before, and up to this one, the chances that a station
+    # One step of a station's capacity distribution. `fail` and `reach` apply to every amount above
+    # the previous step's, up to this step's.
     double amount
-    double mass         # (can handle exactly this amount,)
-    double fail         # cannot handle as much,
-    double reach        # and can
+    double mass         # the probability that the capacity is exactly `amount`
+    double fail         # the probability that the capacity is below `amount`
+    double reach        # the probability that the capacity is at least `amount`
 
 
 cdef struct Option:
-    double cost         # for all lines
+    double cost         # the cost for all lines together
     double passed       # the lowest yield of its offers
-    double top          # of its distribution,
-    double mean         # and its mean
+    double top          # the greatest capacity
+    double mean         # the mean capacity
     int machines
-    bint perfect        # it carries the peak demand but for a chance that does not count
+    bint perfect        # whether it carries the peak demand with negligible failure probability
     vector[StationChoice] parts
-    vector[double] uses  # of each limit, by all lines
+    vector[double] uses  # the use of each limit by all lines together
     vector[CapacityStep] distribution
 
 
 @cython.final
 cdef class Options:
-    # They never change once they are listed, so threads share them.
+    # The options of every station. They never change once listed, so threads can share them.
     cdef Plant plant
     cdef int lines
-    cdef double fixed_cost              # of the lines, apart from their stations
-    cdef vector[vector[Option]] at      # for each process, by rising cost
+    cdef double fixed_cost              # the cost of the lines, apart from their stations
+    cdef vector[vector[Option]] at      # each process's options, by rising cost
 
     def __init__(self, CostBound costs, int lines, bint exact, double budget, double perfect, poll):
-        """List the options for `exact`ly so many lines, or else for at least so many.
+        """List the options for exactly `lines` lines if `exact`, or else for at least that many.
 
-        None costs more than `budget`. A station that fails less often than `perfect` gets no
-        further machines. Raises OverflowError if there are too many options.
+        No option costs more than `budget`. A station whose failure probability is below `perfect`
+        gets no further machines. Raises OverflowError if there are too many options.
         """
         self.plant, self.lines, self.fixed_cost = costs.plant, lines, costs.lines(lines)
         self.at.resize(self.plant.processes)
@@ -61,29 +63,31 @@ cdef class Options:
 
 @cython.final
 cdef class Lister(Worker):
+    # Lists the options of one process at a time.
     cdef Options options
     cdef Plant plant
     cdef CostBound costs
     cdef bint exact
     cdef double budget
     cdef double perfect
-    cdef vector[double] least_load      # of each process, whatever the yields
+    cdef vector[double] least_load      # bounds on each process's load, whatever the yields
     cdef vector[double] most_load
-    cdef vector[double] spare_use       # [process][limit]: what the other stations must leave
+    cdef vector[double] spare_use       # [process][limit]: the most that the others can leave
     cdef Ledger ledger
     cdef Line line
-    cdef CapacityDistribution distribution
-    cdef int64_t drafted
+    cdef CapacityDistribution capacity
+    cdef int64_t pending
 
     def __init__(self, Options options, CostBound costs, bint exact, double budget, double perfect):
         cdef Plant plant = options.plant
         cdef vector[Interval] yields
         cdef size_t limits = plant.limits.size()
         self.options, self.plant, self.costs, self.exact = options, plant, costs, exact
-        self.budget, self.perfect = budget - options.fixed_cost, perfect * costs.is_sum_over_stations
-        self.ledger, self.line, self.distribution = Ledger(plant), Line(plant), CapacityDistribution()
+        self.budget = budget - options.fixed_cost
+        self.perfect = perfect * costs.is_sum_over_stations
+        self.ledger, self.line, self.capacity = Ledger(plant), Line(plant), CapacityDistribution()
         yield_ranges(plant, yields)
-        # A unit that a station handles becomes a product at least if nothing fails from there on.
+        # A handled unit becomes a product if no later step rejects it, which bounds the load.
         self.most_load.assign(plant.processes + 1, 1.0)
         for process in range(plant.processes - 1, -1, -1):
             self.most_load[process] = self.most_load[process + 1] / yields[process].low
@@ -94,7 +98,7 @@ cdef class Lister(Worker):
         self.spare_use = (np.array(plant.limits) * (1 + 1e-12) - least.sum(axis=0) + least).ravel()
 
     cdef int run(self, Py_ssize_t process) except -1 nogil:
-        """Offers join one at a time. What another option beats is dropped along the way."""
+        """List one process's options, adding one offer at a time and dropping dominated ones."""
         cdef vector[Option] growing, full
         cdef Option none
         cdef int offer
@@ -109,24 +113,24 @@ cdef class Lister(Worker):
         if self.plant.lines == 1:
             needed = safely_less(self.plant.base * self.least_load[process])
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
-            self.drafted, before = 0, growing.size()
+            self.pending, before = 0, growing.size()
             for index in range(before):
                 none = growing[index]
                 last = <int>none.parts.size() + 1 == self.plant.mixing
                 self.extend(process, none, offer, &full if last else &growing)
-            self.drop_beaten(growing, 0.0, True)
-            self.drop_beaten(full, needed, False)
+            self.drop_dominated(growing, 0.0, True)
+            self.drop_dominated(full, needed, False)
         for index in range(growing.size()):
             if growing[index].machines:
                 full.push_back(growing[index])
-        self.drop_beaten(full, needed, False)
+        self.drop_dominated(full, needed, False)
         self.options.at[process].swap(full)
         return 0
 
     cdef int extend(
         self, int process, const Option& base, int offer, vector[Option]* found
     ) except -1 nogil:
-        """Add to `found` the base with each number of an offer's machines."""
+        """Add to `found` the option `base` extended by each possible count of an offer."""
         cdef const OfferTerms* terms = &self.plant.offers[offer]
         cdef size_t limit, limits = self.plant.limits.size()
         cdef int count, lines = self.options.lines
@@ -154,27 +158,28 @@ cdef class Lister(Worker):
             option.cost, option.machines, last_cost = base.cost + cost, base.machines + count, cost
             option.passed, option.parts = min(base.passed, terms.passed), base.parts
             option.parts.push_back(StationChoice(offer, count))
-            self.fill_distribution(option, base, self.plant.peak * self.most_load[process])
+            self.convolve(option, base, self.plant.peak * self.most_load[process])
             found.push_back(option)
         return 0
 
-    cdef int fill_distribution(self, Option& option, const Option& base, double enough) except -1 nogil:
+    cdef int convolve(self, Option& option, const Option& base, double enough) except -1 nogil:
         cdef StationChoice added = option.parts.back()
         cdef double fail = 0.0, reach = 0.0
         cdef CapacityAtom atom
         cdef size_t index
-        self.distribution.clear(enough, 0.0)
-        self.distribution.atoms.clear()
+        self.capacity.clear(enough, 0.0)
+        self.capacity.atoms.clear()
         for index in range(base.distribution.size()):
-            self.distribution.atoms.push_back(CapacityAtom(base.distribution[index].amount, base.distribution[index].mass))
-        self.distribution.add(
+            atom = CapacityAtom(base.distribution[index].amount, base.distribution[index].mass)
+            self.capacity.atoms.push_back(atom)
+        self.capacity.add(
             self.line.hazards(added.offer, added.count),
             added.count,
             self.plant.offers[added.offer].capacity,
         )
         option.distribution.clear()
-        option.top, option.mean = self.distribution.atoms.back().amount, 0.0
-        for atom in self.distribution.atoms:
+        option.top, option.mean = self.capacity.atoms.back().amount, 0.0
+        for atom in self.capacity.atoms:
             option.distribution.push_back(CapacityStep(atom.amount, atom.mass, fail, 0.0))
             fail += atom.mass
             option.mean += atom.amount * atom.mass
@@ -182,15 +187,19 @@ cdef class Lister(Worker):
             reach += option.distribution[index - 1].mass
             option.distribution[index - 1].reach = reach
         option.perfect = option.top >= enough and option.distribution.back().fail < self.perfect
-        self.drafted += option.distribution.size() + 8
-        if self.drafted > MOST_DRAFTED:
+        self.pending += option.distribution.size() + 8
+        if self.pending > MOST_PENDING:
             too_large()
-        return self.watch.tick(300 + 5 * self.distribution.merged)
+        return self.watch.tick(300 + 5 * self.capacity.merged)
 
-    cdef int drop_beaten(
+    cdef int drop_dominated(
         self, vector[Option]& options, double needed, bint growing
     ) except -1 nogil:
-        """Amounts below `needed` are of no use. `growing` options may get further offers."""
+        """Drop the dominated options and sort the rest by cost.
+
+        Capacities below `needed` are of no use. If `growing`, the options may still get further
+        offers.
+        """
         cdef vector[pair[pair[double, double], int]] order
         cdef vector[Option] kept
         cdef const Option* option
@@ -205,7 +214,7 @@ cdef class Lister(Worker):
             if option.top < needed:
                 continue
             for other in range(kept.size() * self.costs.is_sum_over_stations, 0, -1):
-                if beats(&kept[other - 1], option, needed):
+                if dominates(&kept[other - 1], option, needed):
                     if not growing or grows_as_far(self.plant, &kept[other - 1], option):
                         break
             else:
@@ -217,9 +226,11 @@ cdef class Lister(Worker):
         return 0
 
 
-cdef inline bint beats(const Option* one, const Option* other, double needed) noexcept nogil:
-    """`one` is no dearer. Only equal yields are compared: inside nested loops, a better yield can
-    raise another station's load.
+cdef inline bint dominates(const Option* one, const Option* other, double needed) noexcept nogil:
+    """Return whether `one`, which must cost no more than `other`, is at least as good.
+
+    Only equal yields are compared, because inside nested loops a better yield can raise another
+    station's load.
     """
     cdef size_t index, mine = 0
     if one.passed != other.passed:
@@ -237,7 +248,8 @@ cdef inline bint beats(const Option* one, const Option* other, double needed) no
                 mine += 1
             if one.distribution[mine].fail > other.distribution[index].fail:
                 return False
-            if one.distribution[mine].reach < other.distribution[index].reach < 0.5:  # then it is the more precise
+            # Below 0.5, `reach` is more precise than `fail`.
+            if one.distribution[mine].reach < other.distribution[index].reach < 0.5:
                 return False
     return True
 

@@ -13,7 +13,7 @@ from ..._core.proof.kernel import least_loads
 from ...model._case import Case
 from ...model._numbered import numbered
 
-ROUNDING = 1e-13  # a sum of costs that is not exact is off by less than this share
+ROUNDING = 1e-13  # An inexact sum of costs is off by less than this share.
 
 
 class CostScale:
@@ -22,10 +22,10 @@ class CostScale:
     def __init__(self, case: Case) -> None:
         self._ticks, self.bound = numbered(case).ticks_per_unit, CostBound(numbered(case).plant)
         paid = [price for price in self.bound.lowest if price > 0]
-        self.typical = float(np.median(paid)) if paid else 1.0  # a machine's cost
+        self.typical = float(np.median(paid)) if paid else 1.0  # the median price of a machine
 
     def money(self, ticks: float, rounding: float = ROUNDING) -> float:
-        """An amount of ticks as money, rounded down."""
+        """Convert ticks to money, rounding down."""
         ticks *= 1 - rounding
         return (float(np.floor(ticks)) if self.bound.whole else ticks) / self._ticks
 
@@ -42,10 +42,11 @@ class ExcessScale(CostScale):
         self.bound = bound = CostBound(numbers.plant, rounded=True)
         installed = np.pad(numbers.installed, ((0, lines - len(numbers.installed)), (0, 0)))
         fewest = np.ones(len(numbers.offers), dtype=np.int64)
-        if lines == 1:  # it must make the lowest demand alone
+        if lines == 1:  # A single line must make the lowest demand alone.
             needed = numbers.base * least_loads(numbers.plant) / numbers.capacity
             fewest[:] = np.ceil(needed * (1 - 1e-9)).clip(1, numbers.most_machines + 1)
-        # Lines with the same installed machines share a table. BoundTable says what it is given.
+        # Lines with the same installed machines share a table. Each entry of `tables` is the
+        # `stations` argument of a BoundTable.
         _, first, self.table_of = np.unique(installed, True, True, axis=0)
         self.tables: list[tuple[int, Floats, Integers]] = []
         floors = []
@@ -59,11 +60,11 @@ class ExcessScale(CostScale):
         self.floor = float(np.bincount(self.table_of) @ floors + fixed)
 
     def cost_below(self, excess: float, rounding: float = ROUNDING) -> float:
-        """The cost, in money, up to which no design has more than this excess."""
+        """Return the cost, in money, up to which no design has more than this excess."""
         return self.money(self.floor + excess, rounding)
 
     def excess_at(self, cost: float) -> float:
-        """The reverse of `cost_below`."""
+        """Convert a cost in money to an excess. This is the inverse of `cost_below`."""
         return self.ticks(cost) * (1 + ROUNDING) - self.floor
 
 

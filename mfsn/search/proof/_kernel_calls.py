@@ -1,4 +1,4 @@
-"""What both kinds of proof tell their kernels, and how they refuse."""
+"""The bounds that both proofs pass to their kernels, and the error for a plant too large."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from ...model._errors import TooLargeError
 from .._archive import Archive
 
 _LEAST_GAIN = 0.9 * EQUAL_LOG_ODDS  # just inside the front's own rule for ties
-_LEAST_LOG_ODDS = -680.0  # that a kernel can still tell from a design that cannot fail
+_LEAST_LOG_ODDS = -680.0  # Below this, a kernel cannot tell a design from one that never fails.
 
 
 def bounds_to_prove(archive: Archive) -> tuple[float, float, float, float]:
@@ -17,7 +17,7 @@ def bounds_to_prove(archive: Archive) -> tuple[float, float, float, float]:
 
 
 @contextmanager
-def refusing_size() -> Iterator[None]:
+def refuse_if_too_large() -> Iterator[None]:
     try:
         yield
     except OverflowError:

@@ -19,11 +19,11 @@ _MOST_LAYOUTS = 256
 @dataclass(frozen=True)
 class Layout:
     case: Case
-    lines: list[int]  # where its lines stand in the whole plant
+    lines: list[int]  # the positions of its lines in the whole plant
 
 
 def layouts_of(case: Case) -> Iterator[Layout]:
-    """But for the order of interchangeable lines, and without those that allow no design."""
+    """Yield each layout that allows a design, ignoring the order of interchangeable lines."""
     numbers = numbered(case)
     if not numbers.has_rules:
         yield Layout(case, list(range(case.lines)))
@@ -38,7 +38,7 @@ def layouts_of(case: Case) -> Iterator[Layout]:
     taken = [range(max(0, len(group) - spare), len(group) + 1) for group in groups]
     free = CostBound(numbers.plant).keeping_is_free and not case.limits
     for number, group in enumerate(groups[:-1]):
-        # A whole line that stands can run for nothing, so only a limit speaks for leaving it out.
+        # A fully installed line costs nothing, so only a limit is a reason to leave it out.
         if free and (numbers.installed[group[0]] > 0).sum() == numbers.processes:
             taken[number] = range(len(group), len(group) + 1)
     if math.prod(map(len, taken)) > _MOST_LAYOUTS:
@@ -48,7 +48,7 @@ def layouts_of(case: Case) -> Iterator[Layout]:
         if len(lines) >= numbers.min_lines:
             standing, today = lines[: len(lines) - sizes[-1]], case.installed
             installed = today and Design(today.supplier[standing], today.count[standing])
-            with suppress(InputError):  # the stock or a limit cannot serve so many
+            with suppress(InputError):  # The stock or a limit may not allow this many lines.
                 fixed = replace(
                     case, lines=len(lines), min_lines=None, kinds=None, installed=installed
                 )

@@ -1,4 +1,4 @@
-"""The proof. A front is proven as far as every layout of its lines is."""
+"""Chooses the proof for a case and runs it. A front is proven as far as all its layouts are."""
 
 from ...model._case import Case
 from ...model._errors import InputError
@@ -8,10 +8,10 @@ from ...reliability._output_limit import output_limit
 from .._archive import Archive
 from .._settings import Settings
 from .._state import Working
+from ._any_lines import AnyLinesProof
 from ._cost_scale import CostScale
+from ._equal_lines import EqualLinesProof
 from ._layouts import layouts_of
-from ._one_kind import OneKind
-from ._tree import Tree
 
 PROVABLE = Support(
     "a proof",
@@ -21,8 +21,9 @@ PROVABLE = Support(
 
 
 def has_one_kind(case: Case) -> bool:
-    """Whether the proof for equal lines is used. One line that neither mixes nor has a limit is
-    proven sooner by the tree for any lines.
+    """Return whether the proof for equal lines is used.
+
+    A single line with no mixing and no limits is proven faster by the proof for any lines.
     """
     return numbered(case).kinds == 1 and bool(case.lines > 1 or case.mixing > 1 or case.limits)
 
@@ -36,17 +37,17 @@ class Proof:
     version = 3
 
     def __init__(self, archive: Archive, proven_before: float | None = None) -> None:
-        """`proven_before` is the cost up to which an earlier sitting has proven this front."""
+        """Set up the proof. An earlier run has proven this front up to `proven_before`."""
         self._archive = archive
         case, settings = archive.case, archive.settings
-        self._trees: list[Tree | OneKind]
+        self._trees: list[AnyLinesProof | EqualLinesProof]
         if hopeless(case, settings):
             self._trees = []
         elif has_one_kind(case):
-            self._trees = [OneKind(archive, proven_before)]
+            self._trees = [EqualLinesProof(archive, proven_before)]
         else:
             layouts = (one for one in layouts_of(case) if not hopeless(one.case, settings))
-            self._trees = [Tree(archive, layout, proven_before) for layout in layouts]
+            self._trees = [AnyLinesProof(archive, layout, proven_before) for layout in layouts]
         self._proven_before = -1.0 if proven_before is None else proven_before
 
     @property
@@ -61,7 +62,7 @@ class Proof:
     def proven_up_to(self) -> float | None:
         archive = self._archive
         if not self.finished:
-            reached = self._behind().proven_up_to if self.nodes else -1.0
+            reached = self._furthest_behind().proven_up_to if self.nodes else -1.0
             reached = max(reached, self._proven_before)
             return reached if reached >= 0 else None
         if archive.front:
@@ -70,7 +71,7 @@ class Proof:
         return min(highest, archive.budget)
 
     def step(self, most_nodes: float) -> None:
-        self._behind().step(most_nodes - self.nodes)
+        self._furthest_behind().step(most_nodes - self.nodes)
 
     def state(self) -> Working:
         trees = [tree.state() for tree in self._trees]
@@ -83,6 +84,6 @@ class Proof:
         for tree, values in zip(self._trees, stored, strict=True):
             tree.restore(Working(self.version, values))
 
-    def _behind(self) -> Tree | OneKind:
+    def _furthest_behind(self) -> AnyLinesProof | EqualLinesProof:
         unfinished = (tree for tree in self._trees if not tree.finished)
         return min(unfinished, key=lambda tree: tree.proven_up_to)

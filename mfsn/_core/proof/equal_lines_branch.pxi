@@ -1,5 +1,4 @@
-# Branch and bound over the designs of one line, for a plant whose lines are all alike.
-#
+# The tree search of the proof for equal lines: branch and bound over the designs of one line.
 # Stations are fixed from the last to the first.
 
 cimport cython
@@ -11,27 +10,29 @@ from ..convolution.kernel cimport Convolution
 from ..plant.kernel cimport Chances, DesignArrays, Plant, Step, cost_of
 
 cdef enum:
-    # Cells of a whole line's output, and entries of a sum, for the last bound before a score.
+    # The last bound before a design is scored divides a line's output into LAST_CELLS cells, and
+    # uses sums of LAST entries.
     LAST_CELLS = 512
     LAST = 1024
 
-# The table at the least effort, for one line and for more. Each step of effort doubles the rows and
-# the columns.
+# These are the table's resolutions at the least effort, for one line and for several. Each step of
+# effort doubles the rows and the columns.
 cdef Resolution ONE_LINE = Resolution(1e8, 2048, 1.0008), MORE_LINES = Resolution(2e7, 128, 1.006)
-# The tree may take so many times the table's work, or that of a small table. Then it is better to
-# split the region.
+# The tree may take this multiple of the table's work, or of SMALL_TABLE if that is more. Beyond
+# that, it is better to split the region.
 cdef double PATIENCE_ONE_LINE = 8, PATIENCE = 32, SMALL_TABLE = 1e5
-# The table takes a station for perfect below this share of the least failure that is wanted, if the
-# front is known to get there; and else below a chance that no front can tell from none.
+# The table treats a station as perfect if its failure probability is below LEAST_FAIL, which no
+# front can tell from zero. If the front is known to reach the least failure probability that is
+# wanted, NEGLIGIBLE_SHARE of that is added to the threshold.
 cdef double NEGLIGIBLE_SHARE = 1e-4, LEAST_FAIL = 1e-24
 
 
 @cython.final
 cdef class LineBrancher(LineBound):
     cdef Region[::1] regions
-    cdef list all_options           # for each region
+    cdef list all_options           # the Options of each region
     cdef Convolution engine
-    cdef double allowed             # work, for the region
+    cdef double allowed             # the work allowed for the present region
 
     def __init__(self, Plant plant, bint whole_costs, regions, list options):
         LineBound.__init__(self, plant, whole_costs)
@@ -47,25 +48,26 @@ cdef class LineBrancher(LineBound):
         return 0
 
     cdef bint examine(self, Region* region) except -1 nogil:
-        """Whether all its wanted designs have been found."""
+        """Search a region, and return whether all its designs that beat the front were found."""
         cdef int level = self.plant.processes
         cdef double scale = 2.0 ** region.effort, fixed_cost = self.options.fixed_cost
         cdef Resolution resolution = ONE_LINE if region.most == 1 else MORE_LINES
-        resolution.work, resolution.row_ratio = resolution.work * scale * scale, resolution.row_ratio ** (1 / scale)
+        resolution.work = resolution.work * scale * scale
+        resolution.row_ratio = resolution.row_ratio ** (1 / scale)
         resolution.columns = <int>min(resolution.columns * scale, 1e5)
-        region.high = min(region.high, self.highest_wanted_cost(0.0))
+        region.high = min(region.high, self.cost_limit(0.0))
         cdef double budget = with_slack(region.high) - fixed_cost
-        cdef double least = fixed_cost + self.table.survey(
+        cdef double least = fixed_cost + self.table.prepare(
             self.options, region.least_top, budget, resolution
         )
         if least == INFINITY or region.high <= region.low:
             return True
-        region.low = max(region.low, self.below(least))
+        region.low = max(region.low, self.just_below(least))
         self.choose_amounts()
-        self.sums.laxity, self.table.negligible = scale ** -4, LEAST_FAIL
+        self.sums.tolerance, self.table.negligible = scale ** -4, LEAST_FAIL
         if self.front.is_complete():
             self.table.negligible += (
-                NEGLIGIBLE_SHARE * self.sums.laxity * self.wanted_at(INFINITY) / region.most
+                NEGLIGIBLE_SHARE * self.sums.tolerance * self.target_at(INFINITY) / region.most
             )
         self.table.fill(budget, resolution)
         self.begin()
@@ -75,14 +77,14 @@ cdef class LineBrancher(LineBound):
         if region.fewest == region.most:
             self.allowed = max(self.table.work, SMALL_TABLE * scale * scale)
             self.allowed *= PATIENCE_ONE_LINE if region.most == 1 else PATIENCE
-            self.dive_down(64 if region.most == 1 else 1)
+            self.dive_repeatedly(64 if region.most == 1 else 1)
             if self.descend(level, self.narrow(level, region.high)):
                 return True
         self.raise_low(region)
         return False
 
     cdef int raise_low(self, Region* region) except -1 nogil:
-        """As far as the bound alone rules out every design."""
+        """Raise the region's lower cost as far as the bound alone rules out every design."""
         cdef double middle, alive = region.high
         cdef int _
         for _ in range(8):
@@ -94,7 +96,7 @@ cdef class LineBrancher(LineBound):
         return 0
 
     cdef bint descend(self, int level, double budget) except -1 nogil:
-        """False if it runs out of work."""
+        """Search the subtree with `level` open stations. Return False if the work runs out."""
         cdef const Option* option
         cdef bint done = True
         if budget <= self.region.low:
@@ -114,31 +116,35 @@ cdef class LineBrancher(LineBound):
                 return False
         return True
 
-    cdef int dive_down(self, int dives) except -1 nogil:
-        """Follow the bound to a design, at falling budgets. It gives the tree a front to beat."""
+    cdef int dive_repeatedly(self, int dives) except -1 nogil:
+        """Dive for designs at falling budgets, to give the tree a front to prune with."""
         cdef double budget = self.region.high
         cdef double stride = (budget - self.region.low) / dives
         while self.work < self.allowed / 2:
             budget = self.narrow(self.plant.processes, budget)
             if budget <= self.region.low:
                 break
-            budget = min(budget - stride, self.below(self.dive(budget)))
+            budget = min(budget - stride, self.just_below(self.dive(budget)))
         self.yields = self.table.yields
         return 0
 
     cdef double dive(self, double budget) except -1 nogil:
-        """Returns the cost of the design, or infinity if it comes to none."""
+        """Fix each station to the option with the best bound, and score the design.
+
+        Returns its cost, or infinity if some station has no option left.
+        """
         cdef const Option* option
         cdef const Option* best
         cdef double failure, least
-        cdef int level
+        cdef int level, column
         self.yields = self.table.yields
         for level in range(self.plant.processes, 0, -1):
             best = NULL
             least = 1.0
             for option in self.table.usable[level - 1]:
                 if self.fix(level, option, budget):
-                    failure = self.least_failure(level - 1, self.column_of(level - 1, budget), ROUGH, 0.0)
+                    column = self.column_of(level - 1, budget)
+                    failure = self.least_failure(level - 1, column, ROUGH, 0.0)
                     if failure < least:
                         best, least = option, failure
             if best == NULL:
@@ -149,7 +155,7 @@ cdef class LineBrancher(LineBound):
         return self.fixed[0].cost
 
     cdef int score(self) except -1 nogil:
-        """A whole design goes to the exact evaluator, unless its line's own distribution rules it out."""
+        """Evaluate a complete design exactly, unless its line's distribution rules it out."""
         cdef Chances chances = Chances(0.0, 1.0)
         cdef int slot, slots = self.plant.slots
         self.read_design()
@@ -192,7 +198,10 @@ cdef class LineBrancher(LineBound):
         return self.engine.design.prepare()
 
     cdef bint is_ruled_out(self, double cost) except -1 nogil:
-        """By the true distribution of the design's line: it is another region's, or it is not wanted."""
+        """Return whether the line's exact distribution shows that the design can be skipped.
+
+        It can if it belongs to another region, or cannot beat the front.
+        """
         cdef const Step* steps = self.engine.design.build_line(0)
         cdef int64_t top = self.engine.design.top[0], cell = top // LAST_CELLS + 1
         cdef int step
@@ -202,14 +211,14 @@ cdef class LineBrancher(LineBound):
         cdef double* mass = self.sums.line.data()
         for step in range(self.engine.design.line.size):
             mass[(top - steps[step].output) // cell] += steps[step].mass
-        return cost > self.highest_wanted_cost(self.sum_lines(top, cell, LAST, self.wanted_at(cost)))
+        return cost > self.cost_limit(self.sum_lines(top, cell, LAST, self.target_at(cost)))
 
 
 def examine(list options, regions, whole_costs, front, bounds, threads, poll):
-    """Search each of the `regions`, with its own `options`, for the designs that beat the front.
+    """Search each of the `regions`, with its own `options`, for designs that beat the front.
 
-    `front` and `bounds` are as for the local search. Returns those designs, as rows of one line's
-    offers, its counts and the number of lines; and the designs scored.
+    `front` and `bounds` are as for the local search. Returns those designs and the number of
+    designs scored. A design is a row of one line's offers, its counts and the number of lines.
     """
     cdef Plant plant = (<Options>options[0]).plant
     arguments = plant, whole_costs, regions, options

@@ -1,6 +1,6 @@
-# Branch and bound over the designs whose cost lies in one band.
-#
-# Each process in turn is fixed on every line, from the dearest line to the cheapest.
+# The tree search of the proof for any lines: branch and bound over the designs whose cost lies in
+# one band. Each process in turn is fixed on every line, from the most expensive line to the
+# cheapest.
 
 from libc.math cimport log
 from libc.stdint cimport int64_t
@@ -12,14 +12,15 @@ from ..convolution.kernel cimport Convolution
 from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, cost_of, supply
 
 cdef enum:
-    # The tree is cut into at least so many pieces. More share out better, and learn less from
-    # each other's finds.
+    # The tree is cut into at least this many pieces. More pieces balance the threads better, but
+    # profit less from the designs that other pieces find.
     PIECES = 200
-    # One line's pieces are small, so they run in waves, each of which knows the last one's finds.
+    # With one line the pieces are small, so they run in waves of this size. Each wave prunes with
+    # the designs that the earlier waves found.
     WAVE = 12
-    WORTH_A_TEST = 5  # so many larger counts are first tested all at once
+    JOINT_TEST = 5  # If this many larger counts remain, they are first tested together.
 
-MOST_VIEWS = VIEWS
+MOST_RESIDUALS = RESIDUALS
 
 
 cdef struct StationChoice:
@@ -38,11 +39,11 @@ class OutOfNodes(Exception):
 
 cdef class Band:
     # One call's arguments and results. Each piece's entries are touched by one thread.
-    cdef list tables                    # one for each line
-    cdef BoundTable table               # the first, for the layout that they all share
+    cdef list tables                    # one table for each line
+    cdef BoundTable table               # the first table; all have the same rows and columns
     cdef vector[Node] pieces
-    cdef size_t first_piece             # of the wave that is running
-    cdef bint splitting                 # pieces are only cut into their children
+    cdef size_t first_piece             # the first piece of the wave that is running
+    cdef bint splitting                 # whether pieces are only being cut into their children
     cdef vector[vector[Node]] children
     cdef atomic[int64_t] nodes
     cdef int64_t most_nodes
@@ -54,15 +55,15 @@ cdef class Brancher(FrontWorker):
     cdef BoundTable table
     cdef Bound bound
     cdef Convolution engine
-    cdef bint stale                     # the bound's limits are not those of the known front
-    cdef Ledger ledger                  # of the stations that are fixed
-    cdef vector[double] least_use       # [depth][limit]: by the stations that come after it
-    cdef list partials                  # one for each line,
-    cdef vector[void*] lines            # and the same without reference counts
-    cdef vector[int64_t] supplier       # of the design, as far as it is fixed
+    cdef bint stale                     # whether the front has changed since the limits were set
+    cdef Ledger ledger                  # the totals of the stations that are fixed
+    cdef vector[double] least_use       # [depth][limit]: the least use by all deeper stations
+    cdef list partials                  # one PartialLine for each line
+    cdef vector[void*] lines            # `partials` as raw pointers, for use without the GIL
+    cdef vector[int64_t] supplier       # `supplier` and `count` hold the design fixed so far.
     cdef vector[int64_t] count
-    cdef vector[vector[StationChoice]] choices  # for each depth,
-    cdef vector[vector[Range]] boxes    # with a box for each
+    cdef vector[vector[StationChoice]] choices  # the surviving choices at each depth
+    cdef vector[vector[Range]] boxes    # a box for each entry of `choices`
 
     def __init__(self, Band band, costs):
         self.band, self.table, self.plant = band, band.table, band.table.plant
@@ -94,7 +95,10 @@ cdef class Brancher(FrontWorker):
         return 0
 
     cdef int most_within_limits(self, size_t depth, int offer, int most) noexcept nogil:
-        """A bound: each later station needs a machine. The ledger checks the whole design."""
+        """Cap a count so that the limits leave room for one machine at each later station.
+
+        This is only a bound. The ledger checks the whole design.
+        """
         cdef size_t limit, limits = self.plant.limits.size()
         cdef double use, left
         for limit in range(limits):
@@ -147,7 +151,7 @@ cdef class Brancher(FrontWorker):
         return 0
 
     cdef int list_choices(self, size_t depth, const Range* box) except -1 nogil:
-        """The ways to fix the next station that the bound does not rule out."""
+        """List the ways to fix the next station that the bound does not rule out."""
         cdef int offer, count, fewest, most, line = self.line_at(depth)
         cdef int process = self.table.order[depth // self.plant.lines]
         cdef int level = (<PartialLine>self.lines[line]).level
@@ -157,7 +161,7 @@ cdef class Brancher(FrontWorker):
         cdef void* table = <void*>(<PartialLine>self.lines[line]).table
         if self.band.nodes.fetch_add(1) >= self.band.most_nodes:
             give_up()
-        self.bound.turn_to(line)
+        self.bound.switch_to(line)
         self.choices[depth].clear()
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
             fewest = (<BoundTable>table).fewest[offer]
@@ -172,7 +176,7 @@ cdef class Brancher(FrontWorker):
                 if self.bound.may_win(offer, count, box, &self.boxes[depth][used]):
                     self.choices[depth].push_back(StationChoice(offer, count))
                     used += self.plant.lines
-                elif (count - fewest) % 2 and count + WORTH_A_TEST <= most:
+                elif (count - fewest) % 2 and count + JOINT_TEST <= most:
                     if not self.bound.more_may_win(offer, count + 1, box):
                         break
         (<PartialLine>self.lines[line]).reopen(level)
@@ -187,7 +191,7 @@ cdef class Brancher(FrontWorker):
         return (<PartialLine>self.lines[line]).fix(choice.offer, choice.count)
 
     cdef int score(self) except -1 nogil:
-        """A whole design goes to the exact evaluator."""
+        """Evaluate a complete design exactly, and add it to the front if it wins."""
         cdef Chances chances = Chances(0.0, 1.0)
         cdef size_t station, stations = self.count.size()
         self.evaluations += 1
@@ -241,11 +245,12 @@ cdef int run_wave(Band band, FrontTeam team) except -1:
 
 
 def prove(list tables, costs, front, bounds, int64_t most_nodes, threads, poll):
-    """Find every design of the band that beats the front. `tables` has one for each line.
+    """Find every design of the band that beats the front. `tables` has a table for each line.
 
-    `costs` are that of a design with no excess, and the excess above which, and up to which, the
-    band runs. `front` and `bounds` are as for the local search. Returns the designs, the nodes
-    visited and the designs scored. Raises OutOfNodes past `most_nodes`.
+    `costs` holds the cost of a design with no excess, then the excess at which the band starts
+    (exclusive) and ends (inclusive). `front` and `bounds` are as for the local search. Returns the
+    designs, the number of nodes visited and the number of designs scored. Raises OutOfNodes after
+    `most_nodes` nodes.
     """
     cdef Band band = Band()
     cdef BoundTable table = tables[0]

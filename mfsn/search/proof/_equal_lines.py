@@ -19,23 +19,24 @@ from ...reliability._output_limit import output_limit
 from .._archive import Archive
 from .._state import Working
 from ._cost_scale import ROUNDING, CostScale
-from ._kernel_calls import bounds_to_prove, refusing_size
+from ._kernel_calls import bounds_to_prove, refuse_if_too_large
 
-_WAVE = 8  # regions that are searched side by side, and that do not know each other's finds
-_WORK_PER_NODE = 20_000  # the kernel's, in about nanoseconds
-_GROWTH, _GROWTH_ONE_LINE = 1.5, 2.5  # of the cost, from the start of a band to its end
-_NARROW = 1.025  # a range of full output that is not worth splitting, at the least effort
-_PERFECT = 1e-14  # all stations that count as perfect may add this share to the least odds wanted
+_WAVE = 8  # This many regions are searched in parallel, without sharing the designs they find.
+_WORK_PER_NODE = 20_000  # the kernel's work that counts as one node, roughly in nanoseconds
+_GROWTH, _GROWTH_ONE_LINE = 1.5, 2.5  # the ratio of a band's last cost to its first
+_NARROW = 1.025  # At the least effort, a range of full output with a smaller ratio is not split.
+# All stations treated as perfect may together add this share to the least odds wanted.
+_PERFECT = 1e-14
 _MOST_OPTIONS_KEPT = 64
 
 
-class OneKind:
+class EqualLinesProof:
     def __init__(self, archive: Archive, proven_before: float | None) -> None:
         self._archive, self._numbers = archive, numbered(archive.case)
         self._scale = CostScale(archive.case)
         self._open: StructArray = np.empty(0, kernel.REGION)  # by rising cost
         self._band_end = -1.0 if proven_before is None else self._scale.ticks(proven_before)
-        self._options: dict[tuple[int, bool], kernel.Options] = {}  # for this band
+        self._options: dict[tuple[int, bool], kernel.Options] = {}  # cached for the present band
         self.nodes = 0
 
     @property
@@ -57,7 +58,7 @@ class OneKind:
             regions, band_end = self._next_band()
             self._options.clear()
         wave = regions[:_WAVE].copy()
-        with refusing_size():
+        with refuse_if_too_large():
             found, scored = kernel.examine(
                 [self._options_for(region, band_end) for region in wave],
                 wave,
@@ -73,9 +74,9 @@ class OneKind:
         archive.score(
             (offer - self._numbers.first_offer_at)[:, None] * built, count[:, None] * built
         )
-        parts = [part for region in wave[wave["done"] == 0] for part in _parts(region)]
+        parts = [part for region in wave[wave["done"] == 0] for part in _halves(region)]
         regions = np.concatenate([regions[_WAVE:], np.array(parts, kernel.REGION)])
-        # Only now, with the wave's designs on the front.
+        # The claim may advance only after the wave's designs are on the front.
         self._open, self._band_end = regions[regions["low"].argsort(kind="stable")], band_end
         self.nodes += math.ceil(wave["work"].sum() / _WORK_PER_NODE) + 1
 
@@ -96,7 +97,7 @@ class OneKind:
         self._open = regions
 
     def _end(self) -> float:
-        """No dearer design is wanted."""
+        """Return the cost above which no design is wanted."""
         archive = self._archive
         end = min(self._scale.bound.highest, archive.budget_in_ticks)
         if archive.complete:
@@ -132,8 +133,8 @@ class OneKind:
         return self._options[lines, exact]
 
 
-def _parts(region: np.void) -> Iterator[tuple[float, ...]]:
-    """Halves, along the side that loosens the bound most."""
+def _halves(region: np.void) -> Iterator[tuple[float, ...]]:
+    """Split a region in two, along the dimension that loosens the bound most."""
     fewest, most, least_top, most_top, low, high, effort, *_ = region.tolist()
     spread = most_top / max(least_top, 1) if most > 1 and least_top < most_top else 1
     if fewest < most and most / fewest >= spread**0.5:

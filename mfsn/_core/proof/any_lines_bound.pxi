@@ -1,4 +1,5 @@
-# Whether a partial design can still beat the front, and on which budgets for its lines.
+# The pruning test of the proof for any lines. It decides whether a partial design can still beat
+# the front, and on which budgets for its lines.
 
 cimport cython
 from libc.math cimport exp
@@ -11,62 +12,60 @@ from ..common.kernel cimport Front, Watch
 from ..plant.kernel cimport Level, Plant, Tail
 
 cdef enum:
-    THRESHOLDS = 4096   # more steps follow the front more closely, and take longer to renew
-    HULL_PARTS = 4  # more make a hull tighter, and take more bounds to find it
+    THRESHOLDS = 4096   # More thresholds follow the front more closely, but take longer to update.
+    HULL_PARTS = 4  # More parts make a hull tighter, but take more bounds to find it.
+    RESIDUALS = 1 << 16  # limits the table's columns to the power of the number of other lines
 
-# More than rounding can add to a bound, and less than the margin by which a design must win.
+# This exceeds the rounding error of a bound, but not the margin by which a design must win.
 cdef double ROUNDING = 1 + 1e-13
-# Terms are joined until they weigh this share of the least limit. More is quicker, and looser.
+# Terms are merged until they weigh this share of the least limit on the failure probability. A
+# larger share is faster but gives a looser bound.
 cdef double NEGLIGIBLE = 0.02
-cdef double NO_CHANCE = 2.0  # a failure that no limit allows
+cdef double IMPOSSIBLE = 2.0  # a failure probability above every limit
 cdef double UNKNOWN = -2.0
 
 
-cdef enum:
-    VIEWS = 1 << 16  # the table's columns, to the power of the other lines, may not exceed it
-
-
 cdef struct Range:
-    # Of a line's final excess, in columns of the table. A box is a Range for each line.
+    # A range of a line's final excess cost, in table columns. A box is a Range for each line.
     int low
     int high
 
 
-cdef struct View:
-    # The demand that is left for the branching line, if the others have some budgets.
+cdef struct Residual:
+    # The residual demand: what is left for the branching line, given the other lines' budgets.
     int64_t stamp
-    double least_wanted         # below this output, there is no chance at all
-    size_t first                # of its terms
+    double least_wanted         # With less output than this, the line cannot meet any demand.
+    size_t first                # Its terms are Bound._terms[first:end].
     size_t end
 
 
 @cython.final
 cdef class Bound:
     cdef Plant _plant
-    cdef BoundTable _table          # any line's, for the layout that they all share
+    cdef BoundTable _table          # any line's table, since all have the same rows and columns
     cdef vector[char] _follows      # for each line, whether it can swap with the one before
     cdef Watch _watch
-    cdef vector[void*] _lines       # each a PartialLine, which the owner keeps alive
+    cdef vector[void*] _lines       # PartialLine objects, which the owner keeps alive
     cdef double _floor              # the cost of a design with no excess
-    cdef double _low                # the band of total excess that is being proven
+    cdef double _low                # The band of total excess runs from `_low` to `_high`.
     cdef double _high
     cdef double _per_limit
-    cdef vector[double] _limits     # by total excess: a design must failure less often than this
-    # The choice that is being tried:
+    cdef vector[double] _limits     # the failure probability to beat, by total excess
+    # These fields describe the choice that is being tried.
     cdef int _line
     cdef int _count
-    cdef bint _ideal                # the station is taken never to fail
-    cdef double _excess             # of that line, with it
+    cdef bint _ideal                # whether the station is assumed never to fail
+    cdef double _excess             # the line's excess cost, including this station
     cdef const Tail* _tails
-    cdef Range* _hull               # of the budgets at which it may still win
-    cdef bint _alive                # whether there are any
-    cdef int _enough                # boxes this small join the hull unsplit, once there is one
-    cdef vector[Range] _boxes       # a stack
-    # Views are kept while the other lines stay as they are:
+    cdef Range* _hull               # the smallest box around the budgets that may still win
+    cdef bint _alive                # whether any budget may still win
+    cdef int _enough                # Boxes this narrow join an existing hull without a split.
+    cdef vector[Range] _boxes       # the stack of boxes that are being bisected
+    # Residual demands are cached for as long as the other lines do not change.
     cdef int64_t _stamp
-    cdef vector[View] _views
+    cdef vector[Residual] _residuals
     cdef vector[Term] _terms
-    # Scratch:
+    # The remaining fields are scratch space.
     cdef vector[Range] _unused_hull
     cdef vector[Term] _wanted
     cdef vector[Term] _scratch
@@ -82,7 +81,7 @@ cdef class Bound:
             self._lines.push_back(<void*>line)
         tables = [(<PartialLine>line).table for line in lines]
         self._follows = [False] + [one is other for one, other in zip(tables, tables[1:])]
-        self._views.resize(int(table.columns) ** (len(lines) - 1))
+        self._residuals.resize(int(table.columns) ** (len(lines) - 1))
         self._unused_hull.resize(len(lines))
         halvings = len(lines) * (int(table.columns) - 1).bit_length()
         self._boxes.resize((halvings + 2) * len(lines))
@@ -92,7 +91,10 @@ cdef class Bound:
         return self._watch.tick(2 * THRESHOLDS)
 
     cdef int _fill_limits(self, Front front, int first, int last) except -1 nogil:
-        """The log-odds to beat never rises with cost, so it is level between two equal ends."""
+        """Fill a range of limits by bisection.
+
+        The log-odds to beat never rises with cost, so it is constant between two equal ends.
+        """
         cdef double cheapest = self._floor + self._low
         cdef double log_odds = front.to_beat((cheapest + first / self._per_limit) / ROUNDING)
         if log_odds == front.to_beat((cheapest + last / self._per_limit) / ROUNDING):
@@ -106,14 +108,17 @@ cdef class Bound:
             self._fill_limits(front, (first + last) // 2 + 1, last)
         return 0
 
-    cdef void turn_to(self, int line) noexcept nogil:
-        """Call this whenever a line has changed."""
+    cdef void switch_to(self, int line) noexcept nogil:
+        """Make `line` the branching line. This must be called whenever any line has changed."""
         self._line = line
         self._stamp += 1
         self._terms.clear()
 
     cdef bint may_win(self, int offer, int count, const Range* box, Range* hull) except -1 nogil:
-        """With so many machines of the offer that the branching line is considering."""
+        """Return whether `count` machines of the offer under consideration may beat the front.
+
+        If so, `hull` is set to a box around the budgets at which they may.
+        """
         cdef int line
         self._count, self._hull, self._alive, self._enough = count, hull, False, 0
         self._excess = fixed_part_of(self._lines[self._line]).excess
@@ -129,14 +134,18 @@ cdef class Bound:
         return self._alive
 
     cdef bint more_may_win(self, int offer, int count, const Range* box) except -1 nogil:
-        """False if even a station that cannot fail is too dear at the price of so many."""
+        """Return False if even a perfect station loses at the price of `count` machines."""
         self._ideal = True
         cdef bint alive = self.may_win(offer, count, box, self._unused_hull.data())
         self._ideal = False
         return alive
 
     cdef int _explore(self, Range* box, double failure) except -1 nogil:
-        """No design in a box is safer than its dearest corner, or cheaper than its cheapest."""
+        """Bisect a box, and add the parts that may beat the front to the hull.
+
+        No design in a box is more reliable than the bound at its most expensive corner, or cheaper
+        than its cheapest corner.
+        """
         cdef int line, widest = 0, corner = 0, lines = self._plant.lines
         cdef bint inside = self._alive
         if self._alive and self._ideal:
@@ -179,7 +188,10 @@ cdef class Bound:
         self._alive = True
 
     cdef inline bint _tighten(self, Range* box) noexcept nogil:
-        """Keep to the band, and to like lines in order of cost. False if nothing is left."""
+        """Shrink a box to the band, with interchangeable lines in order of cost.
+
+        Returns False if nothing is left of it.
+        """
         cdef int line, lows = 0, highs = 0, lines = self._plant.lines
         for line in range(1, lines):
             if self._follows[line]:
@@ -202,7 +214,7 @@ cdef class Bound:
         return True
 
     cdef inline double _limit(self, const Range* box) noexcept nogil:
-        """At the least that a design in the box can cost."""
+        """Return the failure probability to beat at the least cost of any design in the box."""
         cdef double fixed, total = 0.0
         cdef int line
         for line in range(self._plant.lines):
@@ -213,8 +225,11 @@ cdef class Bound:
         return self._limits[<int>(max(0.0, total - self._low) * self._per_limit)]
 
     cdef double _least_failure(self, const Range* box, double limit) except -1 nogil:
-        """At the box's dearest corner. The sum breaks off once it has reached `limit`."""
-        cdef const View* view = self._view(box)
+        """Return a lower bound on the failure probability at the box's most expensive corner.
+
+        The sum stops early once it reaches `limit`.
+        """
+        cdef const Residual* residual = self._residual(box)
         cdef void* line = self._lines[self._line]
         cdef const FixedPart* trial = &(<PartialLine>line).trial
         cdef int column = box[self._line].high - <int>(self._excess / self._table.width)
@@ -223,46 +238,46 @@ cdef class Bound:
         cdef size_t rows = <size_t>((<PartialLine>line).level - 1) * self._table.rows
         cdef Scale scale = self._table.scales[(<PartialLine>line).level - 1]
         cdef size_t index, steps = trial.distribution.size(), step = steps
-        cdef const TailStep* distribution = trial.distribution.data()
+        cdef const TailStep* fixed = trial.distribution.data()
         cdef const int* least_column = &(<PartialLine>line).table.least_column[rows]
-        cdef double least = view.least_wanted
+        cdef double least = residual.least_wanted
         if least > 0 and (
             least * machines > self._count
             or steps == 0
-            or least > distribution[steps - 1].output
-            or column < least_column[row_of(self._table, scale, least * flow)]
+            or least > fixed[steps - 1].output
+            or column < least_column[flow_row(self._table, scale, least * flow)]
         ):
-            return NO_CHANCE
+            return IMPOSSIBLE
         cdef size_t columns = self._table.columns
         cdef const double* fail = &(<PartialLine>line).table.fail[rows * columns + column]
-        cdef double needed, lacks, failure = 0.0
+        cdef double needed, fails, failure = 0.0
         cdef Term term
         cdef Tail tail
-        for index in range(view.first, view.end):
+        for index in range(residual.first, residual.end):
             term = self._terms[index]
-            while step > 0 and distribution[step - 1].output >= term.wanted:
+            while step > 0 and fixed[step - 1].output >= term.wanted:
                 step -= 1
-            lacks = 1.0
-            if step < steps:  # the open stations fail, or the new one, or those fixed before
+            fails = 1.0
+            if step < steps:  # The open stations, the new one or the fixed ones may fail.
                 needed = min(term.wanted * machines, self._count + 0.5)
                 tail = self._tails[<int>needed + (<int>needed < needed)]
-                lacks = fail[row_of(self._table, scale, term.wanted * flow) * columns]
-                lacks = distribution[step].fail + distribution[step].reach * (tail.fail + tail.reach * lacks)
-            failure += term.weight * lacks
+                fails = fail[flow_row(self._table, scale, term.wanted * flow) * columns]
+                fails = fixed[step].fail + fixed[step].reach * (tail.fail + tail.reach * fails)
+            failure += term.weight * fails
             if failure >= limit:
                 break
-        self._watch.tick(50 + 5 * (view.end - view.first))
+        self._watch.tick(50 + 5 * (residual.end - residual.first))
         return failure
 
-    cdef const View* _view(self, const Range* box) except NULL nogil:
+    cdef const Residual* _residual(self, const Range* box) except NULL nogil:
         cdef int line
-        cdef int64_t key = 0, others_top = 0
+        cdef int64_t key = 0, others = 0
         for line in range(self._plant.lines):
             if line != self._line:
                 key = key * self._table.columns + box[line].high
-        cdef View* view = &self._views[key]
-        if view.stamp == self._stamp:
-            return view
+        cdef Residual* residual = &self._residuals[key]
+        if residual.stamp == self._stamp:
+            return residual
         cdef size_t index, first = self._terms.size()
         cdef Level level
         self._wanted.clear()
@@ -272,25 +287,24 @@ cdef class Bound:
                 self._wanted.push_back(Term(level.units, level.weight))
         for line in range(self._plant.lines):
             if line != self._line:
-                others_top += self._add_line(line, box[line].high)
+                others += self._add_line(line, box[line].high)
         self._terms.insert(self._terms.end(), self._wanted.begin(), self._wanted.end())
-        view[0] = View(self._stamp, self._plant.base - others_top, first, self._terms.size())
-        return view
+        residual[0] = Residual(self._stamp, self._plant.base - others, first, self._terms.size())
+        return residual
 
     cdef int64_t _add_line(self, int line, int column) except -1 nogil:
-        """Take a line's optimistic output off what is wanted. Returns the most that it makes."""
+        """Subtract a line's optimistic output from the demand, and return its greatest output."""
         cdef const FixedPart* known = fixed_part_of(self._lines[line])
         cdef int level = (<PartialLine>self._lines[line]).level
         column -= <int>(known.excess / self._table.width)
         if level:
-            (<PartialLine>self._lines[line]).table.distribution(level, column, known.flow, self._open)
+            (<PartialLine>self._lines[line]).table.as_steps(level, column, known.flow, self._open)
             in_series(known.distribution, self._open, self._whole)
         else:
             self._whole = known.distribution
         self._watch.tick(100 + 20 * self._wanted.size() * self._whole.size())
-        add_output(
-            self._wanted, self._whole, NEGLIGIBLE * self._limits[THRESHOLDS - 1], self._scratch
-        )
+        cdef double negligible = NEGLIGIBLE * self._limits[THRESHOLDS - 1]
+        add_output(self._wanted, self._whole, negligible, self._scratch)
         return 0 if self._whole.empty() else self._whole.back().output
 
 

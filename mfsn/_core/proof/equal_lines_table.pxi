@@ -1,4 +1,5 @@
-# The table behind the bound for one kind of line, by dynamic programming over the processes.
+# The table of lower bounds on failure probability that the proof for equal lines prunes with. It is
+# filled for each region by dynamic programming over the processes.
 
 cimport cython
 from libc.math cimport INFINITY, floor, fmod, sqrt
@@ -11,50 +12,53 @@ from ..plant.kernel cimport Plant
 cdef enum:
     MOST_CELLS = 1 << 25    # 128 MB for each thread
     FEWEST_COLUMNS = 16
-    RUN = 64                # cells that the inner loop takes at once, at least
+    RUN = 64                # the fewest cells that the inner loop takes at once
 
-# What cannot be made at all enters as a chance of 2. Rounding alone never takes one past this.
+# An amount that cannot be made at all gets a failure probability of 2, so that it can be told from
+# one that is merely unlikely. Rounding alone never takes a probability past SURELY_FAILS.
 cdef float CANNOT = 2.0, SURELY_FAILS = 1.001
 cdef double SAME_FLOW = 1 + 4e-15
 
 
 cdef struct Axis:
-    # Of cost, or of one limit. Each option's excess over the least of its process is rounded down.
+    # A table axis, for cost or for one limit. Each option's excess over the least of its process is
+    # rounded down to a multiple of `step`.
     double step
     int columns
 
 
 cdef struct Resolution:
-    double work         # about, to fill the table
-    int columns         # of an axis, at most
-    double row_ratio    # between the flows of two rows, at least
+    double work         # the approximate work allowed for filling the table
+    int columns         # the most columns on an axis
+    double row_ratio    # the least ratio between the flows of adjacent rows
 
 
 @cython.final
 cdef class LineTable:
-    # For each of some amounts, the least chance that the open stations cannot make it: given the
-    # flow out of the last of them for each good unit, a budget, and what is left of one limit.
-    # The open stations are the first `level`. Every station must be able to make `top`.
+    # Holds, for each of `amounts`, the least probability that the open stations cannot make it.
+    # That depends on the flow out of the last of them per good unit, on a budget, and on what is
+    # left of one limit. The open stations are the first `level` stations. Every station must be
+    # able to make `top`.
     cdef Plant plant
     cdef Watch watch
     cdef vector[Interval] yields
-    cdef vector[double] amounts             # rising; set by the owner
-    cdef double negligible                  # rarer failures count as none; the same
+    cdef vector[double] amounts             # in rising order; set by the owner
+    cdef double negligible                  # Rarer failures count as none. The owner sets this.
     cdef double top
-    cdef vector[vector[const Option*]] usable  # at each process
+    cdef vector[vector[const Option*]] usable  # each process's options that suit the region
     cdef vector[vector[double]] flows       # [level][row], rising
-    cdef vector[vector[double]] least_cost  # the same, of the open stations
+    cdef vector[vector[double]] least_cost  # [level][row]: the open stations' least cost
     cdef vector[double] cheapest            # [level]: the sum of each open station's least cost,
-    cdef vector[double] least_use           # and [level][limit] of its least use
+    cdef vector[double] least_use           # [level][limit]: the open stations' least use
     cdef Axis cost
     cdef Axis use
-    cdef int limit                          # that `use` is for, or -1
+    cdef int limit                          # the limit that the `use` axis is for, or -1
     cdef double work
-    cdef vector[size_t] _first_row          # of each level
+    cdef vector[size_t] _first_row          # the index of each level's first row
     cdef vector[float] _fail                # [row][use][cost][amount]
-    cdef vector[float] _fails               # of one option, repeated
+    cdef vector[float] _fails               # one option's failure probabilities, repeated
     cdef vector[float] _reaches
-    cdef vector[const Option*] _entered     # in the row that is being filled
+    cdef vector[const Option*] _entered     # the options used in the row that is being filled
     cdef vector[float] _entered_fails
 
     def __init__(self, Plant plant, Watch watch):
@@ -64,10 +68,13 @@ cdef class LineTable:
         self.flows.resize(plant.processes + 1)
         self.least_cost.resize(plant.processes + 1)
 
-    cdef double survey(
+    cdef double prepare(
         self, Options options, double top, double budget, Resolution resolution
     ) except -1 nogil:
-        """Returns the least that the stations can cost; infinity if that is over budget."""
+        """Choose the usable options and the rows.
+
+        Returns the least that the stations can cost, or infinity if that is over budget.
+        """
         cdef int level
         self.top, self.work = top, 0.0
         self.flows[self.plant.processes].assign(1, 1.0)
@@ -130,9 +137,8 @@ cdef class LineTable:
                 flow = self.flows[level][row]
                 if self.has_top(option, flow * bounds.load):
                     least = self.least_cost[level - 1][self.row_of(level - 1, flow * bounds.enters)]
-                    self.least_cost[level][row] = min(
-                        self.least_cost[level][row], least + option.cost
-                    )
+                    least += option.cost
+                    self.least_cost[level][row] = min(self.least_cost[level][row], least)
         self.cheapest.push_back(self.cheapest.back() + self.usable[level - 1][0].cost)
         for limit in range(limits):
             least = INFINITY
@@ -149,7 +155,7 @@ cdef class LineTable:
         return option.top >= safely_less(self.top * load)
 
     cdef inline size_t row_of(self, int level, double flow) noexcept nogil:
-        """The first row is the least flow that there can be."""
+        """Return a flow's row, rounding down. The first row holds the least possible flow."""
         cdef const double* flows = self.flows[level].data()
         cdef size_t half, row = 0, left = self.flows[level].size()
         while left > 1:
@@ -167,7 +173,8 @@ cdef class LineTable:
             self._first_row.push_back(rows)
             rows += self.flows[level].size()
             if level:
-                options = self.usable[level - 1].size()  # of many, most are beaten in each row
+                # If there are many options, most are dominated in each row.
+                options = self.usable[level - 1].size()
                 per_cell += self.flows[level].size() * min(options, 6 * sqrt(options))
         per_cell *= 0.3 * self.amounts.size()
         self._lay_out(
@@ -191,7 +198,7 @@ cdef class LineTable:
         return self.amounts.size() * self.cost.columns * self.use.columns
 
     cdef void _lay_out(self, double excess, double cells, int most) noexcept nogil:
-        """The second axis is for the limit that the options could overdraw most."""
+        """Choose the axes. The second is for the limit that the options could exceed most."""
         cdef size_t limit, limits = self.plant.limits.size()
         cdef double spare, wanted, left = 0.0, tightest = 1.0
         cdef const Option* option
@@ -221,7 +228,10 @@ cdef class LineTable:
         return max(0.0, option.uses[limit] - self._least_use_at(process, limit))
 
     cdef Axis _axis(self, int limit, double span, double columns) noexcept nogil:
-        """If the options' common divisor is coarse enough, it is the step: nothing is rounded."""
+        """Return the axis for a limit, or for cost if `limit` is -1.
+
+        If the options' common divisor is coarse enough, it is the step, and nothing is rounded.
+        """
         cdef double rest, divisor = 0.0
         cdef double step = max(span, 1e-200) / (max(columns, FEWEST_COLUMNS) - 1)
         cdef const Option* option
@@ -282,7 +292,7 @@ cdef class LineTable:
         return self.watch.tick(50 * self.usable[level - 1].size())
 
     cdef bint _enter(self, const Option* option, double load) except -1 nogil:
-        """List an option's chances, unless a cheaper one has done as well in this row."""
+        """Load an option's probabilities, or return False if a cheaper one dominates it here."""
         cdef size_t index, other, step = 0, size = self.amounts.size()
         cdef const Option* rival
         cdef Tail tail
@@ -318,7 +328,7 @@ cdef class LineTable:
     cdef inline const float* fails(
         self, int level, size_t row, int column, const double* used
     ) noexcept nogil:
-        """For each amount. `used` is what the other stations use of each limit."""
+        """Return the bound for each amount. `used` is the fixed stations' use of each limit."""
         cdef size_t use = 0, limits = self.plant.limits.size()
         cdef double left
         if self.limit >= 0:
@@ -333,7 +343,10 @@ cdef inline int column_on(Axis axis, double excess) noexcept nogil:
 
 
 cdef inline Tail tail_at(const Option* option, double amount, size_t* step) noexcept nogil:
-    """The chances of handling less, and as much. `step` starts at 0, and amounts must rise."""
+    """Return the probabilities that an option's capacity is below `amount`, and that it is not.
+
+    `step` is a cursor that starts at 0, so amounts must rise from call to call.
+    """
     if option.perfect:
         return Tail(0.0, 1.0)
     amount = safely_less(amount)

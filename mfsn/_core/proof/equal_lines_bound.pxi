@@ -1,4 +1,5 @@
-# Whether a line that is fixed in part can still beat the front, in a plant of equal lines.
+# The pruning test of the proof for equal lines. It decides whether a partly fixed line can still
+# beat the front, and up to which cost.
 
 from libc.math cimport INFINITY, exp, floor, log, nextafter
 from libc.stdint cimport int64_t
@@ -10,24 +11,25 @@ from ..plant.kernel cimport Plant, Tail
 import numpy as np
 
 cdef enum:
-    LEVEL_GROUPS = 32       # one line's table tells so many levels of demand apart
-    # Cells of a line's output, and entries of a sum: for a first bound, and for a second on what
-    # that leaves.
+    LEVEL_GROUPS = 32       # the most levels of demand that one line's table tells apart
+    # A line's output is divided into CELLS cells. A sum of lines has ROUGH entries for a first
+    # bound, and FINE entries for a second bound on what survives the first.
     CELLS = 96
     ROUGH = 96
     FINE = 384
 
 
 cdef struct Region:
-    # The designs with so many lines, such a full output of each, and a cost in (low, high].
+    # The designs with `fewest` to `most` lines, a full output per line from `least_top` to
+    # `most_top`, and a cost in (low, high].
     int64_t fewest
     int64_t most
     int64_t least_top
     int64_t most_top
     double low
     double high
-    int64_t effort          # at each step of it, the table is finer and the search lasts longer
-    # Set by `examine`, which also narrows the costs to those at which a design may be wanted:
+    int64_t effort          # Each step of effort gives a finer table and a longer search.
+    # `examine` sets these, and narrows the costs to those at which a design may beat the front.
     int64_t done
     double work
 
@@ -39,14 +41,13 @@ REGION = np.dtype(
 
 
 cdef struct Fixed:
-    # What the fixed stations of a line tell.
-    const Option* option    # of the one that was fixed last
+    # What is known about a line from its fixed stations.
+    const Option* option    # the option of the station that was fixed last
     double cost
-    double flow             # out of the last open station for each good unit, at least
-    size_t row              # of that flow
-    double failure             # the bound at the budget that it was given
+    double flow             # the least flow out of the last open station, per good unit
+    size_t row              # the table row of `flow`
     vector[double] used
-    vector[Tail] tails      # the chances of making less than each amount, and as much
+    vector[Tail] tails      # the probabilities of making less than each amount, and at least it
 
 
 cdef class LineBound(FrontWorker):
@@ -58,8 +59,8 @@ cdef class LineBound(FrontWorker):
     cdef Options options
     cdef vector[Fixed] fixed        # for each number of open stations
     cdef vector[Interval] yields
-    cdef vector[double] weights     # of the amounts, for one line
-    cdef int64_t cell               # between two amounts, for more
+    cdef vector[double] weights     # each amount's probability, if there is one line
+    cdef int64_t cell               # the gap between amounts, if there are several lines
     cdef double safety              # covers the rounding of the table's floats
     cdef double work
 
@@ -81,7 +82,7 @@ cdef class LineBound(FrontWorker):
             if self.table.amounts.empty():
                 self.table.amounts.push_back(top + 1)
             return 0
-        for index in range(levels):  # a group counts as its lowest level
+        for index in range(levels):  # A group of levels counts as its lowest level.
             if index * LEVEL_GROUPS // levels >= self.weights.size() or index == levels - 1:
                 self.table.amounts.push_back(self.plant.levels[index].units)
                 self.weights.push_back(0.0)
@@ -101,7 +102,7 @@ cdef class LineBound(FrontWorker):
         return 0
 
     cdef bint fix(self, int level, const Option* option, double budget) noexcept nogil:
-        """Give the last of so many open stations an option. False if it cannot have that."""
+        """Give the last of `level` open stations an option. Return False if it is not allowed."""
         cdef const Fixed* before = &self.fixed[level]
         cdef Fixed* after = &self.fixed[level - 1]
         cdef size_t index, step = 0, limits = before.used.size()
@@ -133,13 +134,15 @@ cdef class LineBound(FrontWorker):
         return self.table.column_of(level, with_slack(budget) - self.fixed[level].cost)
 
     cdef double narrow(self, int level, double budget) except? -1 nogil:
-        """The most that a wanted design with these fixed stations can cost; or minus infinity.
+        """Return the most that a design with these fixed stations can cost and beat the front.
 
-        No design within the budget is safer than the bound there. The front wants that only below
-        some cost, which is the next budget.
+        No design within the budget is more reliable than the bound at that budget. Such a design
+        beats the front only below some cost, which becomes the next budget. Returns minus infinity
+        if no budget is left.
         """
         cdef const Fixed* fixed = &self.fixed[level]
-        cdef double least = fixed.cost + self.table.least_cost[level][fixed.row], failure, wanted = 0.0
+        cdef double least = fixed.cost + self.table.least_cost[level][fixed.row]
+        cdef double failure, wanted = 0.0
         cdef int column, tried = -1, size = ROUGH
         while budget > self.region.low and least <= with_slack(budget):
             column = self.column_of(level, budget) if level else 0
@@ -149,13 +152,13 @@ cdef class LineBound(FrontWorker):
                 size = FINE
             tried = column
             if self.region.most > 1:
-                wanted = self.wanted_at(budget)
+                wanted = self.target_at(budget)
             failure = self.least_failure(level, column, size, wanted)
-            budget = min(budget, self.highest_wanted_cost(failure))
+            budget = min(budget, self.cost_limit(failure))
         return -INFINITY
 
-    cdef inline double wanted_at(self, double cost) noexcept nogil:
-        """About the chance of a failure that the front asks for."""
+    cdef inline double target_at(self, double cost) noexcept nogil:
+        """Return roughly the failure probability that a design of this cost has to beat."""
         return exp(min(0.0, max(self.front.to_beat(cost), self.front.least_log_odds)))
 
     cdef double least_failure(self, int level, int column, int size, double wanted) except -1 nogil:
@@ -177,12 +180,18 @@ cdef class LineBound(FrontWorker):
         return self.sum_lines(self.region.most_top, self.cell, size, wanted)
 
     cdef inline double least_fail(self, Tail fixed, float tabled) noexcept nogil:
-        """Only the table is imprecise. The rest must stay exact, or ties could not be ruled out."""
+        """Combine the fixed stations' failure probability with the table's.
+
+        Only the table's part gets the safety margin. Otherwise ties could not be ruled out.
+        """
         cdef double rest = 1.0 if tabled > SURELY_FAILS else min(<double>tabled, 1.0) * self.safety
         return min(1.0, fixed.fail + fixed.reach * rest) * (1 - 4e-16 * self.plant.processes)
 
     cdef double sum_lines(self, int64_t top, int64_t cell, int size, double wanted) except -1 nogil:
-        """It is 1 only if the lines cannot make the demand, and never by rounding."""
+        """Return a lower bound on the failure probability of all lines together.
+
+        It is 1 only if the lines cannot make the demand, and never through rounding.
+        """
         if self.region.most * top < self.plant.base:
             return 1.0
         self.sums.work = 300
@@ -194,17 +203,17 @@ cdef class LineBound(FrontWorker):
         self.work += work
         return self.watch.tick(work)
 
-    cdef double highest_wanted_cost(self, double failure) noexcept nogil:
+    cdef double cost_limit(self, double failure) noexcept nogil:
         if failure >= 1:
             return -INFINITY
         cdef double cost = self.front.highest_wanted_cost(log(max(failure, 1e-300) / (1 - failure)))
         return floor(cost) if self.whole_costs else cost
 
-    cdef inline double below(self, double cost) noexcept nogil:
-        """No design that the bound says costs this much can cost as little as the result."""
+    cdef inline double just_below(self, double cost) noexcept nogil:
+        """Return a cost below the true cost of every design whose lower bound is `cost`."""
         return cost - 1 if self.whole_costs else nextafter(cost * (1 - 1e-12), -INFINITY)
 
 
 cdef inline double with_slack(double amount) noexcept nogil:
-    """Sums of costs and uses may be taken in another order than the ledger's."""
+    """Allow for sums of costs and uses that are taken in another order than the ledger's."""
     return amount * (1 + 1e-12)

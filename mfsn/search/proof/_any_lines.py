@@ -1,4 +1,4 @@
-"""One layout's proof: branch and bound on one band of cost after another, from the cheap end up.
+"""The proof for any lines: branch and bound on one layout, in bands of rising cost.
 
 Costs here are in the plant's ticks, and count only the excess over the cheapest conceivable design.
 docs/proofs.md gives the bound, and why it holds.
@@ -13,13 +13,12 @@ import numpy as np
 from ..._arrays import Floats, Integers
 from ..._core.plant.kernel import CostBound
 from ..._core.proof import kernel
-from ..._core.proof.kernel import BoundTable, flow_ranges
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from .._archive import Archive
 from .._state import Working
 from ._cost_scale import ROUNDING, ExcessScale, least_costs
-from ._kernel_calls import bounds_to_prove, refusing_size
+from ._kernel_calls import bounds_to_prove, refuse_if_too_large
 from ._layouts import Layout
 
 
@@ -27,34 +26,35 @@ from ._layouts import Layout
 class TableSize:
     """The table's resolution. A finer one prunes more, and takes longer to fill."""
 
-    columns: int  # of a line's budget
-    steps: int  # to which costs are rounded, in each column
-    rows: int  # of flows
+    columns: int  # the number of budgets for a line
+    steps: int  # the cost steps in each column; costs are rounded down to a step
+    rows: int  # the number of flow ranges
 
 
 _COARSE, _FINE = TableSize(64, 4, 128), TableSize(512, 4, 512)
-_COARSE_NODES = 3000  # a band that needs more gets the fine table
+_COARSE_NODES = 3000  # A band that needs more nodes gets the fine table.
 # A table serves up to this multiple of its first band's cost. One line's tree is so small that
 # filling tables would take most of the time.
 _HORIZON, _HORIZON_ONE_LINE = 1.6, 2.5
-# Bands widen while they take few nodes, and narrow when they find many designs. Wide ones repeat
-# less of the tree's top; narrow ones lose less to a time limit or a poor front.
+# Bands widen while they take few nodes, and narrow when they find many designs. Wide bands repeat
+# the top of the tree less often. Narrow ones lose less to a time limit or a poor front.
 _TRIVIAL, _FEW, _MANY_FOUND = 100, 150_000, 16
-_NARROWEST, _WIDEST = 0.25, 4  # in average machine prices
-# Past so many nodes a band is given up, to be tried again narrower and with a better front.
+_NARROWEST, _WIDEST = 0.25, 4  # the limits on a band's width, in median machine prices
+# After this many nodes a band is given up, to be tried again narrower and with a better front.
 _PATIENCE, _PATIENCE_ONE_LINE = 2_000_000, 100_000
-_EARLY = 3  # processes taken out of turn; each one more makes the table slower to fill
-# The table takes a station for perfect, and tries no more machines, once it fails less often than
-# this; or, if the front is known to reach its end, than this share of the odds there.
+_EARLY = 3  # This many processes are fixed out of turn. Each makes the table slower to fill.
+# The table treats a station as perfect, and tries no more machines, once its failure probability is
+# below _PERFECT. If the front is known to reach the highest reliability wanted, the threshold rises
+# to _PERFECT_SHARE of the odds there.
 _PERFECT, _PERFECT_SHARE = 1e-18, 1e-4
-_MOST_STATIONS = 2000  # the kernel recurses once for each
+_MOST_STATIONS = 2000  # The kernel recurses once for each station.
 
 
-class Tree:
+class AnyLinesProof:
     def __init__(self, archive: Archive, layout: Layout, proven_before: float | None) -> None:
         self._archive, self._layout, self._scale = archive, layout, ExcessScale(layout.case)
         self._lines, self._numbers = lines, numbers = layout.case.lines, numbered(layout.case)
-        self._tables: list[BoundTable] = []  # one for each line
+        self._tables: list[kernel.BoundTable] = []  # one for each line
         self._order = list(range(len(numbers.choices)))
         self._horizon, self._perfect = -1.0, _PERFECT
         self._fine = False
@@ -103,7 +103,7 @@ class Tree:
         supplier[:, self._layout.lines] = found[:, 0] - self._numbers.first_offer
         count[:, self._layout.lines] = found[:, 1]
         archive.score(supplier, count)
-        self._done = high  # only now, with the band's designs on the front
+        self._done = high  # The claim may advance only after the band's designs are on the front.
         self.nodes += nodes
         self._width = self._next_width(nodes, len(found))
 
@@ -122,7 +122,7 @@ class Tree:
             raise InputError("its proof is for another plant")
 
     def _end(self) -> float:
-        """No dearer design is wanted."""
+        """Return the excess above which no design is wanted."""
         archive = self._archive
         end = min(self._scale.bound.highest, archive.budget_in_ticks)
         if archive.complete:
@@ -131,7 +131,7 @@ class Tree:
 
     def _next_width(self, nodes: int, found: int) -> float:
         if nodes < _TRIVIAL and not found:
-            # Stride over costs that hold no designs, but not far into those that do.
+            # Move quickly over costs that hold no designs, but not far into those that do.
             ahead = self._archive.points_in_ticks()[:, 0] - self._scale.floor - self._done
             empty = ahead[ahead > 0][0] if (ahead > 0).any() else self._done / 10
             return min(2 * self._width, float(empty) + self._scale.typical)
@@ -139,7 +139,7 @@ class Tree:
         widest = max(_WIDEST * self._scale.typical, self._done / 10)
         return min(max(change * self._width, _NARROWEST * self._scale.typical), widest)
 
-    def _tables_for(self, high: float) -> list[BoundTable]:
+    def _tables_for(self, high: float) -> list[kernel.BoundTable]:
         if high > self._horizon:
             self._tables, self._order = [], self._order_at(high)
             reach = _HORIZON if self._lines > 1 else _HORIZON_ONE_LINE
@@ -147,16 +147,16 @@ class Tree:
             if self._archive.complete:
                 self._perfect = max(_PERFECT, _PERFECT_SHARE * min(self._archive.least_odds, 1))
         if not self._tables:
-            with refusing_size():
+            with refuse_if_too_large():
                 tables = list(map(self._tabulate, self._scale.tables))
             self._tables = [tables[number] for number in self._scale.table_of]
         return self._tables
 
     def _order_at(self, excess: float) -> list[int]:
-        """First come the processes on which the unproven front spends most: the table is loosest
-        there.
+        """Return the order in which the processes are fixed.
 
-        The rest go from last to first, which settles the loads soonest.
+        First come those on which the unproven front spends most, because the table is loosest
+        there. The rest go from last to first, which settles the loads soonest.
         """
         numbers, front = self._numbers, self._archive.front
         backward = list(reversed(range(len(numbers.choices))))
@@ -174,21 +174,21 @@ class Tree:
         early: list[int] = np.argsort(-spent, kind="stable")[:_EARLY].tolist()
         return early + [process for process in backward if process not in early]
 
-    def _tabulate(self, stations: tuple[int, Floats, Integers]) -> BoundTable:
+    def _tabulate(self, stations: tuple[int, Floats, Integers]) -> kernel.BoundTable:
         numbers, lines = self._numbers, self._lines
         if lines * len(numbers.choices) > _MOST_STATIONS:
             raise OverflowError
         size = _FINE if self._fine else _COARSE
-        columns = min(size.columns, int((kernel.MOST_VIEWS + 0.5) ** (1 / max(1, lines - 1))))
+        columns = min(size.columns, int((kernel.MOST_RESIDUALS + 0.5) ** (1 / max(1, lines - 1))))
         steps, rows = size.columns * size.steps // columns, size.rows
-        if lines == 1:  # every process that is rounded adds slack, and there can be many
+        if lines == 1:  # Rounding adds slack at every process, and there can be many.
             columns, steps, rows = 2 * columns, steps // 2, 3 * rows // 2
         # A step of few binary digits divides without rounding.
         fraction, exponent = math.frexp(
             max(self._horizon, self._scale.bound.quantum) * 1.001 / (columns * steps)
         )
         step = math.ldexp(math.ceil(16 * fraction), exponent - 4)
-        return BoundTable(
+        return kernel.BoundTable(
             self._scale.bound,
             stations,
             self._order,
@@ -200,11 +200,11 @@ class Tree:
         )
 
     def _flows(self, rows: int) -> tuple[Floats, Floats]:
-        """Out of each process, the least and the most flow that the table should tell apart."""
+        """Return the least and greatest flow out of each process that the table tells apart."""
         numbers, levels = self._numbers, numbered(self._archive.case).levels
-        least, most = flow_ranges(numbers.plant)
+        least, most = kernel.flow_ranges(numbers.plant)
         most *= levels[-1][0]
-        if self._lines > 1:  # a line may have any share of the demand
+        if self._lines > 1:  # A line may make any share of the demand.
             lowest = max(most[0] / 64, min(most[0] / 2, numbers.capacity.min() / least[0]))
             return np.full_like(least, lowest), np.full_like(most, most[0])
         least *= max(1, levels[0][0])

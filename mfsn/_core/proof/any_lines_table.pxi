@@ -1,4 +1,5 @@
-# The table behind the proof's bound, by dynamic programming over the processes.
+# The table of lower bounds on failure probability that the proof for any lines prunes with. It is
+# filled by dynamic programming over the processes.
 
 cimport cython
 from libc.math cimport INFINITY, ceil, floor
@@ -14,49 +15,50 @@ from ..plant.kernel cimport (
 from ..plant.kernel import BOUND_SLACK
 
 cdef double BELOW_ONE = 1 - BOUND_SLACK
-# Steps of an `edges` list are joined while the chance grows by less than this factor. More is
-# quicker, and looser.
+# Steps of an `edges` list are merged while the probability grows by less than this factor. A larger
+# factor is faster but gives a looser bound.
 cdef double EDGE_RATIO = 1.15
 
 cdef enum:
     MOST_TAILS = 1 << 24  # 256 MB
-    MOST_ENTRIES = 1 << 25  # as much again; a plant of many processes gets fewer rows
-    NEVER = 1 << 30  # as a budget
+    MOST_ENTRIES = 1 << 25  # 256 MB; a plant with many processes gets fewer rows to fit
+    NEVER = 1 << 30  # the budget for a flow that cannot be made
 
 
 cdef struct Edge:
-    double flow     # up to this flow,
-    double fail     # this is the least chance of falling short
+    double flow     # the greatest flow that this step covers
+    double fail     # the least probability of falling short of such a flow
 
 
 cdef struct Scale:
     # How the flows out of one process are laid out in rows.
-    double factor   # brings the least flow that matters to 1
-    int last_row    # higher flows count as this one
+    double factor   # scales the least flow that matters to 1
+    int last_row    # All higher flows fall in this row.
 
 
 @cython.final
 cdef class BoundTable:
-    # The least chance that a line's open processes fall short of a flow out of the last of them,
-    # on a budget. "Level" is their number. Budgets count only the excess over the cheapest
-    # conceivable station at each, and column b allows less than (b + 1) * width.
+    # Holds the least probability that a line's open processes, on a given budget, fall short of a
+    # given flow out of the last of them. The "level" is the number of open processes. A budget
+    # counts only the excess over the cheapest possible station of each process, and column b allows
+    # an excess of less than (b + 1) * width.
     cdef Plant plant
-    cdef vector[int] order              # in which the processes are fixed
-    cdef vector[int] place              # of each process in that order
+    cdef vector[int] order              # the processes, in the order in which they are fixed
+    cdef vector[int] place              # each process's position in `order`
     cdef double width
     cdef int columns
-    cdef int rows                       # of flows; each is scored at its lower end
-    cdef int _shift                     # a scaled flow's row is its leading bits,
-    cdef int64_t _first_key             # less this
+    cdef int rows                       # Each row is a range of flows, scored at its lower end.
+    cdef int _shift                     # A scaled flow's row is (bits >> _shift) - _first_key.
+    cdef int64_t _first_key
     cdef vector[Scale] scales           # for each level
     cdef vector[double] fail            # [level][row][column]
-    cdef vector[int] least_column       # [level][row]: below it, the flow cannot be made at all
+    cdef vector[int] least_column       # [level][row]: the first column that can make the flow
     cdef vector[vector[Edge]] edges     # [level][column]: the same table, as steps in the flow
     cdef vector[Interval] yields
-    cdef vector[int] fewest             # machines of each offer that a station can work with,
-    cdef vector[int] most               # and that it can afford
+    cdef vector[int] fewest             # for each offer, the fewest machines worth trying
+    cdef vector[int] most               # for each offer, the most machines within the budget
     cdef CostBound _costs
-    cdef int _line                      # one of those that this table is for
+    cdef int _line                      # any one of the lines that share this table
     cdef vector[double] _cheapest       # for each offer, the least cost of a station of its process
     cdef vector[size_t] _first_tail
     cdef vector[Tail] _tails
@@ -64,11 +66,13 @@ cdef class BoundTable:
     def __init__(
         self, CostBound costs, stations, order, budgets, flows, double perfect, int threads, poll
     ):
-        """`stations` is a line, and two lists with an entry for each offer: the least cost of a
-        station for its process, and the most machines that a station may have.
-        `budgets` is a step to which costs are rounded down, the steps in a column, and the columns.
-        `flows` is the least and the most that matter out of each process, and the most rows.
-        A station that fails less often than `perfect` counts as one that cannot fail.
+        """Fill the table.
+
+        `stations` holds a line and two lists with an entry for each offer: the least cost of a
+        station for its process, and the most machines that a station may have. `budgets` holds the
+        step to which costs are rounded down, the steps in a column, and the number of columns.
+        `flows` holds the least and the greatest flow that matter out of each process, and the most
+        rows. A station whose failure probability is below `perfect` counts as one that cannot fail.
 
         Raises OverflowError if stations can have too many machines.
         """
@@ -87,17 +91,17 @@ cdef class BoundTable:
         self.least_column.resize((plant.processes + 1) * self.rows)
         self.edges.resize((plant.processes + 1) * columns)
         cdef Stage stage = Stage(self, step, steps, perfect)
-        cdef Team fillers = Team(Filler, (stage,), threads, self.rows, poll)
+        cdef Team fillers = Team(RowFiller, (stage,), threads, self.rows, poll)
         for level in range(1, plant.processes + 1):
-            # Flow is followed in order, so only a later process can join what has been summed.
+            # Flow is followed in process order, so only a later process can extend the stage.
             if order[plant.processes - level] < stage.process:
                 stage.restart()
             for process in sorted(order[plant.processes - level:]):
                 if process > stage.process:
-                    stage.turn_to(process, level, scales[process])
+                    stage.switch_to(process, level, scales[process])
                     fillers.run(stage.scale.last_row + 1)
             self.scales.push_back(stage.scale)
-            if plant.lines > 1:  # only the other lines are read as distributions
+            if plant.lines > 1:  # Only other lines are read as distributions.
                 list_edges(self, level)
 
     cdef double excess(self, int offer, int count) noexcept nogil:
@@ -105,18 +109,20 @@ cdef class BoundTable:
         return self._costs.station(self._line, offer, count, 1) - self._cheapest[offer]
 
     cdef double flow_at(self, Scale scale, int row) noexcept nogil:
-        """The lower end of a row."""
+        """Return the flow at the lower end of a row."""
         cdef int64_t bits = (self._first_key + row) << self._shift
         cdef double flow
         memcpy(&flow, &bits, sizeof(flow))
         return flow / scale.factor if row else 0.0
 
     cdef const Tail* tails(self, int offer, int count) noexcept nogil:
-        """The chances that fewer than k machines are up, and k or more, for k = 0 .. count + 1."""
+        """Return Pr(fewer than k machines are up) and its complement, for k = 0 .. count + 1."""
         return &self._tails[self._first_tail[offer] + <size_t>(count - 1) * (count + 4) // 2]
 
-    cdef int distribution(self, int level, int column, double flow, vector[TailStep]& steps) except -1 nogil:
-        """A column as a distribution of good output, where each good unit needs `flow`."""
+    cdef int as_steps(
+        self, int level, int column, double flow, vector[TailStep]& steps
+    ) except -1 nogil:
+        """Write a column as a distribution of good output, where each good unit needs `flow`."""
         cdef const vector[Edge]* edges = &self.edges[level * self.columns + column]
         cdef size_t edge, used = 0
         cdef int64_t output, last = 0
@@ -132,7 +138,7 @@ cdef class BoundTable:
 
 
 cdef vector[Scale] lay_out_rows(BoundTable table, least, most, int most_rows):
-    """A scale for each process. Any layout is valid, since flows only ever round down."""
+    """Return a scale for each process. Any scale is valid, since flows only round down."""
     cdef double one = 1.0, span = max(most / least)
     cdef int64_t low, high
     cdef vector[Scale] scales
@@ -146,7 +152,7 @@ cdef vector[Scale] lay_out_rows(BoundTable table, least, most, int most_rows):
     table.rows = (high >> table._shift) - table._first_key + 1
     for process in range(table.plant.processes):
         scale = Scale(1 / least[process], table.rows - 1)
-        scale.last_row = row_of(table, scale, most[process])
+        scale.last_row = flow_row(table, scale, most[process])
         scales.push_back(scale)
     return scales
 
@@ -174,7 +180,8 @@ cdef int list_tails(BoundTable table) except -1:
             start = table._tails.size()
             table._tails.resize(start + count + 1, Tail(1.0, 0.0))
             fill_tails(hazards.data(), count, &table._tails[start])
-        if table._costs.keeping_is_free and table.plant.limits.empty():  # so keep all that stands
+        # Keeping an installed machine then does no harm, so all of them are kept.
+        if table._costs.keeping_is_free and table.plant.limits.empty():
             count = min(installed_at(table.plant, table._line, offer), allowed)
             table.fewest[offer] = max(table.fewest[offer], count)
     return 0
@@ -198,17 +205,18 @@ cdef int list_edges(BoundTable table, int level) except -1:
 
 
 cdef class Stage:
-    # The table before and after one more process joins, with a column for each step of cost.
+    # One step of the dynamic program: the table before and after one more process is added, with a
+    # column for each step of cost.
     cdef BoundTable table
     cdef double perfect
     cdef double step
     cdef int steps
     cdef int budgets
     cdef int level
-    cdef int process                # that is joining
-    cdef Scale scale                # of its flows,
-    cdef Scale scale_before         # and of those of the one before
-    cdef double between             # the least growth of the flow, from it back to the one before
+    cdef int process                # the process that is being added
+    cdef Scale scale                # the scale of the flows out of `process`
+    cdef Scale scale_before         # the scale of the process that was added before
+    cdef double between             # the least growth of the flow between the two processes
     cdef vector[double] before
     cdef vector[double] after
     cdef vector[int] least_before   # for each row, the least budget that can make its flow
@@ -227,7 +235,7 @@ cdef class Stage:
         self.least_after.assign(self.table.rows, 0)
         return 0
 
-    cdef void turn_to(self, int process, int level, Scale scale) noexcept:
+    cdef void switch_to(self, int process, int level, Scale scale) noexcept:
         cdef const Interval* yields = self.table.yields.data()
         cdef int fixed
         self.between = 1.0
@@ -239,7 +247,7 @@ cdef class Stage:
         self.least_before.swap(self.least_after)
 
 
-cdef class Filler(Worker):
+cdef class RowFiller(Worker):
     cdef Stage stage
 
     def __init__(self, Stage stage):
@@ -252,16 +260,13 @@ cdef class Filler(Worker):
         for column in range(self.stage.budgets):
             best[column] = 1.0
         self.stage.least_after[row] = NEVER
-        for offer in range(
-            self.stage.table.plant.first_offer[process],
-            self.stage.table.plant.first_offer[process + 1],
-        ):
+        cdef int first = self.stage.table.plant.first_offer[process]
+        for offer in range(first, self.stage.table.plant.first_offer[process + 1]):
             self.try_offer(self.stage, self.stage.table, row, offer)
         self.stage.table.least_column[place] = self.stage.least_after[row] // self.stage.steps
+        cdef double* fail = &self.stage.table.fail[place * self.stage.table.columns]
         for column in range(self.stage.table.columns):
-            self.stage.table.fail[place * self.stage.table.columns + column] = best[
-                (column + 1) * self.stage.steps - 1
-            ]
+            fail[column] = best[(column + 1) * self.stage.steps - 1]
         return 0
 
     cdef int try_offer(self, Stage stage, BoundTable table, int row, int offer) except -1 nogil:
@@ -271,7 +276,7 @@ cdef class Filler(Worker):
         )
         cdef double flow = table.flow_at(stage.scale, row)
         cdef int count, budget, cost
-        cdef int source = row_of(
+        cdef int source = flow_row(
             table, stage.scale_before, safely_less(flow * bounds.enters * stage.between)
         )
         cdef double machines = max(1.0, ceil(safely_less(flow * bounds.load) / terms.capacity))
@@ -293,8 +298,11 @@ cdef class Filler(Worker):
         return 0
 
 
-cdef inline int row_of(BoundTable table, Scale scale, double flow) noexcept nogil:
-    """The bits of a positive float rise with its logarithm, and dropping some rounds it down."""
+cdef inline int flow_row(BoundTable table, Scale scale, double flow) noexcept nogil:
+    """Return a flow's row.
+
+    The bits of a positive float rise with its logarithm, and dropping the low bits rounds it down.
+    """
     cdef int64_t bits
     flow *= scale.factor
     memcpy(&bits, &flow, sizeof(bits))
@@ -302,5 +310,5 @@ cdef inline int row_of(BoundTable table, Scale scale, double flow) noexcept nogi
 
 
 cdef inline double safely_less(double load) noexcept nogil:
-    """A load, lowered by more than the tie rule and all rounding can add up to."""
+    """Lower a load by more than the tie rule and all rounding errors can add up to."""
     return load * BELOW_ONE
