@@ -27,7 +27,7 @@ from ._settings import MOST_EVALUATIONS, Settings
 
 
 class Scores(NamedTuple):
-    """The figures of n designs. admission.pxi defines the violation."""
+    """The figures of n designs. violation.pxi defines the violation."""
 
     figures: Floats  # as the evaluator gives them
     cost: Floats

@@ -1,4 +1,5 @@
-# Dominance: which designs are on a front. Every search, the proof and the studies ask here.
+# The Pareto front of cost and log-odds of failure. The searches, the proofs and the studies all
+# decide dominance here.
 
 cimport cython
 from libc.math cimport INFINITY, nextafter
@@ -15,7 +16,7 @@ EQUAL_LOG_ODDS = 1e-12
 @cython.final
 cdef class Front:
     def __init__(self, size_t design_size, bounds):
-        """`bounds` are the budget, the most and the least log-odds, and the least gain."""
+        """`bounds` holds `budget`, `most_log_odds`, `least_log_odds` and `least_gain`."""
         self.design_size = design_size
         self.budget, self.most_log_odds, self.least_log_odds, self.least_gain = bounds
 
@@ -26,7 +27,7 @@ cdef class Front:
         return 0
 
     cdef double to_beat(self, double cost) noexcept nogil:
-        """A design at this cost is wanted if its log-odds is lower than this."""
+        """Return the log-odds that a design of this cost must be below to enter the front."""
         cdef size_t after = self._after(cost)
         if cost > self.budget:
             return -INFINITY
@@ -38,7 +39,7 @@ cdef class Front:
         return cheaper.log_odds - self.least_gain
 
     cdef double highest_wanted_cost(self, double log_odds) noexcept nogil:
-        """The reverse of `to_beat`: above this cost, no design with this log-odds is wanted."""
+        """Return the cost above which no design with this log-odds can enter the front."""
         cdef size_t middle, first = 0, end = self.points.size()
         if log_odds >= self.most_log_odds:
             return -INFINITY
@@ -56,7 +57,10 @@ cdef class Front:
         return not self.points.empty() and self.points.back().log_odds <= self.least_log_odds
 
     cdef int* add(self, double cost, double log_odds) except NULL nogil:
-        """Enter a wanted point, and give the place to write its design to."""
+        """Insert a point that passes `to_beat`, and remove the points that it dominates.
+
+        Returns the row into which the caller must write the point's design.
+        """
         cdef size_t index, first = self._after(cost), end = first
         cdef int row
         if first > 0 and self.points[first - 1].cost == cost:
@@ -78,8 +82,8 @@ cdef class Front:
         self.points.insert(self.points.begin() + first, FrontPoint(cost, log_odds, row))
         return &self.designs[row * self.design_size]
 
-    cdef int merge(self, const vector[FrontPoint]& points, const vector[int]& designs) except -1 nogil:
-        """Take what is wanted of another front."""
+    cdef int merge(self, const vector[FrontPoint]& points, const vector[int]& rows) except -1 nogil:
+        """Add the new designs of another front that improve this one."""
         cdef size_t index, size = self.design_size
         cdef FrontPoint point
         cdef int* place
@@ -87,11 +91,11 @@ cdef class Front:
             point = points[index]
             if point.row >= 0 and point.log_odds < self.to_beat(point.cost):
                 place = self.add(point.cost, point.log_odds)
-                memcpy(place, &designs[point.row * size], size * sizeof(int))
+                memcpy(place, &rows[point.row * size], size * sizeof(int))
         return 0
 
     cdef object new_designs(self):
-        """The designs that were not known before, and their rows of cost and log-odds."""
+        """Return the designs that were not known before, and their rows of cost and log-odds."""
         import numpy as np
 
         cdef size_t row, size = self.design_size
@@ -105,7 +109,7 @@ cdef class Front:
         return table, np.reshape(new, (-1, 2))
 
     cdef size_t _after(self, double cost) noexcept nogil:
-        """The number of points that cost this or less."""
+        """Return the number of points that cost this much or less."""
         cdef size_t first = 0, half, left = self.points.size()
         if left == 0:
             return 0
@@ -117,9 +121,10 @@ cdef class Front:
 
 
 def undominated(const double[:, ::1] points, Py_ssize_t settled, double least_log_odds):
-    """OfferTerms rows of cost and log-odds, in their order, to a front that is the first `settled`.
+    """Filter rows of cost and log-odds, of which the first `settled` already form a front.
 
-    Returns the rows of the front that results, and how many got onto it, if only for a while.
+    The other rows are tried in order. Returns the indices of the rows on the final front, and the
+    number of rows that entered it, including those that were displaced later.
     """
     import numpy as np
 

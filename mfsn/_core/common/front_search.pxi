@@ -5,10 +5,10 @@ from libc.stdint cimport int64_t
 
 cdef class FrontWorker(Worker):
     cdef int run(self, Py_ssize_t item) except -1 nogil:
-        self.front.reset(self.finds.known)
+        self.front.reset(self.fronts.known)
         self.search(item)
-        self.finds.points[item].swap(self.front.points)
-        self.finds.designs[item].swap(self.front.designs)
+        self.fronts.points[item].swap(self.front.points)
+        self.fronts.designs[item].swap(self.front.designs)
         return 0
 
     cdef int search(self, Py_ssize_t item) except -1 nogil:
@@ -24,27 +24,28 @@ cdef class FrontTeam(Team):
         for row in range(front.shape[0]):
             self._best.points.push_back(FrontPoint(front[row, 0], front[row, 1], -1))
         for worker in self.workers:
-            worker.front, worker.finds = Front(design_size, bounds), &self._finds
+            worker.front, worker.fronts = Front(design_size, bounds), &self._fronts
         return 0
 
     cdef int run(self, Py_ssize_t items) except -1:
-        """Items of one call do not see each other's finds, so the threads cannot change the result.
+        """Search all items, and merge the designs that they find in the order of the items.
 
-        The finds are merged in the order of the items, and a later call starts from them.
+        Items of one call do not see each other's designs, so the number of threads cannot change
+        the result. A later call starts from the merged front.
         """
         cdef size_t index
-        self._finds.known = self._best.points
-        for index in range(self._finds.known.size()):
-            self._finds.known[index].row = -1
-        self._finds.points.resize(items)
-        self._finds.designs.resize(items)
+        self._fronts.known = self._best.points
+        for index in range(self._fronts.known.size()):
+            self._fronts.known[index].row = -1
+        self._fronts.points.resize(items)
+        self._fronts.designs.resize(items)
         Team.run(self, items)
         for index in range(<size_t>items):
-            self._best.merge(self._finds.points[index], self._finds.designs[index])
+            self._best.merge(self._fronts.points[index], self._fronts.designs[index])
         return 0
 
     cdef tuple found(self):
-        """The new designs of the front, their rows of cost and log-odds, and the evaluations."""
+        """Return the new designs, their rows of cost and log-odds, and the evaluation count."""
         cdef int64_t evaluations = 0
         for worker in self.workers:
             evaluations += (<FrontWorker>worker).evaluations

@@ -1,4 +1,4 @@
-# The one gateway to OpenMP, and the way that Ctrl-C reaches a running kernel.
+# Runs work items on threads, and lets Ctrl-C reach a running kernel. No other file uses OpenMP.
 
 from cpython.exc cimport PyErr_CheckSignals
 from cython.parallel cimport prange

@@ -18,7 +18,7 @@ cdef inline uint64_t next_word(Rng* rng) noexcept nogil:
 
 
 cdef inline double uniform(Rng* rng) noexcept nogil:
-    """Strictly between 0 and 1."""
+    """Draw a uniform number strictly between 0 and 1."""
     return (<long long>(next_word(rng) >> 12) + 0.5) * (1.0 / 4503599627370496.0)
 
 

@@ -1,4 +1,4 @@
-# Chooses, at run time, the widest instructions that the processor has.
+# Chooses, at run time, the widest SIMD instructions that the processor supports.
 
 from libc.stdint cimport int64_t
 

@@ -1,23 +1,26 @@
-# Reliability as the chance that the lines' outputs add up to the demand.
+# Reliability as the probability that the lines' outputs add up to the demand. The method is the
+# universal generating function: the distribution of the sum is the convolution of the lines'.
 #
-# The lines are summed in two halves, which are then joined. Nothing is subtracted.
+# The lines are summed in two halves. The tails of the inner half are tabulated, and looked up for
+# each output of the outer half. Nothing is subtracted, so small probabilities stay precise.
 
 cimport cython
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport sort_keys
-from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Step, Tail, chances_of
+from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Step, Tail, line_tails
 
 cdef enum:
-    FEW_AMOUNTS = 24  # past this, a line's whole distribution is quicker than each amount's chance
+    FEW_AMOUNTS = 24  # for more amounts than this, building the whole distribution is quicker
 
 cdef Step NO_LINE = Step(0, 1.0, 1.0)
-# Mass that is shed can only be missing from the two sums, so it bounds their error. It may be this
-# share of the smaller sum.
+# The probability mass that is dropped bounds the error of both the reliability and the failure
+# probability. It may be at most this share of the smaller of the two.
 cdef double TOLERANCE = 1e-13
-# The first pass sheds what a smaller sum of this size allows. If it is less, a second pass follows.
+# The first pass assumes that the smaller probability is this large. If that drops too much mass, a
+# second pass follows.
 cdef double FIRST_GUESS = 1e-7
-cdef double LEAST_SHED = 1e-290  # keeps subnormal numbers, which are slow, out of the arrays
+cdef double LEAST_DROPPED = 1e-290  # keeps slow subnormal numbers out of the arrays
 
 
 @cython.final
@@ -27,19 +30,20 @@ cdef class Convolution(EngineKernel):
         self._guess, self._tolerance = guess, tolerance
         self._first = OutputSum(design.watch)
         self._second = OutputSum(design.watch)
-        self._spectrum = Spectrum(design)
+        self._fourier = FourierSum(design)
         self._order.resize(design.plant.lines)
 
     cdef int measure(self, Chances* chances) except -1 nogil:
-        if self._order.size() != 2 or not self._pair_up(chances):
+        if self._order.size() != 2 or not self._two_lines(chances):
             self._convolve(chances)
-        agree(chances)
+        make_complementary(chances)
         return 0
 
-    cdef bint _pair_up(self, Chances* chances) except -1 nogil:
-        """Two lines need no sums: each step of the smaller leaves one amount to the larger.
+    cdef bint _two_lines(self, Chances* chances) except -1 nogil:
+        """Evaluate two lines directly: each output of the smaller leaves an amount to the larger.
 
-        False if that makes too many amounts.
+        Returns False if there are too many amounts, or if the larger line's tails are not
+        tabulated.
         """
         cdef double wanted[FEW_AMOUNTS]
         cdef double weight[FEW_AMOUNTS]
@@ -61,7 +65,7 @@ cdef class Convolution(EngineKernel):
                 met += weight[size] * (left <= 0)
                 unmet += weight[size] * (left > top)
                 size += (left > 0) & (left <= top)
-        if not chances_of(
+        if not line_tails(
             self.design.plant, &self.design.offer[start], &self.design.count[start],
             &self.design.rate[start], wanted, tails, size,
         ):
@@ -74,7 +78,7 @@ cdef class Convolution(EngineKernel):
 
     cdef int _convolve(self, Chances* chances) except -1 nogil:
         self.design.build_steps()
-        if self._spectrum.measure(chances):
+        if self._fourier.measure(chances):
             return 0
         self._sum_all(self._guess, chances)
         cdef double smaller = min(chances.met, chances.unmet)  # a lower bound
@@ -85,14 +89,14 @@ cdef class Convolution(EngineKernel):
     cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil:
         self._sum_halves(smaller)
         if self._first_is_inner():
-            return self._weigh(self._second, self._first, chances)
-        return self._weigh(self._first, self._second, chances)
+            return self._join(self._second, self._first, chances)
+        return self._join(self._first, self._second, chances)
 
     cdef double _negligible(self, double smaller) noexcept nogil:
-        return max(self._tolerance * smaller / (3 * self.design.plant.lines), LEAST_SHED)
+        return max(self._tolerance * smaller / (3 * self.design.plant.lines), LEAST_DROPPED)
 
     cdef int _sum_halves(self, double smaller) except -1 nogil:
-        """After `build_steps`. It leaves the inner half tabulated."""
+        """Sum both halves and tabulate the inner one. `build_steps` must have run."""
         cdef int64_t line, steps, lines = self._order.size()
         for line in range(lines):
             steps = self.design.first_step[line + 1] - self.design.first_step[line]
@@ -109,13 +113,13 @@ cdef class Convolution(EngineKernel):
         return self._first.dense and not self._second.dense
 
     cdef Chances _at_units(self, int64_t units) noexcept nogil:
-        """After `_sum_halves`, for any demand from the plant's base to its peak."""
+        """Evaluate any demand from the plant's base to its peak. `_sum_halves` must have run."""
         if self._first_is_inner():
             return self._at_level(self._second, self._first, units)
         return self._at_level(self._first, self._second, units)
 
     cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil:
-        """Every other line, those with most steps first: they cost least while the sum is short."""
+        """Sum every second line. Those with most steps go first, while the sum is still short."""
         cdef int64_t low = self.design.plant.base - self.design.capacity
         cdef int place, line, size, first = self._order.size() - 1 - half
         cdef const Step* steps
@@ -124,7 +128,7 @@ cdef class Convolution(EngineKernel):
         for place in range(first, -1, -2):
             line, size = <int>self._order[place], self._order[place] >> 32
             steps = &self.design.steps[self.design.first_step[line]]
-            low += self.design.top[line]  # below it, all other lines together cannot help
+            low += self.design.top[line]  # a lower sum fails whatever the other lines make
             if place == first:
                 total.begin(steps, size)
             else:
@@ -133,22 +137,22 @@ cdef class Convolution(EngineKernel):
 
     cdef int _tabulate(self, OutputSum inner) except -1 nogil:
         cdef int64_t entry
-        cdef double met = inner.safe, unmet = inner.lost
-        if <int64_t>self._beyond.size() <= inner.size:
-            self._beyond.resize(inner.size + 1)
-        cdef Chances* beyond = self._beyond.data()
+        cdef double met = inner.sure_met, unmet = inner.sure_unmet
+        if <int64_t>self._tails.size() <= inner.size:
+            self._tails.resize(inner.size + 1)
+        cdef Chances* tails = self._tails.data()
         cdef int64_t size = inner.size, stride = 1 if inner.dense else 2
         cdef const double* mass = inner.cells if inner.dense else &inner.atoms.data().mass
         for entry in range(size):
-            beyond[entry].unmet = unmet
-            beyond[size - entry].met = met
+            tails[entry].unmet = unmet
+            tails[size - entry].met = met
             unmet += mass[entry * stride]
             met += mass[(size - 1 - entry) * stride]
-        beyond[size].unmet = unmet
-        beyond[0].met = met
+        tails[size].unmet = unmet
+        tails[0].met = met
         return 0
 
-    cdef int _weigh(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil:
+    cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil:
         """Join two sums, of which the inner one is tabulated, at each level of demand."""
         cdef size_t level
         cdef double weight
@@ -163,16 +167,16 @@ cdef class Convolution(EngineKernel):
         return 0
 
     cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil:
-        cdef Chances chances = Chances(outer.safe, outer.lost)
+        cdef Chances chances = Chances(outer.sure_met, outer.sure_unmet)
         cdef int64_t entry, wanted, enough = inner.size
-        cdef const Chances* beyond = self._beyond.data()
+        cdef const Chances* tails = self._tails.data()
         cdef const double* cells = outer.cells
         if outer.dense and inner.dense:  # the usual case for many lines, without its branches
             wanted = units - outer.start - inner.start
             for entry in range(outer.size):
                 enough = min(max(wanted - entry, 0), inner.size)
-                chances.met += cells[entry] * beyond[enough].met
-                chances.unmet += cells[entry] * beyond[enough].unmet
+                chances.met += cells[entry] * tails[enough].met
+                chances.unmet += cells[entry] * tails[enough].unmet
             return chances
         for entry in range(outer.size):
             wanted = units - (outer.start + entry if outer.dense else outer.atoms[entry].output)
@@ -181,13 +185,13 @@ cdef class Convolution(EngineKernel):
             else:
                 while enough > 0 and inner.atoms[enough - 1].output >= wanted:
                     enough -= 1
-            chances.met += mass_at(outer, entry) * beyond[enough].met
-            chances.unmet += mass_at(outer, entry) * beyond[enough].unmet
+            chances.met += mass_at(outer, entry) * tails[enough].met
+            chances.unmet += mass_at(outer, entry) * tails[enough].unmet
         return chances
 
 
-cdef inline void agree(Chances* chances) noexcept nogil:
-    """The smaller sum is the more precise one, and the two must add up to 1."""
+cdef inline void make_complementary(Chances* chances) noexcept nogil:
+    """Make the two probabilities add up to 1, keeping the smaller, which is the more precise."""
     if chances.met < chances.unmet:
         chances.unmet = 1.0 - chances.met
     else:

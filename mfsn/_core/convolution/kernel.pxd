@@ -25,15 +25,15 @@ cdef class OutputSum:
     # can still decide the outcome. It is a sorted list of atoms while those are few, and an array
     # with a cell for each sum after that.
     cdef Watch watch
-    cdef double lost                # mass below the window: sure to failure the demand
-    cdef double safe                # mass above it: sure to meet the demand
-    cdef double negligible          # mass that each line, and each end of the array, may shed
-    cdef double dropped             # all that was shed
+    cdef double sure_unmet  # the mass below the window, which is sure to fall short
+    cdef double sure_met    # the mass above the window, which is sure to meet the demand
+    cdef double negligible  # the mass that may be dropped per line and per end of the array
+    cdef double dropped     # the total probability mass that has been dropped
     cdef bint dense
-    cdef int64_t size               # valid atoms or cells
+    cdef int64_t size       # the number of valid atoms or cells
     cdef vector[Atom] atoms
-    cdef double* cells              # inside `_cells`, with BLOCK zeros on each side
-    cdef int64_t start              # the output of the first cell
+    cdef double* cells      # points into `_cells`, with BLOCK zeros on each side
+    cdef int64_t start      # the output of the first cell
     cdef vector[double] _cells
     cdef vector[double] _next_cells
     cdef vector[Atom] _next_atoms
@@ -49,61 +49,61 @@ cdef class OutputSum:
     cdef double mass_between(self, int64_t first, int64_t end) noexcept nogil
     cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
     cdef int _merge(self, int64_t pairs) except -1 nogil
-    cdef int _spread(self, int64_t start, int64_t size) except -1 nogil
+    cdef int _add_dense(self, int64_t start, int64_t size) except -1 nogil
     cdef int _scatter(self, double* cells, int64_t start, int64_t size) except -1 nogil
     cdef int _mix(self, double* cells, int64_t start, int64_t size) except -1 nogil
     cdef void _trim(self) noexcept nogil
 
 
-cdef struct Copies:
-    # Equal lines.
+cdef struct LineGroup:
+    # A group of equal lines, and the distribution that they share.
     const Step* steps
     int size
     int lines
 
 
 cdef struct Moments:
-    # Of a sum's distribution, with each value s weighted by exp(-tilt * s).
+    # The moments of a sum's distribution, with each value s weighted by exp(-tilt * s).
     double log_mass
     double mean
     double variance
 
 
 @cython.final
-cdef class Spectrum:
+cdef class FourierSum:
     cdef DesignArrays design
-    cdef vector[Copies] _kinds      # the most numerous first
-    cdef bint _mirrored             # a line counts by how far it falls short of its top
+    cdef vector[LineGroup] _kinds  # the groups of equal lines, largest first
+    cdef bint _mirrored            # whether a line's value is its shortfall from its top output
     cdef int64_t _period
     cdef vector[int64_t] _keys
-    cdef vector[int64_t] _values    # of one kind, and their tilted chances
+    cdef vector[int64_t] _values   # the values of the kind of line that is loaded
     cdef vector[double] _chances
-    cdef vector[double] _coarse     # cosines and sines, whose products give every root of unity
+    cdef vector[double] _coarse    # `_coarse` times `_fine` gives every root of unity
     cdef vector[double] _fine
-    cdef vector[double] _waves      # for each value of a kind, over one band
-    cdef vector[int64_t] _bands     # the first frequency of each that still matters,
-    cdef vector[double] _product    # and its real and imaginary parts so far
+    cdef vector[double] _waves     # the transform of each loaded value, over one band
+    cdef vector[int64_t] _bands    # the first frequency of each band that still matters
+    cdef vector[double] _product   # the real and imaginary parts of the product in each band
 
     cdef bint measure(self, Chances* chances) except -1 nogil
     cdef bint _is_quicker(self) except -1 nogil
     cdef double _at_most(self, int64_t most) except -2 nogil
     cdef int _moments(self, double tilt, Moments* total) except -1 nogil
-    cdef double _load(self, Copies kind, double tilt) except? -1 nogil
+    cdef double _load(self, LineGroup kind, double tilt) except? -1 nogil
     cdef int _transform(self, double tilt) except -1 nogil
     cdef int _multiply(self, int lines) except -1 nogil
     cdef void _root(self, int64_t turns, double* cosine, double* sine) noexcept nogil
 
 
 cdef class Convolution(EngineKernel):
-    cdef double _tolerance          # as TOLERANCE
-    cdef double _guess              # as FIRST_GUESS
-    cdef Spectrum _spectrum
+    cdef double _tolerance       # see TOLERANCE in convolution.pxi
+    cdef double _guess           # see FIRST_GUESS in convolution.pxi
+    cdef FourierSum _fourier
     cdef OutputSum _first
     cdef OutputSum _second
-    cdef vector[int64_t] _order     # the lines by rising steps, as steps << 32 | line
-    cdef vector[Chances] _beyond    # for each entry of one half: its mass from there on, and below
+    cdef vector[int64_t] _order  # the lines by number of steps, as steps << 32 | line
+    cdef vector[Chances] _tails  # the inner half's mass from each entry on, and below it
 
-    cdef bint _pair_up(self, Chances* chances) except -1 nogil
+    cdef bint _two_lines(self, Chances* chances) except -1 nogil
     cdef int _convolve(self, Chances* chances) except -1 nogil
     cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil
     cdef double _negligible(self, double smaller) noexcept nogil
@@ -112,5 +112,5 @@ cdef class Convolution(EngineKernel):
     cdef Chances _at_units(self, int64_t units) noexcept nogil
     cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil
     cdef int _tabulate(self, OutputSum inner) except -1 nogil
-    cdef int _weigh(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
+    cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
     cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil

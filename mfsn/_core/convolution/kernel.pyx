@@ -1,7 +1,7 @@
-"""The default engine: reliability by adding up the lines' outputs."""
+"""The default engine: the universal generating function, a convolution of the lines' outputs."""
 
 include "output_sum.pxi"
-include "spectrum.pxi"
+include "fourier.pxi"
 include "convolution.pxi"
-include "profile.pxi"
-include "others.pxi"
+include "demand_profile.pxi"
+include "leave_one_out.pxi"

@@ -1,4 +1,5 @@
-# Adding one line's output to a sum of others.
+# The distribution of a sum of lines' outputs, to which lines are added one at a time. Each addition
+# is one product of universal generating functions.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -10,10 +11,10 @@ from ..plant.kernel cimport Step
 cdef enum:
     # Sorting one pair of outputs costs about as much as this many cells of an array.
     CELLS_PER_PAIR = 12
-    # These bound a sum's memory: two buffers of 256 MB for each form.
+    # These bound a sum's memory to two buffers of 256 MB, in the sparse and in the dense form.
     MOST_CELLS = 1 << 25
     MOST_PAIRS = 1 << 24
-    # Products between two chances for Ctrl-C.
+    # The number of multiplications between two checks for Ctrl-C.
     WORK_PER_SLICE = 1 << 24
 
 
@@ -23,7 +24,7 @@ cdef class OutputSum:
         self.watch = watch
 
     cdef int begin(self, const Step* steps, int size) except -1 nogil:
-        """Become the output of one line."""
+        """Reset the sum to the output of one line."""
         cdef int k, used = 0
         cdef double dropped = 0.0
         if <int>self.atoms.size() < size:
@@ -36,12 +37,12 @@ cdef class OutputSum:
                 used += 1
         self.size = used
         self.dense = False
-        self.lost, self.safe, self.dropped = 0.0, 0.0, dropped
+        self.sure_unmet, self.sure_met, self.dropped = 0.0, 0.0, dropped
         return 0
 
     cdef int copy(self, OutputSum other) except -1 nogil:
-        self.lost, self.safe, self.dropped = other.lost, other.safe, other.dropped
-        self.dense, self.size, self.start = other.dense, other.size, other.start
+        self.sure_unmet, self.sure_met, self.dense = other.sure_unmet, other.sure_met, other.dense
+        self.dropped, self.size, self.start = other.dropped, other.size, other.start
         if not self.dense:
             self.atoms = other.atoms
             return 0
@@ -65,7 +66,7 @@ cdef class OutputSum:
             end = max(end, self.output_at(shift.end - 1) + shift.output + 1)
         if end - start <= MOST_CELLS:
             if self.dense or pairs > MOST_PAIRS or pairs * CELLS_PER_PAIR > end - start:
-                return self._spread(start, end - start)
+                return self._add_dense(start, end - start)
         if self.dense or pairs > MOST_PAIRS:
             return too_large()
         return self._merge(pairs)
@@ -93,7 +94,7 @@ cdef class OutputSum:
         return mass
 
     cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil:
-        """Book the mass that leaves the window, list the shifts, and count the pairs that stay."""
+        """Record the mass that leaves the window, list the shifts, and count the pairs left."""
         cdef double below = 0.0, above = 0.0
         cdef int64_t first = 0, end = self.size, edge, pairs = 0
         cdef int k, used = 0
@@ -101,12 +102,12 @@ cdef class OutputSum:
         for k in range(size - 1, -1, -1):
             edge = self.entries_below(low - steps[k].output)
             below += self.mass_between(first, edge)
-            self.lost += steps[k].mass * below
+            self.sure_unmet += steps[k].mass * below
             self._shifts[k].first = first = edge
         for k in range(size):
             edge = self.entries_below(high - steps[k].output)
             above += self.mass_between(edge, end)
-            self.safe += steps[k].mass * above
+            self.sure_met += steps[k].mass * above
             first, end = self._shifts[k].first, edge
             if first < end and steps[k].mass * size <= self.negligible:
                 self.dropped += steps[k].mass
@@ -151,7 +152,7 @@ cdef class OutputSum:
         self.size = used
         return 0
 
-    cdef int _spread(self, int64_t start, int64_t size) except -1 nogil:
+    cdef int _add_dense(self, int64_t start, int64_t size) except -1 nogil:
         """Add up the shifted copies in an array."""
         if <int64_t>self._next_cells.size() < size + 3 * BLOCK:
             self._next_cells.resize(min(2 * size, <int64_t>MOST_CELLS) + 3 * BLOCK)
@@ -195,7 +196,7 @@ cdef class OutputSum:
         return 0
 
     cdef void _trim(self) noexcept nogil:
-        """Shed whole blocks from both ends, as long as their mass is negligible."""
+        """Drop whole blocks from both ends, as long as their mass is negligible."""
         cdef double block, low = 0.0, high = 0.0
         while self.size > BLOCK:
             block = sum_of(self.cells, BLOCK)
@@ -215,7 +216,7 @@ cdef class OutputSum:
 
 
 cdef inline double sum_of(const double* cells, int64_t size) noexcept nogil:
-    """In eight running sums, so that no addition waits for the last."""
+    """Add up cells in eight running sums, so that no addition waits for the previous one."""
     cdef double sums[8]
     cdef int64_t cell, lane
     for lane in range(8):

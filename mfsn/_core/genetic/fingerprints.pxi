@@ -10,7 +10,7 @@ import numpy as np
 
 
 def fingerprints(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """The order of lines counts only for installed ones. No fingerprint is 0."""
+    """Hash each design to a non-zero key. Only the order of installed lines affects it."""
     hashes = np.empty(supplier.shape[0], dtype=np.uint64)
     cdef uint64_t[::1] keys = hashes
     cdef uint64_t slot, key, whole
@@ -31,34 +31,34 @@ def fingerprints(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:
 
 
 def first_new(const uint64_t[::1] keys, const uint64_t[::1] known, uint64_t[::1] recent, int size):
-    """The places of up to `size` keys that differ from each other, the known and the recent ones.
+    """Return the indices of up to `size` distinct keys that are neither known nor recent.
 
-    `recent` is a table in which each of them overwrites whichever shares its slot.
+    `recent` is a hash table, in which each returned key overwrites the entry that it maps to.
     """
     places = np.empty(size, dtype=np.int64)
     cdef int64_t[::1] place = places
     cdef vector[uint64_t] seen = vector[uint64_t](2 * (known.shape[0] + size) + 1)
     cdef Py_ssize_t index, found = 0
-    cdef uint64_t* slot
+    cdef uint64_t* entry
     with nogil:
         for index in range(known.shape[0]):
-            enter(seen, known[index])
+            insert_key(seen, known[index])
         for index in range(keys.shape[0]):
             if found == size:
                 break
-            slot = &recent[<uint32_t>keys[index] * <uint64_t>recent.shape[0] >> 32]
-            if slot[0] != keys[index] and enter(seen, keys[index]):
-                slot[0], place[found] = keys[index], index
+            entry = &recent[<uint32_t>keys[index] * <uint64_t>recent.shape[0] >> 32]
+            if entry[0] != keys[index] and insert_key(seen, keys[index]):
+                entry[0], place[found] = keys[index], index
                 found += 1
     return places[:found]
 
 
-cdef bint enter(vector[uint64_t]& table, uint64_t key) noexcept nogil:
-    """Into a hash table that is never full. False if it was there."""
-    cdef size_t slot = (key >> 32) * table.size() >> 32
-    while table[slot] != 0:
-        if table[slot] == key:
+cdef bint insert_key(vector[uint64_t]& table, uint64_t key) noexcept nogil:
+    """Insert a key into a hash table that is never full. Return False if it was there already."""
+    cdef size_t entry = (key >> 32) * table.size() >> 32
+    while table[entry] != 0:
+        if table[entry] == key:
             return False
-        slot = slot + 1 if slot + 1 < table.size() else 0
-    table[slot] = key
+        entry = entry + 1 if entry + 1 < table.size() else 0
+    table[entry] = key
     return True

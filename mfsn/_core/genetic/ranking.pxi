@@ -10,32 +10,32 @@ from ..common.kernel cimport COST, UNRELIABILITY
 import numpy as np
 
 cdef Py_ssize_t FEW_VALUES = 12
-cdef double ROUNDING = 1e-9  # far more than a distance has, as a share of it
+cdef double ROUNDING = 1e-9  # a generous bound on the relative rounding error of a distance
 
 
-cdef struct Ranked:
+cdef struct SortedPoint:
     double x
     double y
     int64_t index
 
 
-cdef bint ranks_before(const Ranked& one, const Ranked& other) noexcept nogil:
+cdef bint ranks_before(const SortedPoint& one, const SortedPoint& other) noexcept nogil:
     if one.x != other.x:
         return one.x < other.x
     return one.y < other.y or (one.y == other.y and one.index < other.index)
 
 
 def in_order(const double[:, ::1] points):
-    """The order by x, then y; the points in it; and those scaled so that each axis spans 1."""
+    """Sort by x, then y. Return the order, the sorted points, and a copy with axes of span 1."""
     cdef Py_ssize_t index, size = points.shape[0]
     order, table = np.empty(size, dtype=np.int64), np.empty((2 * size, 2))
     cdef int64_t[::1] place = order
     cdef double[:, ::1] rows = table
-    cdef vector[Ranked] ranked = vector[Ranked](size)
+    cdef vector[SortedPoint] ranked = vector[SortedPoint](size)
     cdef double low = INFINITY, high = -INFINITY, width, height
     with nogil:
         for index in range(size):
-            ranked[index] = Ranked(points[index, 0], points[index, 1], index)
+            ranked[index] = SortedPoint(points[index, 0], points[index, 1], index)
             low, high = min(low, points[index, 1]), max(high, points[index, 1])
         sort(ranked.begin(), ranked.end(), ranks_before)
         width, height = (ranked.back().x - ranked[0].x) or 1.0, (high - low) or 1.0
@@ -48,7 +48,7 @@ def in_order(const double[:, ::1] points):
 
 
 def front_numbers(const double[:, ::1] points):
-    """Deb's front of each point, from 0. The points come sorted by x, then y."""
+    """Return each point's non-domination rank, from 0. Points must be sorted by x, then y."""
     numbers = np.empty(points.shape[0], dtype=np.int64)
     cdef int64_t[::1] front = numbers
     cdef vector[double] lowest  # the least y in each front so far; it rises with the front
@@ -68,11 +68,11 @@ def front_numbers(const double[:, ::1] points):
 
 
 def crowding_distance(const double[:, ::1] points, const int64_t[::1] front):
-    """Eqs. 28 and 29 within each front. Sorted by x, so each front's y falls along it."""
+    """Return the crowding distances (Eqs. 28 and 29) within each front, of points sorted by x."""
     cdef Py_ssize_t index, axis, own, size = points.shape[0]
     distances = np.zeros(size)
     cdef double[::1] distance = distances
-    cdef vector[int64_t] first = vector[int64_t](size, -1), last = first  # of each front
+    cdef vector[int64_t] first = vector[int64_t](size, -1), last = first  # the ends of each front
     cdef vector[int64_t] before = first, after = first  # each point's neighbours in its front
     cdef double spread, gap
     with nogil:
@@ -95,7 +95,10 @@ def crowding_distance(const double[:, ::1] points, const int64_t[::1] front):
 
 
 def raw_fitness(const double[:, ::1] points):
-    """SPEA2's sum of the strengths of each point's dominators. Sorted by x, then y."""
+    """Return SPEA2's raw fitness: the summed strengths of each point's dominators.
+
+    The points must be sorted by x, then y.
+    """
     cdef Py_ssize_t index, other, size = points.shape[0]
     fitness = np.zeros(size)
     cdef double[::1] raw = fitness
@@ -122,7 +125,7 @@ def raw_fitness(const double[:, ::1] points):
 
 
 def least(const double[::1] values, Py_ssize_t size):
-    """The places of the `size` least values and of any that tie with them; and the last value."""
+    """Return the indices of the `size` smallest values and any ties, and the cut-off value."""
     cdef Py_ssize_t index, found = 0, last = min(size, values.shape[0]) - 1
     cdef vector[double] ordered = vector[double](values.shape[0])
     places = np.empty(values.shape[0], dtype=np.int64)
@@ -139,16 +142,16 @@ def least(const double[::1] values, Py_ssize_t size):
 def by_fitness(
     const int64_t[::1] places, const double[::1] raw, const double[::1] distance, Py_ssize_t size
 ):
-    """The best `size` of these places, by raw fitness and then by the greatest distance.
+    """Return the best `size` of these indices, by raw fitness and then by greatest distance.
 
-    That is the order of SPEA2's fitness, raw + 1 / (distance + 2), since raw fitness is whole.
+    That is the order of SPEA2's fitness, raw + 1 / (distance + 2), since raw fitness is an integer.
     """
-    cdef vector[Ranked] ranked = vector[Ranked](places.shape[0])
+    cdef vector[SortedPoint] ranked = vector[SortedPoint](places.shape[0])
     cdef Py_ssize_t index
     order = np.empty(min(size, places.shape[0]), dtype=np.int64)
     cdef int64_t[::1] best = order
     for index in range(places.shape[0]):
-        ranked[index] = Ranked(raw[places[index]], -distance[index], places[index])
+        ranked[index] = SortedPoint(raw[places[index]], -distance[index], places[index])
     sort(ranked.begin(), ranked.end(), ranks_before)
     for index in range(best.shape[0]):
         best[index] = ranked[index].index
@@ -156,7 +159,10 @@ def by_fitness(
 
 
 def kth_distance(const double[:, ::1] points, const int64_t[::1] wanted, Py_ssize_t k):
-    """From each wanted point to its k-th nearest other, for k < len(points). Sorted by x."""
+    """Return the distance from each wanted point to its k-th nearest neighbour.
+
+    The points must be sorted by x, and k must be less than their number.
+    """
     distances = np.empty(wanted.shape[0])
     cdef double[::1] distance = distances
     cdef vector[double] ring = vector[double](points.shape[0] + 1)
@@ -178,22 +184,22 @@ cdef double kth_between(
     const double* points, Py_ssize_t size, Py_ssize_t own, Py_ssize_t k, double near, double far,
     double* ring,
 ) except -1 nogil:
-    """The answer is known to lie between `near` and `far`, so only those there need ordering."""
+    """Return a point's k-th neighbour distance, which must lie between `near` and `far`."""
     cdef const double* point = points + 2 * own
     cdef Py_ssize_t other = own, inside = 0, found = 0
     cdef double square
     while other > 0 and point[0] - points[2 * other - 2] <= far:
-        other = max(0, other - 4)  # a few points too many cost less than a step for each
+        other = max(0, other - 4)  # scanning a few extra points is quicker than single steps
     while other < size and points[2 * other] - point[0] <= far:
         ring[found] = square = squared(point, points + 2 * other)
         inside += square < near * near
         found += (square >= near * near) & (square <= far * far)
         other += 1
-    return sqrt(nth_least(ring, found, k - inside))
+    return sqrt(nth_smallest(ring, found, k - inside))
 
 
-cdef double nth_least(double* values, Py_ssize_t size, Py_ssize_t place) except -1 nogil:
-    """Of a few values, counting the lesser ones is quicker than any branch."""
+cdef double nth_smallest(double* values, Py_ssize_t size, Py_ssize_t place) except -1 nogil:
+    """Return the value of rank `place`. For a few values, counting is quicker than branching."""
     cdef Py_ssize_t one, other, lesser
     cdef double found = 0.0
     if size > FEW_VALUES:
@@ -211,14 +217,17 @@ cdef inline double squared(const double* one, const double* other) noexcept nogi
     return (one[0] - other[0]) * (one[0] - other[0]) + (one[1] - other[1]) * (one[1] - other[1])
 
 
-cdef struct Link:
+cdef struct Neighbours:
     const double* point
-    Link* before
-    Link* after
+    Neighbours* before
+    Neighbours* after
 
 
-cdef inline double next_distance(const double* point, Link* walk) noexcept nogil:
-    """Along a front, distance grows both ways; so two cursors give all distances in order."""
+cdef inline double next_distance(const double* point, Neighbours* walk) noexcept nogil:
+    """Return the squared distance to the next nearest neighbour, and advance `walk` past it.
+
+    Along a front, distance grows in both directions, so two cursors give all distances in order.
+    """
     cdef double before = squared(point, walk.before.point) if walk.before else INFINITY
     cdef double after = squared(point, walk.after.point) if walk.after else INFINITY
     if before < after:
@@ -228,7 +237,7 @@ cdef inline double next_distance(const double* point, Link* walk) noexcept nogil
     return min(before, after)
 
 
-cdef bint more_crowded(Link one, Link other) noexcept nogil:
+cdef bint more_crowded(Neighbours one, Neighbours other) noexcept nogil:
     """Compare the distances to the nearest neighbour, then to the second nearest, and so on."""
     cdef double mine = 0.0, theirs = 0.0
     while mine == theirs and mine < INFINITY:
@@ -237,12 +246,12 @@ cdef bint more_crowded(Link one, Link other) noexcept nogil:
 
 
 def truncate(const double[:, ::1] points, Py_ssize_t size):
-    """SPEA2's truncation: a mask of the `size` points that stay, of a front sorted by x."""
+    """Truncate a front, sorted by x, as SPEA2 does. Return a mask of the `size` points kept."""
     cdef Py_ssize_t index, total = points.shape[0]
     kept = np.ones(total, dtype=np.bool_)
     cdef unsigned char[::1] stays = kept
-    cdef vector[Link] links = vector[Link](total)
-    cdef Link* worst
+    cdef vector[Neighbours] links = vector[Neighbours](total)
+    cdef Neighbours* worst
     with nogil:
         for index in range(total):
             links[index].point = &points[index, 0]
@@ -263,9 +272,10 @@ def truncate(const double[:, ::1] points, Py_ssize_t size):
 
 
 def standing_of(const double[:, ::1] figures, const double[::1] violation, bounds):
-    """Rows of cost, 1 - R and penalty, from the evaluator's figures.
+    """Return each design's cost, 1 - R and penalty, from the evaluator's figures.
 
-    `bounds` are the least 1 - R that earns anything, and a span of violations that count alike.
+    `bounds` holds a floor for 1 - R, and the ends of a range of violations that get equal
+    penalties.
     """
     cdef double least_failure, low, high, penalty
     cdef Py_ssize_t item

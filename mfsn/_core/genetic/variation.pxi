@@ -13,7 +13,7 @@ import numpy as np
 
 
 def tournaments(int size, Py_ssize_t pairs, Rng rng):
-    """Two rows of winners. In a population sorted from best to worst, the lower index wins."""
+    """Return two rows of binary tournament winners. The population must be sorted best first."""
     table = np.empty((2, pairs), dtype=np.int64)
     cdef int64_t[:, ::1] parents = table
     cdef Py_ssize_t pair, side
@@ -29,7 +29,7 @@ def crossed(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
     const int64_t[:, ::1] parents, double chance, Rng rng,
 ):
-    """Each column of `parents` has two children, which swap whole stations if they cross."""
+    """Return two children for each column of `parents`, by uniform crossover of stations."""
     cdef Py_ssize_t pair, side, child, parent, pairs = parents.shape[1]
     cdef size_t size = plant.lines * plant.slots * sizeof(int64_t)
     shape = 2 * pairs, plant.lines, plant.slots
@@ -56,7 +56,10 @@ def crossed(
 cdef void cross_line(
     Plant plant, int64_t* supplier, int64_t* count, Py_ssize_t sibling, Rng* rng
 ) noexcept nogil:
-    """The other child's line lies `sibling` places on. One that is left out crosses as a whole."""
+    """Swap random stations with the other child's line, which lies `sibling` elements on.
+
+    If either line is not built, the lines are swapped whole or not at all.
+    """
     cdef bint whole = count[0] == 0 or count[sibling] == 0
     cdef uint64_t coins = next_word(rng)
     cdef int64_t mask, change
@@ -85,14 +88,14 @@ cdef class Mutation:
         self.plant, self.design = plant, DesignArrays(plant, Watch())
 
     def apply(self, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, double chance, Rng seed):
-        """In place, to each station of a built line with this chance."""
+        """Mutate designs in place. Each station of a built line changes with this probability."""
         cdef int processes = self.plant.processes, stations = self.plant.lines * processes
         cdef double rate = fabs(log1p(-chance)), hit
         cdef Py_ssize_t item
         self.rng = seed
         with nogil:
             for item in range(supplier.shape[0]):
-                hit = exponential(&self.rng) / rate  # its whole part is geometric
+                hit = exponential(&self.rng) / rate  # its integer part is geometric
                 if not hit < stations:
                     continue
                 self.design.take(&supplier[item, 0, 0], &count[item, 0, 0])
@@ -103,7 +106,7 @@ cdef class Mutation:
                 self.design.give(&supplier[item, 0, 0], &count[item, 0, 0])
 
     cdef void change(self, int line, int process) noexcept nogil:
-        """The station gets another supplier, and any count that this one has left."""
+        """Give a station another supplier, and a random count within that supplier's stock."""
         cdef int place = line * self.plant.slots + process, first = self.plant.first_offer[process]
         cdef int choices = self.plant.first_offer[process + 1] - first
         cdef int other = self.design.offer[place] - first + 1 + below(&self.rng, choices - 1)
@@ -115,22 +118,21 @@ cdef class Mutation:
             self.draw(line, place, first + other % choices)
 
     cdef void remix(self, int line, int first_place, int offer) noexcept nogil:
-        """A slot in use, or the first free one, gets this offer: with a count drawn afresh, or in
-        place of one machine of the others. Or else a mixed station loses that slot.
+        """Mutate one slot of a station that may mix suppliers: a slot in use, or the first free.
+
+        The slot gets this offer with a random count. A free slot may instead get one machine,
+        either extra or taken from the first slot, and a slot of a mixed station may instead be
+        emptied.
         """
-        cdef int layer, used = 0, way = below(&self.rng, 3)
+        cdef int layer, remaining, used = 0, way = below(&self.rng, 3)
         for layer in range(self.plant.mixing):
             used += self.design.count[first_place + layer * self.plant.processes] > 0
         layer = below(&self.rng, min(used + 1, self.plant.mixing))
         cdef int place = first_place + layer * self.plant.processes
         if layer == used and way > 0:
             self.put(line, place, offer, 1)
-            self.put(
-                line,
-                first_place,
-                self.design.offer[first_place],
-                self.design.count[first_place] - (way == 1),
-            )
+            remaining = self.design.count[first_place] - (way == 1)
+            self.put(line, first_place, self.design.offer[first_place], remaining)
         elif layer < used and used > 1 and way == 0:
             self.put(line, place, offer, 0)
         else:

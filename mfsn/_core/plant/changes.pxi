@@ -1,4 +1,5 @@
-# One machine more or less at a station of a design.
+# Adding or removing machines at one station of a design: the line that results, and the effect on
+# the cost and the constraints.
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
@@ -9,8 +10,13 @@ from ..common.kernel cimport Watch
 import numpy as np
 
 
-cdef void changed_line(DesignArrays design, const int64_t* change, int* offer, int* count) noexcept nogil:
-    """Write the line that a change leaves. It is a row of line, slot, supplier and step."""
+cdef void changed_line(
+    DesignArrays design, const int64_t* change, int* offer, int* count
+) noexcept nogil:
+    """Write the changed line to `offer` and `count`.
+
+    `change` holds a line, a slot, a supplier and the number of machines to add.
+    """
     cdef size_t slots = design.plant.slots
     memcpy(offer, &design.offer[change[0] * slots], slots * sizeof(int))
     memcpy(count, &design.count[change[0] * slots], slots * sizeof(int))
@@ -23,8 +29,10 @@ def change_totals(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count,
     const int64_t[:, ::1] changes,
 ):
-    """For changes to the first design, each with the number of equal lines that get it: rows of
-    what they add to its cost, and to its excess over the stock, the room and the limits.
+    """Return what each change adds to the totals of the first design.
+
+    A change is as in `changed_line`, followed by the number of equal lines that get it. The four
+    rows returned are the cost and the excesses over the stock, the room and the limits.
     """
     cdef DesignArrays design = DesignArrays(plant, Watch())
     cdef Ledger before = design.ledger, after = Ledger(plant)

@@ -13,7 +13,7 @@ cdef enum:
 CHARGES = (("new lines", "line_cost"),)
 
 
-cdef inline void add_machines(
+cdef inline void add_purchase(
     CostSums* sums, Plant plant, const OfferTerms* terms, int before, int after, bint with_rules
 ) noexcept nogil:
     """Record that the number of machines bought under an offer goes from `before` to `after`."""
@@ -24,7 +24,7 @@ cdef inline void add_machines(
 
 
 cdef inline void add_line(CostSums* sums, Plant plant, LineSlots line, int times) noexcept nogil:
-    """Record so many copies of a built line, apart from the prices of its machines."""
+    """Record `times` copies of a built line, apart from the prices of its machines."""
     cdef int new_lines = times * is_new(plant, line.position)
     sums.of[<int>NEW_LINES] += new_lines
     sums.of[<int>PURCHASE] += new_lines * plant.line_cost
@@ -35,7 +35,7 @@ cdef inline double total_cost(const CostSums* sums, Plant plant) noexcept nogil:
 
 
 cdef list charges_of(Ledger ledger):
-    """A quantity and a unit cost for each of `CHARGES`."""
+    """Return a quantity and a unit cost for each of `CHARGES`."""
     return [(ledger.sums.of[<int>NEW_LINES], ledger.plant.line_cost)]
 
 
@@ -44,7 +44,7 @@ cdef double cost_of(Ledger ledger) noexcept nogil:
 
 
 cdef double cost_with_lines(Ledger ledger, const LineSlots* lines, int size) noexcept nogil:
-    """The cost with some more lines, without booking them. The plant must have no site rules."""
+    """Return the cost with extra lines, without booking them. Site rules are not supported."""
     cdef CostSums sums = ledger.sums
     cdef double prices = 0.0
     cdef int index
@@ -56,7 +56,7 @@ cdef double cost_with_lines(Ledger ledger, const LineSlots* lines, int size) noe
 
 
 cdef double added_price(Ledger ledger, int line, int offer, int count) noexcept nogil:
-    """What one more slot would add to the purchase. A discount can make it negative."""
+    """Return what one more slot would add to the purchase. A discount can make it negative."""
     cdef int before = ledger.bought[offer]
     cdef int after = before + to_buy(ledger.plant, line, offer, count)
     return price_between(ledger.plant, &ledger.plant.offers[offer], before, after)

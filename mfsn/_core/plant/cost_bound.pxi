@@ -1,4 +1,4 @@
-# Bounds on the cost of cost.pxi, which are all that a proof knows of it.
+# Bounds on the cost that cost.pxi defines. They are all that a proof knows about cost.
 #
 # No design costs less than `lines` plus the sum of `station` over its slots. A proof prunes by that
 # sum, and gets the true cost of each design that it finds from the evaluator.
@@ -36,18 +36,21 @@ cdef class CostBound:
             self.lowest[offer] = floor(self.lowest[offer] / self.quantum) * self.quantum
 
     cpdef double lines(self, int built):
-        """The least that the first so many lines cost, apart from their stations."""
+        """Return a lower bound on the cost of the first `built` lines, without their machines."""
         return self.plant.line_cost * sum([is_new(self.plant, line) for line in range(built)])
 
     cdef double station(self, int line, int offer, int count, int copies) noexcept nogil:
-        """The least that copies of a slot cost, whatever else is bought. It rises with `count`."""
+        """Bound the cost of copies of a slot, whatever else is bought. It rises with `count`."""
         return copies * to_buy(self.plant, line, offer, count) * self.lowest[offer]
 
     cdef double only_stations(self, int offer, int count, int copies) noexcept nogil:
-        """The same, if no other slot has the offer. Then it is known which discount is reached."""
+        """Bound the cost of copies of a slot, given that no other slot uses its offer.
+
+        This is tighter than `station`, because the discount that applies is then known.
+        """
         cdef int bought = copies * to_buy(self.plant, 0, offer, count)
         return price_between(self.plant, &self.plant.offers[offer], 0, bought)
 
     def stations(self, line, offer, count):
-        """`station` for one copy of each slot, given as three lists."""
+        """Return the `station` bound of one copy of each slot. The arguments are parallel lists."""
         return [self.station(slot[0], slot[1], slot[2], 1) for slot in zip(line, offer, count)]

@@ -1,4 +1,5 @@
-# What both engines need to know of a design.
+# A design unpacked into the arrays that the engines read, the base class of the engines, and the
+# range check of designs that come from Python.
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
@@ -16,17 +17,14 @@ cdef class DesignArrays:
         self.offer.resize(plant.lines * plant.slots)
         self.count.resize(self.offer.size())
         self.rate.resize(self.offer.size())
-        for _ in range(plant.lines):
-            self._first_offer.insert(
-                self._first_offer.end(), plant.first_offer_at.begin(), plant.first_offer_at.end()
-            )
+        self._first_offer = list(plant.first_offer_at) * plant.lines
         self.top.resize(plant.lines)
         self.first_step.resize(plant.lines + 1)
         self.ledger = Ledger(plant)
         self.line = Line(plant)
 
     cdef void take(self, const int64_t* supplier, const int64_t* count) noexcept nogil:
-        """Set `offer` and `count`, tidily, and nothing that follows from them."""
+        """Load and normalise `offer` and `count`, without updating anything derived from them."""
         cdef const int* first = self._first_offer.data()
         cdef int* offer = self.offer.data()
         cdef int* machines = self.count.data()
@@ -40,7 +38,7 @@ cdef class DesignArrays:
                 normalise_line(self.plant, offer + line * slots, machines + line * slots)
 
     cdef void give(self, int64_t* supplier, int64_t* count) noexcept nogil:
-        """The reverse of `take`."""
+        """Write the design back as suppliers and counts, which is the reverse of `take`."""
         cdef size_t slot
         for slot in range(self.offer.size()):
             supplier[slot] = self.offer[slot] - self._first_offer[slot]
@@ -51,7 +49,7 @@ cdef class DesignArrays:
         return self.prepare()
 
     cdef int prepare(self) except -1 nogil:
-        """All that follows from `offer` and `count`, but the steps."""
+        """Compute the ledger, the rates and the largest outputs from `offer` and `count`."""
         cdef int line, processes = self.plant.processes
         cdef const int* offer = self.offer.data()
         cdef const int* machines = self.count.data()
@@ -70,7 +68,7 @@ cdef class DesignArrays:
         self.ledger.book_lines(self.offer.data(), self.count.data())
 
     cdef double overrun(self) except -1 nogil:
-        """That of the ledger, and the kinds of line that are too many. 0 if it is feasible."""
+        """Return the ledger's overrun plus the number of excess kinds of line; 0 if feasible."""
         cdef int line, known, most = self.plant.kinds
         if most == self.plant.lines:
             return self.ledger.overrun()
@@ -125,28 +123,28 @@ def first_bad_station(
     Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, int64_t least,
     int64_t most,
 ):
-    """(design, line, slot) of the first unknown supplier or count out of range, or None."""
+    """Find the first unknown supplier or count out of range: (design, line, slot), or None."""
     cdef Py_ssize_t design, process, station, stations = plant.lines * plant.slots
     cdef vector[int64_t] last
     cdef const int64_t* chosen
     cdef const int64_t* machines
-    cdef int64_t faults
+    cdef int64_t errors
     for station in range(stations):
         process = station % plant.processes
         last.push_back(plant.first_offer[process + 1] - plant.first_offer[process] - 1)
     for design in range(supplier.shape[0]):
-        chosen, machines, faults = &supplier[design, 0, 0], &count[design, 0, 0], 0
-        for station in range(stations):  # with no branch, so that it is vectorised
-            faults |= fault(chosen[station], last[station], machines[station], least, most)
-        if faults < 0:
+        chosen, machines, errors = &supplier[design, 0, 0], &count[design, 0, 0], 0
+        for station in range(stations):  # has no branch, so that it is vectorised
+            errors |= bad_bits(chosen[station], last[station], machines[station], least, most)
+        if errors < 0:
             for station in range(stations):
-                if fault(chosen[station], last[station], machines[station], least, most) < 0:
+                if bad_bits(chosen[station], last[station], machines[station], least, most) < 0:
                     return design, station // plant.slots, station % plant.slots
     return None
 
 
-cdef inline int64_t fault(
+cdef inline int64_t bad_bits(
     uint64_t chosen, uint64_t last, uint64_t count, uint64_t least, uint64_t most
 ) noexcept:
-    """Negative if a bound is broken."""
+    """Return a negative number if the supplier or the count is out of range."""
     return chosen | (last - chosen) | count | (count - least) | (most - count)

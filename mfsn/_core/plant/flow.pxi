@@ -1,4 +1,5 @@
-# The flow of work through a line, and the tie rule.
+# The flow of work through a line, with scrap and rework, which gives each machine's rate. The tie
+# rule for output that exactly meets the demand is applied here.
 
 from libc.math cimport expm1, log1p
 
@@ -12,9 +13,9 @@ BOUND_SLACK = 10 * TIE_SLACK
 
 
 cdef struct Flow:
-    # What becomes of one raw unit.
+    # The expected outcome for one unit of raw material.
     double product
-    double reworked     # the times that it is sent round a loop
+    double reworked     # the number of times that it is sent round a rework loop
 
 
 cdef inline double yield_at(
@@ -31,10 +32,10 @@ cdef inline double yield_at(
 cdef inline Flow follow_flow(
     Plant plant, const int* offer, int mixing, double* visits
 ) noexcept nogil:
-    """Also fills in the unit's visits to each station.
+    """Follow one raw unit through a line, and write its expected visits to each station.
 
-    One pass gives the first rows of the Markov chain's T and E: its only cycles are the passes of
-    one repair, and those are a geometric sum.
+    One sweep gives the first rows of the Markov chain's T and E, because the chain's only cycles
+    are the passes of one rework loop, and those form a geometric sum.
     """
     cdef double flow = 1.0, reworked = 0.0, defects, passed, returns
     cdef const OfferTerms* offers = plant.offers.data()
@@ -60,14 +61,17 @@ cdef inline Flow follow_flow(
 
 
 cdef double rounds_of(double passes, double leaves) noexcept nogil:
-    """A defect's mean rounds of a loop, if each round is its last with that chance."""
+    """Return a defect's mean number of rework rounds, of which at most `passes` are allowed.
+
+    Each round is the last with probability `leaves`.
+    """
     return 1.0 if passes == 1 or leaves >= 1 else -expm1(passes * log1p(-leaves)) / leaves
 
 
 cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil:
     cdef double product
     cdef Py_ssize_t slot
-    if plant.mixing == 1:  # as a constant, it costs nothing
+    if plant.mixing == 1:  # a literal 1 lets the compiler drop the loops over slots
         product = follow_flow(plant, offer, 1, rate).product
     else:
         product = follow_flow(plant, offer, plant.mixing, rate).product
@@ -79,7 +83,7 @@ cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
 
 
 def line_rates(Plant plant, const int[:, ::1] offer):
-    """For each row of offers, one for each slot: the good units that a working machine supports."""
+    """Return the rate of every slot, for each row of offers. A row has an offer for each slot."""
     rates = np.empty((offer.shape[0], plant.slots))
     cdef double[:, ::1] rate = rates
     cdef Py_ssize_t row
@@ -89,7 +93,7 @@ def line_rates(Plant plant, const int[:, ::1] offer):
 
 
 def line_loads(Plant plant, const int[:, ::1] offer):
-    """For each row of offers, per good product: the stations' loads, raw input, and rework.
+    """Return the station loads, raw input and rework per good product, for each row of offers.
 
     A row has an offer for each station, or for each slot.
     """

@@ -1,3 +1,15 @@
+# The plant model that all kernels share. A plant has parallel lines, and a line has one station of
+# machines for each process. These terms are used throughout the kernels:
+#
+# - An offer is one supplier's machine for one process, with its price, capacity and stock.
+# - A slot is the place of one supplier's machines in a station. It holds an offer and a count.
+# - A slot's rate is the line output, in good products, that one of its working machines supports
+#   once scrap and rework are allowed for.
+# - A design's overrun measures how far it is from obeying the stock and the site rules, and is 0
+#   exactly when the design is feasible.
+# - A tick is the unit of money, chosen to make prices whole numbers where the quotes allow it, so
+#   that their sums are exact. (`Watch.tick` is unrelated: it reports work, to allow Ctrl-C.)
+
 cimport cython
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
@@ -6,35 +18,36 @@ from ..common.kernel cimport Watch
 
 
 cdef struct OfferTerms:
-    double price        # in ticks: whole numbers where the quotes allow it, so that sums are exact
-    double up           # the chance that a machine works
-    double down         # 1 - up, from the typed decimal
+    double price        # of one machine, in ticks
+    double up           # the probability that a machine works
+    double down         # 1 - up, computed from the decimal that the user typed
     double capacity
-    double passed       # yield
+    double passed       # the yield: the share of units that leave without a defect
     int stock
-    int room            # for machines on one station of its process
-    int most_machines   # that a search need put on one station; it keeps to the room and the stock
-    int first_discount  # its entries in `Plant.discounts`, by rising quantity
+    int room            # the most machines that fit on one station of this process
+    int most_machines   # the most that a search need put on a station, within room and stock
+    int first_discount  # where its price breaks start in `Plant.discounts`, by rising quantity
     int discounts
-    int tabled          # counts up to this one have their hazards in `Plant.hazards`,
-    int table           # from here on: one hazard for count 1, then two for count 2, and so on
+    int tabled          # the largest count whose hazards are stored in `Plant.hazards`
+    int table           # where those start: one hazard for count 1, two for count 2, and so on
 
 
 cdef struct PriceBreak:
     int quantity
-    double price        # of each machine, once so many are bought
+    double price  # the price of every machine, once `quantity` are bought
 
 
 cdef struct Hazard:
-    # Given that at least k of a station's machines are up, the chances that
-    double stop         # exactly k are,
-    double onward        # and that more are. Neither is found by subtraction.
+    # The discrete hazard at k of the number N of a station's machines that are up. Both sides are
+    # stored, because subtracting from 1 would lose the digits of a small probability.
+    double stop    # Pr(N = k | N >= k)
+    double onward  # Pr(N > k | N >= k)
 
 
 cdef struct Tail:
-    # The chances that, of a station's machines,
-    double fail         # k or fewer are up,
-    double reach        # and that more are
+    # Both tails at k of the number N of a station's machines that are up.
+    double fail   # Pr(N <= k), the distribution function
+    double reach  # Pr(N > k), the survival function
 
 
 cdef struct Level:
@@ -46,44 +59,44 @@ cdef class Plant:
     # A case as the kernels see it. It never changes, so threads share it.
     cdef int lines
     cdef int processes
-    # A station has `mixing` slots, each for the machines of one offer. A line's slots are the first
-    # of every station, then the second of every station, and so on. In a tidy station, those in use
-    # come first, by rising offer, and the others repeat the first one's offer with count 0.
+    # A station has `mixing` slots, and a line has `slots` in all. A line's arrays hold the first
+    # slot of every station, then the second of every station, and so on. In a normalised station,
+    # the slots in use come first, by rising offer, and the rest have the first offer and count 0.
     cdef int slots
     cdef int mixing
-    cdef vector[OfferTerms] offers       # by process, then by supplier
-    cdef vector[int] first_offer    # of each process, and then the number of offers
-    cdef vector[int] first_offer_at  # the same for each slot
-    cdef vector[int] back_to        # where the repair at each process starts, or -1
-    cdef vector[double] passes      # of that repair; it may be infinite
-    cdef vector[Level] levels       # by rising units; the weights add up to 1
-    cdef int64_t base               # the lowest level
-    cdef int64_t peak               # the highest; output beyond it is worth nothing
-    cdef double ticks_per_unit  # of money
+    cdef vector[OfferTerms] offers   # sorted by process, then by supplier
+    cdef vector[int] first_offer     # each process's first offer, then the number of offers
+    cdef vector[int] first_offer_at  # the first offer of each slot's process
+    cdef vector[int] back_to         # the process to which each process returns its defects, or -1
+    cdef vector[double] passes       # the most rework passes at each process; may be infinite
+    cdef vector[Level] levels        # the demand levels, rising; their weights add up to 1
+    cdef int64_t base                # the lowest demand level
+    cdef int64_t peak                # the highest demand level; output beyond it is worth nothing
+    cdef double ticks_per_unit       # ticks in one unit of the user's currency
     cdef vector[Hazard] hazards
-    cdef vector[Tail] tails         # laid out as the hazards are
-    # The site rules:
-    cdef bint has_rules    # whether any of them, or a room or a pass, differs from none
+    cdef vector[Tail] tails          # has the same layout as `hazards`
+    # The remaining fields hold the site rules.
+    cdef bint has_rules              # whether any rule is set, including rooms and rework passes
     cdef int min_lines
-    cdef int kinds                  # the most different lines; `lines` if there is no such rule
-    cdef double line_cost           # in ticks
-    cdef double line_up             # the chance that a line as a whole works,
-    cdef double line_down           # and that it does not
+    cdef int kinds                   # the most distinct lines allowed; `lines` if there is no rule
+    cdef double line_cost            # the fixed cost of a new line, in ticks
+    cdef double line_up              # the probability that a line as a whole works
+    cdef double line_down            # the probability that a line as a whole is down
     cdef vector[PriceBreak] discounts
-    cdef vector[double] limits      # each in its own ticks
-    cdef vector[double] uses        # [offer][limit]
-    cdef int installed_lines        # later lines have no installed machines
-    cdef vector[int] installed      # [line][offer]
-    cdef vector[char] stands        # for each of those lines, whether it has any
+    cdef vector[double] limits       # each resource limit, scaled to its own whole units
+    cdef vector[double] uses         # what one machine uses, indexed [offer][limit]
+    cdef int installed_lines         # later lines have no installed machines
+    cdef vector[int] installed       # installed machines, indexed [line][offer]
+    cdef vector[char] has_installed  # for each of the `installed_lines`
 
 
 cdef void fill_hazards(const OfferTerms* offer, int count, Hazard* hazards) noexcept nogil
 cdef void fill_tails(const Hazard* hazards, int count, Tail* tails) noexcept nogil
 
 
-# A line is two tidy arrays with an entry for each slot: `offer`, an index into `Plant.offers`,
-# and `count`, which is 0 throughout if the line is left out. A third, `rate`, is the good product
-# that one working machine supports.
+# A line is passed as two normalised arrays with an element for each slot: `offer`, an index into
+# `Plant.offers`, and `count`, which is 0 throughout if the line is not built. A third array,
+# `rate`, holds each slot's rate.
 
 cdef void normalise_station(int* offer, int* count, int mixing, int stride) noexcept nogil
 cdef void normalise_line(Plant plant, int* offer, int* count) noexcept nogil
@@ -94,7 +107,7 @@ cdef inline bint is_mixed(Plant plant, const int* count, int process) noexcept n
 
 
 cdef inline int slots_in_use(Plant plant, const int* count) noexcept nogil:
-    """The later ones of a line are all empty."""
+    """Return the number of a line's slots after which all are empty."""
     cdef int slots = plant.slots
     while slots > plant.processes and count[slots - 1] == 0:
         slots -= 1
@@ -115,11 +128,11 @@ cdef struct CapacityAtom:
 
 @cython.final
 cdef class CapacityDistribution:
-    # The distribution of what the working machines of one station can do together.
-    cdef vector[CapacityAtom] atoms     # by rising amount, each with some mass
-    cdef double enough              # larger amounts count as this one
-    cdef double negligible          # a search may count rarer numbers up as the next higher one
-    cdef int64_t merged             # values, since `clear`
+    # The distribution of the total capacity of one station's working machines.
+    cdef vector[CapacityAtom] atoms  # sorted by amount; every mass is positive
+    cdef double enough               # larger amounts count as this one
+    cdef double negligible           # a search may move smaller masses to the next higher count
+    cdef int64_t merged              # the number of atoms merged since `clear`
     cdef vector[CapacityAtom] _before
     cdef vector[CapacityAtom] _sum
 
@@ -129,22 +142,22 @@ cdef class CapacityDistribution:
 
 
 cdef struct Step:
-    # One output that a line can have. Its steps rise from 0, and may have no mass.
+    # One possible output of a line. A line's steps rise from output 0, and a mass may be 0.
     int64_t output
-    double mass     # Pr(the line makes exactly this)
-    double reach    # Pr(it makes at least this)
+    double mass   # Pr(the line makes exactly this)
+    double reach  # Pr(the line makes at least this), the survival function
 
 
 @cython.final
 cdef class Line:
     # The distribution of one line's output, cut off at the peak demand.
     cdef Plant plant
-    cdef vector[Step] steps     # the first `size` are valid
+    cdef vector[Step] steps            # the first `size` are valid
     cdef int size
-    cdef int stations           # that `build` reads: all, unless a proof has fixed only some
-    cdef double negligible      # a search may count rarer events as stopping the line; else 0
-    cdef int64_t work           # that the last `build` spent on mixed stations
-    cdef CapacityDistribution station    # scratch
+    cdef int stations              # how many `build` reads: all, unless a proof has fixed only some
+    cdef double negligible        # a search may count rarer events as stopping the line; 0 is exact
+    cdef int64_t work                  # the work that the last `build` spent on mixed stations
+    cdef CapacityDistribution station  # scratch space for a mixed station
     cdef vector[int64_t] _keys
     cdef vector[Hazard] _events
     cdef vector[Hazard] _untabled
@@ -169,37 +182,38 @@ cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
 cdef int64_t top_output(
     Plant plant, const int* count, const double* rate, int stations
 ) noexcept nogil
-cdef bint chances_of(
+cdef bint line_tails(
     Plant plant, const int* offer, const int* count, const double* rate,
     const double* wanted, Tail* chances, int size,
 ) noexcept nogil
 
 
 cdef inline int64_t output_of(int machines, double rate, int64_t most) noexcept nogil:
-    """Whole products that so many working machines support, up to `most`."""
+    """Return the whole products that `machines` working machines support, up to `most`."""
     return <int64_t>min(machines * rate, <double>most)
 
 
 cdef struct LineSlots:
-    int position                # among the plant's lines, which says what is installed there
+    int position  # the line's index, which determines what is installed there
     const int* offer
     const int* count
 
 
 cdef struct CostSums:
-    double of[6]                # only cost.pxi knows what they mean
+    double of[6]  # only cost.pxi knows what they mean
 
 
 @cython.final
 cdef class Ledger:
-    # What the stations that have been booked buy, use and cost, and whether the rules allow it.
+    # Running totals of what the booked stations buy, use and cost. They tell whether the stock and
+    # the site rules allow a design.
     cdef Plant plant
-    cdef vector[int] bought     # of each offer
-    cdef vector[double] used    # of each limit
+    cdef vector[int] bought   # the machines bought under each offer
+    cdef vector[double] used  # the amount used of each limited resource
     cdef CostSums sums
-    cdef int built              # lines
-    cdef int64_t _over_stock    # machines
-    cdef int64_t _misfits       # machines beyond the room, and empty stations of built lines
+    cdef int built            # the number of lines that are built
+    cdef int64_t _over_stock  # the number of machines bought beyond the stock
+    cdef int64_t _misfits     # machines beyond the room, and empty stations of built lines
 
     cdef void clear(self) noexcept nogil
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil
@@ -220,18 +234,18 @@ cdef double line_list_price(Plant plant, LineSlots line) noexcept nogil
 
 
 cdef inline double list_price(Plant plant, int offer, int count) noexcept nogil:
-    """The price with nothing installed and no discount. It only guides a search's proposals."""
+    """Return the price with nothing installed and no discount. It only guides proposals."""
     return count * plant.offers[offer].price
 
 
 @cython.final
 cdef class CostBound:
     cdef Plant plant
-    cdef readonly vector[double] lowest     # the least that one more machine of each offer costs
-    cdef readonly double highest            # no design costs more
-    cdef readonly double quantum            # a power of two; sums of its multiples are exact
-    cdef readonly bint whole                # every cost is a whole number of ticks, added exactly
-    cdef readonly bint keeping_is_free      # keeping an installed machine never adds to the cost
+    cdef readonly vector[double] lowest  # the least that one more machine of each offer costs
+    cdef readonly double highest         # no design costs more
+    cdef readonly double quantum         # a power of two; sums of its multiples are exact
+    cdef readonly bint whole             # every cost is a whole number of ticks, added exactly
+    cdef readonly bint keeping_is_free   # keeping an installed machine never adds to the cost
     # Whether `lines` and `only_stations` add up to the exact cost. Only then may a proof drop one
     # way to equip a station because another is as reliable and has a lower bound.
     cdef bint is_sum_over_stations
@@ -252,7 +266,7 @@ cdef inline int to_buy(Plant plant, int line, int offer, int count) noexcept nog
 
 
 cdef inline bint is_new(Plant plant, int line) noexcept nogil:
-    return line >= plant.installed_lines or not plant.stands[line]
+    return line >= plant.installed_lines or not plant.has_installed[line]
 
 
 cdef inline int stock_left(Ledger ledger, int offer) noexcept nogil:
@@ -260,13 +274,13 @@ cdef inline int stock_left(Ledger ledger, int offer) noexcept nogil:
 
 
 cdef inline int supply(Ledger ledger, int line, int offer) noexcept nogil:
-    """The machines of an offer that a station, which is not booked, can still have."""
+    """Return how many machines of an offer are available to a station that is not yet booked."""
     return max(0, stock_left(ledger, offer)) + installed_at(ledger.plant, line, offer)
 
 
 cdef struct Chances:
-    double met      # reliability
-    double unmet   # unreliability
+    double met    # the reliability: the probability of meeting the demand
+    double unmet  # the failure probability
 
 
 @cython.final
@@ -277,14 +291,14 @@ cdef class DesignArrays:
     cdef vector[int] offer
     cdef vector[int] count
     cdef vector[double] rate
-    cdef vector[int64_t] top        # of each line
-    cdef int64_t capacity           # the sum of those
+    cdef vector[int64_t] top       # each line's largest output, cut off at the peak demand
+    cdef int64_t capacity          # the sum of `top`
     cdef Ledger ledger
-    cdef vector[Step] steps         # of all lines, once `build_steps` has run
-    cdef vector[int] first_step     # of each line, and then the number of steps
-    cdef Line line                  # the one that was built last
-    cdef vector[int] _kinds         # a line of each
-    cdef vector[int] _first_offer   # for each slot
+    cdef vector[Step] steps        # the steps of all lines, once `build_steps` has run
+    cdef vector[int] first_step    # where each line's steps start, then the number of steps
+    cdef Line line                 # the distribution of the line that was built last
+    cdef vector[int] _kinds        # one line of each distinct kind
+    cdef vector[int] _first_offer  # `Plant.first_offer_at`, repeated for every line
 
     cdef void take(self, const int64_t* supplier, const int64_t* count) noexcept nogil
     cdef void give(self, int64_t* supplier, int64_t* count) noexcept nogil
@@ -297,11 +311,13 @@ cdef class DesignArrays:
     cdef int build_steps(self) except -1 nogil
 
 
-cdef void changed_line(DesignArrays design, const int64_t* change, int* offer, int* count) noexcept nogil
+cdef void changed_line(
+    DesignArrays design, const int64_t* change, int* offer, int* count
+) noexcept nogil
 
 
 cdef class EngineKernel:
-    # A way to the reliability of a design that has been read.
+    # The base class of engines, which compute the reliability of the design that `design` holds.
     cdef DesignArrays design
 
     cdef int measure(self, Chances* chances) except -1 nogil

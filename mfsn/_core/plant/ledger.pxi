@@ -1,4 +1,5 @@
-# Books the stations of a design, and says whether the stock and the site rules allow them.
+# The ledger keeps running totals of what a design buys and uses, and says whether the stock and
+# the site rules allow it. To book a slot or a line is to add it to those totals.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -25,7 +26,7 @@ cdef class Ledger:
         self.built, self._over_stock, self._misfits = 0, 0, 0
 
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil:
-        """Enter one slot, so many times. Negative times take it out again."""
+        """Book one slot `times` times. A negative `times` removes it again."""
         book_slots(self, line, &offer, &count, 1, times, True)
 
     cdef void book_line(
@@ -49,7 +50,7 @@ cdef class Ledger:
             self._misfits += times * (empty + over_room)
 
     cdef void book_lines(self, const int* offer, const int* count) noexcept nogil:
-        """All of a design."""
+        """Book every line of a design."""
         cdef int line, lines = self.plant.lines, slots = self.plant.slots
         if not self.plant.has_rules:
             book_slots(self, 0, offer, count, lines * slots, 1, False)
@@ -63,7 +64,7 @@ cdef class Ledger:
         return self._over_stock == 0
 
     cdef double over_limits(self) noexcept nogil:
-        """The sum of the shares of each use that its limit does not allow."""
+        """Return the sum, over the resources, of the share of the use that exceeds the limit."""
         cdef double over = 0.0
         cdef size_t limit
         for limit in range(self.used.size()):
@@ -72,12 +73,12 @@ cdef class Ledger:
         return over
 
     cdef double overrun(self) noexcept nogil:
-        """0 if no rule but `kinds` is broken, and more the further the design is from that."""
+        """Return how far the booked lines are from feasible, ignoring the rule on `kinds`."""
         cdef int64_t lacking = max(0, self.plant.min_lines - self.built)
         return self._misfits + lacking + self.over_supply(1.0)
 
     cdef double over_supply(self, double machines) noexcept nogil:
-        """About how many, of so many machines, the stock and the limits do not allow."""
+        """Estimate how many machines, out of `machines`, the stock and the limits do not allow."""
         return self._over_stock + machines * self.over_limits()
 
 
@@ -90,14 +91,16 @@ cdef inline void book_slots(
     Ledger ledger, int line, const int* offer, const int* count, int slots, int times,
     bint with_rules,
 ) noexcept nogil:
-    """This is an inner loop. So sums are kept in locals, and `with_rules` is always a constant,
-    which lets the compiler drop what a plant without site rules does not need.
+    """Add the purchases and the resource use of consecutive slots to a ledger.
+
+    This is an inner loop, so sums are kept in locals. `with_rules` is always a constant, which lets
+    the compiler drop what a plant without site rules does not need.
     """
     cdef const OfferTerms* offers = ledger.plant.offers.data()
     cdef const OfferTerms* terms
     cdef int* bought = ledger.bought.data()
     cdef int slot, machines, before, after, over_stock = 0
-    cdef bint standing = with_rules and line < ledger.plant.installed_lines
+    cdef bint has_installed = with_rules and line < ledger.plant.installed_lines
     cdef size_t limit, limits = ledger.used.size() if with_rules else 0
     cdef CostSums sums = ledger.sums
     cdef double used
@@ -105,10 +108,10 @@ cdef inline void book_slots(
         if with_rules and count[slot] == 0:
             continue
         terms, machines, before = offers + offer[slot], count[slot], bought[offer[slot]]
-        if standing:
+        if has_installed:
             machines = to_buy(ledger.plant, line, offer[slot], machines)
         bought[offer[slot]] = after = before + times * machines
-        add_machines(&sums, ledger.plant, terms, before, after, with_rules)
+        add_purchase(&sums, ledger.plant, terms, before, after, with_rules)
         if max(before, after) > terms.stock:
             over_stock += max(after, terms.stock) - max(before, terms.stock)
     ledger.sums = sums
@@ -121,7 +124,7 @@ cdef inline void book_slots(
 
 
 def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """The fields of a Totals, in their order."""
+    """Return the fields of the Python class `Totals`, in order, for a batch of designs."""
     cdef DesignArrays whole = DesignArrays(plant, Watch())
     cdef Ledger ledger = whole.ledger
     cdef Py_ssize_t design, index, designs = supplier.shape[0], offers = plant.offers.size()

@@ -1,4 +1,4 @@
-# The distribution of one line's output.
+# The probability distribution of one line's output, which is the minimum over its stations.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -6,21 +6,22 @@ from libc.stdint cimport int64_t
 from ..common.kernel cimport sort_keys, too_large
 
 cdef enum:
-    # An event's sort key is its index in this many bits, below its output (less than 2**37).
+    # An event's sort key holds its index in this many low bits, and its output (less than 2**37) in
+    # the bits above.
     INDEX_BITS = 26
-    MOST_PROCESSES = 500    # that a case may have
+    MOST_PROCESSES = 500    # the largest number of processes in a case
 
 
 cdef struct StationTails:
     const Tail* tails
-    double per_unit     # machines for each good unit
-    int last            # of the tails
+    double per_unit     # the machines needed for each good unit
+    int last            # the last valid index of `tails`
 
 
 cdef int64_t top_output(
     Plant plant, const int* count, const double* rate, int stations
 ) noexcept nogil:
-    """What the line makes with every machine up, cut off at the peak demand."""
+    """Return what the line makes with every machine up, cut off at the peak demand."""
     cdef double supported, top = plant.peak
     cdef Py_ssize_t station, slot
     if plant.mixing == 1:
@@ -36,13 +37,14 @@ cdef int64_t top_output(
     return <int64_t>top
 
 
-cdef bint chances_of(
+cdef bint line_tails(
     Plant plant, const int* offer, const int* count, const double* rate,
     const double* wanted, Tail* chances, int size,
 ) noexcept nogil:
-    """The chances of making less than, and at least, a few amounts from 1 to the line's top.
+    """Find the probabilities that a line makes less than, and at least, each `wanted` amount.
 
-    This is quicker than the whole distribution. False if some station is not in the table.
+    The amounts must lie between 1 and the line's largest output. For a few amounts, this is quicker
+    than the whole distribution. Returns False if a station is mixed or not in `Plant.tails`.
     """
     cdef StationTails stations[MOST_PROCESSES]
     cdef const OfferTerms* terms
@@ -82,8 +84,11 @@ cdef class Line:
     cdef int build_to(
         self, const int* offer, const int* count, const double* rate, int64_t top
     ) except -1 nogil:
-        """Sweep the output upward. At the output of k machines, a station with just k up stops
-        the line: that is an event. The last step takes what gets past them all.
+        """Build the distribution of a line whose largest output is `top`.
+
+        An event is that a station has exactly k machines up, which caps the line at their output.
+        The events are swept by rising output, and each takes its hazard's share of the probability
+        mass that is left. The remainder goes to `top`.
         """
         cdef int64_t output, events = 0, room = self._keys.size()
         cdef int64_t* keys = self._keys.data()
@@ -126,7 +131,7 @@ cdef class Line:
     cdef int64_t _list_mixed(
         self, const int* offer, const int* count, const double* rate, int64_t top
     ) except -1 nogil:
-        """The events of the mixed stations. Returns how many there are."""
+        """List the events of the mixed stations, and return how many there are."""
         cdef int64_t events = 0
         cdef int station, slot
         self.work = 0
@@ -189,7 +194,7 @@ cdef int64_t list_events(
     const vector[CapacityAtom]& atoms, int64_t top, int64_t events, vector[int64_t]& keys,
     vector[Hazard]& listed,
 ) noexcept nogil:
-    """Append those of one station, and return how many there are in all."""
+    """Append the events of one mixed station, and return the new total number of events."""
     cdef int64_t index, below = 0
     cdef double reach, onward = 0.0
     for index in range(<int64_t>atoms.size()):
@@ -204,7 +209,7 @@ cdef int64_t list_events(
 
 
 def mean_output(Plant plant, const int[::1] offer, const int[::1] count, const double[::1] rate):
-    """Of one line, cut off at the peak demand."""
+    """Return the expected output of one line, cut off at the peak demand."""
     cdef Line line = Line(plant)
     cdef double mean = 0.0
     cdef int step

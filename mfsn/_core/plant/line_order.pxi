@@ -1,4 +1,4 @@
-# One order for lines that are interchangeable: equal ones together, and those left out last.
+# A canonical order for interchangeable lines: equal lines are adjacent, and unbuilt lines last.
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcmp, memcpy
@@ -12,7 +12,7 @@ cdef struct LineKey:
     int64_t machines
     const int64_t* supplier
     const int64_t* count
-    size_t size             # of each array, in bytes
+    size_t size             # the size of each of the two arrays, in bytes
 
 
 cdef bint comes_first(const LineKey& one, const LineKey& other) noexcept nogil:
@@ -23,7 +23,7 @@ cdef bint comes_first(const LineKey& one, const LineKey& other) noexcept nogil:
 
 
 def in_line_order(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """Copies of designs, in which only the lines with installed machines keep their places."""
+    """Return copies of designs with sorted lines. Lines with installed machines do not move."""
     suppliers, counts = np.array(supplier), np.array(count)
     cdef int64_t[:, :, ::1] new_supplier = suppliers, new_count = counts
     cdef vector[int] places = [line for line in range(plant.lines) if is_new(plant, line)]

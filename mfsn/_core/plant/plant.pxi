@@ -1,10 +1,10 @@
-# The plant's data in flat arrays.
+# Copies a case into the flat arrays of `Plant`, and tabulates the hazards of its stations.
 
 from libc.math cimport sqrt
 
 cdef enum:
     # Counts that do not fit in the table get their hazards afresh each time, which is slower.
-    TABLED_HAZARDS = 1 << 19
+    HAZARD_TABLE_SIZE = 1 << 19
 
 
 cdef class Plant:
@@ -13,7 +13,7 @@ cdef class Plant:
     ):
         """kernel.pyi says what the arguments hold."""
         cdef OfferTerms offer
-        cdef int count, tabled = <int>sqrt(2.0 * TABLED_HAZARDS / len(offers))
+        cdef int count, tabled = <int>sqrt(2.0 * HAZARD_TABLE_SIZE / len(offers))
         cdef size_t start
         self.lines = lines
         self.processes = len(repairs)
@@ -25,7 +25,7 @@ cdef class Plant:
         self.line_cost, self.line_up, self.line_down = site.line_cost, site.line_up, site.line_down
         self.limits, self.uses = site.limits, site.uses.ravel()
         self.installed_lines, self.installed = len(site.installed), site.installed.ravel()
-        self.stands = site.installed.any(axis=1).tolist()
+        self.has_installed = site.installed.any(axis=1).tolist()
         self.ticks_per_unit = ticks_per_unit
         for units, weight in levels:
             self.levels.push_back(Level(units, weight))
@@ -50,7 +50,7 @@ cdef class Plant:
 
 
 cdef void fill_hazards(const OfferTerms* offer, int count, Hazard* hazards) noexcept nogil:
-    """A station's binomial distribution as hazards 0 .. count-1, by a recurrence that cannot overflow."""
+    """Write a station's binomial distribution as hazards. The recurrence cannot overflow."""
     cdef double stop = 1.0, here, above
     cdef int k
     for k in range(count - 1, -1, -1):

@@ -19,15 +19,15 @@ cdef class StockRepair:
         self.ledger = self.design.ledger
 
     def apply(self, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count, Rng seed):
-        """In place. A count that is 0, or more than is left, is drawn afresh."""
+        """Repair designs in place. A count that is 0, or exceeds the stock left, is redrawn."""
         cdef Py_ssize_t item
         self.rng = seed
         with nogil:
             for item in range(supplier.shape[0]):
-                self.mend(&supplier[item, 0, 0], &count[item, 0, 0])
+                self.repair(&supplier[item, 0, 0], &count[item, 0, 0])
 
-    cdef void mend(self, int64_t* supplier, int64_t* count) noexcept nogil:
-        """Only processes that are over stock, or that have an empty station, change."""
+    cdef void repair(self, int64_t* supplier, int64_t* count) noexcept nogil:
+        """Repair one design. Only processes that are over stock or have an empty station change."""
         cdef int process, place, least = 1
         self.design.take(supplier, count)
         self.design.book()
@@ -36,11 +36,11 @@ cdef class StockRepair:
         if least and self.ledger.within_stock():
             return
         for process in range(self.plant.processes):
-            if self.is_broken(process):
-                self.share_out(process)
+            if self.needs_repair(process):
+                self.share_stock(process)
         self.design.give(supplier, count)
 
-    cdef bint is_broken(self, int process) noexcept nogil:
+    cdef bint needs_repair(self, int process) noexcept nogil:
         cdef int line, place
         for line in range(self.plant.lines):
             place = line * self.plant.slots + process
@@ -50,8 +50,8 @@ cdef class StockRepair:
                 return True
         return False
 
-    cdef void share_out(self, int process) noexcept nogil:
-        """Every line gets one machine. Then earlier lines are served first."""
+    cdef void share_stock(self, int process) noexcept nogil:
+        """Give every line one machine, and then share out the rest with earlier lines first."""
         cdef int* offer = &self.design.offer[process]
         cdef int* count = &self.design.count[process]
         cdef int line, place, left, slots = self.plant.slots
@@ -60,7 +60,7 @@ cdef class StockRepair:
         for line in range(self.plant.lines):
             place = line * slots
             if stock_left(self.ledger, offer[place]) == 0:
-                offer[place] = self.any_in_stock(process)
+                offer[place] = self.random_in_stock(process)
             self.ledger.book(line, offer[place], 1, 1)
         for line in range(self.plant.lines):
             place = line * slots
@@ -70,8 +70,8 @@ cdef class StockRepair:
                 count[place] = 1 + below(&self.rng, left)
             self.ledger.book(line, offer[place], count[place] - 1, 1)
 
-    cdef int any_in_stock(self, int process) noexcept nogil:
-        """There is one, since a case has stock for a machine in each line."""
+    cdef int random_in_stock(self, int process) noexcept nogil:
+        """Draw an offer with stock left. One exists, as a case has stock for every line."""
         cdef int offer, chosen = self.plant.first_offer[process], seen = 0
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
             if stock_left(self.ledger, offer) > 0:

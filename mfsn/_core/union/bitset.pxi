@@ -45,7 +45,7 @@ cdef inline int length_of(const Word* vector, int words) noexcept nogil:
 
 
 cdef inline double chance_of(const Word* vector, int words, const double* chance) noexcept nogil:
-    """The product of `chance` over the set bits."""
+    """Return the product of `chance` over the set bits."""
     cdef double product = 1.0
     cdef int word
     cdef Word left

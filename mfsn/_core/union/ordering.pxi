@@ -1,4 +1,5 @@
-# Orders in which RSDP may take its vectors. Ties keep the given order.
+# The orders in which the recursive sum of disjoint products (RSDP) may take its vectors. Ties keep
+# the given order.
 
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
@@ -19,7 +20,7 @@ cdef struct Vectors:
     Word* bits
     int size
     int words
-    const double* chance    # of each bit
+    const double* chance    # the probability of each bit
 
 
 cdef struct SortEntry:

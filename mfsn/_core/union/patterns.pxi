@@ -1,4 +1,5 @@
-# The paper's route: list the d-MCCPs, then take their union by RSDP.
+# The paper's method: list the minimal patterns of working machines that meet the demand (its
+# d-MCCPs), then find the probability of their union by the recursive sum of disjoint products.
 #
 # The machines that a line needs change only at its output steps, and grow from step to step. So a
 # pattern is a choice of one step for each line. It is minimal when the steps cover the demand, and
@@ -105,7 +106,7 @@ cdef class PatternWorker(Worker):
 
 
 def list_patterns(Plant plant, supplier, count):
-    """The machines that each d-MCCP of the peak demand needs. OverflowError past the limit."""
+    """Return the machines that each d-MCCP of the peak demand needs, or raise OverflowError."""
     cdef Team team = Team(PatternWorker, (plant, supplier, count))
     cdef Patterns patterns = (<PatternWorker>team.workers[0]).patterns
     team.run(1)

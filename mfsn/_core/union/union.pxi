@@ -1,6 +1,6 @@
 # The recursive sum of disjoint products (Zuo, Tian and Huang 2007) on bitsets.
 #
-# In unary, Pr(X >= z_j + z_i) is Pr(X >= z_i) times the chance of the bits of z_j that z_i lacks:
+# In unary, Pr(X >= z_j + z_i) is Pr(X >= z_i) times the probability of z_j's bits that z_i lacks:
 #
 #     U(z_1 .. z_L) = sum over i of Pr(X >= z_i) * (1 - U(z_1 & ~z_i, ..., z_(i-1) & ~z_i))
 #
@@ -26,8 +26,8 @@ cdef enum:
 
 @cython.final
 cdef class Union:
-    # Component i owns bits first_bit[i] .. first_bit[i+1]-1. Its bit s has the chance
-    # Pr(X_i > s | X_i >= s), so a vector's chance is the product over its bits.
+    # Component i owns bits first_bit[i] .. first_bit[i+1]-1. Its bit s has the probability
+    # Pr(X_i > s | X_i >= s), so a vector's probability is the product over its bits.
     cdef Watch watch
     cdef vector[int] first_bit
     cdef vector[double] chance
@@ -146,7 +146,7 @@ cdef class Union:
         return (1.0 - no_lone) + no_lone * total
 
     cdef int _split_off_lone(self, Word* vectors, int size, double* none) noexcept nogil:
-        """Remove the vectors that share no bit with another, and give the chance that none holds.
+        """Remove the vectors that share no bit with another; `none` gets Pr(none of them holds).
 
         They are independent of the rest, and each would double the recursion.
         """
@@ -229,7 +229,7 @@ cdef class UnionWorker(Worker):
 
 
 def union_of(states, first_bit, chance, ordering):
-    """Raises OverflowError past VECTOR_LIMIT minimal vectors."""
+    """Return Pr(X >= some row of `states`). Raises OverflowError past VECTOR_LIMIT vectors."""
     cdef Team team = Team(UnionWorker, (states, first_bit, chance, ordering))
     team.run(1)
     return (<UnionWorker>team.workers[0]).answer

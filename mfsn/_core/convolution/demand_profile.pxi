@@ -1,4 +1,5 @@
-# A design's chances at many demands, and its headroom, from one convolution.
+# A design's reliability at many demands, and its headroom (how far the demand may rise before the
+# failure probability doubles), all from one convolution.
 
 cimport cython
 from libc.math cimport ceil
@@ -9,11 +10,11 @@ from ..plant.kernel cimport Chances, DesignArrays, Plant
 
 import numpy as np
 
-cdef double ALMOST = 1 - 1e-9  # a risk that doubles but for rounding has doubled
+cdef double MARGIN = 1 - 1e-9  # allows for rounding in the test of whether a risk has doubled
 
 
 @cython.final
-cdef class Profiler(Worker):
+cdef class DemandWorker(Worker):
     cdef Convolution engine
     cdef const int64_t[:, :, ::1] supplier
     cdef const int64_t[:, :, ::1] count
@@ -21,12 +22,12 @@ cdef class Profiler(Worker):
     cdef const int64_t[:, ::1] demands  # each row is a load curve; the first is the case's own
     cdef const double[::1] weights
     cdef double[:, :, ::1] chances
-    cdef int64_t[::1] bearable
+    cdef int64_t[::1] headroom
 
     def __init__(self, Plant plant, double tolerance, arrays):
         self.engine = Convolution(DesignArrays(plant, self.watch), tolerance=tolerance)
         self.supplier, self.count, self.smaller, self.demands, self.weights = arrays[:5]
-        self.chances, self.bearable = arrays[5:]
+        self.chances, self.headroom = arrays[5:]
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef Py_ssize_t row
@@ -35,21 +36,24 @@ cdef class Profiler(Worker):
         self.engine.design.build_steps()
         self.engine._sum_halves(self.smaller[item])
         for row in range(self.demands.shape[0]):
-            self.weigh(row, 0, &chances)
+            self.evaluate(row, 0, &chances)
             self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.unmet
-        self.bearable[item] = self.most_rise(self.chances[1, item, 0])
+        self.headroom[item] = self.find_headroom(self.chances[1, item, 0])
         return 0
 
-    cdef int64_t most_rise(self, double risk) except -1 nogil:
-        """Of the peak, in units, with less than twice this risk and some chance of success."""
+    cdef int64_t find_headroom(self, double risk) except -1 nogil:
+        """Find the largest rise of the peak, in units, that less than doubles this risk.
+
+        Some demand level above 0 must also remain possible to meet.
+        """
         cdef int64_t middle, low = 0
         cdef int64_t high = self.engine.design.plant.peak - self.peak()
         cdef Chances chances
         cdef bint can_supply
         while low < high:
             middle = high - (high - low) // 2
-            can_supply = self.weigh(0, middle, &chances)
-            if can_supply and (chances.unmet < 2 * risk * ALMOST or chances.unmet == 0):
+            can_supply = self.evaluate(0, middle, &chances)
+            if can_supply and (chances.unmet < 2 * risk * MARGIN or chances.unmet == 0):
                 low = middle
             else:
                 high = middle - 1
@@ -58,8 +62,8 @@ cdef class Profiler(Worker):
     cdef inline int64_t peak(self) noexcept nogil:
         return self.demands[0, self.demands.shape[1] - 1]
 
-    cdef bint weigh(self, Py_ssize_t row, int64_t rise, Chances* chances) except -1 nogil:
-        """The peak rises by so many units, and the other levels in proportion.
+    cdef bint evaluate(self, Py_ssize_t row, int64_t rise, Chances* chances) except -1 nogil:
+        """Evaluate a load curve whose peak rises by `rise` units, and other levels in proportion.
 
         Returns whether some level above 0 can be met.
         """
@@ -77,18 +81,18 @@ cdef class Profiler(Worker):
             chances.met += self.weights[level] * here.met
             chances.unmet += self.weights[level] * here.unmet
             self.watch.tick(2 * (self.engine._first.size + self.engine._second.size))
-        agree(chances)
+        make_complementary(chances)
         return can_supply
 
 
 def profile(plant, supplier, count, smaller, tolerance, demands, weights, threads):
-    """R and 1 - R by design and row of `demands`, and each design's headroom in units of the peak.
+    """Return R and 1 - R by design and row of `demands`, and each design's headroom in units.
 
     The plant's levels only bound the demands, and its peak bounds the headroom. Errors are within
-    `tolerance` times each design's `smaller`.
+    `tolerance` times each design's `smaller`, the lesser of its R and 1 - R.
     """
     chances = np.empty((2, len(supplier), len(demands)))
-    bearable = np.empty(len(supplier), dtype=np.int64)
-    arrays = supplier, count, smaller, demands, weights, chances, bearable
-    Team(Profiler, (plant, tolerance, arrays), threads, len(supplier)).run(len(supplier))
-    return chances, bearable
+    headroom = np.empty(len(supplier), dtype=np.int64)
+    arrays = supplier, count, smaller, demands, weights, chances, headroom
+    Team(DemandWorker, (plant, tolerance, arrays), threads, len(supplier)).run(len(supplier))
+    return chances, headroom

@@ -15,14 +15,14 @@ import numpy as np
 
 
 @cython.final
-cdef class Others(Worker):
+cdef class LeaveOneOut(Worker):
     cdef DesignArrays design
     cdef Convolution engine
-    cdef const int64_t[:, ::1] kinds    # a line of each, its copies, and the end of its changes
+    cdef const int64_t[:, ::1] kinds    # each kind's line, copies, and end in `changes`
     cdef const int64_t[:, ::1] changes
     cdef double[:, ::1] chances
     cdef vector[PyObject*] sums         # one for each depth of the halving
-    cdef list owned                     # keeps those alive
+    cdef list owned                     # holds the references that keep `sums` alive
     cdef vector[int] offer              # the changed line
     cdef vector[int] count
     cdef vector[double] rate
@@ -49,7 +49,7 @@ cdef class Others(Worker):
         self.design.prepare()
         self.design.build_steps()
         for row in range(self.changes.shape[0]):
-            growth = max(growth, self.change(row) - self.design.top[self.changes[row, 0]])
+            growth = max(growth, self.load_change(row) - self.design.top[self.changes[row, 0]])
         cdef int64_t missing = self.design.capacity + growth
         (<OutputSum>self.sums[0]).begin(&NO_LINE, 1)
         for kind in range(self.kinds.shape[0]):
@@ -57,8 +57,8 @@ cdef class Others(Worker):
                 missing = self.add(0, kind, missing)
         return self.halve(0, self.kinds.shape[0], 0, missing)
 
-    cdef int64_t change(self, int64_t row) noexcept nogil:
-        """Returns the changed line's top."""
+    cdef int64_t load_change(self, int64_t row) noexcept nogil:
+        """Load the line that a change produces, and return its largest output."""
         changed_line(self.design, &self.changes[row, 0], self.offer.data(), self.count.data())
         fill_rates(self.design.plant, self.offer.data(), self.rate.data())
         return top_output(
@@ -66,7 +66,10 @@ cdef class Others(Worker):
         )
 
     cdef int64_t add(self, int depth, int64_t kind, int64_t missing) except -1 nogil:
-        """`missing` is the most that the lines not in the sum can make. Returns what it becomes."""
+        """Add one line of a kind to the sum at `depth`, and return the updated `missing`.
+
+        `missing` is the most that the lines outside the sum can make.
+        """
         cdef int line = self.kinds[kind, 0], first = self.design.first_step[line]
         missing -= self.design.top[line]
         (<OutputSum>self.sums[depth]).add(
@@ -78,7 +81,10 @@ cdef class Others(Worker):
         return missing
 
     cdef int halve(self, int64_t first, int64_t end, int depth, int64_t missing) except -1 nogil:
-        """The sum at this depth lacks one line of each of these kinds. It is used up."""
+        """Evaluate the changes to the kinds first .. end-1.
+
+        The sum at `depth` must lack exactly one line of each of these kinds, and is overwritten.
+        """
         cdef int64_t kind, middle = (first + end) // 2, left = missing
         if first + 1 == end:
             return self.try_changes(first, <OutputSum>self.sums[depth])
@@ -95,20 +101,21 @@ cdef class Others(Worker):
         cdef Chances chances
         self.engine._tabulate(others)
         for row in range(self.kinds[kind - 1, 2] if kind else 0, self.kinds[kind, 2]):
-            top = self.change(row)
+            top = self.load_change(row)
             self.design.line.build_to(self.offer.data(), self.count.data(), self.rate.data(), top)
             self.engine._first.begin(self.design.line.steps.data(), self.design.line.size)
-            self.engine._weigh(self.engine._first, others, &chances)
-            agree(&chances)
+            self.engine._join(self.engine._first, others, &chances)
+            make_complementary(&chances)
             self.chances[0, row], self.chances[1, row] = chances.met, chances.unmet
         return 0
 
 
 def changed_chances(plant, supplier, count, kinds, changes, smaller):
-    """Rows of R and 1 - R of the first design, after each change. Those of a kind come together.
+    """Return rows of R and 1 - R of the first design after each change.
 
-    `smaller` is the lesser of its own two chances, to which the error is relative.
+    The changes must be grouped by kind of line. Errors are relative to `smaller`, the lesser of R
+    and 1 - R of the unchanged design.
     """
     chances = np.empty((2, len(changes)))
-    Team(Others, (plant, supplier, count, kinds, changes, smaller, chances)).run(1)
+    Team(LeaveOneOut, (plant, supplier, count, kinds, changes, smaller, chances)).run(1)
     return chances

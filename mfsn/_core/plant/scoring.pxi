@@ -40,7 +40,7 @@ cdef class Scorer(Worker):
 
 
 def score_population(Plant plant, supplier, count, engine, bint quick, int threads, poll):
-    """Rows of cost, reliability, unreliability, within stock (0 or 1), full capacity and overrun.
+    """Return rows of cost, reliability, unreliability, within stock (0 or 1), capacity and overrun.
 
     An engine is `quick` if a design of one or two lines takes it less time than waking a thread.
     Raises OverflowError if a design is too large for the engine.

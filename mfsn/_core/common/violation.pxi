@@ -1,20 +1,22 @@
-# How far designs are from what a front may hold.
+# The constraint violation of designs: how far each is from being allowed onto a front.
 
 from libc.math cimport INFINITY, log
 
 cdef double FAR = 1e4  # more than any gap in log-odds
 cdef double TINY = 1e-300
 
-# A design that works has a violation below the first of these, and a feasible one below the second.
+# A design that can meet the demand has a violation below FAILED, and a design that obeys the stock
+# and the site rules has one below NOT_FEASIBLE.
 FAILED, NOT_FEASIBLE = FAR, 100 * FAR
 LEAST_CHANCE = TINY  # keeps odds and their logarithms finite; a lower reliability counts as 0
 
 
 def violations(const double[:, ::1] figures, double base, double most_odds, double budget):
-    """From the evaluator's rows, to rows of odds, log-odds and violation.
+    """Turn the evaluator's figures into rows of failure odds, log-odds and violation.
 
-    The violation is 0 for a feasible design within the budget and the odds. For one that fails, it
-    grows with the share of `base`, the lowest demand, that its full capacity cannot make.
+    The violation is 0 for a feasible design within `budget` and `most_odds`. For a design that can
+    never meet the demand, it grows with the share of `base`, the lowest demand, that the design's
+    full capacity cannot make.
     """
     import numpy as np
 
@@ -44,7 +46,10 @@ def with_candidates(
     const double[:, ::1] front, const double[::1] cost, const double[::1] log_odds,
     const double[::1] violation,
 ):
-    """A front's points, and then those of designs. One with a violation can get onto no front."""
+    """Return the points of a front, followed by the points of some candidate designs.
+
+    A candidate with a violation gets infinite log-odds, which keeps it off every front.
+    """
     import numpy as np
 
     cdef Py_ssize_t item, old = front.shape[0]

@@ -1,19 +1,20 @@
-# Stations with machines of several suppliers.
+# Stations with machines from several suppliers: the normalised order of their slots, and the
+# distribution of their capacity.
 
 cimport cython
 
 from ..common.kernel cimport too_large
 
 cdef enum:
-    MOST_MERGED = 1 << 28   # values, for one station: about a second's work
+    MOST_MERGED = 1 << 28   # atoms merged for one station, which is about a second's work
     MOST_VALUES = 1 << 22
 
-# Sums this close are one value that has been rounded in two ways. It is far inside the tie rule.
+# Sums within this ratio are one value rounded in two ways. It is far below the tie rule's slack.
 cdef double SAME_VALUE = 1 + 1e-14
 
 
 cdef void normalise_station(int* offer, int* count, int mixing, int stride) noexcept nogil:
-    """Its slots lie `stride` apart. See `Plant.slots` for what tidy means."""
+    """Put a station's slots, which lie `stride` apart, in the order that kernel.pxd defines."""
     cdef int slot, place, later, chosen, machines, used = 0, end = mixing * stride
     slot = 0
     while slot < end:
@@ -45,7 +46,10 @@ cdef void normalise_line(Plant plant, int* offer, int* count) noexcept nogil:
 
 
 def normalise_stations(int[::1] design, int mixing):
-    """In place: all suppliers station by station, then all counts. Empty places get supplier 0."""
+    """Normalise a flat design in place, and give its empty slots supplier 0.
+
+    The array holds all suppliers, station by station, and then all counts.
+    """
     cdef Py_ssize_t place, places = design.shape[0] // 2
     for place in range(places // mixing if mixing > 1 else 0):
         normalise_station(&design[place * mixing], &design[places + place * mixing], mixing, 1)
@@ -56,13 +60,13 @@ def normalise_stations(int[::1] design, int mixing):
 @cython.final
 cdef class CapacityDistribution:
     cdef int clear(self, double enough, double negligible) except -1 nogil:
-        """To that of no machines."""
+        """Reset to the distribution of a station with no machines."""
         self.enough, self.negligible, self.merged = enough, negligible, 0
         self.atoms.assign(1, CapacityAtom(0.0, 1.0))
         return 0
 
     cdef int add(self, const Hazard* hazards, int count, double each) except -1 nogil:
-        """So many machines more, of one offer. Raises OverflowError if the distribution grows too long."""
+        """Add `count` machines of capacity `each`. Raises OverflowError past the size limits."""
         cdef double reach = 1.0, mass = 0.0
         cdef int k
         self._before.swap(self.atoms)
@@ -84,9 +88,9 @@ cdef class CapacityDistribution:
         cdef CapacityAtom atom
         if weight == 0:
             return 0
-        if self._before.size() == 1:  # then the values come in order
+        if self._before.size() == 1:  # the atoms then arrive already sorted
             atom = CapacityAtom(min(earlier.amount + shift, self.enough), earlier.mass * weight)
-            return append(self.atoms, atom)
+            return append_atom(self.atoms, atom)
         self.merged += size + self._before.size()
         if self.merged > MOST_MERGED or size > MOST_VALUES:
             return too_large()
@@ -95,16 +99,16 @@ cdef class CapacityDistribution:
             atom = earlier[index]
             atom = CapacityAtom(min(atom.amount + shift, self.enough), atom.mass * weight)
             while old < size and self.atoms[old].amount <= atom.amount:
-                append(self._sum, self.atoms[old])
+                append_atom(self._sum, self.atoms[old])
                 old += 1
-            append(self._sum, atom)
+            append_atom(self._sum, atom)
         for index in range(old, size):
-            append(self._sum, self.atoms[index])
+            append_atom(self._sum, self.atoms[index])
         self.atoms.swap(self._sum)
         return 0
 
 
-cdef inline int append(vector[CapacityAtom]& atoms, CapacityAtom atom) except -1 nogil:
+cdef inline int append_atom(vector[CapacityAtom]& atoms, CapacityAtom atom) except -1 nogil:
     cdef size_t last = atoms.size() - 1
     if not atoms.empty() and atom.amount <= atoms[last].amount * SAME_VALUE:
         atoms[last].mass += atom.mass

@@ -1,9 +1,9 @@
-# The same convolution by Fourier's transform, for very many lines. docs/model.md has the argument.
+# Convolution by Fourier transform, for plants with very many lines. docs/model.md derives it.
 #
-# Equal lines become one power. The product over the lines only ever shrinks, so a frequency can be
-# dropped once it is negligible, and soon nearly all are. The distribution is tilted towards the demand, so
-# that a tiny chance keeps its digits. Each answer comes with a bound on its error, and is not used
-# if that is too large.
+# The transform of equal lines is a power of one line's. The product over the lines only shrinks, so
+# a frequency can be dropped once it is negligible, and soon nearly all are. The distribution is
+# exponentially tilted towards the demand, so that a tiny probability keeps its digits. Each answer
+# comes with a bound on its error, and is not used if that is too large.
 
 cimport cython
 from libc.math cimport INFINITY, M_PI, cos, exp, expm1, fabs, hypot, log, sin, sqrt
@@ -14,27 +14,31 @@ from ..plant.kernel cimport Chances, DesignArrays, Level
 
 cdef enum:
     FEWEST_LINES = 101      # with fewer, adding them one by one takes milliseconds
-    LINES_TO_FADE = 100     # about so many leave few frequencies
-    LINES_PER_KIND = 6      # each kind among those takes as long as adding so many lines
+    LINES_TO_DECAY = 100     # after about this many lines, few frequencies are left
+    LINES_PER_KIND = 6      # transforming one kind costs as much as adding this many lines
     BAND = 32               # frequencies that are kept or dropped together
     ROOT_BITS = 10
     MOST_PERIOD = 1 << 24
-    LINE_BITS = 14          # a sort key holds a line's number in so many
+    LINE_BITS = 14          # the low bits of a sort key, which hold the line's number
 
-cdef double MOST_ERROR = 1e-10  # relative
-cdef double FADED = 1e-16
-# The tilt is at least so many times 1 / the deviation. More shortens the period, and loses digits.
+cdef double MOST_ERROR = 1e-10  # the largest relative error that is accepted
+cdef double NEGLIGIBLE = 1e-16
+# The tilt is at least this number divided by the standard deviation. A larger tilt shortens the
+# period, but loses digits.
 cdef double LEAST_TILT = 2.5
-cdef double ALIASED = 36.0  # the period is such that what wraps round is down by exp of this
+cdef double ALIASED = 36.0  # the period damps aliased mass by a factor of exp(-ALIASED)
 
 
 @cython.final
-cdef class Spectrum:
+cdef class FourierSum:
     def __init__(self, DesignArrays design):
         self.design = design
 
     cdef bint measure(self, Chances* chances) except -1 nogil:
-        """After `build_steps`. False if it would be slower, or cannot vouch for the precision."""
+        """Compute the reliability, once `build_steps` has run.
+
+        Returns False if direct convolution would be quicker, or if the error bound is too large.
+        """
         cdef Moments plain
         cdef Level level
         cdef double smaller
@@ -55,18 +59,18 @@ cdef class Spectrum:
         return True
 
     cdef bint _is_quicker(self) except -1 nogil:
-        """It also finds the kinds."""
-        cdef int line, last = -1, station, built = 0, fading = 0, faded = 0
+        """Group the lines into `_kinds`, and estimate whether this beats direct convolution."""
+        cdef int line, last = -1, slot, built = 0, costly_kinds = 0, lines_seen = 0
         cdef int slots = self.design.plant.slots
         cdef const int* first = self.design.first_step.data()
         cdef uint64_t key
-        cdef Copies kind
+        cdef LineGroup kind
         self._keys.clear()
         for line in range(self.design.plant.lines):
             key = 0
-            for station in range(line * slots, (line + 1) * slots):
-                key = (key + self.design.offer[station]) * 0x9E3779B97F4A7C15ULL
-                key = (key + self.design.count[station]) * 0x9E3779B97F4A7C15ULL
+            for slot in range(line * slots, (line + 1) * slots):
+                key = (key + self.design.offer[slot]) * 0x9E3779B97F4A7C15ULL
+                key = (key + self.design.count[slot]) * 0x9E3779B97F4A7C15ULL
             if self.design.top[line] > 0:
                 self._keys.push_back((key >> (LINE_BITS + 2) << LINE_BITS) | line)
         built = self._keys.size()
@@ -75,20 +79,20 @@ cdef class Spectrum:
         for key in self._keys:
             line = key & ((1 << LINE_BITS) - 1)
             if last < 0 or not self.design.alike(last, line):
-                kind = Copies(&self.design.steps[first[line]], first[line + 1] - first[line], 0)
+                kind = LineGroup(&self.design.steps[first[line]], first[line + 1] - first[line], 0)
                 self._kinds.push_back(kind)
             self._kinds[self._kinds.size() - 1].lines += 1
             last = line
         sort(self._kinds.begin(), self._kinds.end(), more_numerous)
         for kind in self._kinds:
-            fading += faded < LINES_TO_FADE
-            faded += kind.lines
+            costly_kinds += lines_seen < LINES_TO_DECAY
+            lines_seen += kind.lines
         return built >= FEWEST_LINES and (
-            fading * LINES_PER_KIND * <int64_t>self.design.plant.levels.size() < built
+            costly_kinds * LINES_PER_KIND * <int64_t>self.design.plant.levels.size() < built
         )
 
     cdef double _at_most(self, int64_t most) except -2 nogil:
-        """The chance that the lines add up to no more than this, or -1."""
+        """Return the probability that the lines add up to `most` or less, or -1 if imprecise."""
         cdef Moments at, beyond
         cdef double tilt = 0.0, spread = 0.0, step
         cdef int _
@@ -106,7 +110,7 @@ cdef class Spectrum:
         else:
             return -1
 
-        # Chernoff's bounds on the chance, at this tilt and at a steeper one, as logarithms.
+        # These are the logarithms of Chernoff bounds, at this tilt and at a steeper one.
         cdef double bound = at.log_mass + tilt * most, steeper = 4 / spread
         self._moments(tilt + steeper, &beyond)
         cdef double further = beyond.log_mass + (tilt + steeper) * most - bound
@@ -134,8 +138,8 @@ cdef class Spectrum:
                 term = (2 if frequency else 1) / (cosine * cosine + sine * sine) / self._period
                 total += term * (real * cosine + imaginary * sine)
                 size += term * hypot(real, imaginary) * hypot(cosine, sine)
-        # Rounding; the frequencies that were dropped; and what wraps round from either side.
-        cdef double error = size * 2.3e-16 * (self.design.plant.lines + 100) + 30 * FADED
+        # The error comes from rounding, from dropped frequencies, and from aliasing on each side.
+        cdef double error = size * 2.3e-16 * (self.design.plant.lines + 100) + 30 * NEGLIGIBLE
         error += 2 * exp(-tilt * self._period - bound) + 2 * exp(further - steeper * self._period)
         cdef double chance = exp(bound) * total
         return chance if error < MOST_ERROR * total * min(1.0, 10 * (1 - chance)) else -1
@@ -143,7 +147,7 @@ cdef class Spectrum:
     cdef int _moments(self, double tilt, Moments* total) except -1 nogil:
         cdef double mean, variance
         cdef size_t k
-        cdef Copies kind
+        cdef LineGroup kind
         total[0] = Moments(0.0, 0.0, 0.0)
         for kind in self._kinds:
             total.log_mass += kind.lines * self._load(kind, tilt)
@@ -156,8 +160,8 @@ cdef class Spectrum:
             total.variance += kind.lines * variance
         return 0
 
-    cdef double _load(self, Copies kind, double tilt) except? -1 nogil:
-        """Take one line's tilted distribution. Returns the logarithm of the mass that it had."""
+    cdef double _load(self, LineGroup kind, double tilt) except? -1 nogil:
+        """Load one line's tilted distribution, and return the log of its normalising constant."""
         cdef int64_t value, top = kind.steps[kind.size - 1].output
         cdef double mass = 0.0, largest = -INFINITY
         cdef size_t k
@@ -180,7 +184,7 @@ cdef class Spectrum:
     cdef int _transform(self, double tilt) except -1 nogil:
         cdef int64_t turns
         cdef int lane
-        cdef Copies kind
+        cdef LineGroup kind
         self._fine.clear()
         self._coarse.clear()
         for turns in range(1 << ROOT_BITS):
@@ -201,7 +205,7 @@ cdef class Spectrum:
         return 0
 
     cdef int _multiply(self, int lines) except -1 nogil:
-        """By the transform of so many lines with the distribution that is loaded."""
+        """Multiply the product by the transform of `lines` lines with the loaded distribution."""
         cdef double factor[2 * BAND]
         cdef double cosine, sine, largest
         cdef size_t k, band, values = 0, kept = 0
@@ -210,7 +214,7 @@ cdef class Spectrum:
         cdef double* product
         self._waves.resize(2 * BAND * self._values.size())
         for k in range(self._values.size()):
-            if self._chances[k] * self._values.size() > FADED / 10:
+            if self._chances[k] * self._values.size() > NEGLIGIBLE / 10:
                 self._values[values] = self._values[k] % self._period
                 for lane in range(BAND):
                     self._root(lane * self._values[values], &cosine, &sine)
@@ -229,7 +233,7 @@ cdef class Spectrum:
             self.design.watch.tick(2 * BAND * values)
             product = &self._product[2 * BAND * band]
             largest = largest_square(product)
-            if largest * largest_square(factor) ** lines < FADED * FADED:
+            if largest * largest_square(factor) ** lines < NEGLIGIBLE * NEGLIGIBLE:
                 continue
             left = lines
             while left:
@@ -245,7 +249,7 @@ cdef class Spectrum:
         return 0
 
     cdef inline void _root(self, int64_t turns, double* cosine, double* sine) noexcept nogil:
-        """exp(-2 pi i turns / period). The angle is reduced in whole numbers, so it is exact."""
+        """Compute exp(-2 pi i turns / period). The angle is reduced exactly, in integers."""
         turns %= self._period
         turns += self._period if turns < 0 else 0
         cdef const double* coarse = &self._coarse[2 * (turns >> ROOT_BITS)]
@@ -254,7 +258,7 @@ cdef class Spectrum:
         sine[0] = coarse[0] * fine[1] + coarse[1] * fine[0]
 
 
-cdef bint more_numerous(const Copies& one, const Copies& other) noexcept nogil:
+cdef bint more_numerous(const LineGroup& one, const LineGroup& other) noexcept nogil:
     return one.lines > other.lines if one.lines != other.lines else one.steps < other.steps
 
 
