@@ -1,1 +1,1 @@
-"""Plants and designs: frozen, validated once, and free of I/O."""
+"""Plants and designs. They are immutable, are validated once, and do no I/O."""

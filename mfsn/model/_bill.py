@@ -1,4 +1,4 @@
-"""What a design keeps, buys and retires. Terminal, page and workbook all draw this one bill."""
+"""The bill of what a design keeps, buys and retires, shared by all output formats."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ Row = tuple[str | float, ...]
 
 
 class Item(NamedTuple):
-    """The machines of one offer, over all lines."""
+    """The machines of one offer, summed over all lines."""
 
     offer: Offer
     kept: int
@@ -46,7 +46,7 @@ class Charge(NamedTuple):
 @dataclass(frozen=True)
 class Bill:
     items: tuple[Item, ...]  # in flow order
-    lines: int  # that are built
+    lines: int  # the number of lines that are built
     new_lines: int
     charges: tuple[Charge, ...]
     total: float
@@ -55,14 +55,16 @@ class Bill:
 
     @property
     def machines(self) -> dict[str, int]:
-        return _machines(self.items)
+        return _machine_totals(self.items)
 
     def rows(self) -> list[Row]:
-        """Under `bill_columns`. The costs add up to the last row, the total."""
-        return self._closed([row for item in self.items for row in self.rows_of(item)])
+        """Return the rows for `bill_columns`. Their costs add up to the last row, the total."""
+        return self._with_charges_and_total(
+            [row for item in self.items for row in self.rows_of(item)]
+        )
 
     def short_rows(self) -> list[Row]:
-        """The same, with one row for each process."""
+        """Return rows like those of `rows`, but only one for each process."""
         rows = []
         for process, items, cost in self.by_process():
             bought = ", ".join(
@@ -70,29 +72,32 @@ class Bill:
                 for item in items
                 if item.bought
             )
-            rows.append(self._row(process, bought, tuple(_machines(items).values()), "", cost))
-        return self._closed(rows)
+            rows.append(
+                self._row(process, bought, tuple(_machine_totals(items).values()), "", cost)
+            )
+        return self._with_charges_and_total(rows)
 
-    def _closed(self, rows: list[Row]) -> list[Row]:
+    def _with_charges_and_total(self, rows: list[Row]) -> list[Row]:
         for title, _, quantity, each in self.charges:
-            rows.append(self._row(title, "", ("", "", quantity), each, _tidy(quantity * each)))
+            rows.append(
+                self._row(title, "", ("", "", quantity), each, _round_money(quantity * each))
+            )
         return [*rows, self._row("total", "", tuple(self.machines.values()), "", self.total)]
 
     def by_process(self) -> Iterator[tuple[str, list[Item], float]]:
-        """Each process with its items and their cost."""
+        """Yield each process with its items and their total cost."""
         for process, group in groupby(self.items, key=lambda item: item.offer.process):
             items = list(group)
-            yield process, items, _tidy(sum(item.cost for item in items))
+            yield process, items, _round_money(sum(item.cost for item in items))
 
     def rows_of(self, item: Item) -> Iterator[Row]:
         process, supplier, price = item.offer.process, item.offer.supplier, item.offer.cost
         machines = item.kept, item.retired, item.bought
         yield self._row(process, supplier, machines, price, item.list_cost)
         if item.discounted:
-            change = _tidy(item.unit_cost - price), _tidy(item.cost - item.list_cost)
-            yield self._row(
-                process, f"{supplier}: discount on {item.bought}", ("", "", ""), *change
-            )
+            change = _round_money(item.unit_cost - price), _round_money(item.cost - item.list_cost)
+            title = f"{supplier}: discount on {item.bought}"
+            yield self._row(process, title, ("", "", ""), *change)
 
     def _row(self, process: str, supplier: str, machines: Row, *money: str | float) -> Row:
         return process, supplier, *(machines if self.extends else machines[2:]), *money
@@ -116,15 +121,14 @@ def bill_of(case: Case, design: Design) -> Bill:
     retired = numbers.installed.sum(axis=0) - kept
     machines = np.column_stack([kept, retired, totals.bought]).astype(int)
     prices = [totals.bought * numbers.price, totals.unit_cost, totals.bought * totals.unit_cost]
-    rows = zip(
-        numbers.offers, machines.tolist(), (np.transpose(prices) / ticks).tolist(), strict=True
-    )
+    amounts = (np.transpose(prices) / ticks).tolist()
+    rows = zip(numbers.offers, machines.tolist(), amounts, strict=True)
     built, charges = design._built, zip(CHARGES, totals.charges, strict=True)
-    standing = built[: len(numbers.installed)] & numbers.installed.any(axis=1)
+    existing = built[: len(numbers.installed)] & numbers.installed.any(axis=1)
     return Bill(
         items=tuple(Item(offer, *counts, *money) for offer, counts, money in rows if any(counts)),
         lines=int(built.sum()),
-        new_lines=int(built.sum() - standing.sum()),
+        new_lines=int(built.sum() - existing.sum()),
         charges=tuple(
             Charge(*names, int(n), each / ticks) for names, (n, each) in charges if n * each
         ),
@@ -135,21 +139,21 @@ def bill_of(case: Case, design: Design) -> Bill:
 
 
 def station_rows(case: Case, design: Design, bill: Bill) -> Iterator[Row]:
-    """The machines of one line of each kind, under `station_columns`."""
+    """Yield rows for `station_columns` that list the machines of one line of each kind."""
     unit_cost = {item.offer: item.unit_cost for item in bill.items}
     for kind in kinds_of(case, design):
         for station in stations_of(case, design, kind.lines[0]):
             for offer, machines in station.changes().items():
-                money = unit_cost[offer], _tidy(machines[-1] * unit_cost[offer])
+                money = unit_cost[offer], _round_money(machines[-1] * unit_cost[offer])
                 row = bill._row(offer.process, offer.supplier, machines, *money)
                 yield kind.label, *row[:2], len(kind.lines), *row[2:]
 
 
-def _machines(items: Sequence[Item]) -> dict[str, int]:
+def _machine_totals(items: Sequence[Item]) -> dict[str, int]:
     names = ("kept", "retired", "bought")
     return {name: sum(getattr(item, name) for item in items) for name in names}
 
 
-def _tidy(amount: float) -> float:
-    """Without the rounding that floats add to decimals."""
+def _round_money(amount: float) -> float:
+    """Round to 15 digits, which removes the error that floats add to decimal amounts."""
     return float(f"{amount:.15g}")

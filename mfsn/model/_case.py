@@ -29,7 +29,7 @@ SITE_RULES: dict[str, Any] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """A plant to be equipped. Processes, and the suppliers of each, count in order of appearance.
+    """A plant to be equipped. Processes and suppliers are numbered in order of appearance.
 
     The fields from `room` to `mixing` are the site rules of docs/site.md. `account` says what was
     skipped, converted or assumed when the case was read, and is no part of the plant.
@@ -78,7 +78,7 @@ class Case:
         return tuple(tuple(offer.supplier for offer in offers) for offers in self._by_process)
 
     def offer(self, process: int, supplier: int) -> Offer:
-        """The offer behind two 0-based indices."""
+        """Return the offer for a 0-based process index and supplier index."""
         return self._by_process[process][supplier]
 
     @cached_property
@@ -137,7 +137,7 @@ def require_case(case: object) -> None:
 
 
 def rules_given(case: Case) -> dict[str, Any]:
-    """The fields of SITE_RULES that the case sets."""
+    """Return the site rules that the case sets, with their values."""
     values = {name: getattr(case, name) for name in SITE_RULES}
     return {
         name: value
@@ -147,7 +147,7 @@ def rules_given(case: Case) -> dict[str, Any]:
 
 
 def rules_in_force(case: Case) -> list[str]:
-    """The names of the site rules that make this case differ from the paper's model."""
+    """Return the names of the site rules that make this case differ from the paper's model."""
     names = [
         name for name in rules_given(case) if (name, case.min_lines) != ("min_lines", case.lines)
     ]

@@ -1,4 +1,4 @@
-"""What a case is made of."""
+"""The parts of a case: offers, repairs, discounts, notes and demand levels."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -71,7 +71,7 @@ def amount(name: str, value: object) -> float:
 
 
 def use_of(offer: Offer, column: str) -> float:
-    """A limit may name any column of numbers."""
+    """Return how much one machine uses of a limited quantity, which may be any numeric column."""
     return float(getattr(offer, COLUMNS[column])) if column in COLUMNS else offer.uses[column]
 
 
@@ -79,7 +79,7 @@ def use_of(offer: Offer, column: str) -> float:
 class Repair:
     """A defect found at the process `at` runs once more from the process `back_to`.
 
-    If it fails at `at` again, it goes round again, up to so many `passes`; math.inf has no end.
+    If it fails at `at` again, it goes round again, up to `passes` times, which may be math.inf.
     """
 
     at: str

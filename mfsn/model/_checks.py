@@ -22,7 +22,7 @@ _MOST_LISTED = 12
 
 
 def shown(value: object) -> str:
-    """A value as an error quotes it: short, and with control characters spelt out."""
+    """Format a value for an error message: shortened, and with control characters escaped."""
     if isinstance(value, int) and value.bit_length() > 200:
         return "a huge number"
     text = repr(value.item() if isinstance(value, np.generic) else value)
@@ -32,7 +32,7 @@ def shown(value: object) -> str:
 def number(
     name: str, value: object, low: float = 0, high: float = math.inf, *, above: bool = False
 ) -> float:
-    """A finite number from `low` (or `above` it) to `high`."""
+    """Return the value as a finite float from `low` to `high`. `above` excludes `low` itself."""
     result = math.nan
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         try:
@@ -40,7 +40,7 @@ def number(
         except (OverflowError, ValueError):
             result = math.nan
     if math.isfinite(result) and low <= result <= high and not (above and result == low):
-        return result + 0.0  # no negative zero
+        return result + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     if high == math.inf:
         span = f"above {low:g}" if above else f"of {low:g} or more"
     else:
@@ -49,7 +49,7 @@ def number(
 
 
 def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int:
-    """A whole number of `low` or more."""
+    """Return the value as an int of `low` or more. Above `limit`, raise TooLargeError."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < low:
@@ -60,14 +60,14 @@ def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int
 
 
 def whole_or_endless(name: str, value: object, limit: int) -> int | float:
-    """A whole number of 1 or more, or infinity, which JSON spells "inf"."""
+    """Return the value as an int of 1 or more, or as infinity, which JSON files spell "inf"."""
     if isinstance(value, str | float) and value in ("inf", math.inf):
         return math.inf
     return whole(name, value, 1, limit)
 
 
 def table(name: str, value: object, entry: Callable[[str, object], T]) -> FrozenDict[T]:
-    """Names with a value each."""
+    """Return a frozen copy of a mapping with text keys, with each value checked by `entry`."""
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must give a number for each name, not {shown(value)}")
     keys = (text(f"a name in {name}", key) for key in value)
@@ -90,7 +90,7 @@ def text(name: str, value: object) -> str:
         raise InputError(f"{name} must be text that is not empty, not {shown(value)}")
     if re.search("[\ud800-\udfff]", value):
         raise InputError(f"{name} must be valid Unicode, not {shown(value)}")
-    return unicodedata.normalize("NFC", value)  # an accent is the same however it was typed
+    return unicodedata.normalize("NFC", value)  # Accents compare equal however they were typed.
 
 
 def one_of(name: str, value: object, known: Collection[str]) -> str:
@@ -100,7 +100,7 @@ def one_of(name: str, value: object, known: Collection[str]) -> str:
 
 
 def suggestion(value: object, known: Iterable[str]) -> str:
-    """The nearest known name, or else the known names."""
+    """Return a hint that gives the closest known name, or else lists the known names."""
     names = list(known)
     folded = {name.casefold(): name for name in names}
     for near in get_close_matches(str(value)[:200].casefold(), folded, n=1):
@@ -110,7 +110,7 @@ def suggestion(value: object, known: Iterable[str]) -> str:
 
 
 def array(name: str, value: ArrayLike, kinds: str, holding: str) -> AnyArray:
-    """A rectangular array whose dtype is of one of NumPy's `kinds`."""
+    """Return the value as a rectangular array whose dtype is of one of NumPy's `kinds`."""
     try:
         result = np.asarray(value)
     except ValueError:
@@ -121,7 +121,7 @@ def array(name: str, value: ArrayLike, kinds: str, holding: str) -> AnyArray:
 
 
 def numbers(name: str, value: ArrayLike, dimensions: int) -> Floats:
-    """A finite array of floats that is not empty."""
+    """Return the value as a non-empty array of finite floats."""
     result = array(name, value, "iuf", "numbers").astype(np.float64)
     if result.ndim != dimensions or not result.size:
         kind = "list" if dimensions == 1 else "table"
@@ -131,12 +131,15 @@ def numbers(name: str, value: ArrayLike, dimensions: int) -> Floats:
 
 
 def require(name: str, values: AnyArray, good: Booleans, rule: str) -> None:
-    """Name the first entry that is not `good`."""
+    """Raise an InputError that names the first entry that is not `good`, if there is one."""
     if not good.all():
         place = np.argwhere(~good)[0]
         raise InputError(f"{name}{place.tolist()} must {rule}, not {shown(values[tuple(place)])}")
 
 
 def complement(chance: float) -> float:
-    """1 - chance for the decimal that was typed; in floats, 1 - 0.9999999999 is off by 1e-7."""
+    """Return 1 - chance, computed from the decimal that was typed.
+
+    In floats, 1 - 0.9999999999 has a relative error of 1e-7.
+    """
     return float(1 - Decimal(repr(chance)))

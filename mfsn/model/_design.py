@@ -19,7 +19,7 @@ class Design:
     """Two read-only arrays of shape (lines, processes). Suppliers are 0-based indices.
 
     A line that is left out has count 0 at every station. Where stations may mix suppliers, both
-    arrays have a last axis for those: by rising index, and then places with count 0.
+    arrays have a last axis of slots: first the suppliers by rising index, then slots with count 0.
     """
 
     supplier: Integers32
@@ -51,24 +51,27 @@ class Design:
 
     @property
     def _built(self) -> Booleans:
-        """For each line."""
+        """Whether each line has any machines."""
         return np.asarray(self.count.any(axis=(1, 2)[: self.count.ndim - 1]))
 
     @property
     def _layers(self) -> tuple[Integers32, Integers32]:
-        """Both arrays with shape (layers, lines, processes). One layer has no station mixed."""
+        """Both arrays, with shape (layers, lines, processes).
+
+        Layer k holds the k-th slot of every station, so without mixing there is one layer.
+        """
         if self.count.ndim == 2:
             return self.supplier[None], self.count[None]
         return self.supplier.transpose(2, 0, 1), self.count.transpose(2, 0, 1)
 
     @property
     def _machines(self) -> Integers:
-        """On each station."""
+        """The number of machines on each station, summed over its suppliers."""
         return np.asarray(self._layers[1].sum(axis=0))
 
     @property
     def _mixing(self) -> int:
-        """The most suppliers on one station, and at least 1."""
+        """The largest number of suppliers on one station, and at least 1."""
         return max(1, int(self._layers[1].any(axis=(1, 2)).sum()))
 
     def __hash__(self) -> int:
@@ -77,14 +80,14 @@ class Design:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScoredDesign(Design):
-    """A design with its figures."""
+    """A design with its cost and reliability."""
 
     cost: float
     reliability: float
     unreliability: float
 
     def _rescored(self, reliability: float, unreliability: float) -> "ScoredDesign":
-        """It shares the arrays."""
+        """Return a copy that has another reliability and shares this design's arrays."""
         other = copy(self)
         vars(other).update(reliability=reliability, unreliability=unreliability)
         return other
@@ -96,7 +99,7 @@ class ScoredDesign(Design):
 def trusted_design(
     supplier: Stations, count: Stations, cost: float, reliability: float, unreliability: float
 ) -> ScoredDesign:
-    """Skips the checks, which would take longer than a search does to find the design."""
+    """Build a design without validation, which would take longer than finding the design did."""
     design = object.__new__(ScoredDesign)
     figures = {"cost": cost, "reliability": reliability, "unreliability": unreliability}
     vars(design).update(_stored(supplier, count) | figures)
@@ -104,7 +107,10 @@ def trusted_design(
 
 
 def _stored(supplier: AnyArray, count: AnyArray) -> dict[str, Integers32]:
-    """An empty place has supplier 0, so that equal designs have equal arrays."""
+    """Return read-only arrays in canonical form.
+
+    An empty slot gets supplier 0, so that equal designs have equal arrays.
+    """
     arrays = np.array((supplier, count), dtype=np.int32, order="C")
     normalise_stations(arrays.ravel(), count.shape[2] if count.ndim == 3 else 1)
     arrays.setflags(write=False)
@@ -112,7 +118,7 @@ def _stored(supplier: AnyArray, count: AnyArray) -> dict[str, Integers32]:
 
 
 def with_mixing(design: Design, mixing: int) -> Design:
-    """With the last axis of a case with that rule, or a longer one if the design needs it."""
+    """Return the design with `mixing` slots for each station, or more if it needs them."""
     width = max(mixing, design._mixing)
     if design.count.shape[2:] == (width,) * (width > 1):
         return design

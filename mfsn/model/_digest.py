@@ -12,10 +12,10 @@ def digest(*values: object) -> str:
 
 
 def case_digest(case: Case) -> str:
-    """Changes with anything in the case.
+    """Return a hash that changes whenever anything in the plant changes.
 
-    Stored runs are named by it. So each field is spelt out, and a new one may join only where a
-    case uses it.
+    Stored runs are named by this hash, so it must not change between releases. Each field is
+    therefore listed explicitly, and a new field may be included only for cases that use it.
     """
     demand: object = case.demand
     if not isinstance(case.demand, int):

@@ -6,7 +6,7 @@ V = TypeVar("V")
 
 
 class FrozenDict(dict[str, V]):
-    """It is a real dict, so that `dataclasses.asdict` and JSON take it as one."""
+    """An immutable dict. It subclasses dict so that `dataclasses.asdict` and JSON accept it."""
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))

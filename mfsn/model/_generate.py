@@ -9,12 +9,13 @@ from . import _checks as check
 from . import _size_limits as sizes
 from ._case import Case
 from ._case_parts import DemandLevel, Offer, Repair
-from ._generate_site import furnished
+from ._generate_site import with_site_data
 from ._site import checked_room
 
 _DEMAND_PER_LINE = 2500
-_LONGEST_LOOP = 4  # processes
-_ROOM_TO_SPARE = 1.8  # a full station of average machines has at least this multiple of the need
+_LONGEST_LOOP = 4  # the most processes that a rework loop spans
+# A station full of average machines has at least this multiple of the capacity that it needs.
+_ROOM_TO_SPARE = 1.8
 
 
 def generate_case(
@@ -39,14 +40,14 @@ def generate_case(
     passes: int | float = 1,
     mixing: int = 1,
 ) -> Case:
-    """A random plant in which bigger and better machines cost more, and demand can be met.
+    """Return a random plant in which better machines cost more, and the demand can be met.
 
     `stock` is the supply for each process, over all suppliers, as a multiple of the bare need:
     near 1.5 it binds hard, and at 10 hardly at all. `demand` is the peak, by default 2,500 a line;
     further `demand_levels` go down to 60% of it. By default a quarter of the processes repair.
 
-    Site rules are as in a Case, but `installed` is a number of lines, and `discounts` one of
-    offers. Machines are sized to fit the `room`, and use each of the `limits` so that it binds.
+    Site rules are as in a Case, except that `installed` is a number of lines and `discounts` is a
+    number of offers. Machines are sized to fit the `room`, and so that each of the `limits` binds.
 
     >>> len(generate_case(3, 8, seed=1).offers)
     32
@@ -64,7 +65,8 @@ def generate_case(
 
     names = process_names(processes)
     room = checked_room(names, room)
-    loss = min(0.05, 1 / processes)  # the worst yield loss; long lines would otherwise make nothing
+    # The worst yield loss shrinks as lines get longer, or a long line would make almost nothing.
+    loss = min(0.05, 1 / processes)
     offers = []
     for index, name in enumerate(names):
         units = peak / lines / (1 - loss / 2) ** (processes - index)  # about what a line handles
@@ -110,7 +112,7 @@ def generate_case(
         kinds=kinds,
         mixing=mixing,
     )
-    return furnished(case, installed, limits, discounts, rng)
+    return with_site_data(case, installed, limits, discounts, rng)
 
 
 def process_names(processes: int) -> list[str]:

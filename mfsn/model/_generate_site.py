@@ -1,4 +1,4 @@
-"""The site rules of a synthetic plant that need figures of their own."""
+"""Random data for the site rules of a synthetic plant: uses, discounts and installed lines."""
 
 import math
 from collections.abc import Mapping
@@ -12,11 +12,13 @@ from ._case_parts import COLUMNS, Discount, amount
 from ._design import Design
 from ._numbered import numbered
 
-_LIMIT_OVER_NEED = 1.6  # a limit, as a multiple of what average machines use for the bare demand
-_INSTALLED_SIZE = 0.8  # of an even share of the demand
+# A limit is this multiple of what average machines use to meet the demand without spares.
+_LIMIT_OVER_NEED = 1.6
+# An installed line is sized for this fraction of an even share of the demand.
+_INSTALLED_SIZE = 0.8
 
 
-def furnished(
+def with_site_data(
     case: Case,
     installed: int,
     limits: Mapping[str, float] | None,
@@ -27,12 +29,9 @@ def furnished(
     discounts = check.whole("discounts", discounts, 0, len(case.offers))
     limits = check.table("limits", limits or {}, amount)
     numbers = numbered(case)
-    # Machines of each offer that one line needs for its share of the demand, without spares.
-    need = (
-        numbers.peak
-        / case.lines
-        / (numbers.capacity * numbers.yield_rate ** (numbers.processes / 2))
-    )
+    # `need` is how many machines of each offer make one line's share of the demand, with no spares.
+    good_units = numbers.capacity * numbers.yield_rate ** (numbers.processes / 2)
+    need = numbers.peak / case.lines / good_units
 
     uses = {}
     for name in (name for name in limits if name not in COLUMNS):

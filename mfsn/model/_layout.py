@@ -1,4 +1,4 @@
-"""A design line by line, with equal lines taken together, and what becomes of installed ones."""
+"""Describes a design line by line, with identical lines grouped and installed machines shown."""
 
 from itertools import groupby
 from typing import NamedTuple
@@ -16,16 +16,19 @@ class Station(NamedTuple):
     installed: dict[Offer, int]
 
     def changes(self) -> dict[Offer, tuple[int, int, int]]:
-        """For each offer, the machines that are kept, retired and bought."""
+        """Return, for each offer, the numbers of machines that are kept, retired and bought."""
         found = {}
         for offer in self.machines | self.installed:
-            wanted, standing = self.machines.get(offer, 0), self.installed.get(offer, 0)
-            kept = min(wanted, standing)
-            found[offer] = kept, standing - kept, wanted - kept
+            wanted, installed = self.machines.get(offer, 0), self.installed.get(offer, 0)
+            kept = min(wanted, installed)
+            found[offer] = kept, installed - kept, wanted - kept
         return found
 
     def words(self, times: str = "x", gap: str = " ") -> tuple[str, str]:
-        """Its machines, and what is done to those that stand there. `gap` parts suppliers."""
+        """Describe the station's machines, and the changes to its installed ones.
+
+        `gap` is the whitespace between two suppliers.
+        """
         held = f"{gap}+ ".join(f"{n} {times} {o.supplier}" for o, n in self.machines.items())
         if not self.installed:
             return held, ""
@@ -45,43 +48,45 @@ class Station(NamedTuple):
 
 
 class Kind(NamedTuple):
-    """Lines that have the same machines, and had the same."""
+    """A group of lines that are identical, both in the design and as installed."""
 
-    lines: tuple[int, ...]  # from 0
-    key: bytes  # equal for equal kinds, in any design of the case
+    lines: tuple[int, ...]  # 0-based
+    key: bytes  # the same for identical lines in any design of the case
 
     @property
     def label(self) -> str:
-        """As in 1-3, 7."""
+        """The 1-based line numbers as ranges, such as "1-3, 7"."""
         runs = groupby(enumerate(self.lines), key=lambda pair: pair[1] - pair[0])
         spans = ([line + 1 for _, line in run] for _, run in runs)
         return ", ".join(f"{s[0]}-{s[-1]}" if s[1:] else f"{s[0]}" for s in spans)
 
 
 def stations_of(case: Case, design: Design, line: int) -> list[Station]:
-    now, before = _machines(case, design, line), _machines(case, case.installed, line)
+    now, before = _line_machines(case, design, line), _line_machines(case, case.installed, line)
     return list(map(Station, now, before))
 
 
 def kinds_of(case: Case, design: Design) -> list[Kind]:
-    """The most numerous first. A line that has no machines, and had none, is left out."""
-    table = _rows(design)
+    """Group identical lines, and return the largest group first.
+
+    A line with no machines, either in the design or installed, is left out.
+    """
+    table = _line_rows(design)
     if case.installed:
-        before = _rows(case.installed)
+        before = _line_rows(case.installed)
         table = np.hstack([table, np.pad(before, ((0, len(table) - len(before)), (0, 0)))])
     lines: dict[bytes, list[int]] = {}
     for line in np.flatnonzero(table.any(axis=1)).tolist():
         lines.setdefault(table[line].tobytes(), []).append(line)
-    return sorted(
-        (Kind(tuple(found), key) for key, found in lines.items()), key=lambda k: -len(k.lines)
-    )
+    kinds = [Kind(tuple(found), key) for key, found in lines.items()]
+    return sorted(kinds, key=lambda kind: -len(kind.lines))
 
 
-def _rows(design: Design) -> Integers32:
+def _line_rows(design: Design) -> Integers32:
     return np.concatenate([design.supplier, design.count], axis=1).reshape(len(design.count), -1)
 
 
-def _machines(case: Case, design: Design | None, line: int) -> list[dict[Offer, int]]:
+def _line_machines(case: Case, design: Design | None, line: int) -> list[dict[Offer, int]]:
     stations: list[dict[Offer, int]] = [{} for _ in case.processes]
     if design and line < len(design.count):
         for layer in zip(*(array[:, line].tolist() for array in design._layers), strict=True):

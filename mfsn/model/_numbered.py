@@ -15,20 +15,22 @@ from ._case import Case, rules_in_force
 from ._case_parts import Offer, use_of
 from ._checks import complement
 
-# Costs with more decimals than this were not typed by anyone, and are added as plain floats.
+# A cost with more decimals than this was computed and not typed, so it is added as a plain float.
 _MOST_DECIMALS = 9
-# A station that alone carries the whole demand, but for this chance, needs no further machine.
+# A station needs no more machines once it alone carries the whole demand with a failure probability
+# below this.
 _NEGLIGIBLE = 1e-40
 # Where uses cannot be added exactly, a limit is raised by this share, so that a tie stays within.
 _LIMIT_SLACK = 1e-12
-_Row = tuple[float, float, float, float, float, int]  # an offer, as a kernel's Plant takes it
+_OfferRow = tuple[float, float, float, float, float, int]  # an offer, as a kernel's Plant takes it
 
 
 class NumberedCase:
     """Offers are numbered by process, then supplier: offer = first_offer[process] + supplier.
 
-    Arrays have an entry for each offer, unless they say otherwise. A line's slots are the first
-    place of every station, then the second, and so on for `mixing` places.
+    Arrays have an entry for each offer, unless they say otherwise. A slot is the place of one
+    supplier's machines in a station, which has `mixing` slots. A line lists the first slot of every
+    station, then the second, and so on.
     """
 
     def __init__(self, case: Case) -> None:
@@ -52,7 +54,7 @@ class NumberedCase:
         self.price = ticks[: len(offers)]
         self.levels = _levels(case)
         self.base, self.peak = self.levels[0][0], self.levels[-1][0]
-        # For each process, the one at which its repair starts, or -1.
+        # For each process, this is the process to which its repair sends defects, or -1.
         starts = {repair.at: case.processes.index(repair.back_to) for repair in case.repairs}
         self.back_to = tuple(starts.get(process, -1) for process in case.processes)
         passes = {repair.at: repair.passes for repair in case.repairs}
@@ -60,7 +62,10 @@ class NumberedCase:
         self._number_site(case, ticks[len(offers) :].tolist())
 
     def _number_site(self, case: Case, prices: list[float]) -> None:
-        """`prices` are the discounts' and then a line's, in ticks."""
+        """Convert the site rules.
+
+        `prices` holds the discount prices, then the line cost, in ticks.
+        """
         self.has_rules = bool(rules_in_force(case))
         self.min_lines, self.line_cost = case.min_lines or case.lines, prices.pop()
         self.kinds = min(case.kinds or case.lines, case.lines)
@@ -77,7 +82,7 @@ class NumberedCase:
             column[1:], column[0] = _in_ticks([most, *(use_of(o, name) for o in self.offers)])
             column[1] *= 1 + _LIMIT_SLACK * (column[1:] % 1).any()
         self.limit_ticks, self.limits, self.uses = table[0], table[1], table[2:]
-        # A row for each installed line, with the machines of each offer that stand in it.
+        # Each installed line has a row that counts its machines of each offer.
         lines = len(case.installed.count) if case.installed else 0
         self.installed: Integers = np.zeros((lines, len(self.offers)), dtype=np.int64)
         if case.installed:
@@ -87,43 +92,46 @@ class NumberedCase:
 
     @cached_property
     def most_machines(self) -> Integers:
-        """That a search puts on one station."""
+        """The largest number of machines of each offer that a search puts on one station."""
         worst = [min(offer.yield_rate for offer in group) for group in self.by_process]
         # A raw unit passes a station at most once, and again for each round of each repair.
         loops = zip(self.back_to, self.passes, worst, strict=True)
         visits = 1 + sum(min(passes, 1 / passed) for start, passes, passed in loops if start >= 0)
         most_units = self.peak * visits / math.prod(worst)
         standing = self.installed.max(axis=0, initial=0)
-        # Machines that add nothing can still reach a discount.
+        # Machines that add no reliability may still be worth buying to reach a discount.
         wanted = standing + [steps[-1][0] if steps else 0 for steps in self.discounts]
-        useful = np.maximum([_enough(offer, most_units) for offer in self.offers], wanted)
+        useful = np.maximum([_sufficient_count(offer, most_units) for offer in self.offers], wanted)
         most: Integers = np.minimum(useful, np.minimum(self.stock + standing, self.room))
         return most
 
     @cached_property
     def plant(self) -> Plant:
-        """Its tables can take megabytes, so it is made only when a kernel needs it."""
+        """The case as kernels take it. It is built on first use, as its tables can be large."""
         most = self.most_machines.tolist()
-        return self._plant([(*r, n) for r, n in zip(self._rows, most, strict=True)], self.levels)
+        return self._plant(
+            [(*r, n) for r, n in zip(self._offer_rows, most, strict=True)], self.levels
+        )
 
     def plant_with(
         self, offers: Mapping[int, Offer] | None = None, demands: tuple[int, int] | None = None
     ) -> Plant:
-        """With other figures for some offers, or another lowest and highest demand.
+        """Return a Plant with some offers replaced, or with another lowest and highest demand.
 
-        It has no tables, so it is made at once, and serves a few evaluations but no search.
+        It has no lookup tables, so it is quick to build. That suits a few evaluations, but not a
+        search.
         """
-        rows = [(*row, 0) for row in self._rows]
+        rows = [(*row, 0) for row in self._offer_rows]
         for number, offer in (offers or {}).items():
-            rows[number] = (*_row(offer, self.price[number]), 0)
+            rows[number] = (*_offer_row(offer, self.price[number]), 0)
         return self._plant(rows, [(units, 0.5) for units in demands] if demands else self.levels)
 
     @cached_property
-    def _rows(self) -> list[_Row]:
-        return list(map(_row, self.offers, self.price.tolist()))
+    def _offer_rows(self) -> list[_OfferRow]:
+        return list(map(_offer_row, self.offers, self.price.tolist()))
 
     def _plant(
-        self, rows: Sequence[tuple[*_Row, int]], levels: Sequence[tuple[int, float]]
+        self, rows: Sequence[tuple[*_OfferRow, int]], levels: Sequence[tuple[int, float]]
     ) -> Plant:
         first = [*self.first_offer.tolist(), len(rows)]
         repairs = list(zip(self.back_to, self.passes, strict=True))
@@ -131,7 +139,7 @@ class NumberedCase:
 
 
 def _features(case: Case, kinds: int) -> dict[str, str]:
-    """What the case has beyond the paper's model: each name, with the words for a refusal."""
+    """Map each feature of the case beyond the paper's model to its wording in an error message."""
     features = {name: name for name in rules_in_force(case)}
     if 1 < kinds < case.lines:
         features["several kinds"] = f"kinds {kinds} on {case.lines} lines (only kinds 1)"
@@ -140,13 +148,13 @@ def _features(case: Case, kinds: int) -> dict[str, str]:
     return features
 
 
-def _row(offer: Offer, cost: float) -> _Row:
+def _offer_row(offer: Offer, cost: float) -> _OfferRow:
     up = offer.reliability
     return cost, up, complement(up), offer.capacity, offer.yield_rate, offer.stock
 
 
 def numbered(case: Case) -> NumberedCase:
-    """It is made once, and kept with the case."""
+    """Return the NumberedCase of a case. It is built once and cached on the case."""
     kept: dict[str, NumberedCase] = vars(case)
     if "_numbered" not in kept:
         kept["_numbered"] = NumberedCase(case)
@@ -159,7 +167,7 @@ def room_for(case: Case, process: str) -> int:
 
 
 def _levels(case: Case) -> tuple[tuple[int, float], ...]:
-    """Distinct (units, probability) pairs by rising units, none with probability 0."""
+    """Return the distinct (units, probability) pairs by rising units, omitting probability 0."""
     if isinstance(case.demand, int):
         return ((case.demand, 1.0),)
     largest = max(level.weight for level in case.demand)  # dividing by it avoids overflow
@@ -171,7 +179,10 @@ def _levels(case: Case) -> tuple[tuple[int, float], ...]:
 
 
 def _in_ticks(costs: list[float]) -> tuple[Floats, float]:
-    """Amounts as whole numbers of their last decimal, so that 0.1 + 0.2 ties with 0.3."""
+    """Return the amounts as whole numbers of ticks, and the number of ticks in a unit.
+
+    A tick is the last decimal place in use, so that 0.1 + 0.2 ties with 0.3.
+    """
     typed = [Decimal(repr(cost)).normalize() for cost in costs]
     decimals = max(0, *(-int(cost.as_tuple().exponent) for cost in typed))
     if decimals > _MOST_DECIMALS:
@@ -179,8 +190,12 @@ def _in_ticks(costs: list[float]) -> tuple[Floats, float]:
     return np.array([float(cost.scaleb(decimals)) for cost in typed]), 10.0**decimals
 
 
-def _enough(offer: Offer, most_units: float) -> int:
-    """By Hoeffding, fewer than n of y machines are up with chance <= exp(-2 (y r - n)^2 / y)."""
+def _sufficient_count(offer: Offer, most_units: float) -> int:
+    """Return a number of machines that fails to handle `most_units` with negligible probability.
+
+    By Hoeffding's inequality, fewer than n of y machines are up with a probability of at most
+    exp(-2 (y r - n)^2 / y).
+    """
     if offer.reliability == 0:
         return 1
     needed = most_units / offer.capacity + 1

@@ -1,4 +1,4 @@
-"""Designs as arrays that fit a case. Inside the package, the last axis runs over a line's slots."""
+"""Checks and reshapes arrays of designs. Internally, the last axis runs over a line's slots."""
 
 from collections.abc import Sequence
 
@@ -17,14 +17,18 @@ from ._numbered import numbered
 
 
 def least_count(case: Case) -> int:
-    """The paper's model knows no empty station. With site rules, one is at worst not feasible."""
+    """Return the smallest valid count.
+
+    The paper's model has no empty stations. With site rules, an empty station is valid input,
+    although the design may be infeasible.
+    """
     return 0 if numbered(case).has_rules else 1
 
 
 def checked_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
 ) -> tuple[Stations, Stations, bool]:
-    """Arrays of shape (n, lines, slots) that a kernel can trust, and whether n was given."""
+    """Return validated arrays of shape (n, lines, slots), and whether the input had the axis n."""
     suppliers, counts, many = shaped_population(case, supplier, count)
     return *checked_slots(case, suppliers, counts, many), many
 
@@ -32,7 +36,7 @@ def checked_population(
 def shaped_population(
     case: Case, supplier: ArrayLike, count: ArrayLike
 ) -> tuple[AnyArray, AnyArray, bool]:
-    """The same, but with integers of any kind and range."""
+    """Do as `checked_population`, but check only shapes and leave the integers as they are."""
     require_case(case)
     suppliers = check.array("supplier", supplier, "iu", "integers")
     counts = check.array("count", count, "iu", "integers")
@@ -56,7 +60,7 @@ def shaped_population(
 def checked_slots(
     case: Case, supplier: AnyArray, count: AnyArray, many: bool = True
 ) -> tuple[Stations, Stations]:
-    """For arrays that have the shape (n, lines, slots)."""
+    """Check the values in arrays of shape (n, lines, slots), and return them as int64 arrays."""
     suppliers, counts = (np.ascontiguousarray(array, np.int64) for array in (supplier, count))
     least = least_count(case)
     bad = first_bad_station(numbered(case).plant, suppliers, counts, least, limits.COUNT)
@@ -76,7 +80,7 @@ def checked_slots(
 
 
 def checked_design(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[Stations, Stations]:
-    """One design's arrays, of shape (lines, slots), with each station's suppliers in order."""
+    """Return one design's validated (lines, slots) arrays, with each station's suppliers sorted."""
     suppliers, counts, many = checked_population(case, supplier, count)
     if many:
         shape = np.shape(supplier)
@@ -87,7 +91,7 @@ def checked_design(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[S
 
 
 def fitted(case: Case, design: Design) -> Design:
-    """In the case's shape, where only empty places and lines that are left out are in the way."""
+    """Reshape a design for the case by adding or dropping empty slots and unbuilt lines."""
     if design._mixing > case.mixing:
         suppliers = (design._layers[1] > 0).sum(axis=0)
         line, process = np.unravel_index(suppliers.argmax(), suppliers.shape)
@@ -104,7 +108,7 @@ def fitted(case: Case, design: Design) -> Design:
 
 
 def arrays_of(case: Case, designs: Sequence[Design]) -> tuple[Stations, Stations]:
-    """Of designs that are known to fit the case. There may be none."""
+    """Stack designs that are known to fit the case into (n, lines, slots) arrays. n may be 0."""
     shape = (len(designs), case.lines, len(case.processes), *[case.mixing] * (case.mixing > 1))
     supplier = np.array([design.supplier for design in designs], dtype=np.int64)
     count = np.array([design.count for design in designs], dtype=np.int64)
@@ -112,7 +116,7 @@ def arrays_of(case: Case, designs: Sequence[Design]) -> tuple[Stations, Stations
 
 
 def lines_of(case: Case, lines: Sequence[tuple[Design, int]]) -> tuple[Stations, Stations]:
-    """Single lines of designs that fit the case, with a row for each."""
+    """Stack single lines of designs that fit the case into arrays with one row for each line."""
     supplier = np.array([design.supplier[line] for design, line in lines], dtype=np.int64)
     count = np.array([design.count[line] for design, line in lines], dtype=np.int64)
     return _in_slots(case, supplier), _in_slots(case, count)
@@ -123,21 +127,20 @@ def design_of(case: Case, supplier: Stations, count: Stations) -> Design:
 
 
 def in_stations(case: Case, array: AnyArray) -> AnyArray:
-    """From a last axis of slots, to the shape that users see."""
+    """Convert a last axis of slots to the public shape, (processes,) or (processes, mixing)."""
     if case.mixing == 1:
         return array
     return array.reshape(*array.shape[:-1], case.mixing, len(case.processes)).swapaxes(-1, -2)
 
 
 def by_station(case: Case, array: AnyArray) -> AnyArray:
-    """From a last axis of slots, to the sum for each station."""
+    """Sum a last axis of slots over the slots of each station."""
     return array if case.mixing == 1 else np.asarray(in_stations(case, array).sum(axis=-1))
 
 
 def _in_slots(case: Case, array: AnyArray) -> AnyArray:
-    """The reverse of `in_stations`."""
+    """Convert the public shape to a last axis of slots, which reverses `in_stations`."""
     if case.mixing == 1:
         return array
-    return np.ascontiguousarray(array.swapaxes(-1, -2)).reshape(
-        *array.shape[:-2], numbered(case).slots
-    )
+    by_layer = np.ascontiguousarray(array.swapaxes(-1, -2))
+    return by_layer.reshape(*array.shape[:-2], numbered(case).slots)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,25 +21,25 @@ Supplies = list[list[tuple[Offer, int]]]
 
 
 def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The given rules in their one stored form."""
+    """Validate the given site rules, and return them in the canonical form that a Case stores."""
     checks: dict[str, Callable[[object], Any]] = {
         "room": lambda value: checked_room([offers[0].process for offers in processes], value),
-        "min_lines": lambda value: _min_lines(lines, value),
+        "min_lines": lambda value: _checked_min_lines(lines, value),
         "line_cost": lambda value: amount("line_cost", value),
         "line_reliability": lambda value: check.number("line_reliability", value, 0, 1),
-        "kinds": _kinds,
-        "installed": lambda value: _installed(processes, lines, value),
-        "limits": lambda value: _limits(processes, value),
-        "discounts": lambda value: _discounts(processes, value),
-        "mixing": lambda value: _mixing(lines * len(processes), value),
+        "kinds": _checked_kinds,
+        "installed": lambda value: _checked_installed(processes, lines, value),
+        "limits": lambda value: _checked_limits(processes, value),
+        "discounts": lambda value: _checked_discounts(processes, value),
+        "mixing": lambda value: _checked_mixing(lines * len(processes), value),
     }
     rules = {name: checks[name](value) for name, value in given.items()}
     fewest = rules.get("min_lines") or lines
-    supplies = _first_machines(processes, rules.get("installed"))
+    supplies = _station_supplies(processes, rules.get("installed"))
     _require_stock(processes, rules.get("installed"), fewest, "min_lines" in rules)
-    if today := rules.get("installed"):
-        rules["installed"] = with_mixing(today, rules.get("mixing", 1))
-        _require_whole_lines(processes, today, fewest)
+    if existing := rules.get("installed"):
+        rules["installed"] = with_mixing(existing, rules.get("mixing", 1))
+        _require_whole_lines(processes, existing, fewest)
     if kinds := rules.get("kinds"):
         _require_kinds(processes, kinds, fewest, rules.get("installed"))
     for name, most in (rules.get("limits") or {}).items():
@@ -46,9 +48,7 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
 
 
 def checked_room(processes: Sequence[str], value: object) -> int | FrozenDict[int] | None:
-    def checked(name: str, value: object) -> float:
-        return check.whole_or_endless(name, value, limits.COUNT)
-
+    checked = partial(check.whole_or_endless, limit=limits.COUNT)
     if value is None:
         return None
     if not isinstance(value, Mapping):
@@ -60,7 +60,7 @@ def checked_room(processes: Sequence[str], value: object) -> int | FrozenDict[in
     return FrozenDict({name: int(room) for name, room in table.items() if room < math.inf}) or None
 
 
-def _min_lines(lines: int, value: object) -> int:
+def _checked_min_lines(lines: int, value: object) -> int:
     fewest = check.whole("min_lines", value, 1)
     if fewest > lines:
         raise InputError(
@@ -69,12 +69,12 @@ def _min_lines(lines: int, value: object) -> int:
     return fewest
 
 
-def _kinds(value: object) -> int | None:
+def _checked_kinds(value: object) -> int | None:
     kinds = check.whole_or_endless("kinds", value, limits.LINES)
     return int(kinds) if kinds < math.inf else None
 
 
-def _mixing(stations: int, value: object) -> int:
+def _checked_mixing(stations: int, value: object) -> int:
     mixing = check.whole("mixing", value, 1, limits.MIXING)
     check.whole("lines times processes times mixing", stations * mixing, 1, limits.SLOTS)
     return mixing
@@ -92,8 +92,11 @@ def _require_kinds(processes: ByProcess, kinds: int, lines: int, installed: Desi
             )
 
 
-def _installed(processes: ByProcess, lines: int, value: object) -> Design | None:
-    """Without its last lines if they are empty, so that `lines` can be varied."""
+def _checked_installed(processes: ByProcess, lines: int, value: object) -> Design | None:
+    """Validate the installed design.
+
+    Trailing empty lines are dropped, so that `lines` can be varied.
+    """
     if not isinstance(value, Design):
         raise InputError(f"installed must be a mfsn.Design, not {shown(value)}")
     if value.count.shape[1] != len(processes):
@@ -111,15 +114,13 @@ def _installed(processes: ByProcess, lines: int, value: object) -> Design | None
     return Design(value.supplier[:standing], value.count[:standing]) if standing else None
 
 
-def _limits(processes: ByProcess, value: object) -> FrozenDict[float] | None:
+def _checked_limits(processes: ByProcess, value: object) -> FrozenDict[float] | None:
     table = check.table("limits", value, amount)
     check.whole("the number of limits", len(table), 0, limits.LIMITS)
     for name in table:
         if name in ("process", "supplier"):
             raise InputError(f"limits: {shown(name)} is a column of names; name one of numbers")
-        for offer in (
-            o for offers in processes for o in offers if name not in COLUMNS | {**o.uses}
-        ):
+        for offer in (o for o in chain(*processes) if name not in COLUMNS and name not in o.uses):
             raise InputError(
                 f"limits: the offer of {shown(offer.supplier)} for {shown(offer.process)} does not"
                 f" say how much {shown(name)} it uses; add that column to the machine table"
@@ -127,23 +128,22 @@ def _limits(processes: ByProcess, value: object) -> FrozenDict[float] | None:
     return table or None
 
 
-def _discounts(processes: ByProcess, value: object) -> tuple[Discount, ...]:
+def _checked_discounts(processes: ByProcess, value: object) -> tuple[Discount, ...]:
     discounts, seen = check.all_of(Discount, "discounts", value), set()
     suppliers = {offers[0].process: [offer.supplier for offer in offers] for offers in processes}
     for number, item in enumerate(discounts, 1):
         with located(f"discount {number}"):
             check.one_of("process", item.process, suppliers)
-            check.one_of(
-                f"supplier of {shown(item.process)}", item.supplier, suppliers[item.process]
-            )
+            known = suppliers[item.process]
+            check.one_of(f"supplier of {shown(item.process)}", item.supplier, known)
             if (key := (item.process, item.supplier, item.quantity)) in seen:
                 raise InputError(f"that offer has two prices from {item.quantity} machines")
             seen.add(key)
     return discounts
 
 
-def _first_machines(processes: ByProcess, installed: Design | None) -> Supplies:
-    """For each process, the stations that each offer could give a first machine."""
+def _station_supplies(processes: ByProcess, installed: Design | None) -> Supplies:
+    """For each process, pair each offer with the number of stations that it could equip."""
     supplies = [[(offer, offer.stock) for offer in offers] for offers in processes]
     if installed is None:
         return supplies
@@ -155,8 +155,10 @@ def _first_machines(processes: ByProcess, installed: Design | None) -> Supplies:
     return supplies
 
 
-def _require_stock(processes: ByProcess, today: Design | None, lines: int, optional: bool) -> None:
-    equipped = (today._machines > 0).sum(axis=0).tolist() if today else [0] * len(processes)
+def _require_stock(
+    processes: ByProcess, existing: Design | None, lines: int, optional: bool
+) -> None:
+    equipped = (existing._machines > 0).sum(axis=0).tolist() if existing else [0] * len(processes)
     for offers, standing in zip(processes, equipped, strict=True):
         if (stock := sum(offer.stock for offer in offers)) + standing < lines:
             installed = f", and {standing} lines have it installed" * (standing > 0)
@@ -185,9 +187,8 @@ def _require_limit(supplies: Supplies, lines: int, name: str, most: float) -> No
             uses.append(use * min(stations, wanted))
             wanted -= min(stations, wanted)
     if (least := math.fsum(uses)) > most * (1 + 1e-12):
+        remedy = "raise it, or lower min_lines" if lines > 1 else "raise it"
         raise InputError(
             f"the limit on {shown(name)} is {most:.12g}, but one machine at each station of"
-            f" {lines} line{'s' * (lines > 1)} already uses {least:.12g}; raise it"
-            + ", or lower min_lines"
-            * (lines > 1)
+            f" {lines} line{'s' * (lines > 1)} already uses {least:.12g}; {remedy}"
         )

@@ -1,5 +1,7 @@
-"""Limits on a plant's size, all far above real use. The kernels' integer widths rest on them,
-and so do their MOST_PROCESSES, NO_ROOM and LINE_BITS, which a test compares with these.
+"""Limits on a plant's size, all far above real use.
+
+The kernels' integer widths depend on these limits. So do the kernels' MOST_PROCESSES, NO_ROOM and
+LINE_BITS, which a test compares with them.
 """
 
 LINES = 10_000
@@ -10,7 +12,7 @@ SLOTS = 1_000_000  # stations times mixing
 OFFERS = 10_000
 STOCK = 10**9
 COUNT = 100_000  # machines on one station
-DEMAND = 10**11  # beyond it, the slack of the tie rule would approach a whole unit
+DEMAND = 10**11  # Above this, the tolerance for ties would approach a whole unit.
 DEMAND_LEVELS = 10_000
 PASSES = 10**6
 LIMITS = 100

@@ -16,7 +16,7 @@ SITE_FEATURES = frozenset(
 
 @dataclass(frozen=True)
 class Support:
-    who: str  # as a refusal names it
+    who: str  # the engine or method, as an error message names it
     features: frozenset[str]
     advice: str = "leave that out"
 

@@ -1,4 +1,4 @@
-"""The ledger's totals for designs, and the rules that one breaks."""
+"""The ledger's totals for designs, and the rules that a design breaks."""
 
 from typing import Any, NamedTuple
 
@@ -15,14 +15,14 @@ from ._population import arrays_of
 
 
 class Totals(NamedTuple):
-    """Each field has a row for each design. Money and uses are in ticks."""
+    """Costs and quantities, with a row for each design. Money and uses are in ticks."""
 
     cost: Floats
-    overrun: Floats  # 0 if it is feasible
-    bought: Integers  # these three for each offer
+    overrun: Floats  # how far the design breaks the rules; 0 if it is feasible
+    bought: Integers  # This and the next two fields have a column for each offer.
     stock_left: Integers
     unit_cost: Floats
-    used: Floats  # of each limit
+    used: Floats  # a column for each limit
     charges: Any  # a quantity and a unit cost for each of the kernel's CHARGES
 
 
@@ -42,7 +42,7 @@ def totals_for(case: Case, supplier: Stations, count: Stations) -> Totals:
 
 
 def totals_of(case: Case, design: Design) -> Totals:
-    """Each field has only this design's row."""
+    """Return the totals of a single design, without the axis of designs."""
     return Totals(*(field[0] for field in totals_for(case, *arrays_of(case, [design]))))
 
 
@@ -60,7 +60,7 @@ def fewest_lines_rule(case: Case) -> str:
 
 
 def breaches(case: Case, design: Design) -> list[str]:
-    """A phrase for each way in which the ledger finds a design not feasible."""
+    """Return a phrase for each rule that the design breaks."""
     numbers, totals = numbered(case), totals_of(case, design)
     if totals.overrun == 0:
         return []

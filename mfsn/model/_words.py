@@ -1,4 +1,4 @@
-"""Numbers, plants, rules and bills as people read them."""
+"""Formats numbers, plants, rules and bills as text for people."""
 
 import math
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ def money(amount: float) -> str:
 
 
 def chance(reliability: float, unreliability: float) -> str:
-    """Six decimals, or as many more as it takes to show three digits after the nines."""
+    """Format a reliability with six decimals, or enough to show three digits after the nines."""
     if 0 < reliability < 1e-4:
         return f"{reliability:.3e}"
     digits = 2 - math.floor(math.log10(unreliability)) if unreliability else 0
@@ -30,7 +30,7 @@ def percent(share: float) -> str:
 
 
 def headroom_in_words(headroom: float | None) -> str:
-    """Rounded down, so that it is never shown as more than it is."""
+    """Format a headroom as a percentage, rounded down so that it is never overstated."""
     if headroom is None:
         return "unknown"
     tenths = math.floor(1000 * headroom + 1e-9)
@@ -38,9 +38,9 @@ def headroom_in_words(headroom: float | None) -> str:
 
 
 def figures_of(design: ScoredDesign) -> tuple[str, str, str]:
-    """Its cost, R and 1 - R."""
-    missed = design.unreliability
-    return money(design.cost), chance(design.reliability, missed), f"{missed:.2e}"
+    """Format a design's cost, R and 1 - R."""
+    failure = design.unreliability
+    return money(design.cost), chance(design.reliability, failure), f"{failure:.2e}"
 
 
 def demand_of(case: Case) -> str:
@@ -58,14 +58,17 @@ def plant_of(case: Case) -> str:
 
 
 def site_of(case: Case) -> str:
-    """The site rules that `plant_of` does not tell, if there are any."""
+    """Describe the site rules that `plant_of` leaves out. The text is empty if there are none."""
     rules = rules_given(case)
     rules.pop("min_lines", None)
     return "; ".join(rule_in_words(name, value) for name, value in rules.items())
 
 
 def account_in_words(case: Case) -> str:
-    """Its size and its first warning. It is empty if nothing was skipped, converted or assumed."""
+    """Count the warnings and notes from reading the case, and quote the first warning.
+
+    The text is empty if nothing was skipped, converted or assumed.
+    """
     warnings = [note.text for note in case.account if note.level == "warning"]
     sizes = {"warning": len(warnings), "note": len(case.account) - len(warnings)}
     counted = " and ".join(plural(size, level) for level, size in sizes.items() if size)
@@ -84,17 +87,17 @@ def rule_in_words(name: str, value: Any) -> str:
 
 
 def bill_in_words(case: Case, bill: Bill) -> str:
-    """What the rows of a bill do not show at a glance. It is empty if no site rule bears on it."""
+    """Summarise a bill's lines, installed machines and limits.
+
+    The text is empty if no site rule affects the bill.
+    """
     parts = []
     if numbered(case).min_lines < case.lines or bill.extends:
         new = f", {bill.new_lines:,} of them new" * bill.extends
         parts.append(f"Builds {bill.lines:,} of {plural(case.lines, 'line')}{new}.")
     if bill.extends:
-        parts.append(
-            "Keeps {kept:,} machines, buys {bought:,} and retires {retired:,}.".format(
-                **bill.machines
-            )
-        )
+        kept, retired, bought = bill.machines.values()
+        parts.append(f"Keeps {kept:,} machines, buys {bought:,} and retires {retired:,}.")
     if bill.uses:
         parts.append(f"Uses {', '.join(map(str, bill.uses))}.")
     return " ".join(parts)

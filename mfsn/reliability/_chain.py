@@ -14,13 +14,16 @@ from ..model._errors import InputError, TooLargeError
 from ..model._numbered import numbered
 
 _SCRAP, _PRODUCT = 0, 1
-_State = tuple[int, int, int]  # a process; the repair that it is in, or -1; and the pass, or 0
+# A state is a process, the repair that the unit is in (or -1), and its pass of that repair (or 0).
+_State = tuple[int, int, int]
 _MOST_STATES = 5000  # the matrices are dense
 
 
 @dataclass(frozen=True, eq=False)
 class MarkovChain:
-    """The transient states are the processes, then the stations of each repair loop in flow order.
+    """The absorbing Markov chain of one line.
+
+    The transient states are the processes, then the stations of each repair loop in flow order.
 
     `states` holds (process, None) for normal flow, and (process, at) inside the repair at `at`.
     A repair of several passes has its stations once for each; an endless one has them once.
@@ -33,11 +36,11 @@ class MarkovChain:
     T: Floats  # expected visits, the inverse of I - U
     E: Floats  # chances of absorption, T V
     load: Floats  # units that each station handles for one good product
-    raw_input: float  # for one good product
+    raw_input: float  # raw units needed for one good product
 
 
 def markov_chain(case: Case, supplier: ArrayLike) -> MarkovChain:
-    """The chain of a line that has these suppliers: a 0-based index for each process.
+    """Return the chain of a line with these suppliers, given as a 0-based index for each process.
 
     >>> from mfsn import Case, Offer, Repair
     >>> offers = [Offer("press", "A", 10, 0.9, 100, 0.5, 4)]
@@ -84,9 +87,9 @@ def _states(case: Case) -> list[_State]:
     if size > _MOST_STATES:
         raise TooLargeError(f"the chain has {size:,} states; the limit is {_MOST_STATES:,}")
     return [(process, -1, 0) for process in range(numbers.processes)] + [
-        (process, at, lap)
+        (process, at, attempt)
         for at, back_to, copies in loops
-        for lap in range(1, copies + 1)
+        for attempt in range(1, copies + 1)
         for process in range(back_to, at + 1)
     ]
 
@@ -94,7 +97,8 @@ def _states(case: Case) -> list[_State]:
 def _visits(states: list[_State], transient: Floats) -> Floats:
     from scipy.linalg import solve, solve_triangular
 
-    # With each repair loop right after the process that feeds it, only an endless one runs back.
+    # If each repair loop is ordered right after the process that feeds it, the matrix is triangular
+    # unless a repair is endless.
     flow = sorted(range(len(states)), key=lambda s: (max(states[s][:2]), s))
     forward, identity = np.ix_(flow, flow), np.eye(len(states))
     invert = solve if np.tril(transient[forward]).any() else solve_triangular
@@ -107,15 +111,15 @@ def _transitions(case: Case, states: list[_State], yields: list[float]) -> tuple
     index = {state: position for position, state in enumerate(states)}
     transient, absorbing = np.zeros((len(states), len(states))), np.zeros((len(states), 2))
     numbers = numbered(case)
-    for row, (process, at, lap) in enumerate(states):
+    for row, (process, at, attempt) in enumerate(states):
         passed = yields[process]
-        onward = (process + 1, at, lap) if process < at else (process + 1, -1, 0)
+        onward = (process + 1, at, attempt) if process < at else (process + 1, -1, 0)
         if onward in index:
             transient[row, index[onward]] = passed
         else:
             absorbing[row, _PRODUCT] = passed
         endless = numbers.passes[process] == math.inf
-        again = (numbers.back_to[process], process, 1 if endless else lap + 1)
+        again = (numbers.back_to[process], process, 1 if endless else attempt + 1)
         if at in (-1, process) and again in index:
             transient[row, index[again]] = 1 - passed
         else:

@@ -1,4 +1,4 @@
-"""How reliability moves with one machine more or less, and what the room and the stock prevent."""
+"""The effect of one machine more or less, and the additions that room or stock prevent."""
 
 import math
 from collections.abc import Iterator
@@ -18,16 +18,17 @@ from ._engines import CONVOLUTION
 from ._evaluate import figures, gain_over
 
 _LINE, _SLOT, _SUPPLIER, _STEP, _COPIES = range(5)  # the columns of a change, as kernels take it
-# With more lines, a change is scored against the sum of all the others, if an array can hold that.
+# Above this many lines, a changed line is scored against the output distribution of all the others,
+# provided that the demand is small enough for an array to hold that distribution.
 _FEW_LINES, _MOST_UNITS = 4, 2**24
-_PRECISION = 5e-13  # relative, of a chance
+_PRECISION = 5e-13  # the relative error of a probability
 
 
 @dataclass(frozen=True)
 class Change:
     """One machine more, or one less. `cost` and `gain` in reliability are negative for one less."""
 
-    line: int  # from 0; the first of those that are alike
+    line: int  # 0-based; the first of a group of identical lines
     process: str
     supplier: str
     cost: float
@@ -38,7 +39,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Relief:
-    """The best `addition` that needs one more place of its process's room, or of its stock."""
+    """The best `addition` that one more unit of a process's room or an offer's stock allows."""
 
     rule: str  # "room" or "stock"
     addition: Change
@@ -48,39 +49,46 @@ class Changes:
     def __init__(
         self, case: Case, supplier: Stations, count: Stations, chances: Floats, threads: int
     ) -> None:
-        """`chances` are the design's R and 1 - R."""
+        """Score every change of one machine to a design. `chances` holds its R and 1 - R."""
         self._case, self._numbers, self._threads = case, numbered(case), threads
         self._design, self._chances = (supplier[None], count[None]), chances
+        self._machines = by_station(case, count)
         kinds = sorted(kinds_of(case, design_of(case, supplier, count)))
         rows = [row for kind in kinds for row in self._choices(kind)]
         changes = np.array(rows, dtype=np.int64).reshape(-1, 5)
         ticks, *excess = change_totals(self._numbers.plant, *self._design, changes)
-        rules = self._in_the_way(changes, *excess)
+        rules = self._blocking_rules(changes, *excess)
         wanted = rules != "others"
         changes, costs = changes[wanted], ticks[wanted] / self._numbers.ticks_per_unit
         effects = np.vstack([costs, *self._effects(kinds, changes)]).T.tolist()
         self._found: dict[tuple[int, str], list[Change]] = {}
-        for row, rule, (cost, gain, met) in zip(
+        for row, rule, (cost, gain, reliability) in zip(
             changes.tolist(), rules[wanted].tolist(), effects, strict=True
         ):
             offer = case.offer(row[_SLOT] % self._numbers.processes, row[_SUPPLIER])
             change = Change(
-                row[_LINE], offer.process, offer.supplier, cost, gain, met, row[_COPIES]
+                row[_LINE], offer.process, offer.supplier, cost, gain, reliability, row[_COPIES]
             )
             self._found.setdefault((row[_STEP], rule), []).append(change)
 
     def additions(self, rule: str = "") -> tuple[Change, ...]:
-        """Those that help and break no further rule but this, the most gain for the price first."""
+        """Return the additions that raise reliability, with the most gain for the price first.
+
+        An addition is listed if `rule` is the only rule that blocks it; "" means that none does.
+        """
         helpful = (change for change in self._found.get((1, rule), ()) if change.gain > 0)
         return tuple(sorted(helpful, key=lambda change: change.cost / change.gain))
 
     def removals(self) -> tuple[Change, ...]:
-        """With the least loss for the saving first. A station keeps its last machine."""
+        """Return the removals, with the least loss for the saving first.
+
+        A station's last machine is never removed.
+        """
         changes = self._found.get((-1, ""), ())
         return tuple(sorted(changes, key=lambda c: c.gain / c.cost if c.cost < 0 else math.inf))
 
     def reliefs(self) -> tuple[Relief, ...]:
-        """One for each process's room and each offer's stock, with the greatest gain first."""
+        """Return the best relief for each process's room and offer's stock, by falling gain."""
         best: dict[tuple[str, ...], Relief] = {}
         for rule in ("room", "stock"):
             for change in sorted(self.additions(rule), key=lambda change: -change.gain):
@@ -92,9 +100,7 @@ class Changes:
         numbers, line = self._numbers, kind.lines[0]
         copies = len(kind.lines) if numbers.kinds < numbers.lines else 1
         supplier, count = (array[0, line].tolist() for array in self._design)
-        for process, machines in enumerate(
-            by_station(self._case, self._design[1][0, line]).tolist()
-        ):
+        for process, machines in enumerate(self._machines[line].tolist()):
             slots = range(process, numbers.slots, numbers.processes)
             used = {supplier[slot]: slot for slot in slots if count[slot]}
             for step in (1, -1):
@@ -104,36 +110,39 @@ class Changes:
                 others = sorted(set(range(numbers.choices[process])) - used.keys())
                 yield from ((line, slots[len(used)], n, 1, copies) for n in others)
 
-    def _in_the_way(
+    def _blocking_rules(
         self, changes: Integers, stock: Floats, room: Floats, limit: Floats
     ) -> AnyArray:
-        """Of each change: no rule, one of which one more place would do, or "others"."""
-        numbers, count = self._numbers, by_station(self._case, self._design[1][0])
+        """Name the rule that blocks each change.
+
+        The name is "" if none does, "stock" or "room" if one more unit of that would allow the
+        change, and "others" in every other case.
+        """
+        numbers, count = self._numbers, self._machines
         process = changes[:, _SLOT] % numbers.processes
         full = count[changes[:, _LINE], process] == numbers.room[numbers.first_offer[process]]
         cases = [limit > 0, (stock <= 0) & (room <= 0), (stock == 1) & (room <= 0)]
         return np.select([*cases, (stock <= 0) & full], ["others", "", "stock", "room"], "others")
 
     def _effects(self, kinds: list[Kind], changes: Integers) -> tuple[Floats, Floats]:
-        """The gain, and the reliability."""
+        """Return each change's gain in reliability, and the reliability after it."""
         numbers = self._numbers
         if not len(changes):
             return np.empty(0), np.empty(0)
-        if (
-            numbers.lines > _FEW_LINES
-            and numbers.peak <= _MOST_UNITS
-            and changes[:, _COPIES].max() == 1
-        ):
+        single_lines = changes[:, _COPIES].max() == 1
+        if single_lines and numbers.lines > _FEW_LINES and numbers.peak <= _MOST_UNITS:
             before, after = self._against_the_others(kinds, changes)
         else:
             before = self._chances[:, None]
-            after = np.hstack(
-                [self._whole(k, changes[changes[:, _LINE] == k.lines[0]]) for k in kinds]
-            )
+            after = np.hstack([self._by_full_evaluation(kind, changes) for kind in kinds])
         return gain_over(before, after, _PRECISION), after[0]
 
     def _against_the_others(self, kinds: list[Kind], changes: Integers) -> tuple[Floats, Floats]:
-        """Each kind is also scored unchanged, so that the rounding of its sum cancels in a gain."""
+        """Return R and 1 - R before and after each change, scoring only the changed line anew.
+
+        Each kind is also scored unchanged in the same way, so that rounding errors cancel in a
+        gain.
+        """
         lines = np.array([kind.lines[0] for kind in kinds])
         unchanged = np.zeros((len(kinds), 5), dtype=np.int64)
         unchanged[:, _LINE], unchanged[:, _SUPPLIER] = lines, self._design[0][0, lines, 0]
@@ -147,7 +156,9 @@ class Changes:
         before = chances[:, ~changed][:, np.searchsorted(lines, changes[:, _LINE])]
         return before, chances[:, changed]
 
-    def _whole(self, kind: Kind, changes: Integers) -> Floats:
+    def _by_full_evaluation(self, kind: Kind, changes: Integers) -> Floats:
+        """Return R and 1 - R after each of the changes that apply to this kind."""
+        changes = changes[changes[:, _LINE] == kind.lines[0]]
         supplier, count = (array.repeat(len(changes), axis=0) for array in self._design)
         lines = kind.lines[: changes[:, _COPIES].max(initial=0)]
         places = np.arange(len(changes))[:, None], np.array(lines, int), changes[:, [_SLOT]]

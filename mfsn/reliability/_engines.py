@@ -14,7 +14,11 @@ from ..model._support import SITE_FEATURES, Support
 
 @dataclass(frozen=True, kw_only=True)
 class Engine:
-    """Inside `with engine:`, a kernel's OverflowError becomes a TooLargeError in words."""
+    """A way to compute reliability.
+
+    Inside `with engine:`, a kernel's OverflowError becomes a TooLargeError with the message
+    `too_large`.
+    """
 
     kernel: Callable[..., EngineKernel]
     support: Support
@@ -49,7 +53,7 @@ ENGINES = {"convolution": CONVOLUTION, "rsdp": RSDP}
 
 
 def engine_for(case: Case, name: str) -> Engine:
-    """The engine of that name, if it supports the case."""
+    """Return the engine of that name, or raise an InputError if it does not support the case."""
     engine = ENGINES[check.one_of("engine", name, ENGINES)]
     engine.support.require(case)
     return engine

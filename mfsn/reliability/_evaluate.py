@@ -18,13 +18,13 @@ from ..model._population import checked_population
 from ._engines import CONVOLUTION, Engine, engine_for
 
 MOST_THREADS = 1024
-# The relative error of figures that only explain a design. It halves their time.
+# Figures that only explain a design may have this relative error, which halves their time.
 NEARBY_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
 class Score:
-    """Plain numbers for one design; arrays of length n for n designs."""
+    """The result of `evaluate`: numbers for one design, or arrays of length n for n designs."""
 
     cost: Any
     reliability: Any
@@ -70,7 +70,10 @@ def figures(
     threads: int = 1,
     poll: Callable[[], None] | None = None,
 ) -> Floats:
-    """For trusted arrays: rows of cost, R, 1 - R, within stock, capacity, and overrun."""
+    """Score validated arrays.
+
+    The rows of the result are cost, R, 1 - R, within stock, capacity and overrun.
+    """
     with engine:
         plant = numbered(case).plant
         return score_population(plant, supplier, count, engine.kernel, engine.quick, threads, poll)
@@ -79,13 +82,21 @@ def figures(
 def nearby_chances(
     plant: Plant, supplier: Stations, count: Stations, smaller: float, threads: int = 1
 ) -> Floats:
-    """Rows of R and 1 - R, where the lesser of the two is likely to be about `smaller` or more."""
+    """Return rows of R and 1 - R to within NEARBY_TOLERANCE.
+
+    `smaller` is a guess at a lower bound on both, which tells the kernel how much probability it
+    may drop.
+    """
     engine = partial(Convolution, guess=smaller / 2, tolerance=NEARBY_TOLERANCE)
     with CONVOLUTION:
         return score_population(plant, supplier, count, engine, True, threads, None)[1:3]
 
 
 def gain_over(before: Floats, after: Floats, precision: float) -> Floats:
-    """In R, from rows of R and 1 - R. It comes from the smaller chance, which is more precise."""
+    """Return the gain in R between two sets of rows of R and 1 - R.
+
+    It is taken from the smaller probability, which is more precise. A gain within the rounding
+    error counts as 0.
+    """
     gain = np.where(before[1] < before[0], before[1] - after[1], after[0] - before[0])
     return np.where(abs(gain) > 2 * precision * before.min(axis=0), gain, 0.0)

@@ -53,7 +53,7 @@ def explain(
     seed: int = 0,
     threads: int = 1,
 ) -> Explanation:
-    """Explain one design. With `simulate`, check it on so many random states of its machines.
+    """Explain one design. `simulate` is the number of samples for an optional Monte Carlo check.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=1, demand=100)

@@ -1,4 +1,4 @@
-"""How designs fare at other demands: their curves, their headroom, and a margin."""
+"""Reliability at other demands: curves, headroom, and demand raised by a margin."""
 
 import math
 from collections.abc import Sequence
@@ -22,9 +22,13 @@ from ._evaluate import NEARBY_TOLERANCE, figures
 
 THIN = 0.02  # a headroom below this is worth a warning
 _MOST_MARGIN = 1000.0
-_JUST_UNDER = 1 - Fraction(1, 10**14)  # so that a headroom, taken as a margin, adds no further unit
-_PERCENTS = (50, 60, 70, 80, 90, 95, 100, 105, 110, 120, 130, 150)  # of an explanation's curve
-_FIRST_REACH, _GROWTH = Fraction(9, 8), 2  # of the demands within which a headroom is sought
+# This factor keeps a headroom that is used as a margin from being rounded up by one more unit.
+_JUST_UNDER = 1 - Fraction(1, 10**14)
+# An explanation's curve has a point at each of these percentages of the peak demand.
+_PERCENTS = (50, 60, 70, 80, 90, 95, 100, 105, 110, 120, 130, 150)
+# The search for a headroom first covers demands up to this multiple of the peak, and then widens
+# its range by this factor until the headroom lies within it.
+_FIRST_REACH, _GROWTH = Fraction(9, 8), 2
 
 
 @dataclass(frozen=True)
@@ -35,17 +39,17 @@ class CurvePoint:
 
 
 class Profile(NamedTuple):
-    """Each field has a row for each design."""
+    """Reliability at scaled demands, and headroom. Each field has a row for each design."""
 
-    met: Floats  # with a column for each factor
-    missed: Floats
+    reliability: Floats  # with a column for each factor
+    unreliability: Floats
     headroom: Floats
 
 
 def headroom(case: Case, supplier: ArrayLike, count: ArrayLike) -> float:
-    """The share by which demand can rise before a design's risk, 1 - R, has doubled.
+    """Return the fraction by which demand can rise before the failure probability 1 - R doubles.
 
-    It also ends where the design has no chance left, and where one with no risk gets any.
+    The headroom also ends where R falls to 0, and where a design that could not fail first can.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.9, 100, 1, 4)], lines=1, demand=80)
@@ -62,7 +66,7 @@ def checked_margin(margin: object) -> float:
 
 
 def with_margin(case: Case, margin: float) -> Case:
-    """Each level of demand rises by this share, and up to a whole unit."""
+    """Return the case with each demand level raised by this fraction and rounded up."""
     factor = factor_of(checked_margin(margin))
     if isinstance(case.demand, int):
         return replace(case, demand=scaled(case.demand, factor))
@@ -71,7 +75,7 @@ def with_margin(case: Case, margin: float) -> Case:
 
 
 def factor_of(margin: float) -> Fraction:
-    """From the decimal that was typed, so that 2% more than 5,000 is 5,100 and no more."""
+    """Return 1 + margin as an exact fraction, so that 2% more than 5,000 is exactly 5,100."""
     return 1 + Fraction(repr(margin))
 
 
@@ -87,7 +91,10 @@ def profile_of(
     factors: Sequence[Fraction] = (),
     threads: int = 1,
 ) -> Profile:
-    """At the demand times each factor. `smaller` is the lesser of each design's own two chances."""
+    """Score designs at the demand times each factor, and find their headroom.
+
+    `smaller` holds the lesser of R and 1 - R for each design at the case's own demand.
+    """
     numbers = numbered(case)
     units, weights = zip(*numbers.levels, strict=True)
     demands = np.array([[scaled(n, factor) for n in units] for factor in (Fraction(1), *factors)])
@@ -102,13 +109,13 @@ def profile_of(
 
 
 def curve_of(case: Case, supplier: Stations, count: Stations) -> tuple[CurvePoint, ...]:
-    """Of one design, at single demands around the peak, with the evaluator's whole precision."""
+    """Return one design's reliability at single demands around the peak, at full precision."""
     peak, design = numbered(case).peak, (supplier[None], count[None])
     demands = sorted({min(max(1, peak * percent // 100), limits.DEMAND) for percent in _PERCENTS})
-    try:  # the highest comes first, so that no headroom is sought
+    try:  # The highest demand comes first, so that the kernel seeks no headroom.
         rows = np.array(demands[::-1])[:, None]
         chances = _profile(case, design, np.zeros(1), rows, [1.0], demands[-1], 1)[0][:, 0, ::-1]
-    except TooLargeError:  # one demand at a time leaves fewer outputs to tell apart
+    except TooLargeError:  # One demand at a time needs fewer distinct outputs in memory.
         chances = np.hstack([figures(replace(case, demand=d), *design)[1:3] for d in demands])
     return tuple(map(CurvePoint, demands, *chances.tolist()))
 

@@ -1,4 +1,4 @@
-"""What goes through each line of a design, and what holds it back."""
+"""The flow through each line of a design, and its bottlenecks."""
 
 from dataclasses import dataclass
 
@@ -27,8 +27,8 @@ class StationFlow:
 class LineFlow:
     capacity: int  # good units, with every machine up
     expected_output: float
-    share: float  # of the peak demand, in units; lines share it in proportion to capacity
-    raw_input: float  # these three for each good unit
+    share: float  # units of the peak demand, which lines share in proportion to capacity
+    raw_input: float  # This and the next two fields are for each good unit.
     scrap: float
     rework: float  # units sent round a loop
     bottleneck: str
@@ -41,8 +41,8 @@ class Shortfall:
 
     units: int
     capacity: int
-    process: str  # the bottleneck whose relief would gain most,
-    lines: tuple[int, ...]  # and the lines that it holds back, from 0
+    process: str  # the bottleneck whose removal would add the most output
+    lines: tuple[int, ...]  # the 0-based lines whose bottleneck it is
 
     def __str__(self) -> str:
         held = f"{len(self.lines)} lines" if self.lines[1:] else f"line {self.lines[0] + 1}"
@@ -53,7 +53,10 @@ class Shortfall:
 
 
 class Flows:
-    """The arrays have a row for each line. They may be any lines, if no share is asked for."""
+    """The flows of lines that are given as arrays with one row for each line.
+
+    The lines need not form one design, unless their shares of the demand are asked for.
+    """
 
     def __init__(self, case: Case, supplier: Stations, count: Stations) -> None:
         self._case, self._supplier, self._count = case, supplier, count
@@ -64,7 +67,7 @@ class Flows:
         self._handles = by_station(case, count * numbers.capacity[offer])
         self._uncapped = numbers.plant_with(demands=(limits.DEMAND, limits.DEMAND))
         self._load, self._raw, self._rework = line_loads(self._uncapped, offer)
-        # Good units that one working machine supports, and that a whole station does.
+        # These are the good units that one working machine supports, and that a whole station does.
         self.rate: Floats = line_rates(self._uncapped, offer)
         self._supports = by_station(case, self.rate * count * (numbers.reliability[offer] > 0))
         self.capacities: Integers = self._supports.min(axis=1).clip(max=limits.DEMAND).astype(int)
@@ -72,7 +75,7 @@ class Flows:
         self.bottlenecks: Integers = self._supports.argmin(axis=1)
 
     def lines(self) -> tuple[LineFlow, ...]:
-        """Equal ones are worked out once."""
+        """Return the flow of each line. Identical lines are computed only once."""
         known: dict[bytes, LineFlow] = {}
         keys = [row.tobytes() for row in np.hstack([self._supplier, self._count])]
         for line, key in enumerate(keys):
@@ -81,7 +84,7 @@ class Flows:
         return tuple(known[key] for key in keys)
 
     def utilisation_per_unit(self) -> Floats:
-        """Of each station, for each good unit that its line makes."""
+        """Return each station's utilisation for one good unit of its line's output."""
         return self._load / np.where(self._handles > 0, self._handles, np.inf)
 
     def shortfall(self) -> Shortfall | None:
@@ -89,13 +92,11 @@ class Flows:
         built = self._count.any(axis=1)
         if short <= 0 or not built.any():
             return None
-        bottleneck = self.bottlenecks
-        # Relieved of its bottleneck, a line gains up to its next one.
+        # Without its bottleneck, a line's output rises to that of its second slowest station.
         next_two = np.sort(self._supports, axis=1)[:, :2]
-        process = int(
-            np.bincount(bottleneck, built * (1 + next_two[:, -1] - next_two[:, 0])).argmax()
-        )
-        held = tuple(np.flatnonzero(built & (bottleneck == process)).tolist())
+        gains = built * (1 + next_two[:, -1] - next_two[:, 0])
+        process = int(np.bincount(self.bottlenecks, gains).argmax())
+        held = tuple(np.flatnonzero(built & (self.bottlenecks == process)).tolist())
         return Shortfall(short, self.capacity, self._case.processes[process], held)
 
     def _line(self, line: int) -> LineFlow:

@@ -1,4 +1,4 @@
-"""The most that any design can make, from the stock and the site rules alone."""
+"""An upper bound on the output of any design, from the stock and the site rules alone."""
 
 import math
 from collections.abc import Iterator
@@ -24,8 +24,8 @@ class OutputLimit:
     units: int
     line_units: float
 
-    def chance_left(self, case: Case) -> float:
-        """The highest reliability that it leaves possible."""
+    def reliability_bound(self, case: Case) -> float:
+        """Return the highest reliability that any design can have under this limit."""
         return sum(
             weight * self._enough_lines_up(case, units)
             for units, weight in numbered(case).levels
@@ -33,7 +33,7 @@ class OutputLimit:
         )
 
     def verdict(self, case: Case, wanted: float) -> str | None:
-        """In words, if it is below some level of the demand, or the `wanted` reliability."""
+        """Explain why the peak demand or the `wanted` reliability is out of reach, if either is."""
         peak = numbered(case).peak
         if self.units < peak:
             return (
@@ -43,12 +43,12 @@ class OutputLimit:
         if self.rules_out(case, wanted):
             return (
                 f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')} allows a"
-                f" reliability of {self.chance_left(case):.9g} at most"
+                f" reliability of {self.reliability_bound(case):.9g} at most"
             )
         return None
 
     def rules_out(self, case: Case, wanted: float) -> bool:
-        left = self.chance_left(case)
+        left = self.reliability_bound(case)
         return left == 0 or left < wanted - 1e-9
 
     def _enough_lines_up(self, case: Case, units: int) -> float:
@@ -63,7 +63,7 @@ class OutputLimit:
 
 
 def output_limit(case: Case) -> OutputLimit:
-    """Every machine is up, and yields are at their best."""
+    """Return the tightest bound on output, assuming that all machines are up at the best yields."""
     numbers = numbered(case)
     load = least_loads(numbers.plant)
     if numbers.mixing > 1:  # a machine's station may have the yield of any other offer
@@ -72,13 +72,13 @@ def output_limit(case: Case) -> OutputLimit:
     standing = numbers.installed.max(axis=0, initial=0)
     station = np.minimum(numbers.stock + standing, numbers.room) * rate
     in_room = np.maximum.reduceat(numbers.room * rate, numbers.first_offer)
-    line_units = float(np.minimum(_best(numbers, station, 1), np.floor(in_room)).min())
+    line_units = float(np.minimum(_best_outputs(numbers, station, 1), np.floor(in_room)).min())
     units, cause = min(_bounds(case, rate), key=lambda bound: bound[0])
     return OutputLimit(cause, int(units), line_units)
 
 
-def _best(numbers: NumberedCase, outputs: Floats, stations: int) -> Floats:
-    """For each process, the whole units that the best offers give on so many different stations."""
+def _best_outputs(numbers: NumberedCase, outputs: Floats, stations: int) -> Floats:
+    """Return, for each process, the whole units that its best offers give on that many stations."""
     outputs = np.floor(outputs) if numbers.mixing == 1 else outputs
     groups = np.split(outputs, numbers.first_offer[1:])
     return np.floor([np.sort(group)[-stations * numbers.mixing :].sum() for group in groups])
@@ -88,7 +88,9 @@ def _bounds(case: Case, rate: Floats) -> Iterator[tuple[float, str]]:
     numbers = numbered(case)
     few = f", with kinds {case.kinds}," * (numbers.kinds < case.lines)
     supply = (numbers.stock + numbers.installed.sum(axis=0)) * rate
-    for name, output in zip(case.processes, _best(numbers, supply, numbers.kinds), strict=True):
+    for name, output in zip(
+        case.processes, _best_outputs(numbers, supply, numbers.kinds), strict=True
+    ):
         yield output, f"the stock for {shown(name)}{few}"
     usable = rate * (numbers.most_machines > 0)
     station = np.maximum.reduceat(np.floor(numbers.room * usable), numbers.first_offer)

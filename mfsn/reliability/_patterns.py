@@ -1,4 +1,4 @@
-"""The d-MCCPs of a design."""
+"""The minimal patterns of working machines with which a design meets its demand (d-MCCPs)."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from ._engines import RSDP
 def minimal_patterns(
     case: Case, supplier: ArrayLike, count: ArrayLike, *, demand: int | None = None
 ) -> Stations:
-    """The least sets of working machines that meet the demand, with shape (k, lines, processes).
+    """Return the minimal sets of working machines that meet the demand, as (k, lines, processes).
 
     A case with a load curve needs `demand`, to say which level is meant.
 

@@ -1,4 +1,4 @@
-"""What a reader of any output should know beside the figures."""
+"""Remarks that every output format shows beside the figures."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -17,7 +17,7 @@ _SINGLE_STATIONS, _SMALL_OUTPUT = 0.75, 0.4
 
 
 def as_installed(case: Case) -> ScoredDesign | None:
-    """Today's plant as it stands."""
+    """Score the installed plant with no changes, or return None if nothing is installed."""
     if (today := case.installed) is None:
         return None
     case = _allowing(case, today)
@@ -38,7 +38,11 @@ def today_in_words(case: Case) -> list[str]:
 
 
 def token_lines_in_words(case: Case, recommended: Iterable[Design]) -> list[str]:
-    """With no limit on a station, spares go furthest in a few giant lines."""
+    """Warn of a design that has barely equipped lines beside very large ones.
+
+    With no limit on room, such designs are optimal, because spares do the most good in a few large
+    lines.
+    """
     if case.room is not None:
         return []
     for design in recommended:
@@ -60,5 +64,5 @@ def _outputs(case: Case, design: Design) -> Integers:
 
 
 def _allowing(case: Case, design: Design) -> Case:
-    """Today's plant may have more suppliers on a station than a new design may."""
+    """Raise the case's mixing to fit a design, since an installed plant may exceed it."""
     return case if design._mixing <= case.mixing else replace(case, mixing=design._mixing)

@@ -1,4 +1,4 @@
-"""How reliability moves with a quote that is a little off."""
+"""How reliability changes if a quoted reliability or yield is slightly too optimistic."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from ..model._numbered import numbered
 from ._evaluate import NEARBY_TOLERANCE, gain_over, nearby_chances
 
 WORSE_BY = 0.01
-_FIGURES = {"reliability": "reliability", "yield": "yield_rate"}  # and their fields
+_FIGURES = {"reliability": "reliability", "yield": "yield_rate"}  # each with its field of Offer
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Sensitivity:
 def sensitivities(
     case: Case, supplier: Stations, count: Stations, chances: Floats, threads: int, most: int | None
 ) -> list[tuple[Sensitivity, ...]]:
-    """For each design, those of the `most` quotes in use that lose most, the greatest loss first.
+    """Return, for each design, the `most` quoted figures that matter most, by falling loss.
 
     `chances` has rows of the designs' R and 1 - R.
     """
@@ -41,7 +41,10 @@ def sensitivities(
     quotes = [(n, figure) for n in np.flatnonzero(uses.any(axis=1)).tolist() for figure in _FIGURES]
 
     def worsened(quote: tuple[int, str]) -> tuple[tuple[str, str, str, float, float], Floats]:
-        """Its words; and each design's gain and R, where it uses the offer."""
+        """Worsen one figure, and return its description and each design's gain and R.
+
+        Designs that do not use the offer get NaN.
+        """
         offer, field, using = numbers.offers[quote[0]], _FIGURES[quote[1]], uses[quote[0]]
         quoted = getattr(offer, field)
         worse = max(round(quoted - WORSE_BY, 12), quoted / 2)
@@ -55,7 +58,7 @@ def sensitivities(
     try:
         found = list((pool.map if threads > 1 else map)(worsened, quotes))
     finally:
-        pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for no more than has begun
+        pool.shutdown(cancel_futures=True)  # After Ctrl-C, wait only for the tasks that have begun.
     effects = np.array([effect for _, effect in found]).reshape(-1, 2, len(supplier))
     return [
         tuple(

@@ -14,7 +14,7 @@ _STATIONS_AT_ONCE = 2**20
 
 @dataclass(frozen=True)
 class Simulation:
-    """`low` and `high` are the 95% interval of Clopper and Pearson."""
+    """A Monte Carlo estimate. `low` and `high` bound its 95% Clopper-Pearson interval."""
 
     samples: int
     reliability: float
@@ -23,18 +23,13 @@ class Simulation:
 
 
 def simulation(
-    case: Case,
-    supplier: Stations,
-    count: Stations,
-    rate: Floats,
-    samples: int,
-    seed: int,
+    case: Case, supplier: Stations, count: Stations, rate: Floats, samples: int, seed: int
 ) -> Simulation:
     from scipy.special import betaincinv
 
-    rng, met = np.random.default_rng(seed), 0
-    up = numbered(case).reliability[supplier + numbered(case).first_offer_at]
-    units, weights = zip(*numbered(case).levels, strict=True)
+    numbers, rng, successes = numbered(case), np.random.default_rng(seed), 0
+    up = numbers.reliability[supplier + numbers.first_offer_at]
+    units, weights = zip(*numbers.levels, strict=True)
     chunk = max(1, _STATIONS_AT_ONCE // count.size)
     for start in range(0, samples, chunk):
         size = min(chunk, samples - start)
@@ -43,7 +38,9 @@ def simulation(
         if case.line_reliability < 1:
             outputs *= rng.random(outputs.shape) < case.line_reliability
         output = outputs.sum(axis=1)
-        met += int((output >= rng.choice(units, size, p=weights)).sum())
-    low = float(betaincinv(met, samples - met + 1, 0.025)) if met else 0.0
-    high = float(betaincinv(met + 1, samples - met, 0.975)) if met < samples else 1.0
-    return Simulation(samples, met / samples, low, high)
+        successes += int((output >= rng.choice(units, size, p=weights)).sum())
+    low = float(betaincinv(successes, samples - successes + 1, 0.025)) if successes else 0.0
+    high = (
+        float(betaincinv(successes + 1, samples - successes, 0.975)) if successes < samples else 1.0
+    )
+    return Simulation(samples, successes / samples, low, high)

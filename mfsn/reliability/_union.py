@@ -18,7 +18,7 @@ _SUM_TOLERANCE = 1e-6
 def union_probability(
     vectors: ArrayLike, pmfs: Sequence[ArrayLike] | Floats, ordering: str = "auto"
 ) -> float:
-    """Pr(X >= z for some row z of `vectors`) by RSDP, where pmfs[i][s] = Pr(X_i = s).
+    """Compute Pr(X >= z for some row z of `vectors`) by RSDP, where pmfs[i][s] = Pr(X_i = s).
 
     The components X_i are independent. Repeated and non-minimal vectors do no harm. `ordering`
     changes the time, never the value: auto, none, length, probability, likeness or lexicographic.
@@ -57,10 +57,8 @@ def union_probability(
         ) from None
 
 
-def _chances_of_reaching(
-    pmfs: Sequence[ArrayLike] | Floats,
-) -> tuple[Floats, Integers]:
-    """Pr(X_i >= s) as one table, padded with zeros, and each component's number of states."""
+def _chances_of_reaching(pmfs: Sequence[ArrayLike] | Floats) -> tuple[Floats, Integers]:
+    """Return Pr(X_i >= s) as one table padded with zeros, and each component's number of states."""
     try:
         rows = [np.asarray(pmf, dtype=np.float64) for pmf in pmfs]
     except (TypeError, ValueError):

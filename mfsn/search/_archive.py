@@ -29,7 +29,7 @@ from ._settings import MOST_EVALUATIONS, Settings
 class Scores(NamedTuple):
     """The figures of n designs. violation.pxi defines the violation."""
 
-    figures: Floats  # as the evaluator gives them
+    figures: Floats  # the rows that `figures` returns
     cost: Floats
     odds: Floats
     log_odds: Floats
@@ -44,8 +44,8 @@ class Archive:
         self.settings = settings
         self.poll = poll
         self._engine = engine_for(case, settings.engine)
-        # The designs, and their costs and log-odds. They change together, in one assignment, so
-        # that Ctrl-C never finds them half done.
+        # The front's designs and their (cost, log-odds) points are replaced in one assignment, so
+        # that Ctrl-C cannot leave the two inconsistent.
         self._front: tuple[AnyArray, Floats] = np.empty(0, object), np.empty((0, 2))
         self.nearest: ScoredDesign | None = None
         self.evaluations = 0
@@ -73,7 +73,10 @@ class Archive:
         return scores
 
     def spend(self, evaluations: int) -> None:
-        """Count a kernel's own. If there are too many, the run ends before their finds are used."""
+        """Count evaluations that a kernel did itself.
+
+        If they exceed the limit, the run ends before their results are used.
+        """
         left = self.evaluations_left
         self.evaluations += min(evaluations, left)
         if evaluations > left:
@@ -84,7 +87,10 @@ class Archive:
         return max(0, (self.settings.evaluations or MOST_EVALUATIONS) - self.evaluations)
 
     def take_back(self, supplier: Stations, count: Stations) -> None:
-        """Stored designs are scored again, so no figure is taken on trust, but not counted."""
+        """Put stored designs back on the front.
+
+        They are scored again in case a stored figure is wrong, but do not count as evaluations.
+        """
         self._admit(supplier, count, self._measure(supplier, count, CONVOLUTION))
 
     @property
@@ -102,7 +108,7 @@ class Archive:
         return bool(self.front) and bool(self._front[1][-1, 1] <= self._least_log_odds)
 
     def points_in_ticks(self) -> Floats:
-        """As kernels count money."""
+        """Return `points` with costs in ticks, the unit in which kernels count money."""
         points, ticks = self.points(), numbered(self.case).ticks_per_unit
         if ticks > 1:
             points[:, 0] = np.round(points[:, 0] * ticks)
@@ -113,11 +119,11 @@ class Archive:
         return self.budget * numbered(self.case).ticks_per_unit * (1 + 1e-15)
 
     def points(self) -> Floats:
-        """The front as rows of cost and finite log-odds."""
+        """Return the front as rows of cost and finite log-odds."""
         return np.maximum(self._front[1], [0, math.log(LEAST_CHANCE)])
 
     def log_odds_range(self) -> tuple[float, float]:
-        """The log-odds at which the front ends, and starts."""
+        """Return the lowest and the highest log-odds of failure that the front should cover."""
         least, most = np.log(np.maximum([self.least_odds, self.most_odds], LEAST_CHANCE))
         return float(least), float(most)
 

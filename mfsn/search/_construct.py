@@ -18,7 +18,7 @@ _OVERSIZE = (1.0, 2.2)
 def construct(
     case: Case, rng: np.random.Generator, poll: Callable[[], None], size: int
 ) -> tuple[Stations, Stations]:
-    """Feasible designs, from lean to lavish, with equal or lopsided lines."""
+    """Build designs with few to many spare machines, on equal or unequal lines."""
     numbers, lines = numbered(case), case.lines
     oversize = np.geomspace(*_OVERSIZE, size)
     # Some designs share the demand among all lines; the others leave some lines minimal.
@@ -29,16 +29,16 @@ def construct(
     built = np.arange(lines) < np.maximum(large, numbers.min_lines)[:, None]
     in_use = np.arange(lines) < large[:, None]
     spares = in_use * ((oversize - 1) * rng.uniform(0, 3, size) / np.sqrt(large))[:, None]
-    # The last design is after capacity at any price, for plants that can barely meet the demand.
-    thrifty = np.arange(size) < size - 1
+    # The last design maximises capacity at any price, for plants that can barely meet the demand.
+    minds_price = np.arange(size) < size - 1
 
-    # The good units that leave a station, for each unit that the next one handles. Rework moves
-    # it away from 1; one typical line stands in for all.
+    # `onward` is the good units that leave a station for each unit that the next one handles. It
+    # differs from 1 only through rework, and is estimated from one typical line.
     typical = line_loads(numbers.plant, numbers.first_offer.astype(np.int32)[None])[0][0]
     onward = typical * numbers.yield_rate[numbers.first_offer] / np.append(typical[1:], 1)
 
-    handled = in_use * (numbered(case).peak * oversize / large)[:, None]
-    worth = _worth(numbers, size)
+    handled = in_use * (numbers.peak * oversize / large)[:, None]
+    prices = _effective_prices(numbers, size)
     supplier, count = np.empty((2, size, lines, len(case.processes)), dtype=np.int64)
     for process in reversed(range(len(case.processes))):
         offers = numbers.first_offer[process] + np.arange(numbers.choices[process])
@@ -47,7 +47,9 @@ def construct(
         good = handled * onward[process]
         wanted = np.maximum(1, np.ceil(good[..., None] / rate + spares[..., None]))
         # A poor yield calls for more machines at every process before this one.
-        price = np.where(thrifty[:, None], worth[:, offers] + 1e-9, 1) / passed ** min(process, 20)
+        price = np.where(minds_price[:, None], prices[:, offers] + 1e-9, 1) / passed ** min(
+            process, 20
+        )
         price *= rng.uniform(0.95, 1.05, price.shape)
         supplier[..., process], count[..., process] = _buy(
             numbers, offers, wanted, price, built, poll
@@ -56,7 +58,7 @@ def construct(
     if numbers.has_rules:
         unused = ((0, 0), (0, 0), (0, numbers.slots - numbers.processes))
         supplier, count = np.pad(supplier, unused), np.pad(count, unused)
-        if case.installed:  # one design is the plant as it stands
+        if case.installed:  # The first design is the installed plant, unchanged.
             count[0], standing = 0, slice(len(case.installed.count))
             supplier[0, standing], count[0, standing] = (
                 np.hstack(list(layers[: case.mixing])) for layers in case.installed._layers
@@ -66,21 +68,23 @@ def construct(
 
 
 def _lines_to_build(case: Case, rng: np.random.Generator, oversize: Floats) -> Integers:
-    """From as few as the room allows up to all, but more often few."""
+    """Draw each design's number of lines, from the fewest that suffice to all, favouring few."""
     needed = numbered(case).peak * oversize / max(1.0, output_limit(case).line_units)
     fewest = np.clip(needed, 1, case.lines)
     large = fewest * ((case.lines + 1) / fewest) ** (rng.random(len(oversize)) ** 2)
     return np.minimum(np.ceil(large - 0.5), case.lines).astype(np.int64)
 
 
-def _worth(numbers: NumberedCase, size: int) -> Floats:
-    """For each design, what each offer counts as. Some count its use of the limits, too."""
+def _effective_prices(numbers: NumberedCase, size: int) -> Floats:
+    """Return each offer's effective price for each design.
+
+    Some designs add a charge for the offer's use of the limits.
+    """
     share = (numbers.uses / np.maximum(numbers.limits, 1e-300)).sum(axis=1)
     if not share.any():
         return np.tile(numbers.price, (size, 1))
     weight = np.resize([0, 1, 10], (size, 1)) * (numbers.price.mean() or 1) / share.mean()
-    worth: Floats = numbers.price + weight * share
-    return worth
+    return np.asarray(numbers.price + weight * share)
 
 
 def _buy(
@@ -91,7 +95,7 @@ def _buy(
     built: Booleans,
     poll: Callable[[], None],
 ) -> tuple[Stations, Stations]:
-    """Line by line, the cheapest offer that suffices, or else the one that falls least short.
+    """Give each line in turn the cheapest offer that suffices, or else the one that is closest.
 
     `wanted` has shape (designs, lines, offers).
     """

@@ -27,7 +27,7 @@ Callback = Callable[[Progress], bool | None]
 
 
 class LimitReached(BaseException):
-    """Ends a run, from within a kernel or a user's method. `except Exception` lets it pass."""
+    """Ends a run from within a kernel or a user's method. `except Exception` does not catch it."""
 
     def __init__(self, limit: str) -> None:
         super().__init__(limit)
@@ -40,7 +40,7 @@ class Limits:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.resume_at(0.0, 0, 0)
-        self.searched = 0.0  # seconds that the search has had, apart from the proof
+        self.searched = 0.0  # seconds spent on the search, without the proof
         self.idle = False  # whether the last iteration evaluated nothing
 
     def resume_at(self, elapsed: float, iterations: int, stalled: int) -> None:
@@ -51,7 +51,7 @@ class Limits:
         return time.perf_counter() - self._started
 
     def time_used(self) -> float:
-        """As a share of the limit. At 1 it is reached."""
+        """Return the fraction of the time limit that is used. At 1 the limit is reached."""
         return _share(self.elapsed(), self._settings.time_limit)
 
     def poll(self) -> None:
@@ -62,11 +62,11 @@ class Limits:
         return _share(evaluations, self._settings.evaluations)
 
     def exhausted(self) -> bool:
-        """Whether the search finds nothing left to evaluate, and would never use its limit up."""
+        """Return whether the search has nothing new to spend its remaining evaluations on."""
         return self.idle and self.stalled >= _EXHAUSTED_STALL and bool(self._settings.evaluations)
 
     def nearest_count(self) -> tuple[float, str]:
-        """Of iterations and stall, the limit that is most used up: how far, and its name."""
+        """Return the fraction used and the name of the nearer limit, iterations or stall."""
         done = _share(self.iterations, self._settings.iterations)
         stale = _share(self.stalled, self._settings.stall)
         return (done, "iterations") if done >= stale else (stale, "stall")

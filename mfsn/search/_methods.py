@@ -26,25 +26,26 @@ _ANY_SITE = Support("this method", SITE_FEATURES)
 @dataclass(frozen=True)
 class ProofUse:
     required: bool  # if not, a proof is tried only where it is likely to get far
-    search_share: float  # of the time, kept for the search while the proof runs
+    search_share: float  # the fraction of the time that the search keeps while the proof runs
 
 
 @dataclass(frozen=True)
 class Method:
     name: str
     search: Callable[[Host, np.random.Generator], Search]
-    # The stall at which a run with no limits ends, given the number of stations.
+    # Given the number of stations, this returns the stall at which a run with no limits ends.
     default_stall: Callable[[int], int | None] = lambda stations: 20 + stations
     support: Support = _ANY_SITE
     settings: tuple[str, ...] = ()  # the arguments of `solve` that only some methods read
-    # It scores most moves by estimates that rest on convolution, so it takes no other engine,
+    # Whether most moves are scored by estimates. These need convolution, and no other engine.
     estimates: bool = False
-    substitute: str | None = None  # but with another engine, this method may run in its place
+    # The method that runs in its place if another engine is asked for.
+    substitute: str | None = None
     proof: ProofUse | None = None
     described: Mapping[str, Any] = field(default_factory=dict)  # a user's own settings and code
 
     def with_engine(self, engine: str) -> "Method":
-        """The method that runs when this one is asked for with that engine."""
+        """Return the method that runs when this one is asked for with that engine."""
         other = ENGINES[engine] is not CONVOLUTION
         return METHODS[self.substitute] if other and self.substitute else self
 
@@ -78,10 +79,11 @@ def methods_reading(setting: str) -> list[str]:
 
 
 def method_for(asked: object, settings: Mapping[str, Any] | None, engine: str) -> Method:
-    """The method for the arguments of `solve`: a name in the table, or a user's function."""
+    """Return the method that `solve` is asked for: a name in the table, or a user's function."""
     if callable(asked):
         asked = own_method(asked, settings)
-    if isinstance(own := asked, OwnMethod):  # its iterations may be of any size, so it has no stall
+    if isinstance(own := asked, OwnMethod):
+        # A user's iterations may be of any size, so there is no default stall.
         return Method(own.name, partial(Own, method=own), lambda _: None, described=own.described())
     if type(asked).__module__.startswith("pymoo."):
         raise InputError("method: mfsn.from_pymoo(algorithm) makes a method of a pymoo algorithm")

@@ -13,7 +13,10 @@ from ..model._numbered import numbered
 
 
 class Operators:
-    """A population is two contiguous arrays, `supplier` and `count`, of shape (n, lines, slots)."""
+    """The genetic operators for one case.
+
+    A population is two contiguous arrays, `supplier` and `count`, of shape (n, lines, slots).
+    """
 
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
         self._numbers = numbers = numbered(case)
@@ -22,7 +25,7 @@ class Operators:
         self._stock_repair = StockRepair(numbers.plant)
 
     def random(self, size: int) -> tuple[Stations, Stations]:
-        """Eqs. 26 and 27."""
+        """Draw random designs as in Eqs. 26 and 27 of the paper, and repair them."""
         numbers, rng = self._numbers, self._rng
         shape = (size, numbers.lines, numbers.slots)
         supplier = rng.integers(np.tile(numbers.choices, numbers.mixing), size=shape)
@@ -40,7 +43,10 @@ class Operators:
     def crossover(
         self, supplier: Stations, count: Stations, parents: Integers, chance: float
     ) -> tuple[Stations, Stations]:
-        """Two children for each column of `parents`: all the first ones, then all the second."""
+        """Breed two children from each column of `parents`.
+
+        All first children come before all second ones.
+        """
         return kernel.crossed(self._numbers.plant, supplier, count, parents, chance, self.seed())
 
     def mutate(self, supplier: Stations, count: Stations, chance: float) -> None:
@@ -52,13 +58,16 @@ class Operators:
             self._change_kind(supplier, count, chance)
 
     def _change_kind(self, supplier: Stations, count: Stations, chance: float) -> None:
-        """A line becomes a copy of another. The repair makes a changed station that of a kind."""
+        """Overwrite random lines with copies of others, which moves them to another kind.
+
+        The repair later spreads a mutated station to a whole kind.
+        """
         design, line = np.nonzero(self._rng.random(count.shape[:2]) < chance)
         model = self._rng.integers(count.shape[1], size=len(line))
         supplier[design, line], count[design, line] = supplier[design, model], count[design, model]
 
     def _open_and_close(self, supplier: Stations, count: Stations, chance: float) -> None:
-        """A line that opens is a copy of one that is built."""
+        """Close some built lines, and open some unbuilt ones as copies of built ones."""
         design, line = np.nonzero(self._rng.random(count.shape[:2]) < chance)
         built = count[design, :, 0] > 0
         model = (built + self._rng.random(built.shape)).argmax(axis=1)

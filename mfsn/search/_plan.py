@@ -11,19 +11,19 @@ from ._settings import Settings
 from .proof._proof import PROVABLE, has_one_kind, hopeless
 
 _PROOF_SECONDS = 300.0
-# The most processes, by lines, at which a proof gets far enough to be worth `auto`'s time.
+# For each number of lines, a proof is worth `auto`'s time up to this many processes.
 _REACH = {1: 40, 2: 10, 3: 5, 4: 3}
 _REACH_ONE_KIND = 12
-_MOST_CHOICES = 2000  # of supplier and count, over all processes
-# Before a proof, the search runs until it has stalled for so many iterations, or has had these
-# seconds. Longer leaves a better front above the proven part.
+_MOST_CHOICES = 2000  # the most pairs of supplier and count, summed over all processes
+# Before a proof, the search warms up until it has stalled for this many iterations, or has run for
+# this many seconds. A longer warm-up leaves a better front above the proven part.
 _WARM_STALL, _WARM_SECONDS = 8, 3.0
 _WARM_ITERATIONS_ONE_LINE = 6
 _HEAD_START = 0.5  # seconds
 _WARM_SHARE_OUT_OF_REACH = 0.75
 _WARM_SHARE_OF_EVALUATIONS = 0.5
-_NODES_PER_ITERATION = 2000  # take about as long
-_HOPELESS_ITERATIONS = 3  # are enough to find a nearest design
+_NODES_PER_ITERATION = 2000  # This many nodes take about as long as one search iteration.
+_HOPELESS_ITERATIONS = 3  # If no design can qualify, these suffice to find the nearest one.
 
 
 @dataclass(frozen=True)
@@ -31,14 +31,14 @@ class Plan:
     settings: Settings  # with the default limits
     proves: bool = False
     proof_required: bool = False  # if not, a proof that turns out too large is given up
-    # Besides at the user's iterations or stall, the proof starts at the first of these.
+    # The proof starts at the first of these thresholds, or at the user's iterations or stall.
     warm_iterations: float = math.inf
     warm_stall: float = math.inf
     warm_seconds: float = math.inf
     warm_evaluations: float = math.inf
-    nodes_per_iteration: float = math.inf  # that the proof may visit
-    search_share: float = 0.0  # of the time, kept for the search while the proof runs,
-    search_after: float = 0.0  # once so many seconds have passed
+    nodes_per_iteration: float = math.inf  # nodes that the proof may visit per iteration
+    search_share: float = 0.0  # the fraction of the time that the search keeps during a proof
+    search_after: float = 0.0  # seconds before that share starts to count
 
     def proof_is_due(self, limits: Limits, evaluations: int) -> bool:
         return (
@@ -66,7 +66,8 @@ def plan_for(case: Case, method: Method, settings: Settings) -> Plan:
     if required:
         settings = replace(settings, time_limit=settings.time_limit or _PROOF_SECONDS)
     elif not counted and settings.time_limit is None:
-        # From 10 s for small plants to a minute for large ones; the smallest stall long before.
+        # The default runs from 10 s for small plants to a minute for large ones. The smallest
+        # plants stall long before that.
         seconds = float(min(max(10, round(1.4 * stations**0.5)), 60))
         settings = replace(settings, time_limit=seconds, stall=method.default_stall(stations))
     if not method.proof:
@@ -77,7 +78,7 @@ def plan_for(case: Case, method: Method, settings: Settings) -> Plan:
     near = _within_reach(case)
     if not (required or near):
         return Plan(settings)
-    if counted:  # the clock must have no say, or the seed would not fix the front
+    if counted:  # The plan must not depend on the clock, or the seed would not fix the front.
         plan = replace(plan, nodes_per_iteration=math.inf if required else _NODES_PER_ITERATION)
         if settings.evaluations is None:
             return plan
@@ -88,9 +89,10 @@ def plan_for(case: Case, method: Method, settings: Settings) -> Plan:
         seconds = _WARM_SHARE_OUT_OF_REACH * limit
         return replace(plan, warm_stall=20 + stations, warm_seconds=seconds)
     plan = replace(plan, search_share=method.proof.search_share)
-    if case.lines == 1 and has_one_kind(case):  # it finds its own front, and mostly ends at once
+    if case.lines == 1 and has_one_kind(case):
+        # This proof needs no front to start from, and usually ends at once.
         return replace(plan, warm_iterations=0, search_after=_HEAD_START)
-    if case.lines == 1:  # its bound is so tight that a rough front will do
+    if case.lines == 1:  # The bound for one line is so tight that a rough front is enough.
         return replace(plan, warm_iterations=_WARM_ITERATIONS_ONE_LINE)
     seconds = min(_WARM_SECONDS, limit / 4) if required else _WARM_SECONDS
     return replace(plan, warm_stall=_WARM_STALL, warm_seconds=seconds)
@@ -102,7 +104,7 @@ def _within_reach(case: Case) -> bool:
         return False
     if has_one_kind(case):
         return len(case.processes) <= (_REACH[1] if case.lines == 1 else _REACH_ONE_KIND)
-    useful = (3 * numbered(case).peak / numbers.capacity + 5).clip(max=numbers.most_machines)
+    useful = (3 * numbers.peak / numbers.capacity + 5).clip(max=numbers.most_machines)
     return len(case.processes) <= _REACH.get(case.lines, 0) and (
         useful.sum() <= _MOST_CHOICES * (5 if case.lines == 1 else 1)
     )

@@ -1,4 +1,4 @@
-"""The part of a run that starts a proof, and gives it its turns beside the search."""
+"""Starts a run's proof, and interleaves its steps with those of the search."""
 
 from ..model._errors import TooLargeError
 from ._archive import Archive
@@ -10,7 +10,7 @@ from .proof._proof import Proof
 class Prover:
     def __init__(self, plan: Plan, archive: Archive, limits: Limits) -> None:
         self._plan, self._archive, self._limits = plan, archive, limits
-        self.proof: Proof | None = None  # a checkpoint may bring one before it is due
+        self.proof: Proof | None = None  # A checkpoint may restore a proof before it is due.
         self._wanted, self._running = plan.proves, False
 
     @property
@@ -26,7 +26,7 @@ class Prover:
             self.proof, self._running = self.proof or Proof(self._archive), True
 
     def step(self) -> bool:
-        """Take one step of the proof, if it is its turn. Returns whether it was."""
+        """Take one step of the proof if it is the proof's turn, and return whether it was."""
         if not (self.proof and self._running and self.proof.nodes < self._most_nodes):
             return False
         if self._plan.search_is_due(self._limits):
@@ -40,7 +40,11 @@ class Prover:
         return True
 
     def adjusted(self, used: float, limit: str) -> tuple[float, str]:
-        """A proof uses its nodes before iterations or a stall end a run, and its end ends one."""
+        """Adjust the progress towards the iteration or stall limit for the proof.
+
+        A finished proof ends the run. A running one keeps the run going until it has used its
+        allowance of nodes.
+        """
         if self.proof and self.proof.finished:
             return 1.0, "proven"
         if self.proof and self._running:

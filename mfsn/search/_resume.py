@@ -52,13 +52,13 @@ class StoredParts:
         )
 
     def restore(self, state: RunState) -> str | None:
-        """Returns a notice for the user if the run cannot go on exactly where it stopped."""
-        self._restore_lasting(state)
+        """Restore a stored state. Return a notice for the user if the run cannot resume exactly."""
+        self._restore_stable(state)
         search, cause = self.searcher.search, "it is from another version of mfsn"
         versions = {"run": _VERSION, "search": search.version, "proof": Proof.version}
         if not search.resumable:
             cause = "the method cannot go on from the middle of its call"
-            self.searcher.begun = True  # it reads the front for itself
+            self.searcher.begun = True  # A user's method reads the restored front itself.
         elif all(versions.get(name) == part.version for name, part in state.working.items()):
             self._restore_working(state.working)
             return None
@@ -71,7 +71,7 @@ class StoredParts:
             " and searches on from that front; an unbroken run might have ended differently"
         )
 
-    def _restore_lasting(self, state: RunState) -> None:
+    def _restore_stable(self, state: RunState) -> None:
         for name, value in self.identity.items():
             if state.identity.get(name) != value:
                 raise InputError(f"it is from a run with another {name}")

@@ -16,7 +16,7 @@ from ._methods import Method
 from ._plan import plan_for
 from ._prover import Prover
 from ._resume import StoredParts
-from ._saver import Keeper, Saver
+from ._saver import Saver, StateStore
 from ._searcher import Searcher
 from ._settings import LIMITS, Settings
 
@@ -39,12 +39,12 @@ class Run:
         self.problem: str | None = None  # why the run broke off, if it did
 
     def drive(
-        self, start: tuple[Stations, Stations], callback: Callback | None, keeper: Keeper | None
+        self, start: tuple[Stations, Stations], callback: Callback | None, store: StateStore | None
     ) -> str:
         """Run from the checkpoint, or else from the `start` designs. Returns why it stopped."""
         self._callback = callback
         try:
-            if not (keeper and self._resume(keeper)):
+            if not (store and self._resume(store)):
                 (self.archive.score if self._plan.proof_only else self.searcher.begin)(*start)
             while True:
                 self.between_steps()
@@ -58,9 +58,10 @@ class Run:
             if not self.archive.front:
                 raise
             stopped, self.problem = "too_large", str(error)
-        finally:  # a user's method may raise anything, and what it has found is kept
+        finally:  # A user's method may raise anything, and the front so far must still be saved.
             if self._saver and self.searcher.begun and not self.searcher.search.resumable:
-                self._saver.between_steps(last=True)  # it has no state that a step could cut short
+                # Such a method has no state that an interrupted step could leave inconsistent.
+                self._saver.between_steps(last=True)
                 self._saver.flush()
         self._note_history()
         if self._saver:
@@ -89,21 +90,21 @@ class Run:
             self.prover.proven_up_to,
         )
 
-    def _resume(self, keeper: Keeper) -> bool:
+    def _resume(self, store: StateStore) -> bool:
         """Start to save checkpoints, and load the stored one. Returns whether there is one."""
         fixed = {name: v for name, v in self.settings.items() if name not in _FREE_ON_RESUME}
         identity = {"case": case_digest(self.archive.case), **self._identity, **fixed}
         parts = StoredParts(
             identity, self.limits, self.archive, self.history, self._rng, self.searcher, self.prover
         )
-        self._saver = Saver(keeper, parts.state)
-        return keeper._load(self.archive.case, parts.restore)
+        self._saver = Saver(store, parts.state)
+        return store._load(self.archive.case, parts.restore)
 
     def _note_history(self) -> None:
         self.history.note(self.limits.elapsed(), self.archive.evaluations, self.archive.points())
 
     def _nearest_limit(self) -> tuple[float, str]:
-        """The limit that is most used up: how far, from 0 to 1, and its name."""
+        """Return the fraction used, from 0 to 1, and the name of the limit that is nearest."""
         limits, counted = self.limits, self.prover.adjusted(*self.limits.nearest_count())
         spent = limits.evaluations_used(self.archive.evaluations), "evaluations"
         uses = (1.0, "stall") if limits.exhausted() else counted, spent

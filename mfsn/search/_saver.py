@@ -1,4 +1,4 @@
-"""When a run's state is stored."""
+"""Decides when a run's state is written to its checkpoint."""
 
 import time
 from collections.abc import Callable
@@ -9,20 +9,20 @@ from ._state import RunState
 
 # Takes a stored state, and returns what the user should be told of it, if anything.
 Restore = Callable[[RunState], str | None]
-# A step that is cut short leaves no usable state, so a copy is held in memory. It is renewed this
-# often, in seconds, unless that would take more than this share of the time.
+# An interrupted step leaves no usable state, so a copy from between steps is held in memory. It is
+# renewed at this interval in seconds, unless that would take more than this share of the time.
 _COPY_EVERY, _COPY_SHARE = 1.0, 0.02
 
 
-class Keeper(Protocol):
-    """Where a run's state is stored."""
+class StateStore(Protocol):
+    """The storage for a run's state, which `mfsn.Checkpoint` implements."""
 
     @property
     def every(self) -> float:
         """Seconds between two saves."""
 
     def _load(self, case: Case, restore: Restore) -> bool:
-        """Hand over the stored state, if there is one."""
+        """Pass the stored state to `restore`, and return whether there was one."""
 
     def _save(self, state: RunState) -> None: ...
 
@@ -30,11 +30,11 @@ class Keeper(Protocol):
 class Saver:
     """Decides when to copy a run's state, and when to store the copy."""
 
-    def __init__(self, keeper: Keeper, take_state: Callable[[], RunState]) -> None:
-        self._keeper, self._take_state = keeper, take_state
+    def __init__(self, store: StateStore, take_state: Callable[[], RunState]) -> None:
+        self._keeper, self._take_state = store, take_state
         self._unsaved: RunState | None = None
         self._next_copy = 0.0
-        self._next_save = time.perf_counter() + keeper.every
+        self._next_save = time.perf_counter() + store.every
 
     def between_steps(self, *, last: bool) -> None:
         now = time.perf_counter()

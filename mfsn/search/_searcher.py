@@ -17,7 +17,7 @@ class Search(Protocol):
     resumable: bool  # if not, it has no state, and starts again from the front
 
     def begin(self, supplier: Stations, count: Stations) -> None:
-        """Take the user's designs, of which there may be none."""
+        """Start from the user's designs, of which there may be none."""
 
     def step(self, iteration: int) -> None:
         """Do one iteration, and hand what it finds to the archive."""
@@ -64,6 +64,6 @@ class Searcher:
         return outcome
 
     def _search_on(self) -> None:
-        if not self.begun:  # the checkpoint had no search that could go on
+        if not self.begun:  # The checkpoint held no search state that could be resumed.
             self.begin(*arrays_of(self._archive.case, self._archive.best))
         self.search.step(self._limits.iterations)

@@ -1,4 +1,4 @@
-"""What a search is asked to do."""
+"""The validated settings of a search."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +14,7 @@ CROSSOVER, MUTATION = 0.6, 0.025  # the paper's rates
 LIMITS = ("time_limit", "iterations", "stall", "evaluations")
 MOST_EVALUATIONS = 10**15
 _MOST_POPULATION = 10_000
+_COUNT_RANGES = {"iterations": (0,), "stall": (1,), "evaluations": (1, MOST_EVALUATIONS)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,14 +52,9 @@ class Settings:
         check.one_of("initial", self.initial, ("random", "constructed"))
         if self.time_limit is not None:
             checked["time_limit"] = check.number("time_limit", self.time_limit, above=True)
-        if self.iterations is not None:
-            checked["iterations"] = check.whole("iterations", self.iterations)
-        if self.stall is not None:
-            checked["stall"] = check.whole("stall", self.stall, 1)
-        if self.evaluations is not None:
-            checked["evaluations"] = check.whole(
-                "evaluations", self.evaluations, 1, MOST_EVALUATIONS
-            )
+        for name, bounds in _COUNT_RANGES.items():
+            if (count := getattr(self, name)) is not None:
+                checked[name] = check.whole(name, count, *bounds)
         if self.budget is not None:
             checked["budget"] = check.number("budget", self.budget)
         for name, value in checked.items():
@@ -77,12 +73,12 @@ def checked_mutation(mutation: object) -> float | str:
 
 
 def mutation_rate(case: Case, mutation: float | str) -> float:
-    """With "auto", about one station of each child mutates."""
+    """Return the mutation rate. With "auto", about one station of each child mutates."""
     return 1 / (case.lines * len(case.processes)) if isinstance(mutation, str) else mutation
 
 
 def _weight_list(weights: Any) -> tuple[Weights, ...]:
-    """Takes None, one pair, "entropy", or a list of pairs and "entropy"."""
+    """Convert None, one pair, "entropy", or a list of pairs and "entropy" to a tuple of weights."""
     if weights is None:
         return PAPER_WEIGHTS
     several = isinstance(weights, list | tuple) and any(hasattr(w, "__len__") for w in weights)

@@ -22,7 +22,7 @@ from ..result._result import Result
 from ._limits import Callback
 from ._methods import GENETIC_SETTINGS, Method, method_for, methods_reading
 from ._run import Run
-from ._saver import Keeper
+from ._saver import StateStore
 from ._settings import CROSSOVER, MUTATION, Settings
 from ._why_empty import why_empty
 from .own._method import OwnMethod
@@ -46,7 +46,7 @@ def solve(
     weights: Sequence[float] | Sequence[Sequence[float] | str] | str | None = None,
     start: Design | Iterable[Design] | Result | None = None,
     callback: Callback | None = None,
-    checkpoint: Keeper | None = None,
+    checkpoint: StateStore | None = None,
     population: int = 100,
     crossover: float = CROSSOVER,
     mutation: float | str = MUTATION,
@@ -121,7 +121,10 @@ def solve(
 
 
 def _refuse_genetic_settings(method: Method, settings: Settings) -> None:
-    """The function may well have an argument of the same name, which would not get the value."""
+    """Refuse the genetic algorithms' settings for a user's method.
+
+    Its function may have an argument of the same name, which would silently not get the value.
+    """
     for name in GENETIC_SETTINGS:
         if (value := getattr(settings, name)) != DEFAULTS[name]:
             raise InputError(

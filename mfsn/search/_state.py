@@ -12,7 +12,7 @@ from ..model._errors import InputError
 
 @dataclass(frozen=True)
 class Working:
-    """What one part of a run needs to go on exactly. Only the same version can read it.
+    """The state that one part of a run needs to resume exactly. Only the same version reads it.
 
     A part raises its version whenever these values, or what it does with them, change.
     """
@@ -26,7 +26,7 @@ class Working:
 
 @dataclass(frozen=True, kw_only=True)
 class RunState:
-    """All but `working` lasts from release to release."""
+    """The contents of a checkpoint. Every field but `working` is stable across releases."""
 
     identity: Mapping[str, Any]
     elapsed: float
@@ -34,13 +34,17 @@ class RunState:
     stalled: int
     evaluations: int
     proven_up_to: float | None
-    front: Integers32  # each design's suppliers and counts; or those of the nearest
+    front: Integers32  # the suppliers and counts of the front, or else of the nearest design
     history: Floats
-    working: Mapping[str, Working]  # of "run", and of "search" and "proof" once they have begun
+    # The keys are "run", and also "search" and "proof" once those have begun.
+    working: Mapping[str, Working]
 
 
 def fitting(key: str, value: Any, like: Any) -> Any:
-    """A stored value, if it is of the kind of `like`. An empty array allows any number of rows."""
+    """Return a stored value if it has the type and shape of `like`, or raise an InputError.
+
+    If `like` is an empty array, any number of rows is allowed.
+    """
     if isinstance(like, np.ndarray) and isinstance(value, np.ndarray):
         skip = 0 if len(like) else 1
         if value.dtype == like.dtype and value.shape[skip:] == like.shape[skip:] and value.ndim:

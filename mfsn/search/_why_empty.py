@@ -1,4 +1,4 @@
-"""Why a front is empty."""
+"""Explains to the user why a front is empty."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from ..model._checks import shown
 from ..model._design import Design
 from ..model._layout import kinds_of
 from ..model._numbered import numbered
-from ..model._totals import fewest_lines_rule, totals_of
+from ..model._totals import fewest_lines_rule, totals_of, uses_of
 from ..model._words import money, plural
 from ..reliability._output_limit import output_limit
 from ._archive import Archive
@@ -19,12 +19,8 @@ def why_empty(archive: Archive, stopped: str, reads_initial: bool) -> str:
     reason, settings = _reason(archive, stopped == "proven"), archive.settings
     nearest = archive.nearest
     poor = nearest.reliability <= settings.min_reliability if nearest else archive.evaluations
-    if (
-        reads_initial
-        and settings.initial == "random"
-        and poor
-        and not hopeless(archive.case, settings)
-    ):
+    random_start = reads_initial and settings.initial == "random"
+    if random_start and poor and not hopeless(archive.case, settings):
         reason += (
             '; on a large plant random designs hardly ever work, so try initial="constructed"'
             " (--initial constructed)"
@@ -38,7 +34,7 @@ def _reason(archive: Archive, proven: bool) -> str:
     verdict = limit.verdict(case, settings.min_reliability)
     opening = "it is proven that there is no design" if proven else "no design was found"
     if nearest is None and not verdict:
-        if (tight := _hard_to_keep(case)) and (archive.evaluations or proven):
+        if (tight := _restrictive_rules(case)) and (archive.evaluations or proven):
             return f"{opening} {tight}"
         if not proven:
             return "the search was stopped before it had scored a design"
@@ -47,7 +43,7 @@ def _reason(archive: Archive, proven: bool) -> str:
         wish = "can make the demand"
     if settings.budget is not None:
         wish += f" within the budget of {money(settings.budget)}"
-    # That the nearest design found cannot make it does not prove that none can.
+    # If only the nearest design found cannot make the demand, that is no proof that none can.
     unable = limit.units < numbered(case).base or (
         not proven and nearest and not nearest.reliability
     )
@@ -61,13 +57,13 @@ def _reason(archive: Archive, proven: bool) -> str:
         )
     if not verdict and nearest and rules_in_force(case):
         over_budget = nearest.cost > archive.budget
-        held = list(_dear(case, nearest) if over_budget else _used_up(case, nearest))
+        held = list(_cost_drivers(case, nearest) if over_budget else _binding_rules(case, nearest))
         verdict = f"it is held back by {' and '.join(held)}" if held else None
     return f"{reason}; {verdict}" if verdict else reason
 
 
-def _hard_to_keep(case: Case) -> str:
-    """The rules under which there may be no feasible design at all."""
+def _restrictive_rules(case: Case) -> str:
+    """Describe the rules that may leave no feasible design at all."""
     rules = []
     if numbered(case).kinds < case.lines:
         rules.append(f"with kinds {case.kinds} that fits the stock")
@@ -78,15 +74,14 @@ def _hard_to_keep(case: Case) -> str:
     return ", ".join(rules)
 
 
-def _used_up(case: Case, design: Design) -> Iterator[str]:
-    """The rules that leave the design no way to grow."""
+def _binding_rules(case: Case, design: Design) -> Iterator[str]:
+    """Yield the rules that keep the design from growing."""
     numbers, totals = numbered(case), totals_of(case, design)
     supplier, count = design._layers
     offer, built = supplier + numbers.first_offer, count > 0
-    for use, used, most, each in zip(
-        bill_of(case, design).uses, totals.used, numbers.limits, numbers.uses.T, strict=True
-    ):
-        if most - used < each[offer[built]].max():
+    unused = numbers.limits - totals.used
+    for use, left, each in zip(uses_of(case, totals), unused, numbers.uses.T, strict=True):
+        if left < each[offer[built]].max():
             yield f"the limit on {shown(use.name)} ({money(use.used)} of {money(use.limit)} used)"
     if full := int((design._machines >= numbers.room[offer[0]]).sum()):
         yield f"room (full at {plural(full, 'station')} of {built[0].sum():,})"
@@ -99,10 +94,10 @@ def _used_up(case: Case, design: Design) -> Iterator[str]:
         yield f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')}"
 
 
-def _dear(case: Case, design: Design) -> Iterator[str]:
-    """The rules that add to the cost of a design that is over budget."""
+def _cost_drivers(case: Case, design: Design) -> Iterator[str]:
+    """Yield the rules that add to the cost of a design that is over budget."""
     bill = bill_of(case, design)
     if bill.lines == numbered(case).min_lines > 1:
         yield fewest_lines_rule(case)
     yield from (f"{charge.rule} {money(charge.unit_cost)}" for charge in bill.charges)
-    yield from _used_up(case, design)
+    yield from _binding_rules(case, design)

@@ -22,7 +22,10 @@ def values_of(keys: Mapping[str, Any], name: str, default: object = None) -> lis
 
 
 def changed(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The checked settings that differ from the defaults, so that spelling one out is no change."""
+    """Validate settings, and return those that differ from the defaults.
+
+    Spelling out a default therefore does not change a run's identity.
+    """
     usual, settings = asdict(Settings(**DEFAULTS)), asdict(Settings(**DEFAULTS | dict(given)))
     return {name: value for name, value in settings.items() if value != usual[name]}
 

@@ -22,7 +22,7 @@ class Scenario:
     case: Case
     bounds: Mapping[str, float]  # the reliability range and budget, where not the default
     start: tuple[Any, ...]  # design documents
-    suffix: str = ""  # tells scenarios apart that would have the same label
+    suffix: str = ""  # distinguishes scenarios that would have the same label
 
     @cached_property
     def label(self) -> str:
@@ -46,12 +46,12 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Variant:
-    """A method with its settings, where not the default."""
+    """A method, with those of its settings that differ from the defaults."""
 
     method: str
     settings: Mapping[str, Any]
     label: str
-    code: Code | None = None  # of a method of the user's own
+    code: Code | None = None  # the source, if the method is the user's own
     own_settings: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -61,13 +61,16 @@ class Variant:
 
     @property
     def identity(self) -> list[Any]:
-        """All that sets its runs apart, but for the text of its code."""
+        """Everything that distinguishes this variant's runs, except for the text of its code."""
         return [self.method, dict(self.settings), *[dict(self.own_settings)] * bool(self.code)]
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run. Its `name` and `seed` follow from what it is, and from nothing else."""
+    """One run.
+
+    Its `name` and `seed` depend only on its contents, and not on its place in a study.
+    """
 
     scenario: Scenario
     variant: Variant
@@ -87,7 +90,7 @@ class Study:
     weights: tuple[Any, ...] | None
     threads: int
     prove: float | None  # seconds for each scenario's reference proof
-    document: Mapping[str, Any]  # gives this study again, and names no other file
+    document: Mapping[str, Any]  # recreates this study, and refers to no other file
 
     @property
     def size(self) -> int:
@@ -98,7 +101,7 @@ class Study:
         return sum(not EXACT.support.refusal(s.case) for s in self.scenarios) if self.prove else 0
 
     def jobs(self) -> Iterator[Job]:
-        """Proofs come first, since they take longest."""
+        """Yield every run of the study. Proofs come first, since they take longest."""
         yield from filter(None, map(self.proof_of, self.scenarios))
         for scenario in self.scenarios:
             for variant in self.variants:
@@ -114,7 +117,8 @@ class Study:
         settings = {"time_limit": self.prove}
         low, high = scenario.reliability_range
         if high == 1:
-            settings["max_reliability"] = max(low, MAX_RELIABILITY)  # a proof needs an end
+            # A proof needs a finite front, so the range must end below 1.
+            settings["max_reliability"] = max(low, MAX_RELIABILITY)
         return self.job(scenario, Variant(EXACT.name, settings, ""), 0)
 
     def job(self, scenario: Scenario, variant: Variant, trial: int) -> Job:
@@ -134,5 +138,5 @@ class Study:
 
 
 def _in_file_name(text: str) -> str:
-    """Safe on any system."""
+    """Reduce text to a part of a file name that is safe on any operating system."""
     return re.sub(r"[^a-z0-9]+", "-", text.lower())[:40].strip("-")

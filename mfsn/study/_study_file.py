@@ -1,4 +1,4 @@
-"""Study files."""
+"""Reads and validates study files."""
 
 import math
 from collections import Counter
@@ -51,26 +51,29 @@ _KEYS = ("format", "name", "methods", "trials", "seed", "demands", "lines", "pro
 
 
 def load_study(source: PathLike | Mapping[str, Any]) -> Study:
-    """From a bundled name, a file, or a mapping with a file's keys."""
+    """Load a study from a bundled name, a file, or a mapping with a file's keys."""
     if isinstance(source, Mapping):
-        return study_from_document(_on_its_base(dict(source)), Path())
+        return study_from_document(_merged_with_base(dict(source)), Path())
     path = _bundled().get(source, Path(source)) if isinstance(source, str) else Path(source)
     with located(source):
         document = {"name": name_from(path)} | read_toml(path)
-        return study_from_document(_on_its_base(document), path.parent)
+        return study_from_document(_merged_with_base(document), path.parent)
 
 
 def _bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_STUDIES.glob("*.toml"))}
 
 
-def _on_its_base(document: dict[str, Any]) -> dict[str, Any]:
-    """A study may add its methods to a bundled one, and override any other key of that."""
+def _merged_with_base(document: dict[str, Any]) -> dict[str, Any]:
+    """Merge a study with the bundled one that it names as `base`.
+
+    Its methods are added to those of the base, and its other keys override the base's.
+    """
     if "base" not in document:
         return document
     base = read_toml(_bundled()[check.one_of("base", document.pop("base"), _bundled())])
     added = values_of(document, "methods") if "methods" in document else []
-    if any(limit in document for limit in LIMITS):  # they are one budget
+    if any(limit in document for limit in LIMITS):  # Any limit replaces all limits of the base.
         base = {key: value for key, value in base.items() if key not in LIMITS}
     methods = [
         {key: entry[key] for key in entry if key == "name" or key not in document}
@@ -104,13 +107,13 @@ def study_from_document(document: Any, folder: Path) -> Study:
     check.whole("the number of scenarios", scenario_count, 1, _MOST_SCENARIOS)
     check.whole("the number of methods times settings", variant_count, 1, _MOST_VARIANTS)
 
-    cases = [_case(source, folder, axes) for source in sources]
+    cases = [_study_case(source, folder, axes) for source in sources]
     start = _start(keys.get("start", []), folder, cases[0])
     checked = changed(shared)
     prove = keys.get("prove")
     stored = list(map(case_document, cases))
     newest = FORMAT if site else max(case["format"] for case in stored)
-    scenarios = _told_apart(list(_scenarios(cases, axes, bounds, start)))
+    scenarios = _with_unique_labels(list(_scenarios(cases, axes, bounds, start)))
     for scenario, entry in product(scenarios, [entry for entry in methods if not entry.code]):
         with located(scenario.label):
             METHODS[entry.name].support.require(scenario.case)
@@ -132,7 +135,7 @@ def study_from_document(document: Any, folder: Path) -> Study:
 
 
 def _inline(installed: object, folder: Path) -> object:
-    """A design file's content, so that the stored study names no other file."""
+    """Replace a design file's name by its content, so that the stored study needs no other file."""
     if isinstance(installed, Design):
         raise InputError(
             "installed: give a design file's name or content; a Case can hold a Design"
@@ -143,7 +146,7 @@ def _inline(installed: object, folder: Path) -> object:
         return read_json(folder / installed)
 
 
-def _case(source: object, folder: Path, axes: Mapping[str, list[Any]]) -> Case:
+def _study_case(source: object, folder: Path, axes: Mapping[str, list[Any]]) -> Case:
     if isinstance(source, Case):
         return source
     with located("cases"):
@@ -185,7 +188,7 @@ def _scenarios(
             yield Scenario(case, limits, tuple(start), rules + in_label(varied(bounds), limits))
 
 
-def _told_apart(scenarios: list[Scenario]) -> tuple[Scenario, ...]:
+def _with_unique_labels(scenarios: list[Scenario]) -> tuple[Scenario, ...]:
     seen: Counter[str] = Counter()
     named = []
     for scenario in {scenario.digest: scenario for scenario in scenarios}.values():

@@ -32,7 +32,7 @@ class Entry:
         return math.prod(map(len, [*{**grid, **self.grid}.values(), *self.own_grid.values()]))
 
     def document(self) -> object:
-        """It names no other file."""
+        """Return the entry as a stored study holds it, with any source code included."""
         if self.code:
             code = {"call": self.code.call, "code": dict(self.code.sources)}
             return {"name": self.name, **self.grid, **self.own_grid, **code}
@@ -79,7 +79,7 @@ def _entry(keys: Mapping[str, Any], folder: Path) -> Entry:
 
 
 def _as_json(name: str, values: list[Any]) -> list[Any]:
-    """As a worker will get them."""
+    """Pass values through JSON, so that they are the same here as in a worker process."""
     try:
         return list(json.loads(json.dumps(values, default=lambda value: value.tolist())))
     except (AttributeError, TypeError, ValueError):
@@ -95,24 +95,24 @@ def variants_of(entries: list[Entry], grid: Grid) -> tuple[Variant, ...]:
             applied.update(applying)
             if variants.setdefault(variant.label, variant) != variant:
                 raise InputError(f"two methods are named {variant.label}; rename one")
-    if idle := [name for name in grid if methods_reading(name) and name not in applied]:
-        readers = " and ".join(methods_reading(idle[0]))
-        warn(f"{', '.join(idle)} would change only {readers}, which this study does not run")
+    if unused := [name for name in grid if methods_reading(name) and name not in applied]:
+        readers = " and ".join(methods_reading(unused[0]))
+        warn(f"{', '.join(unused)} would change only {readers}, which this study does not run")
     # Two entries may spell out the same run.
     same = {json.dumps(variant.identity, sort_keys=True): variant for variant in variants.values()}
     return tuple(same.values())
 
 
-def _variants(entry: Entry, shared: Grid, has_namesake: bool) -> Iterator[tuple[Variant, Grid]]:
-    """Each with the part of the grid that applies to it."""
+def _variants(entry: Entry, shared: Grid, name_is_shared: bool) -> Iterator[tuple[Variant, Grid]]:
+    """Yield an entry's variants, each with the part of the grid that applies to it."""
     grid = {**shared, **entry.grid}
     for settings in map(changed, points_of(grid)):
         engine = settings.get("engine", DEFAULTS["engine"])
         read = () if entry.code else METHODS[entry.name].with_engine(engine).settings
         applying = {name: grid[name] for name in grid if name in read or not methods_reading(name)}
         kept = {name: value for name, value in settings.items() if name in applying}
-        told = [*varied(applying), *[*entry.grid] * has_namesake]
+        in_name = [*varied(applying), *[*entry.grid] * name_is_shared]
         for own in points_of(entry.own_grid):
-            label = entry.name + in_label(told, kept)
-            label += in_label(list(own) if has_namesake else varied(entry.own_grid), own)
+            label = entry.name + in_label(in_name, kept)
+            label += in_label(list(own) if name_is_shared else varied(entry.own_grid), own)
             yield Variant(entry.name, kept, label, entry.code, own), applying

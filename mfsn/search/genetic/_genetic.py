@@ -19,20 +19,21 @@ from .._state import Working
 
 # A round breeds this many times the designs that are wanted, since many children repeat a parent.
 _SURPLUS = 2
-# Rounds of breeding. Then one round of random designs fills the gaps, and after that the
-# generation goes on short: the search space may be smaller than it.
+# After this many rounds of breeding, one round of random designs fills the gaps. If gaps remain,
+# the generation stays smaller, because the search space may have too few designs.
 _ROUNDS = 3
-# A child that repeats a design scored lately is bred again, so evaluations go to new ground.
-# So many fingerprints are remembered; a new one overwrites whichever shares its slot.
+# A child that repeats a recently scored design is bred again, so that evaluations go to new
+# designs. A hash table of this size holds their fingerprints, and a collision overwrites the older
+# one.
 _MEMORY = 2**16
-# Columns of a standing. Designs within the range and the budget have no penalty, and rank first.
-# The others rank by penalty and then cost: those outside, those that cannot meet the demand at all,
-# and those that are not feasible.
-_COST, _MISS, _PENALTY = range(3)
+# These are the columns of `_standing`, by which designs are ranked. Designs within the reliability
+# range and the budget have no penalty, and rank first. The others rank by penalty and then cost:
+# first those out of range, then those that cannot meet the demand at all, then infeasible ones.
+_COST, _UNRELIABILITY, _PENALTY = range(3)
 
 
 class Genetic:
-    """The population is distinct, and sorted from best to worst."""
+    """A genetic search. Its population has no duplicates, and is sorted from best to worst."""
 
     version, resumable = 2, True
 
@@ -88,7 +89,7 @@ class Genetic:
         self._keys = self._operators.fingerprints(self.supplier, self.count)
 
     def _constructed(self, size: int, _: int) -> tuple[Stations, Stations]:
-        # With no surplus, since cutting it off would leave only the lean designs.
+        # No surplus is built: designs come by rising size, so cutting it would drop the large ones.
         return construct(self._archive.case, self._rng, self._archive.poll, size)
 
     def _breed(self, size: int) -> tuple[Stations, Stations]:
@@ -103,7 +104,7 @@ class Genetic:
     def _distinct(
         self, make: Callable[[int], tuple[Stations, Stations]], size: int
     ) -> tuple[Stations, Stations, Hashes]:
-        """Up to `size` designs that differ from each other, the population and recent ones."""
+        """Make up to `size` designs that differ from each other, the population and recent ones."""
         known, rounds = self._keys, []
         for source in [make] * _ROUNDS + [self._operators.random]:
             supplier, count = source(_SURPLUS * size)

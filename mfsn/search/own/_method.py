@@ -39,8 +39,8 @@ class OwnMethod:
             ) from None
 
     def described(self) -> dict[str, Any]:
-        """For a result and a checkpoint, in what JSON can hold."""
-        settings = {name: _plain(value) for name, value in self.settings.items()}
+        """Return the settings and the code's digest as JSON values, for results and checkpoints."""
+        settings = {name: _json_value(value) for name, value in self.settings.items()}
         return {"settings": settings} | ({"code": self.code} if self.code else {})
 
 
@@ -53,13 +53,13 @@ def own_method(function: Function, settings: Mapping[str, Any] | None) -> OwnMet
 
 
 def unbound(function: Function) -> tuple[Function, dict[str, Any]]:
-    """The keywords of a `functools.partial` are settings, too."""
+    """Split a `functools.partial` into its function and its keywords, which count as settings."""
     if isinstance(function, partial) and not function.args:
         return function.func, function.keywords
     return function, {}
 
 
-def _plain(value: object) -> object:
+def _json_value(value: object) -> object:
     def other(item: Any) -> object:
         return item.tolist() if hasattr(item, "tolist") else f"<{type(item).__name__}>"
 

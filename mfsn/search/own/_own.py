@@ -1,4 +1,7 @@
-"""Runs a user's function as a search. It owns the loop, so each `evaluate` is an iteration."""
+"""Runs a user's function as a search.
+
+The function has its own loop, so each call of `evaluate` counts as one iteration.
+"""
 
 import threading
 from functools import partial
@@ -26,7 +29,7 @@ class Own:
         self._host.archive.score(supplier, count)
 
     def step(self, iteration: int) -> None:
-        """The whole run."""
+        """Call the user's function once, and end the run when it returns."""
         problem = Problem(self._host.archive, self._score, self._host.progress)
         self._method.function(problem, self._rng, **self._method.settings)
         raise LimitReached(self._reached or "returned")
@@ -35,10 +38,14 @@ class Own:
         return Working(self.version, {})
 
     def restore(self, state: Working) -> None:
-        """It has no state."""
+        """Do nothing, because a user's function has no state that could be stored."""
 
     def _score(self, supplier: Stations, count: Stations) -> Scores:
-        """Scores within the limits are always returned; it is the next call that raises."""
+        """Score designs as one iteration.
+
+        If that reaches a limit, the scores are still returned, and the next call raises
+        LimitReached.
+        """
         with self._turn:
             if self._reached:
                 raise LimitReached(self._reached)

@@ -1,4 +1,4 @@
-"""What a method of the user's own is given."""
+"""The interface through which a user's own method samples, repairs and evaluates designs."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -26,7 +26,7 @@ from .._limits import Progress
 from .._operators import Operators
 
 Designs = tuple[Stations, Stations]
-_ROUNDS = 5  # of drawing again what a repair has left infeasible
+_ROUNDS = 5  # how often designs are drawn, while the repair leaves some of them infeasible
 
 
 class Problem:
@@ -49,7 +49,7 @@ class Problem:
 
     @property
     def front(self) -> tuple[ScoredDesign, ...]:
-        """The best of all that has been evaluated, by rising cost."""
+        """The non-dominated designs among all that have been evaluated, by rising cost."""
         return tuple(self._archive.front)
 
     @property
@@ -70,35 +70,43 @@ class Problem:
         return score_of(self._score(suppliers.copy(), counts.copy()).figures, many)
 
     def sample(self, size: int, rng: np.random.Generator) -> Designs:
-        """Random feasible designs. On a large plant, hardly any of them meets the demand."""
+        """Draw random feasible designs. On a large plant, hardly any of them meets the demand."""
         return self._feasible(Operators(self.case, _checked(rng)).random, size)
 
     def construct(self, size: int, rng: np.random.Generator) -> Designs:
-        """Feasible designs that are built to meet the demand, from lean to lavish."""
+        """Build feasible designs that aim to meet the demand, with few to many spare machines."""
         return self._feasible(
             partial(construct, self.case, _checked(rng), self._archive.poll), size
         )
 
     def repair(self, supplier: ArrayLike, count: ArrayLike, rng: np.random.Generator) -> Designs:
-        """Feasible copies of designs, with few changes. Numbers out of range are clipped first."""
+        """Return feasible copies of designs, with few changes.
+
+        Numbers out of range are clipped first.
+        """
         suppliers, counts, many = shaped_population(self.case, supplier, count)
         repaired = self._repaired(suppliers, counts, rng)
         suppliers, counts = (in_stations(self.case, array) for array in repaired)
         return (suppliers, counts) if many else (suppliers[0], counts[0])
 
     def _repaired(self, supplier: Stations, count: Stations, rng: np.random.Generator) -> Designs:
-        """Of arrays whose last axis is a line's slots."""
+        """Return clipped and repaired copies of arrays of shape (n, lines, slots)."""
         numbers = numbered(self.case)
         last = np.tile(numbers.choices, numbers.mixing) - 1
         supplier = supplier.astype(np.int64, order="C").clip(0, last)
         count = count.astype(np.int64, order="C").clip(least_count(self.case), limits.COUNT)
-        first = count[..., :: numbers.processes]  # by this station, the repair knows a built line
+        # The repair takes a line as built only if its first station has a machine.
+        first = count[..., :: numbers.processes]
         first[..., 0] += count.any(axis=2) & ~first.any(axis=2)
         make_feasible(numbers.plant, supplier, count, _checked(rng).bit_generator.random_raw())
         return supplier, count
 
     def _feasible(self, make: Callable[[int], Designs], size: int) -> Designs:
-        """Limits and kinds can defeat a repair. Where they always do, the designs stay as is."""
+        """Make `size` designs, and replace those that are infeasible.
+
+        The repair can fail under `limits` and `kinds`. Designs that are still infeasible after a
+        few draws become copies of feasible ones. If there are none, they are returned as they are.
+        """
         size = check.whole("size", size, 1)
         supplier, count = make(size)
         for left in reversed(range(_ROUNDS)):

@@ -22,7 +22,7 @@ def from_pymoo(
     crossover: float = CROSSOVER,
     mutation: float | str = MUTATION,
 ) -> Callable[..., None]:
-    """A method for `solve` and for studies, each run of which has a copy of a pymoo algorithm.
+    """Turn a pymoo algorithm into a method for `solve` and studies. Each run gets its own copy.
 
     With `operators="paper"`, it breeds as mfsn's NSGA-II does, at the rates `crossover` and
     `mutation`. With `initial="constructed"`, it starts from working designs. All four are also
@@ -32,7 +32,7 @@ def from_pymoo(
         raise InputError("this needs pymoo; install mfsn with its extra: pip install '.[pymoo]'")
     from pymoo.core.algorithm import Algorithm
 
-    from ._pymoo_parts import run
+    from ._pymoo_parts import run_algorithm
 
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"give a pymoo algorithm such as NSGA2(), not {check.shown(algorithm)}")
@@ -50,7 +50,7 @@ def from_pymoo(
         papers = check.one_of("operators", operators, ("pymoo", "paper")) == "paper"
         if not papers and rates != (CROSSOVER, MUTATION):
             raise InputError('crossover and mutation are the rates of operators="paper"; add that')
-        run(deepcopy(algorithm), problem, rng, constructed, rates if papers else None)
+        run_algorithm(deepcopy(algorithm), problem, rng, constructed, rates if papers else None)
 
     method.__name__ = type(algorithm).__name__
     return partial(

@@ -26,46 +26,52 @@ _WORST = 2.0  # no scaled objective of a design within the range is higher
 _SCALE_DESIGNS = 8
 
 
-def run(
+def run_algorithm(
     algorithm: Any,
     problem: Problem,
     rng: np.random.Generator,
     constructed: bool,
     rates: tuple[float, float | str] | None,
 ) -> None:
-    """`rates` are those of the paper's crossover and mutation, if these are to be used."""
-    name, plant = type(algorithm).__name__, _Plant(problem, rng, _objectives(algorithm))
+    """Run a pymoo algorithm on the problem until a limit is reached.
+
+    If `rates` are given, the paper's crossover and mutation replace the algorithm's own, at those
+    rates.
+    """
+    name, plant = type(algorithm).__name__, _PlantProblem(problem, rng, _objectives(algorithm))
     start, mating = getattr(algorithm, "initialization", None), getattr(algorithm, "mating", None)
     for part in (algorithm, start, mating):
         if isinstance(getattr(part, "repair", None), NoRepair):
-            part.repair = _Feasible()  # type: ignore[union-attr]
+            part.repair = _FeasibilityRepair()  # type: ignore[union-attr]
     if constructed:
         if start is None:
             raise InputError(f"{name} takes no first population, so initial must be 'random'")
-        start.sampling = _Constructed()
+        start.sampling = _ConstructedSampling()
     if rates:
         if not isinstance(mating, Mating) or getattr(mating.crossover, "n_parents", 0) != 2:
             raise InputError(
                 f"{name} does not breed from two parents, so operators must be 'pymoo'"
             )
-        mating.crossover = _WholeStations(2, 2, prob=rates[0])
-        mating.mutation = _Redrawn(mutation_rate(problem.case, rates[1]))
-    algorithm.setup(plant, termination=_AtTheLimit(problem), seed=int(rng.integers(2**31)))
+        mating.crossover = _StationCrossover(2, 2, prob=rates[0])
+        mating.mutation = _SupplierMutation(mutation_rate(problem.case, rates[1]))
+    algorithm.setup(plant, termination=_RunTermination(problem), seed=int(rng.integers(2**31)))
     while algorithm.has_next():
         algorithm.next()
 
 
 def _objectives(algorithm: object) -> int:
-    """pymoo tells the two kinds of algorithm apart only by their package."""
+    """Return the algorithm's number of objectives, which pymoo shows only by its package name."""
     for kind in type(algorithm).__mro__:
         if kind.__module__.startswith(("pymoo.algorithms.soo", "pymoo.algorithms.moo")):
             return 1 if ".soo" in kind.__module__ else 2
     return 2
 
 
-class _Plant(PymooProblem):  # type: ignore[misc]
-    """Genes are all suppliers and then all counts, as reals. There are no constraints, which some
-    algorithms refuse: a design out of range is worse than any within it, in every objective.
+class _PlantProblem(PymooProblem):  # type: ignore[misc]
+    """The plant as a pymoo problem. The genes are all suppliers and then all counts, as reals.
+
+    It declares no constraints, because some algorithms refuse them. Instead, a design out of range
+    is worse in every objective than any design within it.
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator, objectives: int) -> None:
@@ -104,42 +110,46 @@ class _Plant(PymooProblem):  # type: ignore[misc]
         penalty = _WORST + np.log1p(scores.violation[:, None])
         out["F"] = np.where(scores.violation[:, None] > 0, penalty, figures)
 
-    def __deepcopy__(self, _: object) -> "_Plant":
-        """An algorithm that keeps its history copies itself, but there is only one run."""
+    def __deepcopy__(self, _: object) -> "_PlantProblem":
+        """Return self, so that the copies in an algorithm's saved history share one run."""
         return self
 
 
-class _Feasible(Repair):  # type: ignore[misc]
-    def _do(self, plant: _Plant, genes: Floats, **_: object) -> Floats:
+class _FeasibilityRepair(Repair):  # type: ignore[misc]
+    def _do(self, plant: _PlantProblem, genes: Floats, **_: object) -> Floats:
         return plant.genes(*plant.designs(genes))
 
 
-class _Constructed(Sampling):  # type: ignore[misc]
-    def _do(self, plant: _Plant, size: int, *_: object, **__: object) -> Floats:
+class _ConstructedSampling(Sampling):  # type: ignore[misc]
+    def _do(self, plant: _PlantProblem, size: int, *_: object, **__: object) -> Floats:
         return plant.genes(*plant.constructed(size))
 
 
-class _WholeStations(Crossover):  # type: ignore[misc]
-    def _do(self, plant: _Plant, genes: Floats, *_: object, **__: object) -> Floats:
+class _StationCrossover(Crossover):  # type: ignore[misc]
+    def _do(self, plant: _PlantProblem, genes: Floats, *_: object, **__: object) -> Floats:
         parents = np.arange(2 * genes.shape[1]).reshape(2, -1)
         children = plant.operators.crossover(*plant.designs(np.vstack(list(genes))), parents, 1.0)
         return plant.genes(*children).reshape(genes.shape)
 
 
-class _Redrawn(Mutation):  # type: ignore[misc]
+class _SupplierMutation(Mutation):  # type: ignore[misc]
     def __init__(self, chance: float) -> None:
         super().__init__()
         self._chance = chance
 
-    def _do(self, plant: _Plant, genes: Floats, *_: object, **__: object) -> Floats:
+    def _do(self, plant: _PlantProblem, genes: Floats, *_: object, **__: object) -> Floats:
         designs = plant.designs(genes)
         plant.operators.mutate(*designs, self._chance)
         plant.operators.repair(*designs)
         return plant.genes(*designs)
 
 
-class _AtTheLimit(MaximumGenerationTermination):  # type: ignore[misc]
-    """The run's limits end the algorithm. Some plan by their last generation, so it is forecast."""
+class _RunTermination(MaximumGenerationTermination):  # type: ignore[misc]
+    """Leaves termination to the run's limits.
+
+    Some algorithms adapt to the number of generations that remain, so that number is forecast from
+    the run's progress.
+    """
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(10**9)
