@@ -28,7 +28,7 @@ def plant_patterns(size):
     pmfs = [
         list(map(float, distribution))
         for line in lines
-        for distribution in exact.station_laws(case, *line)
+        for distribution in exact.station_distributions(case, *line)
     ]
     return mfsn.minimal_patterns(case, supplier, count).reshape(-1, 40), pmfs
 

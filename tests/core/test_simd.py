@@ -16,8 +16,8 @@ def test_wide_instructions_give_the_same_bits_as_the_portable_path(name):
     try:
         for each in ("portable", name):
             simd.use(each)
-            missed = mfsn.evaluate(case, supplier, count).unreliability.tolist()
-            outcomes.append((missed, mfsn.solve(case, "local", iterations=1).front))
+            unreliability = mfsn.evaluate(case, supplier, count).unreliability.tolist()
+            outcomes.append((unreliability, mfsn.solve(case, "local", iterations=1).front))
     finally:
         simd.use(before)
     assert outcomes[0] == outcomes[1]

@@ -1,6 +1,7 @@
 import pytest
 
 import mfsn
+from tests.support import exact
 
 
 def test_the_seed_decides_the_plant():
@@ -20,4 +21,6 @@ def test_costs_can_be_fractional():
 
 
 def test_a_generated_plant_can_meet_its_demand():
-    assert mfsn.solve(mfsn.generate_case(2, 5, seed=3), iterations=1).front
+    case = mfsn.generate_case(2, 5, seed=3)
+    cheapest = mfsn.solve(case, iterations=1).front[0]
+    assert exact.reliability(case, cheapest.supplier, cheapest.count) >= 0.5

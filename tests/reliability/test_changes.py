@@ -1,4 +1,4 @@
-"""An explanation's changes, each against a whole evaluation."""
+"""Checks each change that an explanation lists against a full evaluation."""
 
 from dataclasses import replace
 
@@ -32,7 +32,7 @@ def changed(case, design, change, step):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_each_change_is_true_and_keeps_to_the_rules(seed):
+def test_each_change_matches_a_full_evaluation_and_keeps_to_the_rules(seed):
     rules = [rule for rule in RULES if rule != ("kinds", "installed")[seed % 4 == 3]]
     case = replace(awkward_case(seed, lines=3 + seed % 7, suppliers=3), mixing=1 + seed % 2)
     case = with_rules(case, seed, rules) if seed % 3 else case
@@ -40,10 +40,12 @@ def test_each_change_is_true_and_keeps_to_the_rules(seed):
     most = mfsn.explain(case, design.supplier, design.count).capacity
     case = replace(case, demand=1 + most * 2 // 3)
     why = mfsn.explain(case, design.supplier, design.count)
+    assert why.feasible
+    assert why.sensitivities
     listed = [(c, 1, True) for c in why.additions] + [(c, -1, True) for c in why.removals]
-    for change, step, lawful in listed + [(r.addition, 1, False) for r in why.reliefs]:
+    for change, step, allowed in listed + [(r.addition, 1, False) for r in why.reliefs]:
         score = mfsn.evaluate(case, *changed(case, design, change, step))
-        assert score.feasible == lawful or not why.feasible
+        assert score.feasible == allowed
         assert score.cost - why.cost == pytest.approx(change.cost, abs=1e-9)
         assert (change.reliability, change.gain) == pytest.approx(
             (score.reliability, score.reliability - why.reliability), abs=1e-12

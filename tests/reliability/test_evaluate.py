@@ -64,7 +64,7 @@ def test_tiny_chances_keep_their_digits():
 
 @pytest.mark.parametrize("needed", [50, 150, 200, 240, 270, 290, 300])
 @pytest.mark.parametrize("up", [0.5, 0.9])
-def test_a_hundred_like_lines_follow_the_binomial_law(up, needed):
+def test_a_hundred_like_lines_follow_the_binomial_distribution(up, needed):
     case = press(lines=100, reliability=up, capacity=37, demand=37 * needed, stock=300)
     score = evaluate(case, [[0]] * 100, [[3]] * 100)
     assert score.reliability == pytest.approx(binom.sf(needed - 1, 300, up), rel=1e-9, abs=0)
@@ -85,7 +85,7 @@ def test_a_design_over_stock_is_scored_and_flagged():
     case = press(lines=2, stock=3)
     score = evaluate(case, [[[0], [0]]] * 2, [[[1], [2]], [[2], [2]]])
     assert score.within_stock.tolist() == [True, False]
-    assert score.unreliability == pytest.approx([1e-3, 1e-4])
+    assert score.unreliability == pytest.approx([1e-3, 1e-4], rel=1e-9)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

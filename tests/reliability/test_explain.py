@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 import mfsn
 from mfsn import Case, Offer, Repair
@@ -56,7 +57,9 @@ def test_on_awkward_plants_the_parts_agree(seed):
     tail = [mfsn.evaluate(replace(case, demand=d + 1), *design) for d in range(why.capacity)]
     assert why.expected_output == pytest.approx(sum(score.reliability for score in tail))
     trial = why.simulation
-    assert abs(trial.reliability - why.reliability) <= trial.high - trial.low
+    interval = binomtest(round(trial.reliability * 20_000), 20_000).proportion_ci()
+    assert (trial.low, trial.high) == pytest.approx(tuple(interval), abs=1e-9)
+    assert abs(trial.reliability - why.reliability) <= interval.high - interval.low
     for line, supplier in zip(why.lines, design[0], strict=True):
         chain = mfsn.markov_chain(case, supplier)
         back_to = {repair.at: repair.back_to for repair in case.repairs}

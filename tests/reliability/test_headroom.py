@@ -67,15 +67,21 @@ def test_a_design_that_cannot_fail_has_headroom_up_to_its_capacity():
 def test_a_margin_picks_by_the_reliability_at_that_demand(solar_result, margin):
     front, case = solar_result.front, raised(solar_result.case, 1 + Fraction(margin))
     score = mfsn.evaluate(case, [d.supplier for d in front], [d.count for d in front])
-    met, cost, margin = score.reliability, score.cost, float(margin)
+    reliability, cost, margin = score.reliability, score.cost, float(margin)
     for target in (0.6, 0.9, 0.97):
-        assert solar_result.choose(target=target, margin=margin) == front[(met >= target).argmax()]
+        assert (
+            solar_result.choose(target=target, margin=margin)
+            == front[(reliability >= target).argmax()]
+        )
     for budget in (4000, 5000):
         assert (
-            solar_result.choose(budget=budget, margin=margin) == front[met[cost <= budget].argmax()]
+            solar_result.choose(budget=budget, margin=margin)
+            == front[reliability[cost <= budget].argmax()]
         )
-    still = np.flatnonzero((met > np.maximum.accumulate([0, *met[:-1]]) + 1e-14) & (met >= 0.5))
-    closeness = mfsn.topsis(np.column_stack([met, cost])[still], [0.7, 0.3], [True, False])
+    still = np.flatnonzero(
+        (reliability > np.maximum.accumulate([0, *reliability[:-1]]) + 1e-14) & (reliability >= 0.5)
+    )
+    closeness = mfsn.topsis(np.column_stack([reliability, cost])[still], [0.7, 0.3], [True, False])
     assert (
         solar_result.choose(weights=(0.7, 0.3), margin=margin) == front[still[closeness.argmax()]]
     )
@@ -115,8 +121,10 @@ def test_demands_past_the_limit_are_not_guessed(cli, tmp_path):
     assert cli("report", tmp_path / "kept").status == cli("check", tmp_path / "kept").status == 0
 
 
-def test_the_command_warns_and_leads_on(solar, cli, tmp_path, monkeypatch):
-    """The proven design for 0.99 sits on an edge."""
+def test_the_command_warns_of_low_headroom_and_suggests_a_new_run(
+    solar, cli, tmp_path, monkeypatch
+):
+    """The proven design for 0.99 has almost no headroom."""
     monkeypatch.chdir(tmp_path)
     mfsn.save_result(mfsn.solve(solar, "local", iterations=8, seed=1), tmp_path / "result.json")
     out = cli("choose", tmp_path, "--target", 0.99).out

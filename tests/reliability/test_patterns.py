@@ -21,7 +21,11 @@ def test_patterns_are_exactly_the_minimal_ones(seed):
 def test_the_union_of_the_patterns_is_the_reliability(solar, paper_design):
     design = paper_design.supplier, paper_design.count
     vectors = mfsn.minimal_patterns(solar, *design).reshape(-1, 16)
-    pmfs = [law for line in zip(*design, strict=True) for law in exact.station_laws(solar, *line)]
+    pmfs = [
+        pmf
+        for line in zip(*design, strict=True)
+        for pmf in exact.station_distributions(solar, *line)
+    ]
     assert mfsn.union_probability(vectors, pmfs) == pytest.approx(0.990810732, abs=1e-9)
 
 

@@ -25,7 +25,7 @@ def test_cost_feasibility_and_reliability_agree_with_brute_force(seed):
     for _ in range(4):
         arrays = site_design(case, rng)
         design = exact_site.stations(case, *arrays)
-        tied = sum(max(exact_site.line_law(case, line)) for line in design)
+        tied = sum(max(exact_site.line_distribution(case, line)) for line in design)
         for site in (case, replace(case, demand=tied or 1)):
             truth, score = exact_site.reliability(site, design), evaluate(site, *arrays)
             assert score.reliability == pytest.approx(float(truth), rel=1e-9, abs=0)
@@ -78,7 +78,7 @@ def test_no_design_beats_the_output_limit(seed):
     case = any_site(seed)
     score = evaluate(case, *site_designs(case))
     best = score.reliability[score.feasible].max(initial=0)
-    assert best <= output_limit(case).chance_left(case) + 1e-12
+    assert best <= output_limit(case).reliability_bound(case) + 1e-12
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -86,15 +86,19 @@ def test_an_explanation_keeps_to_the_rules(seed):
     case = any_site(seed)
     arrays = site_design(case, random.Random(seed))
     why, score = mfsn.explain(case, *arrays), evaluate(case, *arrays)
-    assert why.feasible == score.feasible == (not why.breaches)
+    feasible = exact_site.feasible(case, exact_site.stations(case, *arrays))
+    assert why.feasible == score.feasible == (not why.breaches) == feasible
     for change in why.additions:
         design, process = exact_site.stations(case, *arrays), case.processes.index(change.process)
         alike = [line for line in design if line == design[change.line]]
         for line in alike if change.lines > 1 else [design[change.line]]:
             line[process][case.suppliers[process].index(change.supplier)] += 1
-        assert exact_site.feasible(case, design) or not score.feasible
+        if score.feasible:
+            assert exact_site.feasible(case, design)
         assert float(exact_site.cost(case, design)) - score.cost == pytest.approx(change.cost)
-        assert change.reliability == pytest.approx(float(exact_site.reliability(case, design)))
+        assert change.reliability == pytest.approx(
+            float(exact_site.reliability(case, design)), rel=1e-9
+        )
 
 
 def test_under_kinds_a_whole_kind_gains_or_loses_a_machine():
@@ -102,11 +106,19 @@ def test_under_kinds_a_whole_kind_gains_or_loses_a_machine():
     assert [(c.lines, c.cost) for c in why.additions + why.removals] == [(3, 30), (3, -30)]
 
 
+def test_the_output_limit_is_tight_where_only_the_stock_and_outages_bind():
+    case = replace(press(lines=2, demand=200, stock=2, reliability=1), line_reliability=0.9)
+    limit = output_limit(case)
+    assert (limit.units, limit.cause) == (200, "the stock for 'press'")
+    with_room = replace(case, room=1)
+    assert output_limit(with_room).reliability_bound(with_room) == pytest.approx(0.9**2)
+
+
 def test_lines_too_small_for_one_unit_can_reach_nothing():
     today = {"installed": Design([[0], [0]], [[1], [1]]), "line_reliability": 0.9}
     offers = [replace(press(capacity=0.6).offers[0], stock=0)]
     case = replace(press(lines=2, demand=1), offers=offers, **today)
-    assert output_limit(case).chance_left(case) == 0
+    assert output_limit(case).reliability_bound(case) == 0
 
 
 def test_each_breach_is_named():

@@ -1,4 +1,4 @@
-"""Past 100 lines, equal lines are summed by Fourier's transform."""
+"""Above 100 lines, identical lines are summed by the Fourier transform."""
 
 import random
 from dataclasses import replace
@@ -13,13 +13,13 @@ from tests.support.plants import awkward_case, press, random_design
 
 
 def by_plain_sums(case, supplier, count):
-    """The law of the total output, from each line's exact law, with nothing dropped."""
-    total, laws = np.ones(1), {}
+    """Convolve the exact output distributions of the lines, with nothing dropped."""
+    total, pmfs = np.ones(1), {}
     for line in exact_site.stations(case, supplier, count):
-        if str(line) not in laws:
-            law = exact_site.line_law(case, line)
-            laws[str(line)] = np.bincount(list(law), np.array(list(law.values()), dtype=float))
-        total = np.convolve(total, laws[str(line)])
+        if str(line) not in pmfs:
+            pmf = exact_site.line_distribution(case, line)
+            pmfs[str(line)] = np.bincount(list(pmf), np.array(list(pmf.values()), dtype=float))
+        total = np.convolve(total, pmfs[str(line)])
     return total
 
 
@@ -46,7 +46,7 @@ def test_both_tails_keep_their_digits(seed):
 
 
 @pytest.mark.parametrize("up", [14_700, 14_950, 15_000, 15_300])
-def test_ten_thousand_lines_follow_the_binomial_law(up):
+def test_ten_thousand_lines_follow_the_binomial_distribution(up):
     case = press(lines=10_000, reliability=0.5, capacity=7, demand=7 * up, stock=10**6)
     score = mfsn.evaluate(case, [[0]] * 10_000, [[3]] * 10_000)
     assert score.unreliability == pytest.approx(binom.cdf(up - 1, 30_000, 0.5), rel=1e-9)

@@ -7,7 +7,7 @@ import mfsn
 from mfsn.search import _archive
 from mfsn.search.genetic._genetic import Genetic
 from tests.support.data import excess_cost
-from tests.support.plants import assert_front, enumerated_front, press
+from tests.support.plants import assert_front, assert_sound, capacity, enumerated_front, press
 
 pytestmark = pytest.mark.parametrize("method", ["nsga2", "spea2"])
 
@@ -49,27 +49,33 @@ def test_the_front_holds_every_non_dominated_design_seen(solar, method, monkeypa
 
     monkeypatch.setattr(_archive, "figures", recorded)
     result = mfsn.solve(solar, method, iterations=100, population=20, max_reliability=1)
-    cost, met, missed, within_stock, *_ = np.hstack(seen)
+    cost, reliability, unreliability, within_stock, *_ = np.hstack(seen)
     assert within_stock.all()
     assert len(result.front) > 20
-    for price, risk in zip(cost[met >= 0.5], missed[met >= 0.5], strict=True):
+    for price, risk in zip(
+        cost[reliability >= 0.5], unreliability[reliability >= 0.5], strict=True
+    ):
         assert result.choose(budget=price).unreliability <= risk * (1 + 1e-11)
 
 
 def test_ranking_by_shortfall_finds_working_designs_that_cost_does_not(method):
     case = mfsn.generate_case(6, 12, stock=2, seed=1)
     assert not mfsn.solve(case, method, iterations=150, min_reliability=0).front
-    assert mfsn.solve(
-        case, method, iterations=150, min_reliability=0, rank_failed_by="shortfall"
-    ).front
+    result = mfsn.solve(case, method, iterations=150, min_reliability=0, rank_failed_by="shortfall")
+    assert_sound(result)
+    assert capacity(case, result.front[0].supplier, result.front[0].count) >= case.demand
 
 
 def test_a_constructed_start_gives_a_large_plant_a_front(method):
     case = mfsn.generate_case(30, 15)
     assert not mfsn.solve(case, method, iterations=2).front
-    assert mfsn.solve(case, method, iterations=2, initial="constructed").choose(target=0.99999)
+    result = mfsn.solve(case, method, iterations=2, initial="constructed")
+    assert_sound(result)
+    assert result.front[-1].reliability >= 0.99999
 
 
 def test_a_vast_stock_does_not_lead_to_vast_designs(tiny, method):
     case = replace(tiny, offers=[replace(offer, stock=10**9) for offer in tiny.offers])
-    assert mfsn.solve(case, method, iterations=100).front[0].cost < 2000
+    cheapest_within_a_small_stock = enumerated_front(tiny, 0.5)[0][0]
+    found = mfsn.solve(case, method, iterations=100).front[0].cost
+    assert found <= 1.25 * cheapest_within_a_small_stock

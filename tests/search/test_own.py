@@ -11,6 +11,7 @@ import pytest
 import mfsn
 from mfsn import InputError
 from mfsn.search import _archive
+from tests.support import exact_site
 from tests.support.data import plant
 from tests.support.plants import assert_front, awkward_case, enumerated_front, press
 from tests.support.sites import RULES, with_rules
@@ -34,31 +35,46 @@ def test_sampling_finds_the_front_of_a_tiny_plant():
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_whatever_a_method_tries_its_front_is_true(seed):
+def test_the_front_is_the_best_of_the_feasible_designs_that_a_method_tried(seed):
     rules = [rule for rule in RULES if rule != ("kinds", "installed")[seed % 2]]
     case = replace(awkward_case(seed, lines=2 + seed % 4, suppliers=3), mixing=1 + seed % 3)
     case = with_rules(case, seed, rules) if seed % 5 else case
 
-    def vandal(problem, rng):
+    # With few kinds the repair may exceed the stock, but it must meet all the other rules.
+    in_ample_supply = [replace(offer, stock=10**6) for offer in case.offers]
+    repairable = replace(case, offers=in_ample_supply) if case.kinds else case
+    tried = []
+
+    def is_feasible(site, supplier, count):
+        return exact_site.feasible(site, exact_site.stations(site, supplier, count))
+
+    def evaluate(problem, supplier, count):
+        score = problem.evaluate(supplier, count)
+        assert score.feasible.tolist() == list(map(partial(is_feasible, case), supplier, count))
+        tried.append((supplier.copy(), count.copy()))
+        return score
+
+    def method(problem, rng):
         for make in (problem.sample, problem.construct):
             supplier, count = make(20, rng)
-            feasible = problem.evaluate(supplier, count).feasible
-            assert feasible.all() or not feasible.any()
+            assert evaluate(problem, supplier, count).feasible.all()
             wild = supplier + rng.integers(-2, 3, count.shape), rng.integers(-2, 9, count.shape)
-            mended = problem.evaluate(*problem.repair(*wild, rng))
-            assert mended.feasible.all() or case.limits or case.kinds
+            repaired = problem.repair(*wild, rng)
+            evaluate(problem, *repaired)
+            assert all(map(partial(is_feasible, repairable), *repaired))
             count = count * rng.integers(1, 9, count.shape)
-            score = problem.evaluate(supplier, count)
-            assert (score.feasible == mfsn.evaluate(case, supplier, count).feasible).all()
+            score = evaluate(problem, supplier, count)
+            # Overwriting its own arrays must not let a method corrupt the front.
             score.cost[:], score.unreliability[:], count[:] = 0, 0, 1
         return supplier, count
 
-    result = mfsn.solve(case, vandal, min_reliability=0, max_reliability=1)
+    result = mfsn.solve(case, method, min_reliability=0, max_reliability=1)
     assert (result.stopped, result.evaluations) == ("returned", 120)
+    assert_front(result, enumerated_front(case, designs=lambda _: np.concatenate(tried, axis=1)))
     for design in result.front:
-        score = mfsn.evaluate(case, design.supplier, design.count)
-        assert score.feasible
-        assert (score.cost, score.reliability) == pytest.approx((design.cost, design.reliability))
+        stations = exact_site.stations(case, design.supplier, design.count)
+        assert exact_site.feasible(case, stations)
+        assert design.cost == float(exact_site.cost(case, stations))
 
 
 def test_a_repair_leaves_a_feasible_design_and_its_input_alone(solar, paper_design):
@@ -71,7 +87,7 @@ def test_a_repair_leaves_a_feasible_design_and_its_input_alone(solar, paper_desi
     assert mfsn.solve(solar, method, evaluations=4, budget=5000).evaluations == 1
 
 
-def test_a_method_cannot_catch_its_way_past_a_limit(solar):
+def test_a_method_that_catches_the_stop_cannot_exceed_a_limit(solar):
     def stubborn(problem, rng):
         for _ in range(9):
             with suppress(BaseException):
@@ -87,9 +103,11 @@ def test_a_method_cannot_catch_its_way_past_a_limit(solar):
 def test_a_repair_cuts_a_count_down_to_the_stock():
     def method(problem, rng):
         _, count = problem.repair(np.zeros((50, 1, 1), int), np.full((50, 1, 1), 6), rng)
-        assert (count == 5).all()
+        counts.extend(count.ravel().tolist())
 
+    counts = []
     mfsn.solve(press(stock=5), method)
+    assert counts == [5] * 50
 
 
 def test_threads_share_the_limit():

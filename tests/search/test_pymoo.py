@@ -8,6 +8,7 @@ from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 
 import mfsn
+from tests.support import exact_site
 from tests.support.data import excess_cost, plant
 
 DIRECTIONS = np.column_stack([np.linspace(0, 1, 20), np.linspace(1, 0, 20)])
@@ -32,7 +33,8 @@ def test_site_rules_hold(name, operators):
     case, method = plant(name), mfsn.from_pymoo(NSGA2(20), operators=operators)
     front = mfsn.solve(case, method, evaluations=300, min_reliability=0.01).front
     assert front
-    assert all(mfsn.evaluate(case, design.supplier, design.count).feasible for design in front)
+    for design in front:
+        assert exact_site.feasible(case, exact_site.stations(case, design.supplier, design.count))
 
 
 def test_it_climbs_from_random_designs(solar):

@@ -1,4 +1,4 @@
-"""Each kernel against a naive twin, on coarse grids where ties are common."""
+"""Checks each kernel against a naive implementation, on coarse grids where ties are common."""
 
 import math
 

@@ -25,7 +25,10 @@ def indices(case, names):
 
 
 def excess_cost(front, name):
-    """The mean of (cheapest cost that reaches a target / best known - 1); a miss counts 100%."""
+    """Return the mean of (cheapest cost that reaches a target / best known cost - 1).
+
+    A target that no design reaches counts as 100%.
+    """
     known = figures("reference/best-known")
     excess = [
         next((design.cost / best - 1 for design in front if design.reliability >= target), 1.0)
@@ -35,6 +38,6 @@ def excess_cost(front, name):
 
 
 def scaled(case, times):
-    """So many times the lines, the demand and the stock."""
+    """Multiply the lines, the demand and the stock by `times`."""
     offers = [replace(offer, stock=times * offer.stock) for offer in case.offers]
     return replace(case, lines=times * case.lines, demand=times * case.demand, offers=offers)

@@ -18,7 +18,7 @@ def levels(case):
 
 
 def loads(case, suppliers):
-    """Follows every route that one raw unit can take."""
+    """Return the loads and the raw input, by following every route that a raw unit can take."""
     yields = [typed(case.offer(i, u).yield_rate) for i, u in enumerate(suppliers)]
     index = case.processes.index
     back_to = {index(repair.at): index(repair.back_to) for repair in case.repairs}
@@ -46,24 +46,27 @@ def binomial(count, up):
     return [comb(count, k) * up**k * (1 - up) ** (count - k) for k in range(count + 1)]
 
 
-def station_laws(case, suppliers, counts):
+def station_distributions(case, suppliers, counts):
     ups = [typed(case.offer(i, u).reliability) for i, u in enumerate(suppliers)]
     return [binomial(int(count), up) for count, up in zip(counts, ups, strict=True)]
 
 
-def line_law(case, suppliers, counts):
-    """The line's output in every state of its machines."""
-    rate, law = rates(case, suppliers), Counter()
-    for state in product(*map(enumerate, station_laws(case, suppliers, counts))):
+def line_distribution(case, suppliers, counts):
+    """Return the distribution of a line's output, by listing every state of its machines."""
+    rate, pmf = rates(case, suppliers), Counter()
+    for state in product(*map(enumerate, station_distributions(case, suppliers, counts))):
         output = min(floor(k * each) for (k, _), each in zip(state, rate, strict=True))
-        law[output] += prod(chance for _, chance in state)
-    return law
+        pmf[output] += prod(chance for _, chance in state)
+    return pmf
 
 
 def reliability(case, supplier, count):
     total = {0: Fraction(1)}
     for suppliers, counts in zip(supplier, count, strict=True):
-        pairs, total = product(total.items(), line_law(case, suppliers, counts).items()), Counter()
+        pairs, total = (
+            product(total.items(), line_distribution(case, suppliers, counts).items()),
+            Counter(),
+        )
         for (made, chance), (more, other) in pairs:
             total[made + more] += chance * other
     return sum(
@@ -83,7 +86,7 @@ def cost(case, supplier, count):
 
 
 def patterns(case, supplier, count, demand):
-    """The minimal patterns, from every split of the demand."""
+    """Return the minimal patterns, by trying every split of the demand."""
     rate = [rates(case, suppliers) for suppliers in supplier]
     owned = [y for counts in count for y in counts]
     found = set()

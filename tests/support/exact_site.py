@@ -29,7 +29,7 @@ def installed(case):
 
 
 def loads(case, yields):
-    """From the inverse of the Markov chain, by Gauss and Jordan. Also the raw input."""
+    """Return the loads and the raw input, by Gauss-Jordan elimination on the Markov chain."""
     index = case.processes.index
     repairs = {index(r.at): (index(r.back_to), r.passes) for r in case.repairs}
 
@@ -63,28 +63,28 @@ def loads(case, yields):
     return [units / handled[-1] for units in handled[:-1]], 1 / handled[-1]
 
 
-def line_law(case, line):
+def line_distribution(case, line):
     if not all(line):
         return {0: Fraction(1)}
     yields = [min(typed(case.offer(i, u).yield_rate) for u in at) for i, at in enumerate(line)]
     up = typed(case.line_reliability)
-    law = {inf: up, 0: 1 - up}
+    pmf = {inf: up, 0: 1 - up}
     for process, (at, load) in enumerate(zip(line, loads(case, yields)[0], strict=True)):
         offers = [case.offer(process, u) for u in at]
-        laws = [binomial(y, typed(o.reliability)) for o, y in zip(offers, at.values(), strict=True)]
+        pmfs = [binomial(y, typed(o.reliability)) for o, y in zip(offers, at.values(), strict=True)]
         joined = Counter()
-        for state in product(*map(enumerate, laws)):
+        for state in product(*map(enumerate, pmfs)):
             handled = sum(k * typed(o.capacity) for (k, _), o in zip(state, offers, strict=True))
-            for output, chance in law.items():
+            for output, chance in pmf.items():
                 joined[min(output, floor(handled / load))] += chance * prod(p for _, p in state)
-        law = joined
-    return law
+        pmf = joined
+    return pmf
 
 
 def reliability(case, design):
     total = {0: Fraction(1)}
     for line in design:
-        pairs, total = product(total.items(), line_law(case, line).items()), Counter()
+        pairs, total = product(total.items(), line_distribution(case, line).items()), Counter()
         for (made, chance), (more, other) in pairs:
             total[made + more] += chance * other
     return sum(w * p for units, w in levels(case) for made, p in total.items() if made >= units)

@@ -1,4 +1,4 @@
-"""The same questions, put to other packages."""
+"""Reference answers from other packages."""
 
 import relibmss
 
@@ -14,15 +14,18 @@ def union_by_relibmss(vectors, pmfs):
 
 
 def unreliability_by_relibmss(lines, demand):
-    """`lines` holds, for each station, the line's output with k machines up and the law of k."""
-    system, laws, total = relibmss.MSS(), {}, 0
+    """Compute 1 - R with a decision diagram.
+
+    For each station, `lines` holds the line's output with k machines up, and the distribution of k.
+    """
+    system, pmfs, total = relibmss.MSS(), {}, 0
     for line in lines:
         limits = []
-        for output, law in line:
-            name = f"x{len(laws)}"
-            up, laws[name] = system.defvar(name, len(law)), list(law)
+        for output, pmf in line:
+            name = f"x{len(pmfs)}"
+            up, pmfs[name] = system.defvar(name, len(pmf)), list(pmf)
             cases = [system.case(cond=up == k, then=int(v)) for k, v in enumerate(output[:-1])]
             limits.append(system.switch([*cases, system.case(then=int(output[-1]))]))
         total = system.Min(limits) + total
     state = system.switch([system.case(cond=total >= demand, then=1), system.case(then=0)])
-    return system.getmdd(state).prob(laws, [0])
+    return system.getmdd(state).prob(pmfs, [0])

@@ -20,7 +20,7 @@ def press(*, lines=1, demand=100, **terms):
 
 
 def awkward_case(seed, lines=None, processes=None, suppliers=2, stock=4):
-    """Round yields and capacities make ties common; repairs nest, overlap and loop in place."""
+    """Draw a small plant with many ties, whose repairs nest, overlap and loop in place."""
     rng = random.Random(seed)
     lines, processes = lines or rng.randint(1, 3), processes or rng.randint(1, 4)
     offers = []
@@ -52,7 +52,7 @@ def awkward_case(seed, lines=None, processes=None, suppliers=2, stock=4):
 
 
 def realistic_case(seed, lines):
-    """Yields and prices as in real quotes, which give long fronts and close calls."""
+    """Draw a plant with realistic yields and prices, which give long fronts and near ties."""
     rng = random.Random(seed)
     processes, stock = {1: (5, 5), 2: (3, 5), 3: (2, 5)}[lines]
     offers = []
@@ -83,7 +83,7 @@ def capacity(case, supplier, count):
 
 
 def all_designs(case):
-    """Every design within stock, with the first process's stations in one order only."""
+    """List every design within stock, with the first process's stations in one order only."""
     columns = []
     for process, names in enumerate(case.suppliers):
         stock = [case.offer(process, u).stock for u in range(len(names))]
@@ -105,18 +105,18 @@ def all_designs(case):
 
 
 def enumerated_front(case, low=0.0, high=1.0, budget=np.inf, designs=all_designs):
-    """(cost, unreliability) of every Pareto point in the range."""
+    """Return (cost, unreliability) for every Pareto point in the range."""
     score = mfsn.evaluate(case, *designs(case))
     usable = (score.reliability > 0) & (score.reliability >= low - 1e-14) & (score.cost <= budget)
     usable &= score.feasible
-    cost, missed = score.cost[usable], score.unreliability[usable]
-    odds = missed / score.reliability[usable]
+    cost, unreliability = score.cost[usable], score.unreliability[usable]
+    odds = unreliability / score.reliability[usable]
     front, best = [], np.inf
     for index in np.lexsort((odds, cost)):
         if odds[index] < best * (1 - 1e-12):
-            front.append((cost[index], missed[index]))
+            front.append((cost[index], unreliability[index]))
             best = odds[index]
-            if missed[index] <= float(1 - exact.typed(high)) * (1 + 1e-12):
+            if unreliability[index] <= float(1 - exact.typed(high)) * (1 + 1e-12):
                 break
     return front
 
@@ -124,11 +124,11 @@ def enumerated_front(case, low=0.0, high=1.0, budget=np.inf, designs=all_designs
 def assert_front(result, expected):
     assert [design.cost for design in result.front] == [cost for cost, _ in expected]
     found = [design.unreliability for design in result.front]
-    np.testing.assert_allclose(found, [missed for _, missed in expected], rtol=1e-9)
+    np.testing.assert_allclose(found, [unreliability for _, unreliability in expected], rtol=1e-9)
 
 
 def assert_sound(result):
-    """The front is ordered and feasible, and its figures are those of its designs."""
+    """Check that the front is ordered and feasible, and that its figures match its designs."""
     front = result.front
     score = mfsn.evaluate(result.case, [d.supplier for d in front], [d.count for d in front])
     assert score.feasible.all()

@@ -17,7 +17,7 @@ RULES += ["discounts", "passes", "kinds"]
 
 
 def with_rules(case, seed, rules=None):
-    """Each rule alone for the first seeds, then all at once, then random mixes."""
+    """Add random site rules: each alone for the first seeds, then all, then random subsets."""
     rng = random.Random(seed)
     if rules is None:
         mixes = [*([rule] for rule in RULES), RULES]
@@ -77,7 +77,10 @@ def _drawn(rule, case, rng):
 
 
 def tiny_site(seed, rules=None):
-    """Few enough designs to list, with close calls in half of the sites, and ties in the others."""
+    """Draw a site whose designs can be listed.
+
+    Odd seeds give near ties, and even seeds exact ones.
+    """
     lines = 1 + seed % 7 % 3
     if seed % 2:
         case = realistic_case(seed, lines)
@@ -94,7 +97,7 @@ def tiny_site(seed, rules=None):
 
 
 def mixed_site(seed, lines, rules=None):
-    """As tiny, with mixing and three suppliers. A mix of the other rules, unless they are given."""
+    """Draw a tiny site with mixing, and with the given other rules or a random subset of them."""
     rng = random.Random(seed)
     if rules is None:
         rules = [rule for rule in RULES if rng.random() < 0.4]
@@ -108,12 +111,12 @@ def mixed_site(seed, lines, rules=None):
 
 
 def any_site(seed):
-    """Every other one has mixing."""
+    """Draw a tiny site, which has mixing if the seed is odd."""
     return mixed_site(seed // 2, 1 + seed // 4 % 2) if seed % 2 else tiny_site(seed // 2)
 
 
 def one_kind_site(seed):
-    """Up to 40 equal lines, whose one design can still be listed."""
+    """Draw a site of up to 40 identical lines, whose designs can still be listed."""
     rng, lines = random.Random(seed), [2, 3, 4, 7, 16, 40][seed % 6]
     case = awkward_case(seed, 1, rng.randint(1, 3)) if seed % 4 == 0 else realistic_case(seed, 2)
     offers = [replace(o, stock=o.stock and rng.randint(lines, 4 * lines)) for o in case.offers]
@@ -131,11 +134,11 @@ def _random_stations(case, rng):
     arrays = np.stack([random_design(case, rng, 2) for _ in range(case.mixing)], axis=-1)
     used = [rng.random() < 0.6 for _ in range(arrays[1, ..., 1:].size)]
     arrays[1, ..., 1:] *= np.reshape(used, arrays[1, ..., 1:].shape)
-    return arrays[..., ::-1].copy()  # so that unused places come first, too
+    return arrays[..., ::-1].copy()  # Reversing puts empty slots first, which must also work.
 
 
 def site_design(case, rng):
-    """It may keep installed machines, leave lines out, and break any rule."""
+    """Draw a design that may keep installed machines, leave lines out, and break any rule."""
     supplier, count = _random_stations(case, rng)
     if case.installed:
         kept = np.array([rng.random() < 0.6 for _ in case.installed.count.flat])
@@ -150,7 +153,7 @@ def site_design(case, rng):
 
 
 def site_designs(case):
-    """Every design that keeps to the stock, the room and min_lines, but for the order of lines."""
+    """List every design within the stock, the room and min_lines, ignoring the order of lines."""
     today, found = exact_site.installed(case), []
     layouts = [(True,) * n + (False,) * (case.lines - n) for n in range(case.lines, 0, -1)]
     for built in product([True, False], repeat=case.lines) if case.installed else layouts:
@@ -170,7 +173,7 @@ def site_front(case, low=0.0, high=1.0, budget=np.inf):
 
 
 def _columns(case, process, built, today):
-    """The ways to equip one process on all the lines."""
+    """List the ways to equip one process on all the lines."""
     stock = [case.offer(process, u).stock for u in range(len(case.suppliers[process]))]
     empty, room = ((0, 0),) * case.mixing, exact_site.room(case, process)
 
