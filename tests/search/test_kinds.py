@@ -1,4 +1,4 @@
-"""A few kinds of line, and very many lines."""
+"""Searches on plants that allow only a few kinds of line, or that have very many lines."""
 
 from dataclasses import replace
 
@@ -62,13 +62,14 @@ def test_very_many_lines_get_a_full_front(case):
 def test_a_run_on_kinds_resumes_exactly_on_any_threads(kinds, tmp_path):
     case = mfsn.generate_case(16, 3, room=4, min_lines=1, kinds=kinds)
     whole = mfsn.solve(case, "local", iterations=4, threads=1)
+    assert len(whole.front) > 5
     for iterations in (2, 4):
         saved = Checkpoint(tmp_path / "checkpoint.npz")
         result = mfsn.solve(case, "local", iterations=iterations, threads=3, checkpoint=saved)
     assert result.front == whole.front
 
 
-def test_kinds_that_the_stock_cannot_serve_are_refused_or_named():
+def test_too_little_stock_for_the_kinds_is_refused_or_given_as_the_reason():
     offers = [Offer("press", name, 1, 0.9, 100, 1, 2) for name in "ABC"]
     with pytest.raises(InputError, match="no design with kinds 2 fits the stock: for 'press'"):
         mfsn.Case(offers=offers, lines=5, demand=100, kinds=2)

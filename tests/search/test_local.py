@@ -27,7 +27,7 @@ def test_the_unbounded_setting_spans_the_whole_front(tiny):
     ("name", "iterations", "excess"),
     [("solar", 20, 0.0005), ("plant-10x12", 20, 0.004)],
 )
-def test_the_best_known_costs_are_near(name, iterations, excess):
+def test_the_front_is_near_the_best_known_costs(name, iterations, excess):
     result = local(plant(name), iterations=iterations)
     assert_sound(result)
     assert excess_cost(result.front, name) < excess
@@ -51,7 +51,7 @@ def test_generated_plants_get_a_full_and_sound_front(options):
     assert result.front[-1].reliability >= 0.99999 > result.front[-2].reliability
 
 
-def test_a_coarse_grid_keeps_round_ties():
+def test_a_coarse_grid_sees_that_round_capacities_meet_the_demand_exactly():
     result = local(press(lines=4, capacity=250_000, demand=10**6), iterations=2)
     assert (result.front[0].cost, result.front[0].reliability) == (40, pytest.approx(0.9**4))
 

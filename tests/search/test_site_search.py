@@ -1,4 +1,4 @@
-"""Every search under the site rules."""
+"""Every search method is run on plants with site rules."""
 
 from dataclasses import replace
 
@@ -27,11 +27,12 @@ def test_the_local_search_finds_the_enumerated_front(seed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_local_search_matches_the_enumerated_front_of_a_mixed_site(seed):
-    """But for gains below the 1e-5 that it neglects, as from a spare of a further supplier."""
+    """The search may ignore gains below 1e-5, such as that of a further supplier's spare."""
     case = mixed_site(seed, 1 + seed // 2 % 2)
-    result = mfsn.solve(case, "local", iterations=8)
-    for cost, missed in site_front(case, 0.5, 0.99999):
-        assert result.choose(budget=cost).unreliability == pytest.approx(missed, rel=1e-5, abs=0)
+    result, expected = mfsn.solve(case, "local", iterations=8), site_front(case, 0.5, 0.99999)
+    assert bool(result.front) == bool(expected)
+    for cost, failure in expected:
+        assert result.choose(budget=cost).unreliability == pytest.approx(failure, rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize("method", ["nsga2", "spea2"])
@@ -44,7 +45,8 @@ def test_the_genetic_searches_find_the_enumerated_front(seed, method):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_operators_and_construction_give_feasible_designs(seed):
-    rules = [rule for rule in RULES if rule not in ("limits", "kinds")]  # they may allow no design
+    # Limits and kinds are left out, because they may allow no design.
+    rules = [rule for rule in RULES if rule not in ("limits", "kinds")]
     case = replace(awkward_case(seed, lines=2 + seed % 5, suppliers=4), mixing=1 + seed % 3)
     case, rng = with_rules(case, seed, rules), np.random.default_rng(seed)
 
@@ -65,7 +67,7 @@ def test_every_rule_at_once_resumes_exactly_on_any_threads(method, tmp_path):
     case, run = mfsn.generate_case(6, 5, **EVERY_RULE), {"initial": "constructed"}
     whole = mfsn.solve(case, method, iterations=4, threads=1, **run)
     assert_sound(whole)
-    assert whole.choose(target=0.9)
+    assert whole.front[-1].reliability >= 0.9
     for iterations in (2, 4):
         saved = Checkpoint(tmp_path / "checkpoint.npz")
         result = mfsn.solve(case, method, iterations=iterations, threads=3, checkpoint=saved, **run)
@@ -92,7 +94,8 @@ def test_a_start_may_have_another_number_of_unused_lines(lines):
 
 def test_a_start_must_be_feasible():
     case = replace(press(), room=2)
-    assert mfsn.solve(case, "nsga2", iterations=0, start=Design([[0]], [[2]])).front
+    result = mfsn.solve(case, "nsga2", iterations=0, start=Design([[0]], [[2]]))
+    assert result.front[-1].count.tolist() == [[2]]
     with pytest.raises(InputError, match=r"start design 1: line 1 has 3 machines.*room is 2"):
         mfsn.solve(case, "local", start=Design([[0]], [[3]]))
 
@@ -115,7 +118,7 @@ def test_an_empty_front_names_the_rule_that_binds(rules, options, words):
 
 
 @pytest.mark.parametrize("method", ["local", "nsga2"])
-def test_limits_that_pull_apart_leave_no_design(method):
+def test_conflicting_limits_leave_no_design(method):
     offers = [
         mfsn.Offer("press", name, 1, 0.9, 100, 1, 9, {"area": area, "power": 3 - area})
         for name, area in [("A", 1), ("B", 2)]
@@ -135,7 +138,7 @@ def test_the_local_search_finds_the_published_optima_of_fyffe(weight):
 
 
 @pytest.mark.parametrize("rules", [{"kinds": 2}, {"min_lines": 1}], ids=str)
-def test_mixing_serves_many_lines(rules):
+def test_stations_are_mixed_on_many_lines(rules):
     case = mfsn.generate_case(18, 3, room=3, mixing=2, stock=6, **rules)
     result = mfsn.solve(case, "local", iterations=5)
     assert_sound(result)

@@ -1,4 +1,5 @@
-# Advances annealing episodes, whose whole state lies in arrays that Python owns.
+# Advances the episodes of the line-by-line search. An episode is one run of simulated annealing,
+# aimed at one point of the front. Its whole state lies in arrays that Python owns.
 
 from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t
@@ -8,28 +9,29 @@ from ..plant.kernel cimport Plant
 
 import numpy as np
 
-# The parts of an episode, as shares of its sweeps. A pinned line stays until the others have
-# adapted to it. Once cool, the target swings both ways, which spreads a gain along the front.
+# These are shares of an episode's sweeps. A pinned line takes only small moves until the others
+# have adapted to it. After cooling, the target swings both ways, which spreads a gain along the
+# front.
 cdef double PINNED_UNTIL = 0.2
 cdef double COOLED_AT = 0.7
-# How fast the slope follows the design's distance from the target. Faster overshoots.
+# The slope adapts to the design's distance from the target at this rate. A higher one overshoots.
 cdef double ADAPTATION = 0.3
 
 
 cdef struct Episode:
-    double target       # as in Goal
+    double target          # Goal explains the target, the slope and the softness.
     double slope
     double softness
-    double hot          # the first temperature, and the last
+    double hot             # The temperature falls geometrically from `hot` to `cold`.
     double cold
-    double swing        # in log-odds
+    double swing           # The target swings by this much, in log-odds.
     double least_slope
     double most_slope
-    double price_step   # of the shadow prices in one sweep, as a logarithm
-    double leeway       # as in WorkingDesign
-    double exact_log_odds   # of the design as it stands
+    double price_step      # A sweep changes a shadow price by the factor exp(price_step).
+    double leeway          # WorkingDesign explains the leeway.
+    double exact_log_odds  # The evaluator gave this for the current design.
     int64_t sweeps
-    int64_t done
+    int64_t done           # This many of the sweeps have been run.
     uint64_t seed
 
 

@@ -1,4 +1,5 @@
-# What the rest of the plant means for the lines that a search is changing.
+# The plant's failure probability as a function of the output of the lines that are being changed.
+# It sums up all other lines, so that a move can be scored without visiting them.
 
 cimport cython
 from libc.math cimport exp
@@ -9,21 +10,22 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport BLOCK, Tap, mix
 from ..plant.kernel cimport Level, Line, Plant, Step
 
-# Stands for "no chance of a failure", so that logarithms are finite and no number is subnormal.
+# This stands for a probability of 0, so that logarithms are finite and no number is subnormal.
 cdef double LEAST_FAILURE = 1e-100
 cdef int64_t EXPONENTIAL_CELLS = 200
 
 
 @cython.final
 cdef class FailureCurve:
-    # For some lines in focus: the chance of missing the demand, given their total output, with
-    # all other lines as they are. It never rises with the output. It is kept on a grid, which is
-    # exact if `grid` is 1 and interpolated otherwise. Past `span`, more output earns nothing.
+    # The lines that a search is changing are "in focus". The curve gives the failure probability
+    # for each total output of those lines, with all other lines as they are. It never rises with
+    # the output. It is kept on a grid, which is exact if `grid` is 1 and interpolated otherwise. It
+    # is taken as constant beyond the output `span`.
     cdef int64_t grid
-    cdef double per_unit        # 1 / grid
+    cdef double per_unit       # This is 1 / grid.
     cdef int64_t span
-    cdef double others_supply   # halfway between the other lines' full output and their mean
-    cdef vector[double] cells   # valid up to the cell after that of `span`
+    cdef double others_supply  # This is halfway between the other lines' full and mean output.
+    cdef vector[double] cells  # They are valid up to the cell after that of `span`.
     cdef vector[double] _next
     cdef vector[Tap] _taps
 
@@ -32,7 +34,7 @@ cdef class FailureCurve:
         self.per_unit = 1.0 / grid
 
     cdef int for_all(self, Plant plant) except -1 nogil:
-        """With every line in focus, the curve is the load curve."""
+        """Put every line in focus. The curve is then the probability of a higher demand."""
         cdef Level level
         cdef int64_t cell, last = plant.peak // self.grid + 2
         cdef double part
@@ -50,7 +52,7 @@ cdef class FailureCurve:
         return 0
 
     cdef int exponential(self, double tilt, int64_t span) except -1 nogil:
-        """What very many other lines leave to one: 1 at no output, falling at the rate `tilt`."""
+        """Become exp(-tilt * output), the shape of the curve beside very many other lines."""
         cdef int64_t cell
         self.grid = span // EXPONENTIAL_CELLS + 1
         self.per_unit, self.span = 1.0 / self.grid, span // self.grid * self.grid
@@ -74,7 +76,7 @@ cdef class FailureCurve:
         return self.fix_line(line, wider.span)
 
     cdef int fix_line(self, Line line, int64_t span) except -1 nogil:
-        """Take one line out of focus. The lines that remain are followed up to `span`."""
+        """Take one line out of focus. The curve then covers outputs up to `span`."""
         cdef int64_t cell, last = self.span // self.grid, cells
         cdef double part
         cdef const Step* steps = line.steps.data()
@@ -105,8 +107,10 @@ cdef class FailureCurve:
         return 0
 
     cdef int64_t least_output_like(self, int64_t output) noexcept nogil:
-        """With few lines the curve is a staircase, and only the edges of its steps are worth
-        aiming at. This is the edge at or below `output`.
+        """Return the least output that is about as reliable as `output`.
+
+        With few lines the curve is a staircase, and only the edges of its steps are worth aiming
+        at.
         """
         cdef int64_t low = 0, middle, high = min(output, self.span) // self.grid
         cdef double enough = self.cells[high] * 1.001
@@ -120,7 +124,7 @@ cdef class FailureCurve:
 
 
 cdef inline int add_tap(vector[Tap]& taps, int64_t offset, double weight) except -1 nogil:
-    """Offsets come in rising order, but for a step back by one."""
+    """Add a weight at an offset, which must be in `taps` already or above all that are."""
     cdef size_t index = taps.size()
     while index > 0 and taps[index - 1].offset >= offset:
         index -= 1

@@ -1,4 +1,5 @@
-# A design as a few kinds of line with a number of each, and the scoring of changes to it.
+# A design held as a few kinds of line with a number of copies of each. Changes to it are scored
+# exactly or by the saddlepoint estimate, and then kept or undone.
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs
@@ -11,29 +12,31 @@ from ..common.rng cimport Rng, next_word
 from ..convolution.kernel cimport Convolution
 from ..plant.kernel cimport Chances, DesignArrays, Ledger, Plant, cost_of, is_new
 
-# In arrays, such a design is a row for each kind: its number of lines (0 in unused rows), its
-# position if it is a line with installed machines or else `lines`, its offers, and its counts.
+# In arrays, such a design has a row for each kind. The row holds the number of lines (0 if it is
+# unused), the position, the offers and the counts. The position is the index of a line with
+# installed machines, and `plant.lines` for any other.
 cdef enum:
     COPIES, POSITION, FIRST_OFFER
 
 cdef enum:
-    MOST_CHANGES = 4    # of kinds, in one move
-    SURE_LINES = 3      # up to so many, an estimate is no reason to skip an exact score
+    MOST_CHANGES = 4      # One move changes the copies of at most this many kinds.
+    UNSCREENED_LINES = 3  # With so few lines, the estimate is too poor to screen moves.
 
 
-cdef double TRUSTED = 3.0  # log-odds from the target, within which an estimate may be offered
+# Only estimates within these log-odds of the target are offered to the front.
+cdef double TRUSTED_RANGE = 3.0
 
 
 cdef struct WorkingKind:
-    PyObject* line          # a built WorkingLine
+    PyObject* line       # This is a WorkingLine whose output is up to date.
     int copies
-    Cumulants cumulants     # of one line
-    uint64_t key            # a hash of its stations
+    Cumulants cumulants  # These describe a single copy.
+    uint64_t key         # This is a hash of its position and its stations.
 
 
 cdef struct KindChange:
     int kind
-    int copies              # added, or taken away if negative
+    int copies  # A negative number removes copies.
 
 
 cdef class KindDesign:
@@ -41,44 +44,44 @@ cdef class KindDesign:
     cdef vector[WorkingKind] kinds
     cdef int size
     cdef int most_kinds
-    cdef int new_places             # lines that have no installed machines
-    cdef int new_lines              # and those of them that are built
+    cdef int new_places            # This many lines have no installed machines.
+    cdef int new_lines             # This many lines without installed machines are built.
     cdef Cumulants total
-    cdef double log_odds            # exact, or else linear in the assured output
+    cdef double log_odds           # Unless `exact` is set, this is the linear estimate.
     cdef double energy
-    cdef int64_t work               # done so far, in moves that are only estimated
+    cdef int64_t work              # Its unit is the time of one estimated move.
     cdef int64_t evaluations
-    cdef int64_t most_evaluations   # from then on, every move is turned down unseen
+    cdef int64_t most_evaluations  # After so many, every move is rejected.
 
-    # Set by the owner:
+    # The owner sets these.
     cdef Goal goal
-    cdef double stiffness           # of the shadow prices
-    cdef double fine                # for each machine that is overdrawn
-    cdef double optimism            # is taken off an estimate before it is offered to the front
+    cdef double stiffness            # Shadow prices rise with the excess at this rate.
+    cdef double penalty              # It is charged for each machine beyond a stock or a limit.
+    cdef double optimism             # It is subtracted from estimates offered to the front.
     cdef bint exact
     cdef Front front
-    cdef const uint64_t[::1] scored  # keys of designs that need not be offered again
+    cdef const uint64_t[::1] scored  # Designs with these keys are not offered again.
 
     cdef Plant plant
     cdef Watch watch
     cdef Ledger ledger
     cdef ShadowPrices prices
     cdef Saddlepoint estimate
-    cdef double machines            # about, in all
+    cdef double machines  # This is the number of machines at the last `set_tilt`.
     cdef Convolution _engine
     cdef KindChange _changes[MOST_CHANGES]
     cdef int _changed
-    cdef list _made
+    cdef list _owned_lines
 
     def __init__(self, Plant plant, Watch watch, int most_kinds):
         cdef WorkingKind kind
         self.plant, self.watch, self.most_kinds = plant, watch, most_kinds
         self.ledger, self.estimate = Ledger(plant), Saddlepoint(plant)
         self.prices = ShadowPrices(self.ledger)
-        self.prices.may_overdraw = True
+        self.prices.may_exceed = True
         self._engine = Convolution(DesignArrays(plant, watch))
-        self._made = [WorkingLine(self.prices) for _ in range(most_kinds + 2)]
-        for line in self._made:
+        self._owned_lines = [WorkingLine(self.prices) for _ in range(most_kinds + 2)]
+        for line in self._owned_lines:
             kind.line, kind.copies = <PyObject*>line, 0
             self.kinds.push_back(kind)
         self.new_places = sum([is_new(plant, position) for position in range(plant.lines)])
@@ -104,7 +107,7 @@ cdef class KindDesign:
         return 0
 
     cdef int prepare(self, int index) except -1 nogil:
-        """After its line has changed."""
+        """Recompute the output, cumulants and key of a kind whose line has changed."""
         cdef WorkingKind* kind = &self.kinds[index]
         cdef Rng hashing = (<WorkingLine>kind.line).position
         cdef int slot
@@ -118,7 +121,7 @@ cdef class KindDesign:
         self.watch.tick((<WorkingLine>kind.line).output.work)
         return self.watch.tick(500 + 50 * (<WorkingLine>kind.line).output.size)
 
-    cdef int retilt(self, double tilt) except -1 nogil:
+    cdef int set_tilt(self, double tilt) except -1 nogil:
         cdef WorkingKind* kind
         cdef int index, count
         self.estimate.tilt, self.total, self.machines = tilt, Cumulants(0.0, 0.0, 0.0, 0.0), 0.0
@@ -135,18 +138,21 @@ cdef class KindDesign:
             self.log_odds = self._exact_log_odds()
         return 0
 
-    cdef int renew(self) except -1 nogil:
-        """After the goal or the prices have changed."""
+    cdef int refresh(self) except -1 nogil:
+        """Recompute the energy, as is needed after the goal or the prices have changed."""
         if not self.exact:
             self.log_odds = self.estimate.linear_log_odds(&self.total)
         self.energy = energy_of(&self.goal, self._priced(), self.log_odds)
         return 0
 
-    cdef inline bint stands(self, int index) noexcept nogil:
+    cdef inline bint is_installed(self, int index) noexcept nogil:
         return (<WorkingLine>self.kinds[index].line).position < self.plant.lines
 
     cdef void change(self, int index, int copies) noexcept nogil:
-        """A part of the move that `settle` will take or undo. A trial must be prepared."""
+        """Add or remove copies of a kind, until `keep_or_undo` decides on the whole move.
+
+        A trial kind must have been prepared. If it equals another kind, that one gets the copies.
+        """
         cdef int other
         for other in range(index if index >= self.size else 0):
             if self.kinds[other].key == self.kinds[index].key:
@@ -157,8 +163,8 @@ cdef class KindDesign:
         self._changed += 1
         self._add(index, copies)
 
-    cdef bint settle(self, double bar) except -1 nogil:
-        """Keep the changes if the energy ends below `bar`."""
+    cdef bint keep_or_undo(self, double threshold) except -1 nogil:
+        """Keep the changes if the energy ends below `threshold`, and return whether it did."""
         cdef double energy = INFINITY, log_odds = 0.0
         cdef int index, kinds = 0
         for index in range(self.size + 2):
@@ -169,17 +175,17 @@ cdef class KindDesign:
             and self.ledger.built >= self.plant.min_lines
             and self.new_lines <= self.new_places
         ):
-            energy = self._score(bar, &log_odds)
-        if energy < bar:
+            energy = self._score(threshold, &log_odds)
+        if energy < threshold:
             self.energy, self.log_odds = energy, log_odds
-            self._close_ranks()
+            self._compact()
         else:
             for index in range(self._changed):
                 self._add(self._changes[index].kind, -self._changes[index].copies)
         self._changed = 0
-        return energy < bar
+        return energy < threshold
 
-    cdef double _score(self, double bar, double* log_odds) except? -1 nogil:
+    cdef double _score(self, double threshold, double* log_odds) except? -1 nogil:
         cdef double priced = self._priced(), to_beat = -INFINITY, guess
         if self.evaluations >= self.most_evaluations:
             return INFINITY
@@ -188,13 +194,13 @@ cdef class KindDesign:
         self.evaluations += 1
         if not self.exact:
             log_odds[0] = self.estimate.linear_log_odds(&self.total)
-            if to_beat > -INFINITY and fabs(log_odds[0] - self.goal.target) < TRUSTED:
+            if to_beat > -INFINITY and fabs(log_odds[0] - self.goal.target) < TRUSTED_RANGE:
                 guess = self.estimate.log_odds(&self.total, 0.0)
                 if guess - self.optimism < to_beat:
                     self._offer(guess - self.optimism)
             return energy_of(&self.goal, priced, log_odds[0])
         guess = self._least_log_odds()
-        if energy_of(&self.goal, priced, guess) >= bar and guess >= to_beat:
+        if energy_of(&self.goal, priced, guess) >= threshold and guess >= to_beat:
             return INFINITY
         log_odds[0] = self._exact_log_odds()
         if log_odds[0] < to_beat:
@@ -203,16 +209,16 @@ cdef class KindDesign:
 
     cdef inline double _priced(self) noexcept nogil:
         cdef double cost = cost_of(self.ledger) + self.prices.augmented(self.stiffness)
-        return cost + self.fine * self.ledger.over_supply(self.machines)
+        return cost + self.penalty * self.ledger.over_supply(self.machines)
 
     cdef double _least_log_odds(self) noexcept nogil:
-        """What the changes may bring at best, with a wide allowance for the estimate's error."""
+        """Return the least log-odds that the changes may give, with a wide margin for error."""
         cdef double gain = 0.0
         cdef int index
-        if self.ledger.built <= SURE_LINES or self.log_odds >= HOPELESS:
+        if self.ledger.built <= UNSCREENED_LINES or self.log_odds >= HOPELESS:
             return -INFINITY
         for index in range(self._changed):
-            gain += self._changes[index].copies * self.estimate.hazard * self.estimate.assured(
+            gain += self._changes[index].copies * self.estimate.hazard * self.estimate.equivalent(
                 &self.kinds[self._changes[index].kind].cumulants
             )
         return self.log_odds - max(0.5 * gain, 1.7 * gain) - 0.05
@@ -222,9 +228,8 @@ cdef class KindDesign:
         cdef int index, _, start = 0
         cdef int* offer = self._engine.design.offer.data()
         cdef int* count = self._engine.design.count.data()
-        cdef double supply = 0.0
         memset(count, 0, self._engine.design.count.size() * sizeof(int))
-        for index in range(self.size + 2):  # the order of lines does not change reliability
+        for index in range(self.size + 2):  # The order of lines does not affect reliability.
             for _ in range(self.kinds[index].copies):
                 write_line(<WorkingLine>self.kinds[index].line, offer + start, count + start)
                 start += self.plant.slots
@@ -233,7 +238,7 @@ cdef class KindDesign:
             self._engine.measure(&chances)
             self.work += self.ledger.built ** 2 if self.ledger.built > 2 else 1
         self.work += 1 + self.plant.lines // 10
-        supply = (self._engine.design.capacity + self.total.mean) / 2
+        cdef double supply = (self._engine.design.capacity + self.total.mean) / 2
         return log_odds_of(self.plant, max(chances.unmet, 1e-300), supply, 0.0)
 
     cdef int _offer(self, double log_odds) except -1 nogil:
@@ -260,7 +265,7 @@ cdef class KindDesign:
     cdef inline void _add(self, int index, int copies) noexcept nogil:
         cdef WorkingKind* kind = &self.kinds[index]
         kind.copies += copies
-        self.new_lines += 0 if self.stands(index) else copies
+        self.new_lines += 0 if self.is_installed(index) else copies
         add_cumulants(&self.total, &kind.cumulants, copies)
         self.ledger.book_line(
             (<WorkingLine>kind.line).position,
@@ -272,7 +277,8 @@ cdef class KindDesign:
     cdef inline void exchange(self, int one, int other) noexcept nogil:
         self.kinds[one], self.kinds[other] = self.kinds[other], self.kinds[one]
 
-    cdef void _close_ranks(self) noexcept nogil:
+    cdef void _compact(self) noexcept nogil:
+        """Move the kinds that have copies to the start of `kinds`."""
         cdef int index, used = 0
         for index in range(self.size + 2):
             if self.kinds[index].copies:

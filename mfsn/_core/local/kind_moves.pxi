@@ -1,4 +1,4 @@
-# The Metropolis moves on kinds of line.
+# The Metropolis moves on kinds of line, each of which changes many equal lines at once.
 
 from cpython.ref cimport PyObject
 from libc.math cimport exp
@@ -8,14 +8,15 @@ from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below, exponential, uniform
 from ..plant.kernel cimport Plant
 
-# The shares of moves, added up: small changes to one kind, trades between two, moving lines from
-# one to another, and lines more or less. The rest are redesigns, which take far longer.
-cdef double NUDGES = 0.5, SWAPS = 0.67, TRANSFERS = 0.9, RESIZES = 0.994
+# These are the cumulative probabilities of the moves: perturbing one kind, swapping suppliers
+# between two, reassigning lines from one kind to another, and adding or removing lines. The rest
+# are redesigns, which take far longer.
+cdef double PERTURBS = 0.5, SWAPS = 0.67, REASSIGNS = 0.9, RESIZES = 0.994
 
 
 cdef class KindMoves(KindDesign):
     cdef Rng rng
-    cdef const int* donor       # a second design, whose kinds may be copied
+    cdef const int* donor       # The donor is a second design, whose kinds may be copied.
     cdef int donor_kinds
     cdef FailureCurve _curve
     cdef double _largest_line
@@ -29,36 +30,36 @@ cdef class KindMoves(KindDesign):
         cdef int one = below(&self.rng, self.size), other = below(&self.rng, self.size)
         if draw >= RESIZES:
             return self._redesign(one)
-        if draw >= TRANSFERS:
+        if draw >= REASSIGNS:
             return self._resize(one)
-        if draw < NUDGES or one == other:
-            return self._nudge(one)
-        return self._swap(one, other) if draw < SWAPS else self._transfer(one, other)
+        if draw < PERTURBS or one == other:
+            return self._perturb(one)
+        return self._swap(one, other) if draw < SWAPS else self._reassign(one, other)
 
     cdef inline bint _accept(self) except -1 nogil:
-        return self.settle(self.energy + self.goal.temperature * exponential(&self.rng))
+        return self.keep_or_undo(self.energy + self.goal.temperature * exponential(&self.rng))
 
     cdef inline PyObject* _trial(self, int which, int model) noexcept nogil:
         cdef PyObject* line = self.kinds[self.size + which].line
         (<WorkingLine>line).copy(<WorkingLine>self.kinds[model].line)
         return line
 
-    cdef inline int _some(self, int most) noexcept nogil:
-        """From 1 to `most`, and more often few."""
+    cdef inline int _draw_count(self, int most) noexcept nogil:
+        """Draw a number from 1 to `most`, favouring small ones."""
         return <int>((most + 1.0) ** (uniform(&self.rng) ** 2))
 
-    cdef inline int _part_of(self, int index) noexcept nogil:
-        """The lines that a change is for: all of the kind, or some if they may become a new one."""
+    cdef inline int _draw_copies(self, int index) noexcept nogil:
+        """Draw how many lines of a kind to change. It is all, unless a further kind is allowed."""
         if self.size < self.most_kinds and below(&self.rng, 3):
-            return self._some(self.kinds[index].copies)
+            return self._draw_count(self.kinds[index].copies)
         return self.kinds[index].copies
 
-    cdef int _nudge(self, int index) except -1 nogil:
-        """One to three stations. Now and then the number of lines makes up for it."""
+    cdef int _perturb(self, int index) except -1 nogil:
+        """Perturb one to three stations, and sometimes adjust the copies to keep the output."""
         cdef PyObject* line = self._trial(0, index)
         cdef int changes = 1 + (below(&self.rng, 4) == 0) + (below(&self.rng, 16) == 0)
         while changes:
-            if not (<WorkingLine>line).nudge(below(&self.rng, self.plant.processes), &self.rng):
+            if not (<WorkingLine>line).perturb(below(&self.rng, self.plant.processes), &self.rng):
                 self.work += 1
                 return 0
             changes -= 1
@@ -66,11 +67,11 @@ cdef class KindMoves(KindDesign):
         return self._replace(index, below(&self.rng, 3) == 0)
 
     cdef int _replace(self, int index, bint keep_output) except -1 nogil:
-        """Lines of a kind by lines of the first trial."""
-        cdef int lines = self._part_of(index), new = lines
-        cdef double assured = self.estimate.assured(&self.kinds[self.size].cumulants), wanted
-        if keep_output and not self.stands(index) and assured > 0:
-            wanted = lines * self.estimate.assured(&self.kinds[index].cumulants) / assured
+        """Try replacing lines of a kind by lines of the first trial kind."""
+        cdef int lines = self._draw_copies(index), new = lines
+        cdef double equivalent = self.estimate.equivalent(&self.kinds[self.size].cumulants), wanted
+        if keep_output and not self.is_installed(index) and equivalent > 0:
+            wanted = lines * self.estimate.equivalent(&self.kinds[index].cumulants) / equivalent
             wanted = min(wanted + uniform(&self.rng), lines + self.new_places - self.new_lines)
             new = max(1, <int>wanted, lines + self.plant.min_lines - self.ledger.built)
         self.change(index, -lines)
@@ -78,7 +79,7 @@ cdef class KindMoves(KindDesign):
         return self._accept()
 
     cdef int _swap(self, int one, int other) except -1 nogil:
-        """At one process, each takes the other's supplier, or one does and the other moves on."""
+        """Change one process in two kinds. Each takes the other's supplier or is perturbed."""
         cdef PyObject* first = self._trial(0, one)
         cdef PyObject* second = self._trial(1, other)
         cdef int process = below(&self.rng, self.plant.processes)
@@ -88,11 +89,11 @@ cdef class KindMoves(KindDesign):
         self.work += 1
         if mine != theirs:
             (<WorkingLine>first).switch(process, theirs, &self.rng)
-        elif not (<WorkingLine>first).nudge(process, &self.rng):
+        elif not (<WorkingLine>first).perturb(process, &self.rng):
             return 0
         if mine != theirs and below(&self.rng, 2):
             (<WorkingLine>second).switch(process, mine, &self.rng)
-        elif not (<WorkingLine>second).nudge(process, &self.rng):
+        elif not (<WorkingLine>second).perturb(process, &self.rng):
             return 0
         if self.size < self.most_kinds and below(&self.rng, 3):
             lines = others = min(lines, others)
@@ -104,28 +105,28 @@ cdef class KindMoves(KindDesign):
         self.change(self.size + 1, others)
         return self._accept()
 
-    cdef int _transfer(self, int giver, int taker) except -1 nogil:
-        cdef int lines = self._some(self.kinds[giver].copies)
-        if self.stands(giver) or self.stands(taker):
-            return self._nudge(giver)
+    cdef int _reassign(self, int giver, int taker) except -1 nogil:
+        cdef int lines = self._draw_count(self.kinds[giver].copies)
+        if self.is_installed(giver) or self.is_installed(taker):
+            return self._perturb(giver)
         self.change(giver, -lines)
         self.change(taker, lines)
         return self._accept()
 
     cdef int _resize(self, int index) except -1 nogil:
-        cdef int lines = self._some(1 + self.kinds[index].copies // 8)
+        cdef int lines = self._draw_count(1 + self.kinds[index].copies // 8)
         cdef PyObject* line
-        if not self.stands(index):
+        if not self.is_installed(index):
             self.change(index, lines if below(&self.rng, 2) else -lines)
             return self._accept()
-        line = self._trial(0, index)  # a new line like it
+        line = self._trial(0, index)  # An installed line is unique, so add a new one like it.
         (<WorkingLine>line).position = self.plant.lines
         self.prepare(self.size)
         self.change(self.size, 1)
         return self._accept()
 
     cdef int _redesign(self, int index) except -1 nogil:
-        """Fit a line to another size, or take the donor's, and polish it at the going prices."""
+        """Fit a line to another size, or take the donor's, and refine it at the current prices."""
         cdef PyObject* line = self._trial(0, index)
         cdef int way = below(&self.rng, 4), slots = self.plant.slots
         cdef const int* row = self.donor + FIRST_OFFER
@@ -146,21 +147,21 @@ cdef class KindMoves(KindDesign):
             sizing.noise = 0.3 * uniform(&self.rng)
             (<WorkingLine>line).refit(sizing, True, self._curve, &self.rng)
             self.work += 10
-        self._polish(below(&self.rng, 3) * self.plant.processes)
+        self._refine(below(&self.rng, 3) * self.plant.processes)
         return self._replace(index, below(&self.rng, 4) > 0)
 
     cdef inline double _unit_price(self) noexcept nogil:
-        """What a unit of assured output is worth."""
+        """Return the price of a unit of equivalent output."""
         return self.goal.slope * self.estimate.hazard
 
-    cdef int _polish(self, int moves) except -1 nogil:
-        """Small moves that lower the first trial's cost, less the worth of its output."""
+    cdef int _refine(self, int moves) except -1 nogil:
+        """Make small moves that lower the first trial's cost minus the worth of its output."""
         cdef int _, trial = self.size
         cdef double tried, best = self._reduced_cost(trial)
         cdef PyObject* line
         for _ in range(moves):
             line = self._trial(1, trial)
-            if (<WorkingLine>line).nudge(below(&self.rng, self.plant.processes), &self.rng):
+            if (<WorkingLine>line).perturb(below(&self.rng, self.plant.processes), &self.rng):
                 tried = self._reduced_cost(trial + 1)
                 if tried < best:
                     best = tried
@@ -178,4 +179,4 @@ cdef class KindMoves(KindDesign):
                 (<WorkingLine>line).offer[slot],
                 (<WorkingLine>line).count[slot],
             )
-        return cost - self._unit_price() * self.estimate.assured(&self.kinds[index].cumulants)
+        return cost - self._unit_price() * self.estimate.equivalent(&self.kinds[index].cumulants)

@@ -1,6 +1,6 @@
-# Prices on scarce stock and on limits, which a search adds to a design's cost.
+# Shadow prices on scarce stock and on limits, which a search adds to a design's cost.
 #
-# A move can only take what is left. So without them, whichever line first got a scarce machine
+# A move can only take what is left. Without these prices, whichever line first got a scarce machine
 # would keep it, however little good it did there.
 
 cimport cython
@@ -9,26 +9,28 @@ from libcpp.vector cimport vector
 
 from ..plant.kernel cimport Ledger, Plant, added_price, list_price, stock_left, to_buy
 
-# A price starts to grow from this share of what it is a price on. More answers sooner, and coarser.
-cdef double SEED_PRICE = 0.05
-cdef double MOST_PRICE = 1e4  # likewise
+# Prices are shares of a machine's cost. This offset lets one grow from 0 by multiplication. A
+# larger offset reacts sooner, but more coarsely.
+cdef double PRICE_OFFSET = 0.05
+cdef double MOST_PRICE = 1e4  # No price exceeds this share.
 
 
 @cython.final
 cdef class ShadowPrices:
     cdef Plant plant
     cdef Ledger ledger
-    cdef bint may_overdraw          # moves may take more than is left, and pay `augmented` for it
-    # The owner's: one for each offer's stock, as a share of its cost, and then one for each limit,
-    # as a share of a typical machine's cost for a typical machine's use.
+    cdef bint may_exceed           # If set, moves may take more than is left, at a penalty.
+    # The prices belong to the owner. There is one for each offer's stock, as a share of its cost,
+    # and then one for each limit, as a share of a typical machine's cost for a typical machine's
+    # use.
     cdef double* shares
-    cdef vector[double] _on_stock   # in ticks, for a machine that is bought
-    cdef vector[double] _on_limit   # for a unit of use
+    cdef vector[double] _on_stock  # Each is in ticks, for one machine that is bought.
+    cdef vector[double] _on_limit  # Each is in ticks, for one unit of use.
     cdef vector[double] _typical_use
     cdef double typical_price
-    cdef vector[double] _scale      # for each share: a whole supply, in machines or in use
+    cdef vector[double] _scale     # Each is the whole supply of a stock or a limit.
     cdef vector[double] _per_scale
-    cdef vector[double] _worth      # and what one unit of it costs at a share of 1
+    cdef vector[double] _worth     # Each is the price of one unit of supply at a share of 1.
 
     def __init__(self, Ledger ledger):
         cdef size_t offer, limit, offers = ledger.bought.size(), limits = ledger.used.size()
@@ -50,7 +52,7 @@ cdef class ShadowPrices:
         self._per_scale = [1 / scale for scale in self._scale]
 
     cdef void charge(self, double weight) noexcept nogil:
-        """Let this much of the prices count from now on."""
+        """Convert the shares to ticks, scaled by `weight`, for the moves that follow."""
         cdef size_t index, offers = self._on_stock.size()
         cdef const double* worth = self._worth.data()
         for index in range(offers):
@@ -59,22 +61,26 @@ cdef class ShadowPrices:
             self._on_limit[index] = weight * self.shares[offers + index] * worth[offers + index]
 
     cdef void adapt(self, double step, double scarce, double near_limit) noexcept nogil:
-        """Raise the price of all that has too little left for so many machines; lower the rest."""
+        """Raise the prices of supplies that are nearly used up, and lower the others.
+
+        That means fewer than `scarce` machines left of a stock, or room for fewer than `near_limit`
+        typical machines under a limit.
+        """
         cdef size_t index, offers = self._on_stock.size()
         cdef double up = exp(step), down = exp(-step)
         cdef bint tight
         for index in range(offers):
             tight = self.ledger.bought[index] > 0 and stock_left(self.ledger, index) < scarce
-            self.shares[index] = moved(self.shares[index], up if tight else down)
+            self.shares[index] = scaled(self.shares[index], up if tight else down)
         for index in range(self._on_limit.size()):
             tight = (
                 self.plant.limits[index] - self.ledger.used[index]
                 < near_limit * self._typical_use[index]
             )
-            self.shares[offers + index] = moved(self.shares[offers + index], up if tight else down)
+            self.shares[offers + index] = scaled(self.shares[offers + index], up if tight else down)
 
-    cdef double overdraft(self) noexcept nogil:
-        """The sum of the squares of the typical machines by which the limits are overdrawn."""
+    cdef double squared_excess(self) noexcept nogil:
+        """Return the sum of the squared excesses over the limits, in typical machines."""
         cdef double over, total = 0.0
         cdef size_t index
         for index in range(self._on_limit.size()):
@@ -83,15 +89,15 @@ cdef class ShadowPrices:
         return total
 
     cdef double price_factor(self) noexcept nogil:
-        """A typical machine's price with those on the limits, over its cost."""
+        """Return the factor by which the prices on limits raise a typical machine's cost."""
         cdef double total = 1.0
         cdef size_t index
         for index in range(self._on_stock.size(), self._scale.size()):
             total += self.shares[index]
         return total
 
-    cdef inline double _overdrawn(self, size_t index) noexcept nogil:
-        """As a share of the supply. It is negative if some is left."""
+    cdef inline double _excess(self, size_t index) noexcept nogil:
+        """Return the excess over a supply as a share of it, which is negative if some is left."""
         cdef size_t offers = self._on_stock.size()
         if index < offers:
             return -stock_left(self.ledger, index) * self._per_scale[index]
@@ -99,19 +105,19 @@ cdef class ShadowPrices:
         return over * self._per_scale[index]
 
     cdef double augmented(self, double stiffness) noexcept nogil:
-        """The term of the method of multipliers: each price rises as its supply is overdrawn."""
+        """Return the augmented Lagrangian term, in which a price rises with its excess."""
         cdef double share, total = 0.0
         cdef size_t index
         for index in range(self._scale.size()):
-            share = max(0.0, self.shares[index] + stiffness * self._overdrawn(index))
+            share = max(0.0, self.shares[index] + stiffness * self._excess(index))
             total += share * share * self._scale[index] * self._worth[index]
         return total / (2 * stiffness)
 
-    cdef void follow(self, double step) noexcept nogil:
-        """That method's update of the prices."""
+    cdef void update_multipliers(self, double step) noexcept nogil:
+        """Update the prices as the method of multipliers does."""
         cdef size_t index
         for index in range(self._scale.size()):
-            self.shares[index] += step * self._overdrawn(index)
+            self.shares[index] += step * self._excess(index)
             self.shares[index] = min(MOST_PRICE, max(0.0, self.shares[index]))
 
     cdef double of_ledger(self) noexcept nogil:
@@ -131,15 +137,15 @@ cdef class ShadowPrices:
         return total
 
     cdef double over_list(self, int line, int offer, int count) noexcept nogil:
-        """What the site rules, and these prices, add to the list cost of one more slot."""
-        if not (self.plant.has_rules or self.may_overdraw):
+        """Return what the site rules and these prices add to the list price of one more slot."""
+        if not (self.plant.has_rules or self.may_exceed):
             return 0.0
         cdef double cost = added_price(self.ledger, line, offer, count)
         return cost + self.of_slot(line, offer, count) - list_price(self.plant, offer, count)
 
 
-cdef inline double moved(double share, double factor) noexcept nogil:
-    """A negative price is a lure towards a discount. It only ever fades."""
+cdef inline double scaled(double share, double factor) noexcept nogil:
+    """Scale a price. A negative one draws the search towards a discount, and only ever decays."""
     if share < 0:
         return share * min(factor, 1 / factor)
-    return min(MOST_PRICE, max(0.0, (share + SEED_PRICE) * factor - SEED_PRICE))
+    return min(MOST_PRICE, max(0.0, (share + PRICE_OFFSET) * factor - PRICE_OFFSET))

@@ -1,7 +1,8 @@
-# One pass of the local search over every line of a design.
+# A sweep is one pass of the line-by-line search over every line of a design.
 #
-# The lines are halved again and again. Each half is improved against the curve that the other
-# leaves, so a sweep takes O(w log w) convolutions, and a move is scored in time that is free of w.
+# The lines are halved recursively, and each half is improved against the failure curve that the
+# other leaves. For w lines a sweep thus takes O(w log w) convolutions, and the time to score a move
+# does not depend on w.
 
 cimport cython
 from cpython.ref cimport PyObject
@@ -14,17 +15,18 @@ from ..common.kernel cimport Watch
 from ..common.rng cimport below, uniform
 from ..plant.kernel cimport Plant
 
-# The chance that a pair of average lines tries a shift, in place of a visit to each.
-cdef double SHIFT_CHANCE = 0.35
+# A pair of average lines is rebalanced with this probability, instead of being improved singly.
+cdef double REBALANCE_CHANCE = 0.35
 
 
 @cython.final
 cdef class Sweep(Moves):
-    cdef const unsigned char* pinned        # lines that take small moves only, or NULL
-    cdef int64_t _growth                    # how much the lines in focus may grow
-    cdef vector[pair[double, int]] _order   # a sort key, and a line
-    cdef vector[PyObject*] _curves        # one for each depth of the halving
-    cdef list _owned                        # keeps those alive
+    # These flag lines that take only small moves. It may be NULL.
+    cdef const unsigned char* pinned
+    cdef int64_t _growth                    # The lines in focus may gain this much output.
+    cdef vector[pair[double, int]] _order   # Each entry is a sort key and a line.
+    cdef vector[PyObject*] _curves        # There is one for each depth of the halving.
+    cdef list _owned                        # This keeps the curves alive.
 
     def __init__(self, Plant plant, Watch watch, int64_t grid):
         Moves.__init__(self, plant, watch, grid)
@@ -64,20 +66,20 @@ cdef class Sweep(Moves):
         return self._halve(middle, end, depth + 1)
 
     cdef bint _visit_pair(self, int one, int other, int depth) except -1 nogil:
-        """True if the two lines need no visits of their own."""
+        """Try moves on a pair of lines. Return True if they need no moves of their own."""
         self.trade(<FailureCurve>self._curves[depth], one, other)
         cdef double mine = self.effort(one), theirs = self.effort(other)
-        if self.pinned or uniform(&self.rng) > SHIFT_CHANCE * max(mine, theirs):
+        if self.pinned or uniform(&self.rng) > REBALANCE_CHANCE * max(mine, theirs):
             return False
         if uniform(&self.rng) * (mine + theirs) > mine:
             one, other = other, one
         if not (<WorkingLine>self.lines[one]).is_built():
             return False
-        self.shift(<FailureCurve>self._curves[depth], one, other)
+        self.rebalance(<FailureCurve>self._curves[depth], one, other)
         return True
 
     cdef int _narrow(self, int depth, int first, int end, int out, int out_end) except -1 nogil:
-        """Make the next curve: of _order[first:end], the lines from `out` to `out_end` leave."""
+        """Make the curve for the next depth, by taking _order[out:out_end] out of focus."""
         cdef int64_t span = self._growth
         cdef PyObject* line
         cdef int place

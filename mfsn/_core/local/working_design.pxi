@@ -1,4 +1,5 @@
-# A design under local search: its stock, its energy, and the scoring of changes to it.
+# The design that the line-by-line search is changing. It scores trial lines by cost, log-odds and
+# annealing energy, and offers the resulting designs to the front.
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
@@ -9,17 +10,19 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport Front, Watch
 from ..plant.kernel cimport CostSums, Ledger, LineSlots, Plant, Step, cost_of, cost_with_lines
 
-# Past these log-odds, 1 - failure has no digits left, and the lines' output leads the search instead.
+# Beyond these log-odds, 1 - failure has no digits left, so the output guides the search instead.
 cdef double HOPELESS = 25.0
-# A larger error of the grid is no bias, but a step of the curve that the grid has blurred.
+# The grid's error in log-odds is corrected up to this size. A larger one is not systematic: it
+# comes from a step of the curve that the grid has blurred.
 cdef double MOST_BIAS = 0.1
-# Rare events may add up to this share of the least odds of interest. Skipping them speeds up
-# large lines several times over.
+# Ignored rare events may add up to this share of the least odds of interest. Ignoring them makes
+# large lines several times faster to score.
 cdef double NEGLIGIBLE = 1e-5
-# This many times `softness` above the target, the energy goes on as a straight line.
+# From this many times `softness` above the target, the energy grows only linearly.
 cdef double BEND = 4.0
-# The energy of breaking a rule, in slopes for each line. It is more than any failure can add.
-cdef double BREACH = 1e5
+# The penalty for breaking a rule is this many slopes for each line. It exceeds the energy that any
+# failure probability can add.
+cdef double RULE_PENALTY = 1e5
 
 
 cdef struct Goal:
@@ -33,8 +36,8 @@ cdef struct Goal:
 
 cdef struct TrialCost:
     double cost
-    double priced       # the same with shadow prices, and with a penalty if it is not feasible
-    double to_beat      # the front wants it if its log-odds is lower
+    double priced   # This adds the shadow prices, and a penalty if infeasible.
+    double to_beat  # The front wants the design if its log-odds are below this.
 
 
 cdef struct State:
@@ -44,34 +47,34 @@ cdef struct State:
 
 
 cdef class WorkingDesign:
-    # The design that a search is changing. One or two of its lines are in focus: they are lifted,
-    # which hands their machines back, and trial lines are scored in their place.
+    # One or two lines at a time are taken out of the ledger, which returns their machines to the
+    # stock. Trial lines are scored in their place, and then the lines are put back.
 
-    # Set by the owner before `begin`. The arrays are the owner's, and run line by line.
+    # The owner sets these before `begin`. The arrays belong to it, and run line by line.
     cdef int* offer
     cdef int* count
     cdef Goal goal
-    cdef double leeway          # typical machines by which it may stray over a limit
-    cdef Front front            # is offered every design that is scored
+    cdef double leeway  # A limit may be exceeded by about this many typical machines.
+    cdef Front front    # Every design that is scored is offered to it.
 
     cdef Plant plant
     cdef Watch watch
-    cdef vector[PyObject*] lines    # a built WorkingLine for each line
-    cdef Ledger ledger              # of the lines that are not lifted
+    cdef vector[PyObject*] lines   # Each is a WorkingLine whose output is up to date.
+    cdef Ledger ledger             # It holds the lines that are not taken out.
     cdef ShadowPrices prices
-    cdef double worth               # of those lines at list prices, and
-    cdef int machines               # their machines
+    cdef double worth              # This is the list price of the lines in the ledger.
+    cdef int machines              # This counts the machines in the ledger.
     cdef int64_t evaluations
-    cdef int64_t most_evaluations   # from then on, every move is turned down unseen
-    cdef double _charges            # of those lines, at the shadow prices
-    cdef int _focus[2]
-    cdef double _exact_log_odds         # of the design at `begin`, until `_bias` is taken from it
-    cdef double _bias               # corrects log-odds for the curve's grid
-    cdef list _made               # all that `new_line` has made
+    cdef int64_t most_evaluations  # After so many, every move is rejected.
+    cdef double _charges           # This is the ledger's content at the shadow prices.
+    cdef int _focus[2]             # These lines are taken out.
+    cdef double _exact_log_odds    # It is the start's, and NaN once `_bias` has been set.
+    cdef double _bias              # It is added to log-odds to correct the grid's error.
+    cdef list _owned_lines         # This keeps the lines from `new_line` alive.
 
     def __init__(self, Plant plant, Watch watch):
         cdef WorkingLine line
-        self.plant, self.watch, self._made = plant, watch, []
+        self.plant, self.watch, self._owned_lines = plant, watch, []
         self.ledger = Ledger(plant)
         self.prices = ShadowPrices(self.ledger)
         for position in range(plant.lines):
@@ -80,15 +83,16 @@ cdef class WorkingDesign:
             self.lines.push_back(<PyObject*>line)
 
     cdef WorkingLine new_line(self):
-        self._made.append(WorkingLine(self.prices))
-        return self._made[len(self._made) - 1]
+        self._owned_lines.append(WorkingLine(self.prices))
+        return self._owned_lines[len(self._owned_lines) - 1]
 
     cdef int begin(self, double exact_log_odds, double least_log_odds) except -1 nogil:
+        """Read the design. Accuracy is needed only down to `least_log_odds`."""
         cdef int index, start
         cdef double negligible = NEGLIGIBLE * exp(min(0.0, least_log_odds))
         negligible /= self.plant.lines * self.plant.processes
         with gil:
-            for line in self._made:
+            for line in self._owned_lines:
                 (<WorkingLine>line).output.negligible = negligible
         self.ledger.clear()
         self.worth, self.machines = 0.0, 0
@@ -100,8 +104,8 @@ cdef class WorkingDesign:
             self._book(<WorkingLine>self.lines[index], 1)
         return 0
 
-    cdef void lift(self, int one, int other) noexcept nogil:
-        """Put two lines in focus, or one if they are the same."""
+    cdef void take_out(self, int one, int other) noexcept nogil:
+        """Take two lines out of the ledger, or one if the indices are equal."""
         self._focus[0], self._focus[1] = one, other
         self._book(<WorkingLine>self.lines[one], -1)
         if other != one:
@@ -113,10 +117,10 @@ cdef class WorkingDesign:
         return self.machines / <double>(self.ledger.built * self.plant.processes)
 
     cdef TrialCost trial_cost(self, WorkingLine one, WorkingLine other) noexcept nogil:
-        """For the design with two lines in place of those lifted, or one if they are the same."""
+        """Return the cost with these lines, which may be one, in place of those taken out."""
         cdef LineSlots lines[2]
         cdef double cost
-        if not self.plant.has_rules:  # then the moves keep to the stock themselves
+        if not self.plant.has_rules:  # Without rules, the moves keep to the stock themselves.
             lines[0], lines[1] = one.slots(), other.slots()
             cost = cost_with_lines(self.ledger, lines, 1 + (other is not one))
             return TrialCost(cost, cost, self.front.to_beat(cost))
@@ -130,13 +134,13 @@ cdef class WorkingDesign:
         if overrun == 0:
             to_beat = self.front.to_beat(cost)
         elif self.leeway > 0 and overrun <= self.ledger.over_limits():
-            priced += self.goal.temperature * self.prices.overdraft() / self.leeway ** 2
+            priced += self.goal.temperature * self.prices.squared_excess() / self.leeway ** 2
         else:
-            priced += BREACH * self.goal.slope * self.plant.lines * (1 + overrun)
+            priced += RULE_PENALTY * self.goal.slope * self.plant.lines * (1 + overrun)
         self._enter(one, -1)
         if other is not one:
             self._enter(other, -1)
-        self.ledger.sums = before  # so that no rounding adds up
+        self.ledger.sums = before  # Rounding errors must not accumulate.
         return TrialCost(cost, cost + priced, to_beat)
 
     cdef double _try(self, WorkingLine line) noexcept nogil:
@@ -149,8 +153,8 @@ cdef class WorkingDesign:
                 total += self.prices.of_slot(line.position, line.offer[slot], line.count[slot])
         return total
 
-    cdef int place(self) except -1 nogil:
-        """Put the lifted lines back, as they now are."""
+    cdef int put_back(self) except -1 nogil:
+        """Put back the lines that were taken out, with any changes to them."""
         cdef int k, start
         cdef PyObject* line
         for k in range(1 + (self._focus[0] != self._focus[1])):
@@ -161,29 +165,29 @@ cdef class WorkingDesign:
         return 0
 
     cdef int measure(
-        self, FailureCurve curve, WorkingLine line, double bar, State* state
+        self, FailureCurve curve, WorkingLine line, double threshold, State* state
     ) except -1 nogil:
-        """Whether the design with this line has an energy below `bar`. If so, `state` is valid."""
-        cdef TrialCost trial_cost = self.trial_cost(line, line)
+        """Return whether this line gives an energy below `threshold`. If so, `state` is valid."""
+        cdef TrialCost trial = self.trial_cost(line, line)
         cdef double mean = 0.0
         cdef int64_t top = line.top()
         cdef int k
         # The line can do no better than with every machine up.
         cdef double log_odds = self.log_odds(failure_at(curve, top), curve.others_supply + top)
-        if log_odds >= trial_cost.to_beat and self.energy(trial_cost.priced, log_odds) >= bar:
+        if log_odds >= trial.to_beat and self.energy(trial.priced, log_odds) >= threshold:
             return self.watch.tick(200)
         line.output.build_to(line.offer.data(), line.count.data(), line.rate.data(), top)
         state.failure = expected_failure(curve, line.output)
         for k in range(line.output.size):
             mean += line.output.steps[k].mass * line.output.steps[k].output
-        self._settle(curve, line, line, trial_cost, (top + mean) / 2, state)
+        self._finish_state(curve, line, line, trial, (top + mean) / 2, state)
         self.watch.tick(500 + 50 * line.output.size + line.output.work)
-        return state.energy < bar
+        return state.energy < threshold
 
     cdef int measure_pair(
         self, FailureCurve curve, WorkingLine one, WorkingLine other, State* state
     ) except -1 nogil:
-        """The state of the design with two built lines."""
+        """Fill `state` for the design with these two lines, whose outputs must be up to date."""
         cdef double given, supply = (one.top() + other.top()) / 2.0
         cdef Step step
         cdef int k, j
@@ -199,11 +203,11 @@ cdef class WorkingDesign:
             self.watch.tick(50 + 4 * other.output.size)
         for j in range(other.output.size):
             supply += other.output.steps[j].mass * other.output.steps[j].output / 2
-        return self._settle(curve, one, other, self.trial_cost(one, other), supply, state)
+        return self._finish_state(curve, one, other, self.trial_cost(one, other), supply, state)
 
-    cdef int _settle(
-        self, FailureCurve curve, WorkingLine one, WorkingLine other, TrialCost trial_cost, double supply,
-        State* state,
+    cdef int _finish_state(
+        self, FailureCurve curve, WorkingLine one, WorkingLine other, TrialCost trial,
+        double supply, State* state,
     ) except -1 nogil:
         """Complete a state from its `failure`, and offer the design to the front."""
         cdef size_t slots = self.plant.slots, stations = self.plant.lines * slots
@@ -211,7 +215,8 @@ cdef class WorkingDesign:
         cdef int* count
         cdef size_t first = self._focus[0] * slots, second = self._focus[1] * slots
         state.log_odds = self.log_odds(state.failure, curve.others_supply + supply)
-        if not isnan(self._exact_log_odds):  # the first design scored is the one that `begin` read
+        # The first design scored is the one that `begin` read.
+        if not isnan(self._exact_log_odds):
             if curve.grid > 1 and fabs(self._exact_log_odds - state.log_odds) < MOST_BIAS:
                 self._bias = self._exact_log_odds - state.log_odds
                 state.log_odds = self._exact_log_odds
@@ -219,10 +224,10 @@ cdef class WorkingDesign:
         if self.evaluations >= self.most_evaluations:
             state.energy = INFINITY
             return 0
-        state.energy = self.energy(trial_cost.priced, state.log_odds)
+        state.energy = self.energy(trial.priced, state.log_odds)
         self.evaluations += 1
-        if state.log_odds < trial_cost.to_beat:
-            offer = self.front.add(trial_cost.cost, state.log_odds)
+        if state.log_odds < trial.to_beat:
+            offer = self.front.add(trial.cost, state.log_odds)
             count = offer + stations
             memcpy(offer, self.offer, stations * sizeof(int))
             memcpy(count, self.count, stations * sizeof(int))
@@ -231,7 +236,7 @@ cdef class WorkingDesign:
         return 0
 
     cdef double log_odds(self, double failure, double supply) noexcept nogil:
-        """`supply` lies halfway between the plant's full output and its mean output."""
+        """Return the log-odds. `supply` is halfway between the plant's full and mean output."""
         return log_odds_of(self.plant, failure, supply, self._bias)
 
     cdef double energy(self, double cost, double log_odds) noexcept nogil:
@@ -248,7 +253,9 @@ cdef class WorkingDesign:
         self.ledger.book_line(line.position, line.offer.data(), line.count.data(), sign)
 
 
-cdef inline double log_odds_of(Plant plant, double failure, double supply, double bias) noexcept nogil:
+cdef inline double log_odds_of(
+    Plant plant, double failure, double supply, double bias
+) noexcept nogil:
     if failure < 1 - 1e-10:
         return log(failure / (1 - failure)) + bias
     return HOPELESS + 100.0 * plant.lines * max(0.0, 1 - supply / plant.peak)

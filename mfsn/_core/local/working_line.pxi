@@ -1,4 +1,5 @@
-# The moves of the local search on one line.
+# One line that a search is changing, with the small random changes to it and a greedy heuristic
+# that fits all its stations to a given output.
 
 cimport cython
 from libc.math cimport INFINITY, ceil
@@ -12,29 +13,29 @@ from ..plant.kernel cimport (
     list_price, normalise_line, normalise_station, output_of, supply, top_output,
 )
 
-# A nudge keeps the supplier this often.
+# A perturbation keeps the station's supplier with this probability.
 cdef double SAME_SUPPLIER = 0.3
 
 
 cdef struct Sizing:
-    # What `WorkingLine.refit` optimises.
-    int64_t output      # the line's size
-    double failure_price   # money for a unit of the chance of missing the demand
-    double yield_price  # the share of the upstream machines' cost that a better yield saves
-    double noise        # relative, on prices
+    # `WorkingLine.refit` chooses stations for this output, at these prices.
+    int64_t output        # The line should make this much.
+    double failure_price  # This is the price of a unit of failure probability.
+    double yield_price    # A better yield saves this share of the upstream machines' cost.
+    double noise          # Prices are varied at random by this share.
 
 
 @cython.final
 cdef class WorkingLine:
-    # One line that a search is changing. It is always tidy, and `rate` fits `offer`. Its moves
-    # expect the rest of the design, and not this line, to be booked in the ledger of `prices`.
+    # Its stations are always normalised, and `rate` matches `offer`. Its moves expect the rest of
+    # the design, but not this line, to be booked in the ledger of `prices`.
     cdef ShadowPrices prices
-    cdef int position           # among the plant's lines, which says what is installed for it
+    cdef int position  # Its index in the plant says which machines are installed.
     cdef Plant plant
     cdef vector[int] offer
     cdef vector[int] count
     cdef vector[double] rate
-    cdef Line output            # valid after `build`
+    cdef Line output   # This distribution is valid after `build`.
 
     def __init__(self, ShadowPrices prices):
         cdef Plant plant = prices.plant
@@ -47,16 +48,16 @@ cdef class WorkingLine:
     cdef void read(self, const int* offer, const int* count) noexcept nogil:
         memcpy(self.offer.data(), offer, self.offer.size() * sizeof(int))
         memcpy(self.count.data(), count, self.count.size() * sizeof(int))
-        self.renew()
+        self.refresh()
 
-    cdef inline void renew(self) noexcept nogil:
-        """After offers have changed."""
+    cdef inline void refresh(self) noexcept nogil:
+        """Normalise the line and recompute its rates, as is needed after offers have changed."""
         if self.plant.mixing > 1:
             normalise_line(self.plant, self.offer.data(), self.count.data())
         fill_rates(self.plant, self.offer.data(), self.rate.data())
 
-    cdef inline void renew_at(self, int process) noexcept nogil:
-        """After those of one station have."""
+    cdef inline void refresh_at(self, int process) noexcept nogil:
+        """Normalise one station whose offers have changed, and recompute the rates."""
         if self.plant.mixing > 1:
             self.normalise_at(process)
         fill_rates(self.plant, self.offer.data(), self.rate.data())
@@ -72,18 +73,18 @@ cdef class WorkingLine:
         memcpy(self.count.data(), other.count.data(), self.count.size() * sizeof(int))
         memcpy(self.rate.data(), other.rate.data(), self.rate.size() * sizeof(double))
 
-    cdef bint same_as(self, WorkingLine other) noexcept nogil:
+    cdef bint differs(self, WorkingLine other) noexcept nogil:
         cdef size_t size = self.offer.size() * sizeof(int)
-        return not (
-            memcmp(self.offer.data(), other.offer.data(), size)
-            or memcmp(self.count.data(), other.count.data(), size)
+        return (
+            memcmp(self.offer.data(), other.offer.data(), size) != 0
+            or memcmp(self.count.data(), other.count.data(), size) != 0
         )
 
     cdef inline bint is_built(self) noexcept nogil:
         return self.count[0] > 0
 
     cdef inline int available(self, int offer) noexcept nogil:
-        if self.prices.may_overdraw:
+        if self.prices.may_exceed:
             return self.plant.offers[offer].most_machines
         return supply(self.prices.ledger, self.position, offer)
 
@@ -91,7 +92,7 @@ cdef class WorkingLine:
         cdef int slot
         for slot in range(self.plant.slots):
             self.offer[slot], self.count[slot] = self.plant.first_offer_at[slot], 0
-        self.renew()
+        self.refresh()
 
     cdef void open(self) noexcept nogil:
         """Give a machine to each station that has none."""
@@ -100,7 +101,7 @@ cdef class WorkingLine:
             self.count[process] = max(1, self.count[process])
 
     cdef void keep_installed(self, int process) noexcept nogil:
-        """Use what stands at a station, if anything does. The caller renews the line."""
+        """Use a station's installed machines, if it has any. The caller must `refresh` the line."""
         cdef int offer, kept, slot = process, room = self.plant.offers[self.offer[process]].room
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
             kept = min(installed_at(self.plant, self.position, offer), room)
@@ -111,12 +112,12 @@ cdef class WorkingLine:
                 slot, room = slot + self.plant.processes, room - kept
 
     cdef void restore_installed(self, double share, Rng* rng) noexcept nogil:
-        """At about this share of the stations."""
+        """Go back to the installed machines at about this share of the stations."""
         cdef int process
         for process in range(self.plant.processes):
             if uniform(rng) < share:
                 self.keep_installed(process)
-        self.renew()
+        self.refresh()
 
     cdef int build(self) except -1 nogil:
         return self.output.build(self.offer.data(), self.count.data(), self.rate.data())
@@ -128,7 +129,7 @@ cdef class WorkingLine:
         return LineSlots(self.position, self.offer.data(), self.count.data())
 
     cdef inline double list_price(self) noexcept nogil:
-        """A measure of the line's size, for proposing moves. Its true cost is the ledger's."""
+        """Return the list price, which only guides proposals. The ledger has the true cost."""
         return line_list_price(self.plant, self.slots())
 
     cdef void switch(self, int process, int offer, Rng* rng) noexcept nogil:
@@ -138,7 +139,7 @@ cdef class WorkingLine:
             return
         cdef double machines, before = self.rate[process], top = self.top()
         self.offer[process] = offer
-        self.renew_at(process)
+        self.refresh_at(process)
         if below(rng, 2):
             machines = self.count[process] * before / self.rate[process] + uniform(rng)
         else:
@@ -151,13 +152,13 @@ cdef class WorkingLine:
             self.count[slot] = <int>ceil(self.count[slot] * share)
         self.open()
 
-    cdef bint nudge(self, int process, Rng* rng) noexcept nogil:
-        """One machine more or less, or another supplier. False if the stock forbids it."""
+    cdef bint perturb(self, int process, Rng* rng) noexcept nogil:
+        """Add or remove a machine, or change the supplier. Return False if stock forbids it."""
         cdef int first = self.plant.first_offer[process], offer = self.offer[process]
         cdef int choices = self.plant.first_offer[process + 1] - first
         if self.plant.mixing > 1 and choices > 1:
             if is_mixed(self.plant, self.count.data(), process) or below(rng, 2):
-                return remix(self, process, rng)
+                return perturb_mixed(self, process, rng)
         if choices > 1 and uniform(rng) > SAME_SUPPLIER:
             offer = first + (offer - first + 1 + below(rng, choices - 1)) % choices
             if self.available(offer) < 1:
@@ -173,7 +174,7 @@ cdef class WorkingLine:
     cdef int refit(
         self, Sizing sizing, bint everywhere, FailureCurve curve, Rng* rng
     ) except -1 nogil:
-        """Choose each station afresh, or only those that are over stock.
+        """Choose every station afresh if `everywhere`, and otherwise those that exceed the stock.
 
         It goes from the last process to the first, since loads depend mostly on later yields.
         """
@@ -195,14 +196,14 @@ cdef class WorkingLine:
     cdef int _refit_station(
         self, int process, Sizing sizing, double upstream, FailureCurve curve, Rng* rng
     ) except -1 nogil:
-        """The best offer and count, if this were the only station that could fail."""
+        """Choose the best offer and count, as if this were the only station that could fail."""
         cdef const OfferTerms* held = &self.plant.offers[self.offer[process]]
         cdef const OfferTerms* terms
         cdef double rate, price, value, last, best = INFINITY
         cdef double per_unit = self.rate[process] / (held.capacity * held.passed)
         cdef int offer, count, most, chosen = self.offer[process]
         if self.plant.back_to[process] >= 0:
-            upstream *= 0.5  # rework wins back part of what a poor yield loses
+            upstream *= 0.5  # Rework recovers part of what a poor yield loses.
         for offer in range(self.plant.first_offer[process], self.plant.first_offer[process + 1]):
             terms = &self.plant.offers[offer]
             rate = per_unit * terms.capacity * terms.passed
@@ -224,17 +225,17 @@ cdef class WorkingLine:
         if self.plant.mixing > 1:
             self.offer[process] = chosen
             keep_first_slot(self, process)
-            top_up(self, process, Fitting(&sizing, upstream, per_unit, best), curve)
-            self.renew_at(process)
+            try_mix(self, process, StationFit(&sizing, upstream, per_unit, best), curve)
+            self.refresh_at(process)
         elif chosen != self.offer[process]:
             self.offer[process] = chosen
-            self.renew_at(process)
+            self.refresh_at(process)
         return 0
 
     cdef double _loss(
         self, int offer, int count, double rate, int64_t size, FailureCurve curve
     ) except -1 nogil:
-        """What a station adds to the chance of a failure, by holding its line below `size`."""
+        """Return the failure probability that a station adds by holding its line below `size`."""
         cdef const Hazard* hazards = self.output.hazards(offer, count)
         cdef double loss = 0.0, reach = 1.0, at_size = failure_at(curve, size)
         cdef int64_t output

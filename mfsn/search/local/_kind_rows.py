@@ -1,4 +1,4 @@
-"""Designs as the kernels on kinds hold them. kind_design.pxi describes the rows."""
+"""Converts designs to and from a row for each kind of line, as kind_design.pxi describes."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _COPIES, _POSITION, _FIRST_OFFER = range(3)
 
 
 def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Integers32:
-    """From shape (n, 2, lines, slots). Each design gets `least` rows or more."""
+    """Convert designs of shape (n, 2, lines, slots). Each gets at least `least` rows."""
     position = _positions(numbers)
     tables = []
     for supplier, count in designs:
@@ -25,6 +25,7 @@ def as_rows(numbers: NumberedCase, designs: Stations, least: int) -> Integers32:
 
 
 def from_rows(numbers: NumberedCase, rows: Integers32) -> tuple[Stations, Stations]:
+    """Return the suppliers and the counts of designs that are given as rows."""
     new_places = np.flatnonzero(_positions(numbers) == numbers.lines)
     designs = np.zeros((len(rows), numbers.lines, 2 * numbers.slots), dtype=np.int64)
     designs[..., : numbers.slots] = numbers.first_offer_at
@@ -39,7 +40,8 @@ def from_rows(numbers: NumberedCase, rows: Integers32) -> tuple[Stations, Statio
 
 
 def _positions(numbers: NumberedCase) -> Stations:
+    """Return each line's index if it has installed machines, and otherwise the number of lines."""
     position = np.full(numbers.lines, numbers.lines)
-    standing = np.flatnonzero(numbers.installed.any(axis=1))
-    position[standing] = standing
+    installed = np.flatnonzero(numbers.installed.any(axis=1))
+    position[installed] = installed
     return position

@@ -9,18 +9,18 @@ from ...reliability._engines import CONVOLUTION
 from .._archive import Archive
 from .._construct import construct
 from .._state import Working
-from ._kinds import KindSearch
-from ._lines import LineSearch
+from ._kind_search import KindSearch
+from ._line_search import LineSearch
 
 _CONSTRUCTED_STATIONS = 2**17
-# Kinds are the coarse level from so many lines on. Without site rules a few giant lines do all
-# the work, so only a very wide plant needs them.
+# The search on kinds is used from this many lines on. Without site rules a few very large lines
+# make all the output, so only a plant of very many lines needs it.
 _COARSE_FROM, _COARSE_FROM_WITHOUT_RULES = 16, 101
-_MOST_SINGLE_LINES = 250  # with more, a sweep over all of them takes too long to be worth it
-# Kinds have the first so many iterations. After those, the two levels do equal work at so many
-# lines; with more, the estimate that guides the kinds gets truer, and they get more.
+_MOST_SINGLE_LINES = 250  # With more lines, a sweep over all of them takes too long.
+# The search on kinds gets the first iterations. After those, the two searches do equal work at
+# `_EVEN_AT` lines. With more, the estimate that guides the kinds is better, so they get more work.
 _COARSE_FIRST, _EVEN_AT = 12, 30
-_MANY_LINES = 14  # if the designs build fewer, that estimate is no more than a start
+_MANY_LINES = 14  # With fewer lines built, the search on kinds gives only a rough start.
 
 
 class Local:
@@ -46,7 +46,8 @@ class Local:
         size = min(max(_CONSTRUCTED_STATIONS // (numbers.lines * numbers.processes), 8), 64)
         supplier, count = construct(archive.case, self._rng, archive.poll, size)
         self._constructed = np.stack([supplier, count], axis=1)
-        for part in reversed(range(4)):  # so that a short time limit still leaves some
+        # Scoring in parts leaves some designs even under a short time limit.
+        for part in reversed(range(4)):
             archive.score(supplier[part::4].copy(), count[part::4].copy())
 
     def step(self, iteration: int) -> None:

@@ -1,4 +1,4 @@
-"""Which of a kernel's finds are worth an exact score, where such a score is dear."""
+"""Chooses which of a kernel's designs to score exactly, when exact scores are expensive."""
 
 from bisect import bisect_left, bisect_right
 from heapq import heapify, heappop, heappush
@@ -9,44 +9,46 @@ from ..._arrays import Floats, Indices
 from .._archive import Archive
 
 _FEWEST = 8
-_UNREACHED = 1.05  # log-odds that the front does not reach count as costing this many times its end
+# Log-odds that the front does not reach count as costing this many times the highest cost.
+_UNREACHED = 1.05
 
 
 def shortlist(archive: Archive, points: Floats, lines: float, work: float) -> Indices:
-    """Of rows of cost and estimated log-odds, as many as this `work`, in moves, can score.
+    """Return the indices of as many points as `work`, counted in moves, can score.
 
-    Greedily, they are those that add most to the area that the front dominates.
+    Points are rows of cost and estimated log-odds. Those that add most to the area that the front
+    dominates are chosen greedily.
     """
     size = max(_FEWEST, round(work / _work_to_score(lines)))
     if len(points) <= size:
         return np.arange(len(points))
-    front, finds = _Staircase(archive, points), points.tolist()
-    heap = [(-front.gain(*point), index) for index, point in enumerate(finds)]
+    front, candidates = _Staircase(archive, points), points.tolist()
+    heap = [(-front.gain(*point), index) for index, point in enumerate(candidates)]
     heapify(heap)
-    chosen = {0, len(finds) - 1}  # a front's ends matter more than their area
+    chosen = {0, len(candidates) - 1}  # A front's ends matter more than their area.
     while heap and len(chosen) < size:
         _, index = heappop(heap)
-        gain = front.gain(*finds[index])  # it can only have fallen
+        gain = front.gain(*candidates[index])  # A gain can only have fallen since it was queued.
         if heap and gain < -heap[0][0]:
             heappush(heap, (-gain, index))
         else:
             chosen.add(index)
-            front.add(*finds[index])
+            front.add(*candidates[index])
     return np.array(sorted(chosen))
 
 
 def _work_to_score(lines: float) -> float:
-    """Past 100 lines, equal ones are summed at once."""
+    """Return the work of an exact score. It levels off, as many equal lines are summed at once."""
     return float(12 * min(lines, 110) ** 1.4)
 
 
 class _Staircase:
     """A front by rising cost and rising safety, which is minus the log-odds."""
 
-    def __init__(self, archive: Archive, finds: Floats) -> None:
+    def __init__(self, archive: Archive, candidates: Floats) -> None:
         known = archive.points_in_ticks()
         least, most = archive.log_odds_range()
-        both = np.concatenate([known, finds])
+        both = np.concatenate([known, candidates])
         self._start = -min(most, both[:, 1].max() + 1)
         self._end = -max(least, both[:, 1].min())
         self._cost: list[float] = [*known[:, 0].tolist(), _UNREACHED * both[:, 0].max()]

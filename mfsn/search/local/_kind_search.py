@@ -1,4 +1,4 @@
-"""Annealing on a few kinds of line, with a number of each."""
+"""The search on kinds, which anneals a few kinds of line and the number of copies of each."""
 
 from typing import Any
 
@@ -13,24 +13,25 @@ from ._kind_rows import as_rows, from_rows
 from ._shortlist import shortlist
 from ._targets import allowance, bounds_to_search, designs_near, log_uniform, target_range
 
-_SLOTS = 4  # episodes in an iteration, each for one band of the front
-_FREE_KINDS = 64  # where the case sets no limit
-# An episode's work, in moves for each station of its kinds: the first, and the most. In between,
-# it is this share of all that its slot has had.
+_BANDS = 4  # The front is cut into bands, and an iteration runs one episode in each.
+_FREE_KINDS = 64  # A design may have this many kinds if the case sets no limit.
+# An episode's work is counted in moves for each station of its kinds. Between the least and the
+# most, it is this share of all the work that its band has had.
 _LEAST_WORK, _MOST_WORK, _GROWTH = 30, 1000, 0.3
-_SHORTEST = 300  # moves, if evaluations run short; reading the start takes some
-_SMALL_PLANT = 50  # stations that are added to those, so that a tiny plant gets enough
-_FRESH = 0.1  # the share of episodes that start from a constructed design; more for few lines
+_SHORTEST = 300  # An episode gets this many moves even if evaluations run short.
+_SMALL_PLANT = 50  # This many stations are added, so that a tiny plant gets enough work.
+_FRESH = 0.1  # At least this share of the episodes starts from a constructed design.
 # Each episode draws its own settings from these ranges; kind_anneal.pxi says what they mean.
-_HOT, _COLD = (0.01, 0.15), 0.003  # in average machine prices, for each line that a move changes
+# Temperatures are in average machine prices, for each line that a move changes.
+_HOT, _COLD = (0.01, 0.15), 0.003
 _SOFTNESS, _LAST_SOFTNESS = (0.02, 0.2), (0.5, 3.0)
 _STIFFNESS, _LAST_STIFFNESS = (0.3, 3.0), (3.0, 30.0)
-_PRICE_STEP, _FINE = (0.03, 0.3), (0.3, 3.0)
-# Up to so many lines every move is scored exactly; beyond, in a share of the episodes that falls.
+_PRICE_STEP, _PENALTY = (0.03, 0.3), (0.3, 3.0)
+# Up to this many lines every move is scored exactly. With more, ever fewer episodes are exact.
 _EXACT_LINES = 6
-_SCORING_SHARE = 0.2  # of the work of annealing, for exact scores of its finds
-_MEMORY = 2**16  # keys of designs that have been scored
-_ERROR_BINS = 32  # of one unit of log-odds each, for the estimate's bias
+_SCORING_SHARE = 0.2  # Exact scores of new designs may take this share of the annealing work.
+_MEMORY = 2**16  # This is the size of the hash table of designs that have been scored.
+_ERROR_BINS = 32  # The estimate's bias is learnt in bins of one unit of log-odds.
 
 
 class KindSearch:
@@ -40,20 +41,22 @@ class KindSearch:
         self._limited = numbers.kinds < numbers.lines
         free = min(numbers.lines, _FREE_KINDS + len(numbers.installed))
         self._kinds = numbers.kinds if self._limited else free
-        self._prices = np.zeros((_SLOTS, len(numbers.offers) + len(numbers.limits)))
+        self._prices = np.zeros((_BANDS, len(numbers.offers) + len(numbers.limits)))
         self._scored = np.zeros(_MEMORY, dtype=np.uint64)
-        self._bias, self._scatter = np.zeros(_ERROR_BINS), 0.05  # of the estimate, in log-odds
-        self._done = 0.0  # work, by each slot
+        # The estimate's systematic and random errors are in log-odds.
+        self._bias, self._scatter = np.zeros(_ERROR_BINS), 0.05
+        self._done = 0.0  # Each band has had this much work.
 
     @property
     def work(self) -> float:
-        return _SLOTS * self._done
+        return _BANDS * self._done
 
     def step(self, constructed: Stations) -> None:
         archive = self._archive
         episodes, designs = self._plan(constructed)
-        allowed = allowance(archive, _SLOTS)
-        episodes["work"] = episodes["work"].clip(max=max(allowed, _SHORTEST))  # so that it cools
+        allowed = allowance(archive, _BANDS)
+        # An episode must have cooled before its evaluations run out.
+        episodes["work"] = episodes["work"].clip(max=max(allowed, _SHORTEST))
         found, keys, points, evaluations = kernel.anneal_kinds(
             self._numbers.plant,
             episodes,
@@ -81,21 +84,19 @@ class KindSearch:
 
     def restore(self, state: Working) -> None:
         self._prices = state.read("kind prices", self._prices)
-        self._scored, self._bias = (
-            state.read("scored", self._scored),
-            state.read("bias", self._bias),
-        )
+        self._scored = state.read("scored", self._scored)
+        self._bias = state.read("bias", self._bias)
         self._scatter, self._done = state.read("scatter", 0.0), state.read("work", 0.0)
 
     def _plan(self, constructed: Stations) -> tuple[StructArray, Integers32]:
         archive, rng, numbers = self._archive, self._rng, self._numbers
         low, high = target_range(archive, reach=12)
-        band = (high - low) / _SLOTS
-        target = low + band * (np.arange(_SLOTS) + rng.random(_SLOTS))
-        start = designs_near(archive, constructed, target + rng.normal(0, 0.5, _SLOTS))
-        donor = designs_near(archive, constructed, target + rng.normal(0, 3, _SLOTS))
+        band = (high - low) / _BANDS
+        target = low + band * (np.arange(_BANDS) + rng.random(_BANDS))
+        start = designs_near(archive, constructed, target + rng.normal(0, 0.5, _BANDS))
+        donor = designs_near(archive, constructed, target + rng.normal(0, 3, _BANDS))
         lines = (start[:, 1, :, 0] > 0).sum(axis=1)
-        fresh = rng.random(_SLOTS) < np.maximum(_FRESH, 1 / lines) * self._limited
+        fresh = rng.random(_BANDS) < np.maximum(_FRESH, 1 / lines) * self._limited
         start[fresh] = constructed[rng.integers(len(constructed), size=fresh.sum())]
         rows = as_rows(numbers, np.concatenate([start, donor]), self._kinds)
         lines = (start[:, 1, :, 0] > 0).sum(axis=1)
@@ -104,33 +105,32 @@ class KindSearch:
         moved = lines / min(self._kinds, lines.max()) if self._limited else 1
         stations = numbers.processes * min(self._kinds, 12) + _SMALL_PLANT
         work = np.clip(_GROWTH * self._done, _LEAST_WORK * stations, _MOST_WORK * stations)
-        episodes = np.zeros(_SLOTS, dtype=kernel.KIND_EPISODE)
+        episodes = np.zeros(_BANDS, dtype=kernel.KIND_EPISODE)
         episodes["target"], episodes["work"] = target, work
-        episodes["swing"] = rng.choice([-1, 1], _SLOTS) * max(0.5, 0.7 * band)
-        episodes["exact"] = rng.random(_SLOTS) < (_EXACT_LINES / lines) ** 1.5 * self._limited
-        episodes["optimism"] = self._scatter * rng.random(_SLOTS) - self._bias[_bin(target)]
-        episodes["hot"] = machine * moved * log_uniform(rng, _HOT, _SLOTS)
-        episodes["hot"] *= (
-            np.maximum(1, _EXACT_LINES / lines) ** 2
-        )  # few lines make a rugged search
+        episodes["swing"] = rng.choice([-1, 1], _BANDS) * max(0.5, 0.7 * band)
+        episodes["exact"] = rng.random(_BANDS) < (_EXACT_LINES / lines) ** 1.5 * self._limited
+        episodes["optimism"] = self._scatter * rng.random(_BANDS) - self._bias[_bin(target)]
+        episodes["hot"] = machine * moved * log_uniform(rng, _HOT, _BANDS)
+        # With few lines the energy is rugged, which takes a higher temperature.
+        episodes["hot"] *= np.maximum(1, _EXACT_LINES / lines) ** 2
         episodes["cold"] = machine * moved * _COLD
-        episodes["first_softness"] = log_uniform(rng, _SOFTNESS, _SLOTS)
-        episodes["last_softness"] = log_uniform(rng, _LAST_SOFTNESS, _SLOTS)
-        episodes["first_stiffness"] = log_uniform(rng, _STIFFNESS, _SLOTS)
-        episodes["last_stiffness"] = log_uniform(rng, _LAST_STIFFNESS, _SLOTS)
-        episodes["price_step"] = log_uniform(rng, _PRICE_STEP, _SLOTS)
-        episodes["last_fine"] = machine * log_uniform(rng, _FINE, _SLOTS)
-        episodes["seed"] = rng.integers(2**63, size=_SLOTS)
+        episodes["first_softness"] = log_uniform(rng, _SOFTNESS, _BANDS)
+        episodes["last_softness"] = log_uniform(rng, _LAST_SOFTNESS, _BANDS)
+        episodes["first_stiffness"] = log_uniform(rng, _STIFFNESS, _BANDS)
+        episodes["last_stiffness"] = log_uniform(rng, _LAST_STIFFNESS, _BANDS)
+        episodes["price_step"] = log_uniform(rng, _PRICE_STEP, _BANDS)
+        episodes["last_fine"] = machine * log_uniform(rng, _PENALTY, _BANDS)
+        episodes["seed"] = rng.integers(2**63, size=_BANDS)
         return episodes, np.stack(np.split(rows, 2), axis=1)
 
-    def _score(self, rows: Integers32, guessed: Floats) -> None:
-        """The exact scores also tell how far the estimate is off."""
-        error = self._archive.score(*from_rows(self._numbers, rows)).log_odds - guessed
+    def _score(self, rows: Integers32, estimated: Floats) -> None:
+        """Score designs exactly, and learn from them how far the estimate is off."""
+        error = self._archive.score(*from_rows(self._numbers, rows)).log_odds - estimated
         usable = np.isfinite(error) & (abs(error) > 1e-9)
         if not usable.any():
             return
-        error, bins = error[usable].clip(-1, 1), _bin(guessed[usable])
-        error -= self._scatter / 2  # the optimism that was meant
+        error, bins = error[usable].clip(-1, 1), _bin(estimated[usable])
+        error -= self._scatter / 2  # This much optimism was intended.
         seen = np.bincount(bins, minlength=_ERROR_BINS)
         shift = np.bincount(bins, error, _ERROR_BINS) / (seen + 1)
         self._bias = (self._bias + 0.5 * shift).clip(-2, 2)

@@ -1,6 +1,7 @@
-"""Plans the local search's episodes: where each aims, what it starts from, and how it cools.
+"""Plans the episodes of the line-by-line search: their targets, starts and temperatures.
 
-Designs have shape (n, 2, lines, slots): suppliers, then counts.
+An episode is one run of simulated annealing, aimed at one log-odds of failure. Designs have shape
+(n, 2, lines, slots): suppliers, then counts.
 """
 
 from dataclasses import dataclass
@@ -15,32 +16,35 @@ from .._archive import Archive
 from .._operators import Operators
 from ._targets import designs_near, log_uniform, target_range
 
-# Shares of episodes that start from a constructed design, and that have a foreign line grafted in.
-# Both find other structures, but need time to recover, so plants of more lines get fewer.
-_FRESH, _GRAFTED, _FEW_LINES = 0.05, 0.1, 8
-# The next ones are for one line. With more lines, one move matters less to the whole, so the
-# penalty gets softer, the temperature lower, and an episode longer.
+# These shares of the episodes start from a constructed design, or with a line borrowed from another
+# design. Both find new structures but need time to recover, so plants of more lines get fewer.
+_FRESH, _BORROWED, _FEW_LINES = 0.05, 0.1, 8
+# The softness and the slope are stated for one line. With more lines, one move matters less to the
+# whole, so the penalty gets softer, the temperature lower, and an episode longer.
 _SOFTNESS = (0.5, 2.5)
-_SLOPE = 0.08  # a first guess at the share of the cost that a unit of log-odds is worth
+_SLOPE = 0.08  # A unit of log-odds is first guessed to be worth this share of the cost.
 # Episodes start short, for an early front, and grow to this share of the sweeps done so far.
 _SHORTEST, _GROWTH = 8, 0.4
-_PRICED = 0.75  # on a site with rules, the share of episodes that use shadow prices
-# On one line, the share of episodes that may stray over a limit; by how many machines; and how
-# fast their prices move.
-_STRAYING, _LEEWAY, _STRAYING_PRICE_STEP = 0.9, (0.1, 0.5), (0.08, 0.5)
-_FLAT, _ON_FLAT = 0.3, 0.25  # the log-odds that a flat end spans, and the episodes that it gets
-_LURED = 0.15  # the chance that an episode is drawn towards a discount, or pushed off it
+_PRICED = 0.75  # On a site with rules, this share of the episodes uses shadow prices.
+# On one line, this share of the episodes may exceed a limit. They draw the excess, in machines, and
+# the step of their prices from these ranges.
+_RELAXED, _LEEWAY, _RELAXED_PRICE_STEP = 0.9, (0.1, 0.5), (0.08, 0.5)
+# The flat end of a front spans these log-odds, and gets this share of the episodes.
+_FLAT, _ON_FLAT = 0.3, 0.25
+# With this probability, an episode is drawn towards a discount or pushed away from it.
+_BIASED = 0.15
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How far an episode strays from its start."""
+    """The settings that decide how far an episode moves from its start."""
 
-    hot: tuple[float, float]  # temperatures, in average machine prices
+    hot: tuple[float, float]  # Temperatures are in average machine prices.
     cold: float
-    longest: float  # sweeps
+    longest: float  # An episode on one line has at most this many sweeps.
     price_step: tuple[float, float]
-    # The share that start with a line more or less, which no single move could show to be better.
+    # This share of the episodes starts with a line more or less, which no single move could show to
+    # be better.
     resized: float
     # Above 1, targets crowd towards the cheap end. It has the fewest lines, so the estimate that
     # guides the kinds is poorest there.
@@ -48,44 +52,44 @@ class Effort:
 
 
 EXPLORING = Effort((0.03, 0.3), 0.01, 20, (0.03, 0.2), 0.3, 1)
-POLISHING = Effort((0.02, 0.15), 0.005, 4, (0.005, 0.03), 0.1, 2)  # what the kinds have found
+# Polishing refines the designs that the search on kinds has found.
+POLISHING = Effort((0.02, 0.15), 0.005, 4, (0.005, 0.03), 0.1, 2)
 
 
 class Planner:
-    def __init__(self, archive: Archive, rng: np.random.Generator, slots: int) -> None:
-        self._archive, self._rng, self._slots = archive, rng, slots
+    def __init__(self, archive: Archive, rng: np.random.Generator, bands: int) -> None:
+        self._archive, self._rng, self._bands = archive, rng, bands
         self._lines = archive.case.lines
-        self._may_stray = bool(archive.case.limits) and self._lines <= 2
+        self._may_relax = bool(archive.case.limits) and self._lines <= 2
         self._operators = Operators(archive.case, rng)
 
     def plan(
         self,
-        slots: Indices,
+        bands: Indices,
         constructed: Stations,
         quota: int,
         rounds: int,
         effort: Effort,
     ) -> tuple[StructArray, Stations, Stations, Booleans]:
-        """Episodes, starts, donors and pinned lines. Each slot serves one band of the front."""
-        rng, size = self._rng, len(slots)
+        """Return the next episode, start, donor and pinned lines for each of these bands."""
+        rng, size = self._rng, len(bands)
         low, high = target_range(self._archive)
-        band = (high - low) / self._slots
-        target = low + band * (slots + rng.random(size))
+        width = (high - low) / self._bands
+        target = low + width * (bands + rng.random(size))
         if effort.crowding > 1 and high > low:
-            target = (
-                high - (high - low) * ((high - target) / (high - low)).clip(0) ** effort.crowding
-            )
+            depth = ((high - target) / (high - low)).clip(0)
+            target = high - (high - low) * depth**effort.crowding
         numbers, gradient = numbered(self._archive.case), np.zeros(size)
         if numbers.has_rules and len(self._archive.front) > 1:
             target, gradient = self._on_flat_end(target)
         start = designs_near(self._archive, constructed, target + rng.normal(0, 0.3, size))
         donor = designs_near(self._archive, constructed, target + rng.normal(0, 2, size))
-        foreign = designs_near(self._archive, constructed, rng.uniform(low, high, size))
-        pinned = self._shake(start, foreign, constructed, effort.resized)
+        lender = designs_near(self._archive, constructed, rng.uniform(low, high, size))
+        pinned = self._perturb(start, lender, constructed, effort.resized)
 
         machine = numbers.price.mean() or 1.0
         cost = totals_for(self._archive.case, start[:, 0], start[:, 1]).cost
-        if numbers.has_rules:  # installed machines are free, but they show the plant's size
+        if numbers.has_rules:  # Installed machines are free, but they show the plant's size.
             cost = np.maximum(cost, machine * start[:, 1].sum(axis=(1, 2)) / 2)
         lines = (start[:, 1, :, 0] > 0).sum(axis=1)
         slope = (cost + machine) * _SLOPE / np.sqrt(lines)
@@ -97,7 +101,7 @@ class Planner:
         episodes["softness"] = log_uniform(rng, _SOFTNESS, size) * lines**0.4
         episodes["hot"] = machine * log_uniform(rng, effort.hot, size) / lines**0.3
         episodes["cold"] = machine * effort.cold / lines**0.3
-        episodes["swing"] = rng.choice([-1, 1], size) * max(0.5, 0.7 * band / effort.crowding**2)
+        episodes["swing"] = rng.choice([-1, 1], size) * max(0.5, 0.7 * width / effort.crowding**2)
         episodes["sweeps"] = quota * np.maximum(
             1, np.round(longest * rng.uniform(0.5, 1, size) / quota)
         )
@@ -106,27 +110,29 @@ class Planner:
             episodes["price_step"] = log_uniform(rng, effort.price_step, size) * (
                 rng.random(size) < _PRICED
             )
-        if self._may_stray and len(self._archive.front) > 1:
-            straying = rng.random(size) < _STRAYING / self._lines
-            episodes[straying] = self._straying(episodes[straying])
+        if self._may_relax and len(self._archive.front) > 1:
+            relaxed = rng.random(size) < _RELAXED / self._lines
+            episodes[relaxed] = self._relax_limits(episodes[relaxed])
         return episodes, start, donor, pinned
 
-    def _straying(self, episodes: StructArray) -> StructArray:
-        """With few lines, the best designs fill a limit exactly, and few ways lead from one to the
-        next within it. So these episodes may step over it, and their prices keep them close.
+    def _relax_limits(self, episodes: StructArray) -> StructArray:
+        """Let these episodes exceed a limit for a while, with prices that keep them close to it.
+
+        With few lines, the best designs fill a limit exactly, and few paths lead from one to the
+        next without exceeding it.
         """
         log_odds, size = self._archive.points()[:, 1], len(episodes)
         slope = self._gradient(np.searchsorted(-log_odds, -episodes["target"]) - 3, 5)
         episodes["slope"] = slope
         episodes["least_slope"], episodes["most_slope"] = slope / 30, slope * 100
         episodes["leeway"] = log_uniform(self._rng, _LEEWAY, size)
-        episodes["price_step"] = log_uniform(self._rng, _STRAYING_PRICE_STEP, size)
+        episodes["price_step"] = log_uniform(self._rng, _RELAXED_PRICE_STEP, size)
         episodes["hot"] /= 2
         episodes["swing"] /= 4
         return episodes
 
     def _gradient(self, first: Indices, span: int) -> Floats:
-        """What a unit of log-odds costs, over so many steps of the front from each design on."""
+        """Return the cost of a unit of log-odds, over `span` steps of the front from `first`."""
         points = self._archive.points_in_ticks()
         first = first.clip(0, len(points) - 2)
         cost, log_odds = (points[np.minimum(first + span, len(points) - 1)] - points[first]).T
@@ -134,9 +140,10 @@ class Planner:
         return gradient
 
     def _on_flat_end(self, target: Floats) -> tuple[Floats, Floats]:
-        """Near the most that a site allows, a front goes on in cost but hardly in log-odds.
+        """Move some targets to the flat end of the front, and return the targets and slopes.
 
-        Some targets move there, and get the front's own slope; the others get 0.
+        Near the most that a site allows, a front goes on in cost but hardly in log-odds. A moved
+        target gets the front's own slope there, and the others get 0.
         """
         points = self._archive.points_in_ticks()
         flat = np.flatnonzero(points[:-1, 1] - points[-1, 1] < _FLAT)
@@ -145,25 +152,25 @@ class Planner:
         index = self._rng.choice(flat, len(target))
         gradient = self._gradient(index, 3) * log_uniform(self._rng, (0.5, 8), len(target))
         moved = self._rng.random(len(target)) < _ON_FLAT
-        if self._may_stray:  # then the end is soon found, and targets far beyond it are wasted
+        if self._may_relax:  # The end is then soon found, so targets far beyond it are wasted.
             moved |= target < points[-1, 1] - self._rng.exponential(_FLAT, len(target))
         moved &= not self._archive.complete
         return np.where(moved, points[index, 1], target), gradient * moved
 
-    def _shake(
-        self, start: Stations, foreign: Stations, constructed: Stations, resized: float
+    def _perturb(
+        self, start: Stations, lender: Stations, constructed: Stations, resized: float
     ) -> Booleans:
-        """Replace some starts, and graft lines into others. Returns where the grafts are."""
+        """Replace some starts, and put a borrowed line into others. Return the lines to pin."""
         rng, size, lines = self._rng, len(start), self._lines
         draw = rng.random(size) * max(1, lines / _FEW_LINES) ** 2
         built = constructed[rng.integers(len(constructed), size=size)]
         start[draw < _FRESH] = built[draw < _FRESH]
-        foreign = np.where(rng.random((size, 1, 1, 1)) < 0.4, built, foreign)
-        grafted = np.flatnonzero((draw > _FRESH) & (draw < _FRESH + _GRAFTED) & (lines > 1))
-        onto, out_of = rng.integers(lines, size=(2, len(grafted)))
-        start[grafted, :, onto] = foreign[grafted, :, out_of]
+        lender = np.where(rng.random((size, 1, 1, 1)) < 0.4, built, lender)
+        borrowing = np.flatnonzero((draw > _FRESH) & (draw < _FRESH + _BORROWED) & (lines > 1))
+        onto, out_of = rng.integers(lines, size=(2, len(borrowing)))
+        start[borrowing, :, onto] = lender[borrowing, :, out_of]
         pinned = np.zeros((size, lines), dtype=bool)
-        pinned[grafted, onto] = True
+        pinned[borrowing, onto] = True
         if numbered(self._archive.case).min_lines < lines:
             self._resize(start, pinned, resized)
         supplier, count = start[:, 0].copy(), start[:, 1].copy()
@@ -186,11 +193,14 @@ class Planner:
             pinned[design, line] = True
 
 
-def lured(numbers: NumberedCase, rng: np.random.Generator, prices: Floats) -> Floats:
-    """Several lines must change together to reach a discount, or to do better without it."""
+def bias_discounts(numbers: NumberedCase, rng: np.random.Generator, prices: Floats) -> Floats:
+    """Set some prices at random to draw episodes towards a discount or away from it.
+
+    Several lines must change together to reach a discount, or to do better without it.
+    """
     for offer, steps in enumerate(numbers.discounts):
         if steps and numbers.price[offer]:
             saving = 1 - min(cost for _, cost in steps) / numbers.price[offer]
             pull = rng.uniform(-2, 1, len(prices)) * saving
-            prices[:, offer] = np.where(rng.random(len(prices)) < _LURED, pull, prices[:, offer])
+            prices[:, offer] = np.where(rng.random(len(prices)) < _BIASED, pull, prices[:, offer])
     return prices
