@@ -9,19 +9,28 @@ KERNELS := $(wildcard mfsn/_core/*/*.pxd mfsn/_core/*/*.pyx)
 PARTS := $(wildcard mfsn/_core/*/*.pxi)
 CORE := setup.py $(KERNELS) $(PARTS) $(wildcard mfsn/_core/*/*.h)
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
+# The two workers fill the cores, so a test has one thread unless it asks for more.
+PYTEST := OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest -q --numprocesses=2 --dist=loadfile
+CHECKED := build/checked/package
+KERNEL_TESTS := tests/core tests/reliability tests/search
 # Prints the requirements that pyproject.toml lists under some keys of its project.
 REQUIREMENTS = $(BIN)/python -c "import tomllib; \
 	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']$(1), sep='\n')"
 
-.PHONY: demo test lint bench wheel build clean
+.PHONY: demo test test-bounds lint bench wheel build clean
 .SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-bench $(VENV)/.with-test $(VENV)/.with-lint
 
 demo: build
 	$(BIN)/mfsn solve solar
 
-# The two workers fill the cores, so a test has one thread unless it asks for more.
 test: build $(VENV)/.with-test
-	OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -q --numprocesses=2 --dist=loadfile
+	$(PYTEST)
+
+# The tests of the kernels, on a second build that checks every array index.
+test-bounds: $(VENV)/.with-test
+	MFSN_BOUNDS_CHECK=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED) >/dev/null
+	cd $(CHECKED) && python -c "from mfsn._core.common import kernel; assert kernel.BOUNDS_CHECK"
+	$(PYTEST) -o "pythonpath=$(CHECKED) ." $(KERNEL_TESTS)
 
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -1,7 +1,8 @@
-"""Explanations beside the first release, and the time that a page takes to open."""
+"""The time that an explanation takes, and that a page takes to open."""
 
 import shutil
 import time
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -9,22 +10,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import mfsn
-from bench.release import side_by_side
 from bench.test_evaluation import even_designs
 from bench.units import duration, significant
 from tests.support.data import plant, scaled
-
-EXPLAIN = """
-case, design = mfsn.generate_case({lines}, {processes}), ({supplier}, {count})
-mfsn.explain, mfsn.evaluate(case, *design)
-def timed():
-    why = mfsn.explain(case, *design)
-    rows = [(c.cost, c.line, c.process, c.gain) for c in why.additions + why.removals]
-    rows += [(s.quoted, s.process, s.supplier + s.figure, s.gain) for s in why.sensitivities]
-    gains = {{str(row[:3]): row[3] / min(why.reliability, why.unreliability) for row in rows}}
-    return gains, [point.unreliability for point in why.curve]
-"""
-
 
 def design_of(case, kind):
     """Return a design from a front, with few kinds of line, or an even one whose lines differ."""
@@ -39,18 +27,15 @@ def design_of(case, kind):
 
 @pytest.mark.parametrize("kind", ["front", "even"])
 @pytest.mark.parametrize(("lines", "processes"), [(60, 10), (100, 10)])
-def test_explain_beside_the_release(report, lines, processes, kind):
-    supplier, count = (a.tolist() for a in design_of(mfsn.generate_case(lines, processes), kind))
-    code = EXPLAIN.format(lines=lines, processes=processes, supplier=supplier, count=count)
-    (then, (old, old_curve)), (now, (new, curve)) = side_by_side(code, rounds=1)
-    difference = max(
-        abs(old.get(key, 0) - new.get(key, 0)) / max(1, abs(old.get(key, 0))) for key in old | new
-    )
-    assert difference < 1e-9
-    assert curve == pytest.approx(old_curve, rel=1e-9, abs=1e-250)
-    row = {"lines": lines, "design": kind, "release": duration(then), "now": duration(now)}
-    row |= {"ratio": significant(then / now), "gains differ by": f"{difference:.0e}"}
-    report("explain beside the release, on one thread", row)
+def test_explain_beside_an_evaluation(report, race, lines, processes, kind):
+    case = mfsn.generate_case(lines, processes)
+    design = design_of(case, kind)
+    contenders = {"explain": mfsn.explain, "evaluate": mfsn.evaluate}
+    times = race({name: partial(call, case, *design) for name, call in contenders.items()}, 3)
+    row = {"lines": lines, "design": kind} | {name: duration(t) for name, t in times.items()}
+    row["ratio"] = significant(times["explain"] / times["evaluate"])
+    row["changes"] = len((why := mfsn.explain(case, *design)).additions + why.removals)
+    report("explain, on one thread", row)
 
 
 def test_explain_at_a_thousand_lines(report):

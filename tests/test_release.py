@@ -1,4 +1,6 @@
-"""What a release has promised. The pins in data/released were written by commit 9e8b916."""
+"""What a release has promised. In data/released, commit 9e8b916 wrote the names of runs and the
+generated plants, and commit 0b6e88f the signatures and flags.
+"""
 
 import shutil
 
@@ -14,6 +16,7 @@ from tests.support.studies import fronts
 
 SIGNATURES, FLAGS = figures("released/signatures"), figures("released/flags")
 CHECKPOINTS = figures("formats/1/checkpoints/contents")
+RESUMABLE = figures("formats/2/checkpoints/contents")
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
@@ -72,3 +75,13 @@ def test_an_old_checkpoint_goes_on_with_its_front_and_proof(name, tmp_path):
     assert seen[0].proven_up_to - stored["proven_up_to"] in (0, 1)
     assert result.stopped == "proven"
     assert_front(result, [(d.cost, d.unreliability) for d in mfsn.solve(case, **options).front])
+
+
+@pytest.mark.parametrize("name", RESUMABLE)
+def test_a_checkpoint_of_format_2_ends_as_its_release_would_have(name, tmp_path):
+    stored, seen = RESUMABLE[name], []
+    path = shutil.copy(DATA / "formats" / "2" / "checkpoints" / f"{name}.npz", tmp_path)
+    options = stored["options"] | {"checkpoint": mfsn.Checkpoint(path), "callback": seen.append}
+    result = mfsn.solve(plant(stored["plant"]), **options)
+    assert seen[0].evaluations == stored["evaluations"]
+    assert [design.cost for design in result.front] == stored["final costs"]
