@@ -14,6 +14,7 @@ from bench.test_evaluation import even_designs
 from bench.units import duration, significant
 from tests.support.data import plant, scaled
 
+
 def design_of(case, kind):
     """Return a design from a front, with few kinds of line, or an even one whose lines differ."""
     if kind == "front":

@@ -76,7 +76,7 @@ static void half(const Plant& p, const int64_t* supplier, const int64_t* count, 
     }
 }
 
-static double missed(const Plant& p, const int64_t* supplier, const int64_t* count) {
+static double failure_probability(const Plant& p, const int64_t* supplier, const int64_t* count) {
     static std::vector<double> left, right;
     static std::vector<Atom> one, other;
     double sum = 0;
@@ -100,5 +100,5 @@ extern "C" void unreliability(const Plant* plant, int64_t designs, const int64_t
                               const int64_t* count, double* answers) {
     const int64_t stations = plant->lines * plant->processes;
     for (int64_t design = 0; design < designs; ++design)
-        answers[design] = missed(*plant, supplier + design * stations, count + design * stations);
+        answers[design] = failure_probability(*plant, supplier + design * stations, count + design * stations);
 }

@@ -39,7 +39,7 @@ class CurvePoint:
 
 
 class Profile(NamedTuple):
-    """Reliability at scaled demands, and headroom. Each field has a row for each design."""
+    """Reliability at scaled_units demands, and headroom. Each field has a row for each design."""
 
     reliability: Floats  # with a column for each factor
     unreliability: Floats
@@ -69,8 +69,8 @@ def with_margin(case: Case, margin: float) -> Case:
     """Return the case with each demand level raised by this fraction and rounded up."""
     factor = factor_of(checked_margin(margin))
     if isinstance(case.demand, int):
-        return replace(case, demand=scaled(case.demand, factor))
-    levels = [replace(level, units=scaled(level.units, factor)) for level in case.demand]
+        return replace(case, demand=scaled_units(case.demand, factor))
+    levels = [replace(level, units=scaled_units(level.units, factor)) for level in case.demand]
     return replace(case, demand=levels)
 
 
@@ -79,7 +79,7 @@ def factor_of(margin: float) -> Fraction:
     return 1 + Fraction(repr(margin))
 
 
-def scaled(units: int, factor: Fraction) -> int:
+def scaled_units(units: int, factor: Fraction) -> int:
     return math.ceil(units * factor * _JUST_UNDER)
 
 
@@ -97,8 +97,10 @@ def profile_of(
     """
     numbers = numbered(case)
     units, weights = zip(*numbers.levels, strict=True)
-    demands = np.array([[scaled(n, factor) for n in units] for factor in (Fraction(1), *factors)])
-    reach = max(int(demands.max()), scaled(numbers.peak, _FIRST_REACH))
+    demands = np.array(
+        [[scaled_units(n, factor) for n in units] for factor in (Fraction(1), *factors)]
+    )
+    reach = max(int(demands.max()), scaled_units(numbers.peak, _FIRST_REACH))
     chances, rise = _profile(case, (supplier, count), smaller, demands, weights, reach, threads)
     while (further := rise == reach - numbers.peak).any() and reach:
         reach, some = _GROWTH * reach, (supplier[further], count[further])

@@ -1,5 +1,7 @@
 # The Pareto front of cost and log-odds of failure. The searches, the proofs and the studies all
 # decide dominance here.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.math cimport INFINITY, nextafter

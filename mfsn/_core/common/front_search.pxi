@@ -1,4 +1,6 @@
 # The driver for kernels that search, on threads, for designs that improve a front.
+#
+# Needs Front from front.pxi; Team, Worker from parallel.pxi.
 
 from libc.stdint cimport int64_t
 

@@ -1,4 +1,6 @@
 # Runs work items on threads, and lets Ctrl-C reach a running kernel. No other file uses OpenMP.
+#
+# Needs nothing from its siblings.
 
 from cpython.exc cimport PyErr_CheckSignals
 from cython.parallel cimport prange

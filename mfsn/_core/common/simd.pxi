@@ -1,4 +1,6 @@
 # Chooses, at run time, the widest SIMD instructions that the processor supports.
+#
+# Needs nothing from its siblings.
 
 from libc.stdint cimport int64_t
 

@@ -1,4 +1,6 @@
 # The constraint violation of designs: how far each is from being allowed onto a front.
+#
+# Needs nothing from its siblings.
 
 from libc.math cimport INFINITY, log
 

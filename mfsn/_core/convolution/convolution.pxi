@@ -3,6 +3,8 @@
 #
 # The lines are summed in two halves. The tails of the inner half are tabulated, and looked up for
 # each output of the outer half. Nothing is subtracted, so small probabilities stay precise.
+#
+# Needs FourierSum from fourier.pxi; OutputSum from output_sum.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t

@@ -1,5 +1,7 @@
 # A design's reliability at many demands, and its headroom (how far the demand may rise before the
 # failure probability doubles), all from one convolution.
+#
+# Needs Convolution, make_complementary from convolution.pxi.
 
 cimport cython
 from libc.math cimport ceil

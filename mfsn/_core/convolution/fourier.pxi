@@ -4,6 +4,8 @@
 # a frequency can be dropped once it is negligible, and soon nearly all are. The distribution is
 # exponentially tilted towards the demand, so that a tiny probability keeps its digits. Each answer
 # comes with a bound on its error, and is not used if that is too large.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.math cimport INFINITY, M_PI, cos, exp, expm1, fabs, hypot, log, sin, sqrt

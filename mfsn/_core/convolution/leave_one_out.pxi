@@ -2,6 +2,9 @@
 #
 # The kinds of line are halved again and again, and each half is added to a copy of the sum so far.
 # So O(k log k) additions give, for each of k kinds, the sum of all the other lines.
+#
+# Needs Convolution, make_complementary, NO_LINE from convolution.pxi; OutputSum from
+# output_sum.pxi.
 
 cimport cython
 from cpython.ref cimport PyObject

@@ -1,5 +1,7 @@
 # The distribution of a sum of lines' outputs, to which lines are added one at a time. Each addition
 # is one product of universal generating functions.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.stdint cimport int64_t

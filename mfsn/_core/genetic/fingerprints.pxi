@@ -1,4 +1,6 @@
 # Tells new designs from known ones, by a hash of 64 bits.
+#
+# Needs nothing from its siblings.
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector

@@ -1,4 +1,6 @@
 # Sorting, fitness and truncation for two objectives, both to be minimised.
+#
+# Needs nothing from its siblings.
 
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int64_t

@@ -1,4 +1,6 @@
 # Crossover and mutation. Either may break the stock or a site rule, so a repair follows them.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.math cimport fabs, log1p

@@ -1,5 +1,7 @@
 # Advances the episodes of the line-by-line search. An episode is one run of simulated annealing,
 # aimed at one point of the front. Its whole state lies in arrays that Python owns.
+#
+# Needs Sweep from sweep.pxi; Goal from working_design.pxi.
 
 from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t

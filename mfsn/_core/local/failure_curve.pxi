@@ -1,5 +1,7 @@
 # The plant's failure probability as a function of the output of the lines that are being changed.
 # It sums up all other lines, so that a move can be scored without visiting them.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.math cimport exp

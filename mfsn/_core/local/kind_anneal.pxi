@@ -1,4 +1,7 @@
 # Runs the annealing episodes of the search on kinds of line, each from start to end in one call.
+#
+# Needs ADAPTATION from anneal.pxi; COPIES from kind_design.pxi; KindMoves from kind_moves.pxi;
+# Goal, NEGLIGIBLE from working_design.pxi.
 
 from libc.math cimport M_PI, exp, sin
 from libc.stdint cimport int64_t, uint64_t

@@ -1,5 +1,9 @@
 # A design held as a few kinds of line with a number of copies of each. Changes to it are scored
 # exactly or by the saddlepoint estimate, and then kept or undone.
+#
+# Needs Cumulants, Saddlepoint, add_cumulants and more from saddlepoint.pxi; ShadowPrices from
+# shadow_prices.pxi; Goal, energy_of, log_odds_of and more from working_design.pxi; WorkingLine from
+# working_line.pxi.
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs

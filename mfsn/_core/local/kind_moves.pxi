@@ -1,4 +1,7 @@
 # The Metropolis moves on kinds of line, each of which changes many equal lines at once.
+#
+# Needs FailureCurve from failure_curve.pxi; KindDesign, FIRST_OFFER from kind_design.pxi;
+# largest_line from moves.pxi; Sizing, WorkingLine from working_line.pxi.
 
 from cpython.ref cimport PyObject
 from libc.math cimport exp
@@ -170,7 +173,7 @@ cdef class KindMoves(KindDesign):
 
     cdef double _reduced_cost(self, int index) except? -1 nogil:
         cdef PyObject* line = self.kinds[index].line
-        cdef double cost = (<WorkingLine>line).list_price()
+        cdef double cost = (<WorkingLine>line).price()
         cdef int slot
         self.prepare(index)
         for slot in range(self.plant.slots):

@@ -1,4 +1,6 @@
 # The changes to a line that put machines of several suppliers on one station.
+#
+# Needs FailureCurve, failure_at from failure_curve.pxi; Sizing, WorkingLine from working_line.pxi.
 
 from libc.stdint cimport int64_t
 

@@ -1,4 +1,7 @@
 # The Metropolis moves of the line-by-line search, which change one line or a pair of lines.
+#
+# Needs FailureCurve, expected_failure, failure_at from failure_curve.pxi; State, WorkingDesign from
+# working_design.pxi; Sizing, WorkingLine from working_line.pxi.
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, exp
@@ -52,7 +55,7 @@ cdef class Moves(WorkingDesign):
 
     cdef double effort(self, int index) noexcept nogil:
         """Return the number of moves that a line gets, relative to an average line."""
-        cdef double share = ((<WorkingLine>self.lines[index]).list_price() + 1) / (self.worth + 1)
+        cdef double share = ((<WorkingLine>self.lines[index]).price() + 1) / (self.worth + 1)
         return max(1 / MOST_EFFORT, min(MOST_EFFORT, share * self.ledger.built))
 
     cdef inline bint may_close(self) noexcept nogil:
@@ -122,7 +125,7 @@ cdef class Moves(WorkingDesign):
             if self._trial.differs(line) and self.measure(curve, self._trial, best.energy, &tried):
                 self._redesign.copy(self._trial)
                 best = tried
-        cdef double worth = line.list_price() if line.is_built() else self._redesign.list_price()
+        cdef double worth = line.price() if line.is_built() else self._redesign.price()
         if best.energy < self.state.energy + REFINING_GAP * worth:
             self._walk(curve, self._redesign, &best, REFINING)
             if best.energy < self._threshold(self.state.energy):

@@ -5,6 +5,8 @@
 # add up over independent lines. At a tilt that centres the total on the demand, the total is nearly
 # normal where it matters (Daniels 1954; Barndorff-Nielsen 1986). The estimate is poor for a few
 # lines, and only ever guides a search.
+#
+# Needs scaled from shadow_prices.pxi.
 
 cimport cython
 from libc.math cimport M_SQRT1_2, copysign, erfc, exp, fabs, log, sqrt

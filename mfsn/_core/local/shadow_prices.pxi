@@ -2,6 +2,8 @@
 #
 # A move can only take what is left. Without these prices, whichever line first got a scarce machine
 # would keep it, however little good it did there.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.math cimport exp

@@ -3,6 +3,9 @@
 # The lines are halved recursively, and each half is improved against the failure curve that the
 # other leaves. For w lines a sweep thus takes O(w log w) convolutions, and the time to score a move
 # does not depend on w.
+#
+# Needs FailureCurve from failure_curve.pxi; Moves from moves.pxi; WorkingLine from
+# working_line.pxi.
 
 cimport cython
 from cpython.ref cimport PyObject

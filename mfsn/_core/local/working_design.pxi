@@ -1,5 +1,8 @@
 # The design that the line-by-line search is changing. It scores trial lines by cost, log-odds and
 # annealing energy, and offers the resulting designs to the front.
+#
+# Needs FailureCurve, expected_failure, failure_at from failure_curve.pxi; ShadowPrices from
+# shadow_prices.pxi; WorkingLine from working_line.pxi.
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
@@ -245,7 +248,7 @@ cdef class WorkingDesign:
     cdef void _book(self, WorkingLine line, int sign) noexcept nogil:
         cdef int machines
         self._enter(line, sign)
-        self.worth += sign * line.list_price()
+        self.worth += sign * line.price()
         for machines in line.count:
             self.machines += sign * machines
 

@@ -1,5 +1,8 @@
 # One line that a search is changing, with the small random changes to it and a greedy heuristic
 # that fits all its stations to a given output.
+#
+# Needs FailureCurve, failure_at from failure_curve.pxi; StationFit, keep_first_slot, perturb_mixed
+# and more from mixed_moves.pxi; ShadowPrices from shadow_prices.pxi.
 
 cimport cython
 from libc.math cimport INFINITY, ceil
@@ -128,7 +131,7 @@ cdef class WorkingLine:
     cdef inline LineSlots slots(self) noexcept nogil:
         return LineSlots(self.position, self.offer.data(), self.count.data())
 
-    cdef inline double list_price(self) noexcept nogil:
+    cdef inline double price(self) noexcept nogil:
         """Return the list price, which only guides proposals. The ledger has the true cost."""
         return line_list_price(self.plant, self.slots())
 
@@ -178,7 +181,7 @@ cdef class WorkingLine:
 
         It goes from the last process to the first, since loads depend mostly on later yields.
         """
-        cdef double upstream = self.list_price(), scale = 1.0
+        cdef double upstream = self.price(), scale = 1.0
         cdef int process, slot
         cdef bint afresh
         if everywhere:

@@ -1,5 +1,8 @@
 # Adding or removing machines at one station of a design: the line that results, and the effect on
 # the cost and the constraints.
+#
+# Needs cost_of from cost.pxi; DesignArrays from design.pxi; Ledger from ledger.pxi; normalise_line
+# from mixed_station.pxi; Plant from plant.pxi.
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy

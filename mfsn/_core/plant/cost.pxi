@@ -4,6 +4,8 @@
 # A ledger keeps running sums, which booking a line adds to and removing it subtracts from. The cost
 # is any function of those sums. So a new term needs a sum below, its update in `add_line`, its part
 # in `total_cost`, and a row of the bill in `CHARGES` and `charges_of`. Money is in ticks.
+#
+# Needs Ledger from ledger.pxi; Plant from plant.pxi.
 
 cdef enum:
     # The entries of `CostSums.of` that are in use.

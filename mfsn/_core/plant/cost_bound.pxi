@@ -2,6 +2,8 @@
 #
 # No design costs less than `lines` plus the sum of `station` over its slots. A proof prunes by that
 # sum, and gets the true cost of each design that it finds from the evaluator.
+#
+# Needs price_between from cost.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.math cimport floor, frexp, ldexp

@@ -1,5 +1,8 @@
 # A design unpacked into the arrays that the engines read, the base class of the engines, and the
 # range check of designs that come from Python.
+#
+# Needs fill_rates from flow.pxi; Ledger from ledger.pxi; Line, top_output from line.pxi;
+# normalise_line from mixed_station.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t

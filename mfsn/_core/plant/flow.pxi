@@ -1,5 +1,7 @@
 # The flow of work through a line, with scrap and rework, which gives each machine's rate. The tie
 # rule for output that exactly meets the demand is applied here.
+#
+# Needs Plant from plant.pxi.
 
 from libc.math cimport expm1, log1p
 

@@ -1,5 +1,8 @@
 # The ledger keeps running totals of what a design buys and uses, and says whether the stock and
 # the site rules allow it. To book a slot or a line is to add it to those totals.
+#
+# Needs add_line, add_purchase, charges_of and more from cost.pxi; DesignArrays from design.pxi;
+# Plant from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t

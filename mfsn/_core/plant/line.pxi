@@ -1,4 +1,6 @@
 # The probability distribution of one line's output, which is the minimum over its stations.
+#
+# Needs CapacityDistribution from mixed_station.pxi; Plant, fill_hazards from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t

@@ -1,4 +1,6 @@
 # A canonical order for interchangeable lines: equal lines are adjacent, and unbuilt lines last.
+#
+# Needs Plant from plant.pxi.
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcmp, memcpy

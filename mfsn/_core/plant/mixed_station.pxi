@@ -1,5 +1,7 @@
 # Stations with machines from several suppliers: the normalised order of their slots, and the
 # distribution of their capacity.
+#
+# Needs Plant from plant.pxi.
 
 cimport cython
 

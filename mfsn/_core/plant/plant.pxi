@@ -1,4 +1,6 @@
 # Copies a case into the flat arrays of `Plant`, and tabulates the hazards of its stations.
+#
+# Needs nothing from its siblings.
 
 from libc.math cimport sqrt
 

@@ -1,4 +1,6 @@
 # Scores a whole population, with any engine, on any number of threads.
+#
+# Needs cost_of from cost.pxi; DesignArrays, EngineKernel from design.pxi; Plant from plant.pxi.
 
 from libc.stdint cimport int64_t
 

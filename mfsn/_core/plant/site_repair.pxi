@@ -1,4 +1,7 @@
 # Repairs a design so that it obeys the stock and the site rules, with few changes.
+#
+# Needs DesignArrays from design.pxi; Ledger from ledger.pxi; normalise_line from mixed_station.pxi;
+# Plant from plant.pxi.
 
 cimport cython
 from libc.math cimport ceil

@@ -1,4 +1,6 @@
 # The paper's repair (Eq. 27), for a plant whose only rule is the stock.
+#
+# Needs DesignArrays from design.pxi; Ledger from ledger.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t

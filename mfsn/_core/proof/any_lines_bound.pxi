@@ -1,5 +1,8 @@
 # The pruning test of the proof for any lines. It decides whether a partial design can still beat
 # the front, and on which budgets for its lines.
+#
+# Needs BoundTable, Scale, flow_row and more from any_lines_table.pxi; TailStep, Term, add_output
+# and more from output_distribution.pxi; FixedPart, PartialLine from partial_line.pxi.
 
 cimport cython
 from libc.math cimport exp

@@ -1,6 +1,9 @@
 # The tree search of the proof for any lines: branch and bound over the designs whose cost lies in
 # one band. Each process in turn is fixed on every line, from the most expensive line to the
 # cheapest.
+#
+# Needs Bound, Range from any_lines_bound.pxi; BoundTable from any_lines_table.pxi; PartialLine from
+# partial_line.pxi.
 
 from libc.math cimport log
 from libc.stdint cimport int64_t

@@ -1,5 +1,8 @@
 # The table of lower bounds on failure probability that the proof for any lines prunes with. It is
 # filled by dynamic programming over the processes.
+#
+# Needs Interval, LoadBound, load_bound and more from load_bound.pxi; TailStep from
+# output_distribution.pxi.
 
 cimport cython
 from libc.math cimport INFINITY, ceil, floor

@@ -1,5 +1,9 @@
 # The pruning test of the proof for equal lines. It decides whether a partly fixed line can still
 # beat the front, and up to which cost.
+#
+# Needs ROUNDING from any_lines_bound.pxi; LineTable, tail_at, SURELY_FAILS from
+# equal_lines_table.pxi; Interval, LoadBound, load_bound from load_bound.pxi; Option, Options from
+# station_options.pxi; SumBound from sum_bound.pxi.
 
 from libc.math cimport INFINITY, exp, floor, log, nextafter
 from libc.stdint cimport int64_t

@@ -1,5 +1,9 @@
 # The tree search of the proof for equal lines: branch and bound over the designs of one line.
 # Stations are fixed from the last to the first.
+#
+# Needs StationChoice from any_lines_branch.pxi; LineBound, Region, with_slack and more from
+# equal_lines_bound.pxi; Resolution from equal_lines_table.pxi; Interval from load_bound.pxi;
+# Option, Options from station_options.pxi.
 
 cimport cython
 from libc.math cimport INFINITY, floor, log

@@ -1,5 +1,8 @@
 # The table of lower bounds on failure probability that the proof for equal lines prunes with. It is
 # filled for each region by dynamic programming over the processes.
+#
+# Needs safely_less from any_lines_table.pxi; Interval, LoadBound, load_bound and more from
+# load_bound.pxi; Option, Options from station_options.pxi.
 
 cimport cython
 from libc.math cimport INFINITY, floor, fmod, sqrt

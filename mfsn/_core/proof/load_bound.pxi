@@ -2,6 +2,8 @@
 # derives them.
 #
 # "Flow" counts the units on their first pass and those in a loop that starts at the first process.
+#
+# Needs nothing from its siblings.
 
 from libcpp.vector cimport vector
 

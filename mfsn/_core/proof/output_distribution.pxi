@@ -1,5 +1,7 @@
 # Series and parallel composition of optimistic output distributions. All rounding is toward more
 # output, so the failure probabilities that result are lower bounds.
+#
+# Needs nothing from its siblings.
 
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort

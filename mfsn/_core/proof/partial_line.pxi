@@ -1,5 +1,8 @@
 # The state of one line in the proof for any lines: the cost, flow and output distribution of the
 # stations that the tree has fixed so far.
+#
+# Needs BoundTable, safely_less from any_lines_table.pxi; Interval, LoadBound, load_bound from
+# load_bound.pxi; TailStep from output_distribution.pxi.
 
 cimport cython
 from libcpp.vector cimport vector

@@ -1,5 +1,8 @@
 # Lists the ways to equip each station in the proof for equal lines, and drops those that another
 # option dominates.
+#
+# Needs StationChoice from any_lines_branch.pxi; safely_less from any_lines_table.pxi; Interval,
+# least_loads, yield_ranges from load_bound.pxi.
 
 cimport cython
 from libc.math cimport INFINITY

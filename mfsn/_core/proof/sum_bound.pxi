@@ -3,6 +3,8 @@
 # A line's deficit is the number of cells by which its output is below the full output `top`.
 # Deficits only round down, and probability mass is only dropped or moved to a smaller deficit, so
 # the bound holds at any resolution.
+#
+# Needs nothing from its siblings.
 
 cimport cython
 from libc.stdint cimport int64_t

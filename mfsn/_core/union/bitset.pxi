@@ -1,5 +1,7 @@
 # State vectors in unary: a component in state s sets its first s bits. The componentwise maximum
 # is then OR, and "needs no more than" is a mask test. A vector is `words` words long.
+#
+# Needs nothing from its siblings.
 
 from libc.stdint cimport uint64_t
 

@@ -1,5 +1,7 @@
 # The orders in which the recursive sum of disjoint products (RSDP) may take its vectors. Ties keep
 # the given order.
+#
+# Needs Word, chance_of, length_of from bitset.pxi.
 
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort

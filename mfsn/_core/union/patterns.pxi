@@ -4,6 +4,8 @@
 # The machines that a line needs change only at its output steps, and grow from step to step. So a
 # pattern is a choice of one step for each line. It is minimal when the steps cover the demand, and
 # would not if any line went down by one.
+#
+# Needs Union, MOST_VECTORS from union.pxi.
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t

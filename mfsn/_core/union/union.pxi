@@ -5,6 +5,9 @@
 #     U(z_1 .. z_L) = sum over i of Pr(X >= z_i) * (1 - U(z_1 & ~z_i, ..., z_(i-1) & ~z_i))
 #
 # and the vectors lose bits on the way down.
+#
+# Needs Word, chance_of, copy_bits and more from bitset.pxi; Ordering, Vectors, find_order from
+# ordering.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t

@@ -40,7 +40,7 @@ class OwnMethod:
 
     def described(self) -> dict[str, Any]:
         """Return the settings and the code's digest as JSON values, for results and checkpoints."""
-        settings = {name: _json_value(value) for name, value in self.settings.items()}
+        settings = {name: _storable(value) for name, value in self.settings.items()}
         return {"settings": settings} | ({"code": self.code} if self.code else {})
 
 
@@ -59,7 +59,7 @@ def unbound(function: Function) -> tuple[Function, dict[str, Any]]:
     return function, {}
 
 
-def _json_value(value: object) -> object:
+def _storable(value: object) -> object:
     def other(item: Any) -> object:
         return item.tolist() if hasattr(item, "tolist") else f"<{type(item).__name__}>"
 
