@@ -39,7 +39,7 @@ class CurvePoint:
 
 
 class Profile(NamedTuple):
-    """Reliability at scaled_units demands, and headroom. Each field has a row for each design."""
+    """Reliability at scaled demands, and headroom. Each field has a row for each design."""
 
     reliability: Floats  # with a column for each factor
     unreliability: Floats

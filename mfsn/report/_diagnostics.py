@@ -19,7 +19,7 @@ from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
 from ..model._numbered import numbered
 from ..model._population import arrays_of
-from ..reliability._headroom import THIN, factor_of, profile_of, scaled
+from ..reliability._headroom import THIN, factor_of, profile_of, scaled_units
 from ..reliability._sensitivity import Sensitivity, sensitivities
 from ..result._result import Result
 
@@ -56,8 +56,10 @@ class Diagnostics:
 
     @property
     def demands(self) -> list[int]:
-        """The peak demand, scaled by each of PERCENTS."""
-        return [scaled(numbered(self._case).peak, Fraction(percent, 100)) for percent in PERCENTS]
+        """The peak demand, scaled_units by each of PERCENTS."""
+        return [
+            scaled_units(numbered(self._case).peak, Fraction(percent, 100)) for percent in PERCENTS
+        ]
 
     def curves(self, positions: Sequence[int], *, precise: bool) -> dict[int, DemandCurve]:
         """Return each design's reliability against demand, unless that exceeds a size limit.
