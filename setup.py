@@ -95,7 +95,8 @@ def kernel(source: Path) -> Extension:
         language="c++",
         include_dirs=[(CORE / "common").as_posix()],
         depends=[header.as_posix() for header in CORE.glob("*/*.h")],
-        define_macros=[("MFSN_BOUNDS_CHECK", "1"), ("_GLIBCXX_ASSERTIONS", "1")] * BOUNDS_CHECK,
+        define_macros=[("_USE_MATH_DEFINES", "")]  # without it, Windows has no M_PI or its like
+        + [("MFSN_BOUNDS_CHECK", "1"), ("_GLIBCXX_ASSERTIONS", "1")] * BOUNDS_CHECK,
     )
 
 
