@@ -38,6 +38,7 @@ def test_a_released_command_line_still_works(command):
     assert now["flags"].items() >= then["flags"].items()
 
 
+@pytest.mark.filterwarnings("ignore:start. the design names no processes")
 @pytest.mark.parametrize("pin", figures("released/runs").values())
 def test_runs_keep_their_names_and_seeds(pin):
     assert {job.name: job.seed for job in load_study(pin["study"]).jobs()} == pin["runs"]

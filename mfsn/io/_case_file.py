@@ -16,7 +16,7 @@ from ..model._design import Design
 from ..model._errors import InputError, located
 from ._account import Account
 from ._atomic import write_text
-from ._design_file import design_tables, named_design
+from ._design_file import design_tables, named_design, swap_warning, with_processes
 from ._documents import (
     PathLike,
     as_list,
@@ -219,21 +219,28 @@ def limit_names(limits: object) -> list[str]:
     return [check.text("a name in limits", name) for name in names]
 
 
-def installed_from(value: object, offers: Sequence[Offer], folder: Path | None) -> object:
+def installed_from(
+    value: object, offers: Sequence[Offer], folder: Path | None, account: Account | None = None
+) -> object:
     """Return the installed design that a file name or a document describes.
 
-    A file name is accepted only if there is a `folder` to resolve it against.
+    A file name is accepted only if there is a `folder` to resolve it against. The `account`, if
+    any, is warned of a design whose processes could have been swapped.
     """
     suppliers: dict[str, tuple[str, ...]] = {}
     for offer in offers:
         suppliers[offer.process] = (*suppliers.get(offer.process, ()), offer.supplier)
-    if isinstance(value, str | os.PathLike) and folder is not None:
-        with located(f"installed: {value}"):
-            return named_design(suppliers, read_json(folder / value), 0)
     if value is None or isinstance(value, Design):
         return value
-    with located("installed"):
-        return named_design(suppliers, value, 0)
+    place = "installed"
+    if isinstance(value, str | os.PathLike) and folder is not None:
+        with located(place := f"installed: {value}"):
+            value = read_json(folder / value)
+    with located(place):
+        design = named_design(suppliers, value, 0)
+    if account and (warning := swap_warning(suppliers, value)):
+        account.at(place).warn(warning)
+    return design
 
 
 def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
@@ -245,7 +252,9 @@ def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
             f" {' and '.join(f'--{key} N' for key in missing)}, or state that in a case"
             " or study file"
         )
-    found["installed"] = installed_from(found.get("installed"), found["offers"], folder)
+    account = Account(notes=list(found.get("account", ())))
+    found["installed"] = installed_from(found.get("installed"), found["offers"], folder, account)
+    found["account"] = account.notes
     return Case(**found)
 
 
@@ -286,6 +295,8 @@ def _arguments_in(
         uses = list(dict.fromkeys(key for row in rows for key in row))
     further = [name for name in uses if name not in COLUMNS]
     found["offers"] = _entries("machines", machines, list(COLUMNS), _offer, further)
+    processes = dict.fromkeys(offer.process for offer in found["offers"])
+    found["installed"] = with_processes(found.get("installed"), processes)
     return found
 
 

@@ -1,7 +1,7 @@
-"""Reading and writing design files, which identify suppliers by name."""
+"""Reading and writing design files, which identify processes and suppliers by name."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ from ..model import _checks as check
 from ..model import _size_limits as limits
 from ..model._case import Case, require_case
 from ..model._design import Design, ScoredDesign, with_mixing
-from ..model._errors import InputError, located
+from ..model._errors import InputError, located, warn
+from ..model._matching import exchangeable, process_order
 from ..model._population import checked_design, fitted, least_count
 from ._atomic import write_text
 from ._documents import PathLike, as_list, plain, read_json, with_keys
@@ -21,13 +22,32 @@ _OUTPUT_KEYS: tuple[str, ...] = ("cost", "reliability", "unreliability")
 _OUTPUT_KEYS += ("index", "weights", "closeness", "proven")
 _OUTPUT_KEYS += ("lines", "kept", "retired", "bought", "uses", "bill", "as_installed")
 _OUTPUT_KEYS += ("headroom", "holding", "at_margin")
+_MOST_SPELT_OUT = 30  # A warning lists the processes only up to this number.
+Suppliers = Mapping[str, tuple[str, ...]]  # the suppliers' names for each process, in flow order
 
 
 def load_design(case: Case, path: PathLike) -> Design:
-    """Read a design for this case."""
+    """Read a design for this case, matching its processes and suppliers by name.
+
+    A file that names no processes is read by position, with a warning if another order would fit.
+    """
     require_case(case)
     with located(path):
-        return design_from_document(case, read_json(Path(path)))
+        document = read_json(Path(path))
+    return design_in_file(case, document, path)
+
+
+def design_in_file(case: Case, document: object, path: PathLike) -> Design:
+    """Parse the content of a design file, which may have been made for another order of quotes."""
+    with located(path):
+        design = design_from_document(case, document)
+    if warning := swap_warning(suppliers_of(case), document):
+        warn(f"{path}: {warning}")
+    return design
+
+
+def suppliers_of(case: Case) -> Suppliers:
+    return dict(zip(case.processes, case.suppliers, strict=True))
 
 
 def save_design(case: Case, design: Design, path: PathLike) -> None:
@@ -46,9 +66,9 @@ def design_document(case: Case, design: Design) -> dict[str, Any]:
 
 
 def design_tables(case: Case, design: Design, blank: Sequence[str | None]) -> dict[str, Any]:
-    """Return a design's `supplier` and `count` tables, with lists for a mixed station.
+    """Return a design's `processes`, and its `supplier` and `count` tables.
 
-    `blank` gives, for each process, the supplier name to write for an empty station.
+    A mixed station has lists. `blank` gives each process's supplier name for an empty station.
     """
     supplier, count = design._layers
     counts = count[0].tolist()
@@ -63,27 +83,75 @@ def design_tables(case: Case, design: Design, blank: Sequence[str | None]) -> di
         used = count[:, line, process] > 0
         counts[line][process] = count[used, line, process].tolist()
         names[line][process] = [case.suppliers[process][n] for n in supplier[used, line, process]]
-    return {"supplier": names, "count": counts}
+    return {"processes": list(case.processes), "supplier": names, "count": counts}
 
 
 def design_from_document(case: Case, document: object) -> Design:
-    least = least_count(case)
-    design = named_design(dict(zip(case.processes, case.suppliers, strict=True)), document, least)
-    design = fitted(case, design)
+    design = fitted(case, named_design(suppliers_of(case), document, least_count(case)))
     if (given := len(design.count)) != case.lines:
         raise InputError(f"supplier has {given} rows; give one for each of {case.lines} lines")
     return design
 
 
-def named_design(suppliers: Mapping[str, tuple[str, ...]], document: object, least: int) -> Design:
-    """Parse a design document into a design with as many lines as the document has.
-
-    `suppliers` maps each process to its suppliers' names, and `least` is the smallest valid count.
-    """
+def in_case_order(processes: Collection[str], document: object) -> dict[str, Any]:
+    """Return a design document without `processes`, and with its columns in the given order."""
     if isinstance(document, dict) and "front" in document:
         raise InputError("this is a whole result; `mfsn choose RESULT --json` picks a design")
-    keys = with_keys(document, ["supplier", "count"], _OUTPUT_KEYS)
-    names, counts = (_matrix(name, keys[name], len(suppliers)) for name in ("supplier", "count"))
+    keys = dict(with_keys(document, ["supplier", "count"], ["processes", *_OUTPUT_KEYS]))
+    order = unchanged = list(range(len(processes)))
+    if "processes" in keys:
+        order = process_order(as_list("processes", keys.pop("processes")), processes)
+    for name in ("supplier", "count"):
+        rows = _matrix(name, keys[name], len(processes))
+        if order != unchanged:
+            keys[name] = [[row[position] for position in order] for row in rows]
+    return keys
+
+
+def with_processes(document: Any, processes: Collection[str]) -> Any:
+    """Name the processes of a design that is stored together with its own case."""
+    return {"processes": list(processes)} | document if isinstance(document, dict) else document
+
+
+def swap_warning(suppliers: Suppliers, document: Any) -> str | None:
+    """Return a warning if a valid document names no processes, and fits in another order too."""
+    if "processes" in document or not document["count"]:
+        return None
+    names, counts = (zip(*document[key], strict=True) for key in ("supplier", "count"))
+    columns = [list(map(_pairs, *column)) for column in zip(names, counts, strict=True)]
+    used = [{name for station in column for name, _ in station if name} for column in columns]
+    contents = [[_machines(station) for station in column] for column in columns]
+    if (pair := exchangeable(list(suppliers.values()), used, contents)) is None:
+        return None
+    processes = list(suppliers)
+    first, second = (check.shown(processes[position]) for position in pair)
+    listed = json.dumps(processes, ensure_ascii=False)
+    return (
+        "the design names no processes, so it was read in the case's order, but it would also fit"
+        f" in another, with other machines for {first} and {second}. Add the key `processes`, with"
+        " the names in the order that the design was made for"
+        + f"; if that is still the case's order, they are {listed}"
+        * (len(processes) <= _MOST_SPELT_OUT)
+    )
+
+
+def _pairs(names: Any, counts: Any) -> list[tuple[str | None, int]]:
+    """Return the supplier and count of each entry of a valid station."""
+    pairs = zip(names, counts, strict=True) if isinstance(names, list) else [(names, counts)]
+    return [(None if n in (None, "") else check.text("supplier", n), count) for n, count in pairs]
+
+
+def _machines(station: list[tuple[str | None, int]]) -> dict[str | None, int]:
+    return {name: sum(n for other, n in station if other == name) for name, n in station if n}
+
+
+def named_design(suppliers: Suppliers, document: object, least: int) -> Design:
+    """Parse a design document into a design with as many lines as the document has.
+
+    `least` is the smallest valid count.
+    """
+    keys = in_case_order(suppliers, document)
+    names, counts = keys["supplier"], keys["count"]
     if len(counts) != len(names):
         raise InputError(f"count has {len(counts)} rows, and supplier has {len(names)}")
     arrays = np.zeros((2, len(names), len(suppliers), 1), dtype=np.int32)

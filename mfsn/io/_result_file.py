@@ -17,7 +17,7 @@ from ..result._history import Snapshot
 from ..result._result import Result
 from ._atomic import replacing
 from ._case_file import case_document, case_from_document
-from ._design_file import design_document, design_from_document
+from ._design_file import design_document, design_from_document, design_in_file, with_processes
 from ._documents import PathLike, read_json, require_format, with_keys
 from ._site_figures import installed_figures, purchase_figures
 
@@ -81,23 +81,28 @@ def result_in(path: Path) -> Path:
     return path / "result.json" if path.is_dir() else path
 
 
-def load_start(case: Case, path: PathLike) -> list[Design]:
-    """Read the designs of a design file or a result file, and match them to `case` by name."""
+def load_start(case: Case, path: PathLike) -> Design | Result:
+    """Read a design file for `case`, or a result from its file or its run's folder."""
     with located(path):
-        return [design_from_document(case, entry) for entry in start_entries(case, Path(path))]
+        document = read_json(result_in(Path(path)))
+        if is_result(document):
+            return _result_from_document(document)
+    return design_in_file(case, document, path)
 
 
-def start_entries(case: Case, path: Path) -> list[Any]:
-    document = read_json(result_in(path))
-    if not (isinstance(document, dict) and "front" in document):
-        return [document]
-    if _result_from_document(document).case.processes != case.processes:
-        raise InputError("that result is for a plant with other processes")
-    return list(document["front"] or filter(None, [document["nearest"]]))
+def is_result(document: object) -> bool:
+    return isinstance(document, dict) and "front" in document
 
 
-def _result_from_document(document: object) -> Result:
-    if not isinstance(document, dict) or "front" not in document:
+def result_entries(document: Any) -> list[Any]:
+    """Return the documents of a result's front, or else of its nearest design, with processes."""
+    processes = _result_from_document(document).case.processes
+    entries = document["front"] or filter(None, [document["nearest"]])
+    return [with_processes(entry, processes) for entry in entries]
+
+
+def _result_from_document(document: Any) -> Result:
+    if not is_result(document):
         raise InputError("this is not a result file; `mfsn solve --out DIR` writes one")
     require_format(document, FORMAT)
     fields = [name for name in _RunFields.__struct_fields__ if name != "history"]

@@ -77,8 +77,19 @@ class Case:
         """The suppliers' names for each process."""
         return tuple(tuple(offer.supplier for offer in offers) for offers in self._by_process)
 
-    def offer(self, process: int, supplier: int) -> Offer:
-        """Return the offer for a 0-based process index and supplier index."""
+    def offer(self, process: int | str, supplier: int | str) -> Offer:
+        """Return the offer for a process and a supplier, each given by name or by 0-based index.
+
+        >>> case = Case(offers=[Offer("press", "A", 10, 0.9, 100, 0.95, 4)], lines=1, demand=90)
+        >>> case.offer("press", "A") is case.offer(0, 0)
+        True
+        """
+        if isinstance(process, str):
+            process = self.processes.index(check.one_of("process", process, self.processes))
+        if isinstance(supplier, str):
+            known = self.suppliers[process]
+            with located(f"process {shown(self.processes[process])}"):
+                supplier = known.index(check.one_of("supplier", supplier, known))
         return self._by_process[process][supplier]
 
     @cached_property

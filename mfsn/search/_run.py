@@ -36,6 +36,7 @@ class Run:
         self.prover = Prover(plan, self.archive, self.limits)
         self._callback: Callback | None = None
         self._saver: Saver | None = None
+        self.resumed = False
         self.problem: str | None = None  # why the run broke off, if it did
 
     def drive(
@@ -44,7 +45,8 @@ class Run:
         """Run from the checkpoint, or else from the `start` designs. Returns why it stopped."""
         self._callback = callback
         try:
-            if not (store and self._resume(store)):
+            self.resumed = bool(store and self._resume(store))
+            if not self.resumed:
                 (self.archive.score if self._plan.proof_only else self.searcher.begin)(*start)
             while True:
                 self.between_steps()

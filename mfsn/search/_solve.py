@@ -4,19 +4,13 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from .._arrays import Stations
 from .._host import available_cores
 from .._version import __version__
 from ..decision._compromise import compromise
 from ..model import _checks as check
 from ..model._case import Case, require_case
 from ..model._design import Design
-from ..model._errors import InputError, located
-from ..model._numbered import numbered
-from ..model._population import checked_design, fitted
-from ..model._totals import breaches
+from ..model._errors import InputError, warn
 from ..result._odds import MAX_RELIABILITY, MIN_RELIABILITY
 from ..result._result import Result
 from ._limits import Callback
@@ -24,6 +18,7 @@ from ._methods import GENETIC_SETTINGS, Method, method_for, methods_reading
 from ._run import Run
 from ._saver import StateStore
 from ._settings import CROSSOVER, MUTATION, Settings
+from ._start import start_arrays, unscored_in_words
 from ._why_empty import why_empty
 from .own._method import OwnMethod
 
@@ -99,6 +94,9 @@ def solve(
     stopped = run.drive(designs, callback, checkpoint)
 
     archive = run.archive
+    cut_short = stopped in ("evaluations", "time_limit") and not run.resumed
+    if cut_short and archive.evaluations < len(designs[0]):
+        warn(unscored_in_words(len(designs[0]), archive.evaluations, stopped))
     front = tuple(archive.front)
     weights = [w if isinstance(w, str) else list(w) for w in asked.weights]
     return Result(
@@ -136,25 +134,3 @@ def _refuse_genetic_settings(method: Method, settings: Settings) -> None:
 DEFAULTS: dict[str, Any] = {
     name: inspect.signature(solve).parameters[name].default for name in Settings.__annotations__
 }
-
-
-def start_arrays(
-    case: Case, start: Design | Iterable[Design] | Result | None
-) -> tuple[Stations, Stations]:
-    if isinstance(start, Result):
-        if start.case.suppliers != case.suppliers:
-            raise InputError("start: that result is for a plant with other processes or suppliers")
-        start = start.front or start.nearest
-    if start is None:
-        start = []
-    designs = list(start) if isinstance(start, Iterable) else [start]
-    arrays = np.empty((2, len(designs), case.lines, numbered(case).slots), dtype=np.int64)
-    for index, design in enumerate(designs):
-        with located(f"start design {index + 1}"):
-            if not isinstance(design, Design):
-                raise InputError(f"give a mfsn.Design, not {check.shown(design)}")
-            design = fitted(case, design)
-            arrays[:, index] = checked_design(case, design.supplier, design.count)
-            for breach in breaches(case, design):
-                raise InputError(f"{breach}; a search keeps to the stock and the site rules")
-    return arrays[0], arrays[1]

@@ -21,7 +21,7 @@ class Scenario:
 
     case: Case
     bounds: Mapping[str, float]  # the reliability range and budget, where not the default
-    start: tuple[Any, ...]  # design documents
+    start: tuple[Any, ...]  # design documents, with their columns in the case's order
     suffix: str = ""  # distinguishes scenarios that would have the same label
 
     @cached_property

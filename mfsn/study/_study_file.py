@@ -14,22 +14,21 @@ from ..io._case_file import (
     bundled_cases,
     case_document,
     case_from_document,
+    complete_case,
     demand_from_document,
     installed_from,
     limit_names,
-    read_case,
+    read_case_arguments,
 )
-from ..io._design_file import design_from_document
+from ..io._design_file import suppliers_of, swap_warning
 from ..io._documents import (
     PathLike,
-    as_list,
     name_from,
     read_json,
     read_toml,
     require_format,
     with_keys,
 )
-from ..io._result_file import start_entries
 from ..model import _checks as check
 from ..model._case import SITE_RULES, Case
 from ..model._design import Design
@@ -37,8 +36,8 @@ from ..model._errors import InputError, located, warn
 from ..model._words import rule_in_words
 from ..search._methods import EXACT, METHODS
 from ..search._settings import LIMITS
-from ..search._solve import start_arrays
 from ._grid import DEFAULTS, changed, in_label, points_of, values_of, varied
+from ._start import Start, read_start, warn_of_unscored
 from ._study import Scenario, Study
 from ._variants import entries_of, variants_of
 
@@ -108,23 +107,29 @@ def study_from_document(document: Any, folder: Path) -> Study:
     check.whole("the number of methods times settings", variant_count, 1, _MOST_VARIANTS)
 
     cases = [_study_case(source, folder, axes) for source in sources]
-    start = _start(keys.get("start", []), folder, cases[0])
+    start = read_start(keys.get("start", []), folder)
     checked = changed(shared)
     prove = keys.get("prove")
     stored = list(map(case_document, cases))
     newest = FORMAT if site else max(case["format"] for case in stored)
     scenarios = _with_unique_labels(list(_scenarios(cases, axes, bounds, start)))
+    installed = list(zip(values_of(keys, "installed"), axes.get("installed", [None]), strict=True))
+    for source, case in zip(sources, cases, strict=True):
+        _warn_of_swaps(case, start, installed, inline=isinstance(source, dict))
+    variants = variants_of(methods, grid)
+    warn_of_unscored(scenarios, variants)
     for scenario, entry in product(scenarios, [entry for entry in methods if not entry.code]):
         with located(scenario.label):
             METHODS[entry.name].support.require(scenario.case)
     refusals = (EXACT.support.refusal(scenario.case) for scenario in scenarios)
     if prove and (refusal := next(filter(None, refusals), None)):
         warn(f"{refusal}, so such scenarios get none")
-    inline = {"cases": stored, "start": start, "methods": [method.document() for method in methods]}
+    inline = {"cases": stored, "start": start.document()}
+    inline["methods"] = [method.document() for method in methods]
     return Study(
         check.text("name", keys.get("name", "study")),
         scenarios,
-        variants_of(methods, grid),
+        variants,
         trials,
         check.whole("seed", keys.get("seed", 0)),
         checked.get("weights"),
@@ -156,21 +161,35 @@ def _study_case(source: object, folder: Path, axes: Mapping[str, list[Any]]) -> 
             raise InputError(f"give a bundled name or a path, not {check.shown(source)}")
         path = str(source) if source in bundled_cases() else folder / source
         uses = [name for limits in axes.get("limits", []) for name in limit_names(limits)]
-        return read_case(path, {name: values[0] for name, values in axes.items()}, uses=uses)
+        with located(path):
+            first = {name: values[0] for name, values in axes.items()}
+            found, beside = read_case_arguments(path, first, uses=uses)
+            if first.get("installed") is not None:  # The study warns of its own designs itself.
+                found["installed"] = installed_from(first["installed"], found["offers"], None)
+            return complete_case(found, beside)
 
 
-def _start(source: object, folder: Path, case: Case) -> list[Any]:
-    if isinstance(source, str | Path):
-        with located(f"start: {source}"):
-            return start_entries(case, folder / source)
-    return as_list("start", source)
+def _warn_of_swaps(
+    case: Case, start: Start, installed: list[tuple[object, Any]], *, inline: bool
+) -> None:
+    """Warn of designs that name no processes. `installed` pairs each source with its document.
+
+    A design cannot be mismatched if both it and the case are `inline`, as they are in batch.json.
+    """
+    if start.from_file or not inline:
+        start.warn_of_swaps(case)
+    for source, document in installed:
+        from_file = isinstance(source, str | Path)
+        exposed = document and (from_file or not inline)
+        if exposed and (warning := swap_warning(suppliers_of(case), document)):
+            warn(f"installed: {f'{source}: ' * from_file}{warning}")
 
 
 def _scenarios(
     cases: list[Case],
     axes: Mapping[str, list[Any]],
     bounds: Mapping[str, list[Any]],
-    start: list[Any],
+    start: Start,
 ) -> Iterator[Scenario]:
     ranges = list(map(changed, points_of(bounds)))
     rules_varied = [name for name in varied(axes) if name in SITE_KEYS]
@@ -181,11 +200,12 @@ def _scenarios(
             if "installed" in changes:
                 changes["installed"] = installed_from(changes["installed"], base.offers, None)
             case = replace(base, **changes)
-            with located("start"):
-                start_arrays(case, [design_from_document(case, entry) for entry in start])
+            designs, warning = start.for_case(case)
         rules = "".join(f", {rule_in_words(name, getattr(case, name))}" for name in rules_varied)
+        if warning:
+            warn(f"{Scenario(case, {}, (), rules).label}: {start.place}: {warning}")
         for limits in ranges:
-            yield Scenario(case, limits, tuple(start), rules + in_label(varied(bounds), limits))
+            yield Scenario(case, limits, designs, rules + in_label(varied(bounds), limits))
 
 
 def _with_unique_labels(scenarios: list[Scenario]) -> tuple[Scenario, ...]:

@@ -64,6 +64,7 @@ def test_a_station_too_large_to_sum_is_refused():
 def test_only_a_mixed_station_has_lists_in_a_file(tmp_path):
     mfsn.save_design(SHOP, EXTENDED, path := tmp_path / "design.json")
     assert json.loads(path.read_text()) == {
+        "processes": ["press", "oven"],
         "supplier": [[["old", "new"], "A"]],
         "count": [[[2, 1], 1]],
     }

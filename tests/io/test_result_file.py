@@ -5,7 +5,7 @@ import pytest
 
 import mfsn
 from mfsn import InputError
-from tests.support.data import DATA
+from tests.support.data import DATA, without_processes
 from tests.support.plants import assert_sound, press
 
 
@@ -35,7 +35,8 @@ def test_the_samples_of_format_1_load_without_loss(tmp_path):
     assert mfsn.load_design(case, folder / "design.json").count.tolist() == [[2, 1], [1, 2]]
     mfsn.save_result(result, tmp_path / "again.json")
     stored = json.loads((folder / "result.json").read_bytes())
-    assert json.loads((tmp_path / "again.json").read_bytes()).items() >= stored.items()
+    again = json.loads((tmp_path / "again.json").read_bytes())
+    assert without_processes(again).items() >= stored.items()
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import mfsn
 from mfsn import Design, Discount, InputError, Repair
 from mfsn.model._digest import case_digest
 from mfsn.study._study_file import load_study, study_from_document
-from tests.support.data import DATA
+from tests.support.data import DATA, without_processes
 from tests.support.plants import assert_front, assert_sound, awkward_case, press
 from tests.support.sites import RULES, any_site, site_front, with_rules
 
@@ -135,7 +135,12 @@ def test_flags_set_every_rule(cli, tmp_path):
 
 def test_the_starters_rules_work_once_switched_on(cli, tmp_path):
     cli("init", tmp_path)
-    (tmp_path / "today.json").write_text('{"supplier": [["A","A","B","A"]], "count": [[1,1,1,2]]}')
+    today = {
+        "processes": ["cutting", "etching", "coating", "testing"],
+        "supplier": [["A", "A", "B", "A"]],
+        "count": [[1, 1, 1, 2]],
+    }
+    (tmp_path / "today.json").write_text(json.dumps(today))
     text = (tmp_path / "case.toml").read_text()
     for key in [*RULES[:6], "passes", "[[discount]]", "process", "supplier", "quantity", "cost"]:
         assert f"\n# {key}" in text
@@ -205,5 +210,6 @@ def test_the_samples_of_format_2_load_without_loss(tmp_path):
     assert mfsn.evaluate(case, **vars(mfsn.load_design(case, folder / "design.json"))).feasible
     mfsn.save_result(result, tmp_path / "again.json")
     stored = json.loads((folder / "result.json").read_bytes())
-    assert json.loads((tmp_path / "again.json").read_bytes()).items() >= stored.items()
+    again = json.loads((tmp_path / "again.json").read_bytes())
+    assert without_processes(again).items() >= stored.items()
     assert mfsn.batch(folder / "study.toml", folder / "batch", dry_run=True) == mfsn.Batch(2, 2)

@@ -15,7 +15,7 @@ REFUSAL = "^the trial cannot take room; try another$"
 
 
 def test_every_site_rule_is_a_feature():
-    assert SITE_FEATURES >= SITE_RULES.keys()
+    assert SITE_RULES.keys() <= SITE_FEATURES
 
 
 def test_an_engine_refuses_a_rule_that_it_does_not_list(solar, paper_design, monkeypatch):

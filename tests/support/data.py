@@ -41,3 +41,10 @@ def scaled(case, times):
     """Multiply the lines, the demand and the stock by `times`."""
     offers = [replace(offer, stock=times * offer.stock) for offer in case.offers]
     return replace(case, lines=times * case.lines, demand=times * case.demand, offers=offers)
+
+
+def without_processes(document):
+    """Return a JSON document as it was written before designs named their processes."""
+    if isinstance(document, dict):
+        return {key: without_processes(v) for key, v in document.items() if key != "processes"}
+    return list(map(without_processes, document)) if isinstance(document, list) else document

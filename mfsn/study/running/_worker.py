@@ -7,6 +7,7 @@ import json
 import math
 import platform
 import time
+import warnings
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +20,7 @@ from ...io._design_file import design_from_document
 from ...io._method_file import Code, failure_in_words
 from ...io._result_file import result_json
 from ...model._case import Case
-from ...model._errors import InputError
+from ...model._errors import InputError, InputWarning
 from ...result._result import Result
 from ...search._limits import Progress
 from ...search._saver import Restore
@@ -61,7 +62,9 @@ def work(request: bytes, saved: bytes | None) -> Reply:
 
 def _outcome(fields: dict[str, Any], time_slice: "_TimeSlice") -> tuple[str, bytes]:
     try:
-        result = _solve_request(fields, time_slice)
+        with warnings.catch_warnings():  # The study has warned of its start once, for all runs.
+            warnings.filterwarnings("ignore", "start: the limit `evaluations`", InputWarning)
+            result = _solve_request(fields, time_slice)
     except BaseException as error:  # a user's code may also raise SystemExit
         kind = BAD_CHECKPOINT if time_slice.loading and isinstance(error, InputError) else FAILED
         return kind, failure_in_words(error).encode(errors="backslashreplace")
