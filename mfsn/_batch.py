@@ -1,5 +1,6 @@
 """`batch` and `analyse`, which run a study and write its tables and figures."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -8,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ._host import available_cores, terminating_as_ctrl_c
+from ._version import __version__
 from .io._documents import PathLike
 from .io._method_file import refuse_while_loading
 from .model import _checks as check
+from .model._errors import warn
 from .report._page import save_study_page
 from .report._study_figures import save_figures
+from .study._releases import RERUN_ADVICE, mixed_releases_warning, releases_in_words
 from .study._study import Job, Study
 from .study._study_file import load_study
 from .study.analysis._analysis import Analysis, tabulate
@@ -47,6 +51,7 @@ def batch(
     scheduler: PathLike | None = None,
     wait: float = 20.0,
     checkpoint_every: float = 30.0,
+    rerun_other_releases: bool = False,
     dry_run: bool = False,
     callback: Callable[[Batch], object] | None = None,
 ) -> Batch:
@@ -55,6 +60,8 @@ def batch(
     `study` is "paper", "benchmark", a study file, or a mapping with its keys; if it names code,
     that code is run. Runs go to `jobs` local processes, or to the Dask `scheduler` at an address or
     in a scheduler file. `callback` is called with the progress at the start and after each run.
+    Runs of another release of mfsn are kept with a warning; with `rerun_other_releases`, their
+    files are moved to superseded/ and they are done again.
     With `dry_run`, the runs are only counted. See docs/studies.md for details.
     """
     refuse_while_loading()
@@ -63,9 +70,9 @@ def batch(
     wait = check.number("wait", wait)
     seconds = check.number("checkpoint_every", checkpoint_every)
     if dry_run:
-        return Batch(plan.size, sum(folder.finished(job, set_aside=False) for job in plan.jobs()))
+        return Batch(plan.size, _pending(folder, plan, rerun_other_releases, dry_run=True).count(0))
     with terminating_as_ctrl_c(), folder.claimed(plan):
-        pending = bytes(not folder.finished(job, set_aside=True) for job in plan.jobs())
+        pending = _pending(folder, plan, rerun_other_releases, dry_run=False)
         failed: dict[str, str] = {}
         tally = Batch(plan.size, pending.count(0), 0, failed)
 
@@ -88,6 +95,31 @@ def batch(
         return replace(tally, _analysis=write_analysis(folder, plan, again=False))
 
 
+def _pending(folder: Folder, study: Study, rerun: bool, *, dry_run: bool) -> bytearray:
+    """Return 1 for each run that is still to be done, and 0 for each that is kept."""
+    pending = bytearray()
+    others: Counter[str] = Counter()
+    paused = 0
+    for job in study.jobs():
+        finished, release = folder.standing(job, tidy=not dry_run)
+        if release is not None and release != __version__:
+            if rerun:
+                finished = False
+                if not dry_run:
+                    folder.supersede(job, release)
+            else:
+                others[release] += 1
+                paused += not finished
+        pending.append(not finished)
+    if others:
+        unfinished = f" ({paused:,} of them paused)" * bool(paused)
+        warn(
+            f"this batch keeps {releases_in_words(others)}{unfinished}, though times and fronts"
+            f" differ between releases. {RERUN_ADVICE}"
+        )
+    return pending
+
+
 def analyse(folder: PathLike) -> None:
     """Write a batch's tables, figures and page again, from the results that its folder holds."""
     place = Folder(Path(folder))
@@ -95,9 +127,14 @@ def analyse(folder: PathLike) -> None:
 
 
 def write_analysis(folder: Folder, study: Study, *, again: bool) -> Analysis:
-    """Write the tables, figures and page. With `again`, unchanged figures are redrawn too."""
+    """Write the tables, figures and page. With `again`, unchanged figures are redrawn too.
+
+    A batch has already warned of runs of other releases, so only `again` does so here.
+    """
     inputs = folder.fingerprint(study)
     analysis = tabulate(folder, study)
+    if again and (warning := mixed_releases_warning(analysis.releases)):
+        warn(warning)
     drawn = set() if again else folder.drawn()
     figures, keys = save_figures(analysis, folder.path / "figures", drawn)
     save_study_page(analysis, figures, folder.path / "report.html")

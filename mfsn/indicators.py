@@ -74,7 +74,7 @@ def excess_cost(
     """Return the mean share by which the front is more expensive than the reference set.
 
     The mean is over 40 target reliabilities in the given range, as far as the reference set reaches
-    them. A target that the front does not reach counts as 1.
+    them. A target that the front does not reach counts as 1, and no target counts more.
     """
     low = check.number("min_reliability", min_reliability, 0, 1)
     span = low, check.number("max_reliability", max_reliability, low, 1)

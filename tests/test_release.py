@@ -53,7 +53,7 @@ def test_a_stopped_batch_repeats_no_run(tmp_path, no_figures):
     folder = shutil.copytree(DATA / "formats" / "1" / "stopped-batch", tmp_path / "batch")
     before = fronts(folder)
     study = figures("formats/1/stopped-batch/batch")
-    with pytest.warns(mfsn.InputWarning, match="spea2.* another version"):
+    with pytest.warns(mfsn.InputWarning, match="spea2.* another version|from mfsn 0.1.0"):
         assert mfsn.batch(study, folder, jobs=1) == mfsn.Batch(total=6, kept=5, solved=1)
     assert fronts(folder).items() > before.items()
     assert not (folder / "damaged").exists()

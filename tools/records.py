@@ -4,12 +4,12 @@ The results must be for that case. Their designs are scored again, and merged wi
 """
 
 import gzip
-import json
 import sys
 
 import mfsn
 from mfsn.io._atomic import write_bytes
 from mfsn.io._design_file import design_document
+from mfsn.io._json import json_text
 from mfsn.io._records import TARGETS, records_document, records_path
 from mfsn.result._odds import first_reaching
 
@@ -30,7 +30,7 @@ def improve(name, results):
         if low <= TARGETS[0] and high >= TARGETS[-1] and budget is None:
             stored["proven_up_to"] = max(stored["proven_up_to"], result.proven_up_to or -1)
             stored["complete"] |= result.stopped == "proven"
-    text = json.dumps(stored, separators=(",", ":"))
+    text = json_text(stored, separators=(",", ":"))
     write_bytes(records_path(name), gzip.compress(text.encode(), mtime=0))
 
 

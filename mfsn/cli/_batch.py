@@ -10,6 +10,7 @@ from ..model._errors import InputError
 from ..model._words import plural
 from ..study._study_file import load_study
 from ..study.analysis._analysis import Analysis
+from ..study.analysis._comparisons import BOLD_MEANS
 from ._parser import settings_of
 from ._progress import progress_bar
 from ._status import DONE, INTERRUPTED, NOT_FOUND
@@ -63,7 +64,7 @@ def show_analysis(analysis: Analysis) -> None:
     methods = analysis.tables[0]
     wanted = ("scenario", "method", "runs", "rni", "excess_cost", "time")
     places = [methods.columns.index(name) for name in wanted]
-    say(methods.title.removesuffix(", the best in bold"), "bold")
+    say(methods.title.removesuffix(BOLD_MEANS), "bold")
     rows = ([row[i] for i in places] for row in methods.cells(_MOST_SHOWN))
     show_table([methods.headings[i] for i in places], rows, "llrlll")
     if len(methods.rows) > _MOST_SHOWN:
@@ -73,8 +74,10 @@ def show_analysis(analysis: Analysis) -> None:
         say(
             f"Mean ranks by excess cost over {plural(ranking.scenarios, 'scenario')}:"
             f" {'; '.join(f'{method} {rank:.2f}' for method, rank in ranks)}."
-            f" Friedman's p is {ranking.p_value:.2g}."
+            f" Friedman's p is {ranking.p_value:.2g}. {ranking.verdict}"
         )
+    if analysis.caveat:
+        say(analysis.caveat, "yellow")
     for one in analysis.scored:
         if beaten := len(one.new_records):
             found = f"{plural(beaten, 'new record')} for {one.scenario.case.name}"

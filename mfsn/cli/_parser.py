@@ -240,6 +240,12 @@ def _add_batch_options(parser: ArgumentParser) -> None:
     _setting(parser, "--scheduler", str, "ADDRESS", "a trusted Dask scheduler, or its JSON file")
     _setting(parser, "--wait", float, "S", "seconds to wait for the scheduler or a worker (20)")
     _setting(parser, "--checkpoint-every", float, "S", "seconds between checkpoints (30)")
+    parser.add_argument(
+        "--rerun-other-releases",
+        dest="_rerun_other_releases",
+        action="store_true",
+        help="move the runs of other releases to superseded/, and do them again",
+    )
     parser.add_argument("--dry-run", action="store_true", help="only say what would be run")
     _add_json_option(parser)
 

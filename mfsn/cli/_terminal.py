@@ -1,6 +1,5 @@
 """Writing to the terminal. Names from users' files are never treated as markup or control codes."""
 
-import json
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -12,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..io._json import json_text
 from ._streams import ignoring_stderr_errors
 
 _PIPED_WIDTH = 200  # columns, when the output is a file or a pipe
@@ -62,4 +62,4 @@ def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) 
 
 
 def show_json(document: object) -> None:
-    print(json.dumps(document))
+    print(json_text(document))

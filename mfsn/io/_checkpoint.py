@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import msgspec
 import numpy as np
 
+from .._version import __version__
 from ..model import _checks as check
 from ..model._case import Case
 from ..model._errors import InputError, TooLargeError, warn
@@ -19,11 +20,23 @@ from ..search._state import RunState, Working
 from ..search.proof._cost_scale import ExcessScale
 from ._atomic import write_bytes
 from ._documents import PathLike, require_format
+from ._json import json_text, untagged
 from ._text import MEGABYTE, read_bytes
 
 FORMAT = 2
 _HEADER = "header.json"
 _MOST_BYTES = 4096 * MEGABYTE
+_RELEASE_OF_FORMAT = {1: "0.1.0", 2: "0.2.0"}  # for checkpoints that do not name their release
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    msgspec.ValidationError,
+    EOFError,
+    KeyError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 
 
 class _Part(msgspec.Struct):
@@ -88,10 +101,10 @@ def encode(state: RunState) -> bytes:
         arrays |= {f"{name}/{k}": v for k, v in part.values.items() if k not in plain}
         working[name] = {"version": part.version, "values": plain}
     portable = {name: getattr(state, name) for name in _Header.__struct_fields__}
-    header = {"format": FORMAT} | portable | {"working": working}
+    header = {"format": FORMAT, "version": __version__} | portable | {"working": working}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_HEADER, json.dumps(header))
+        archive.writestr(_HEADER, json_text(header, tagged=True))
         for key, array in arrays.items():
             with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
@@ -101,9 +114,7 @@ def encode(state: RunState) -> bytes:
 def decode(case: Case, data: bytes) -> RunState:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-                raise TooLargeError(f"it unpacks to more than {_MOST_BYTES // MEGABYTE:,} MB")
-            header = dict(json.loads(archive.read(_HEADER)))
+            header = _header_in(archive)
             require_format(header, FORMAT)
             arrays = {  # Reading a whole member verifies its CRC.
                 name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
@@ -114,17 +125,24 @@ def decode(case: Case, data: bytes) -> RunState:
         return _state_of(msgspec.convert(header, _Header), arrays)
     except InputError:
         raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        msgspec.ValidationError,
-        EOFError,
-        KeyError,
-        RuntimeError,
-        TypeError,
-        ValueError,
-    ):
+    except _DAMAGE:
         raise InputError("it is damaged, or is not a checkpoint") from None
+
+
+def checkpoint_release(path: Path) -> str | None:
+    """Return the release that wrote a checkpoint, or None if it is missing or damaged."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header = _header_in(archive)
+        return str(header.get("version") or _RELEASE_OF_FORMAT[header["format"]])
+    except (OSError, InputError, *_DAMAGE):
+        return None
+
+
+def _header_in(archive: zipfile.ZipFile) -> dict[str, Any]:
+    if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+        raise TooLargeError(f"it unpacks to more than {_MOST_BYTES // MEGABYTE:,} MB")
+    return dict(untagged(json.loads(archive.read(_HEADER))))
 
 
 def _state_of(header: _Header, arrays: dict[str, Any]) -> RunState:

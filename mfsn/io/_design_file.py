@@ -1,6 +1,5 @@
 """Reading and writing design files, which identify processes and suppliers by name."""
 
-import json
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from ..model._matching import exchangeable, process_order
 from ..model._population import checked_design, fitted, least_count
 from ._atomic import write_text
 from ._documents import PathLike, as_list, plain, read_json, with_keys
+from ._json import json_text
 
 # `mfsn choose --json` adds these keys to a design, and its output must load as a design file.
 _OUTPUT_KEYS: tuple[str, ...] = ("cost", "reliability", "unreliability")
@@ -53,7 +53,7 @@ def suppliers_of(case: Case) -> Suppliers:
 def save_design(case: Case, design: Design, path: PathLike) -> None:
     """Write a design, with its figures if it has them."""
     checked_design(case, design.supplier, design.count)
-    write_text(Path(path), json.dumps(design_document(case, design), ensure_ascii=False) + "\n")
+    write_text(Path(path), json_text(design_document(case, design), ensure_ascii=False) + "\n")
 
 
 def design_document(case: Case, design: Design) -> dict[str, Any]:
@@ -125,7 +125,7 @@ def swap_warning(suppliers: Suppliers, document: Any) -> str | None:
         return None
     processes = list(suppliers)
     first, second = (check.shown(processes[position]) for position in pair)
-    listed = json.dumps(processes, ensure_ascii=False)
+    listed = json_text(processes, ensure_ascii=False)
     return (
         "the design names no processes, so it was read in the case's order, but it would also fit"
         f" in another, with other machines for {first} and {second}. Add the key `processes`, with"

@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 from .._version import __version__
 from ..io._atomic import write_text
 from ..io._documents import PathLike
+from ..io._json import json_text
 from ..model._bill import bill_columns
 from ..model._words import HEADROOM, plant_of, plural, site_of
 from ..reliability._sensitivity import WORSE_BY
 from ..result._result import Result
+from ..study._releases import mixed_releases_warning, releases_in_words
 from ._diagnostics import Diagnostics
 from ._page_data import page_data
 
@@ -63,6 +65,8 @@ def save_study_page(analysis: Analysis, figures: Mapping[str, list[Path]], path:
         runs=len(statuses),
         absent=sum(status in ("failed", "damaged", "missing") for status in statuses),
         new_records=plural(beaten, "new record") if beaten else "",
+        releases=releases_in_words(analysis.releases),
+        mixed_releases=mixed_releases_warning(analysis.releases),
         most_rows=_MOST_ROWS,
         pictures=pictures,
         more_pictures=len(figures) > len(pictures),
@@ -75,5 +79,6 @@ def _render(template: str, **values: Any) -> str:
 
     loader = PackageLoader("mfsn.report", "page")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.policies["json.dumps_function"] = json_text
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template(template).render(version=__version__, **values)

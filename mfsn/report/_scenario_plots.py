@@ -114,7 +114,10 @@ def _draw_indicators(figure: Figure, study: Study, scored: Scored) -> None:
     shown = _best_variants(scored)
     figure.set_figheight(2.2 + 0.55 * len(shown))
     *panels, unused = figure.subplots(2, 4, sharey=True).flat
-    unused.set_visible(False)
+    unused.set_axis_off()
+    key = "Boxes: median and quartiles\nof the runs with a finite value.\n"
+    key += "Whiskers: the furthest runs\nwithin 1.5 box lengths."
+    unused.text(0, 0.5, key, fontsize=8, va="center", transform=unused.transAxes)
     for axes, name in zip(panels, INDICATORS, strict=True):
         columns = (trials.column(name) for trials in shown)
         samples = [column[np.isfinite(column)] for column in columns]

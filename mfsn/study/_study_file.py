@@ -29,6 +29,7 @@ from ..io._documents import (
     require_format,
     with_keys,
 )
+from ..io._json import untagged
 from ..model import _checks as check
 from ..model._case import SITE_RULES, Case
 from ..model._design import Design
@@ -86,7 +87,7 @@ def _merged_with_base(document: dict[str, Any]) -> dict[str, Any]:
 def study_from_document(document: Any, folder: Path) -> Study:
     if isinstance(document, dict):
         require_format(document, FORMAT)
-    keys = with_keys(document, ["cases"], [*_KEYS, *SITE_KEYS, *DEFAULTS])
+    keys = with_keys(untagged(document), ["cases"], [*_KEYS, *SITE_KEYS, *DEFAULTS])
     grid = {name: values_of(keys, name) for name in DEFAULTS if name in keys}
     shared = {name: keys[name] for name in _FOR_ALL_RUNS if grid.pop(name, None)}
     bounds = {name: grid.pop(name) for name in _BOUNDS if name in grid}

@@ -36,6 +36,19 @@ def test_indicators_on_a_front_that_can_be_checked_by_hand():
     assert reference.score(reference.front[1:])[1:3] == (1, 0)
 
 
+def test_no_design_counts_as_worse_than_a_miss():
+    best = [(10, 0.999999)]
+    found = [mfsn.indicators.excess_cost(f, best) for f in ([(15, 1)], [(20, 1)], [(70, 1)], [])]
+    assert found == [0.5, 1, 1, 1]
+
+
+def test_the_rounding_of_an_engine_changes_no_indicator():
+    best = front((10, 0.5), (15, 0.2), (20, 0.1))
+    rounded = front((10, 0.5), (15, 0.2 + 1e-13), (20, 0.1))
+    reference = Reference(best, (0.5, 0.9))
+    assert reference.score(rounded) == reference.score(best)
+
+
 def test_excess_cost_is_that_of_the_benchmarks(solar_result):
     known = figures("reference/best-known")
     best = front(*((cost, 1 - t) for cost, t in zip(known["solar"], known["targets"], strict=True)))

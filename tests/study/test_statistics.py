@@ -20,7 +20,7 @@ def test_statistics_against_tabulated_values():
     assert median_with_interval(np.arange(1.0, 11)) == (5.5, 2, 9)
     assert rank_test(np.arange(5.0, 10), np.arange(5.0)) == (pytest.approx(2 / 252), 1)
     assert rank_test(np.full(3, math.inf), np.full(3, math.inf)) == (1, 0.5)
-    assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert holm(np.array([0.01, 0.04, 0.03, 0.005]), 4) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
 
 @pytest.mark.parametrize("seed", range(12))

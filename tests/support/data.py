@@ -27,14 +27,14 @@ def indices(case, names):
 def excess_cost(front, name):
     """Return the mean of (cheapest cost that reaches a target / best known cost - 1).
 
-    A target that no design reaches counts as 100%.
+    A target that no design reaches counts as 100%, and none counts more.
     """
     known = figures("reference/best-known")
     excess = [
         next((design.cost / best - 1 for design in front if design.reliability >= target), 1.0)
         for target, best in zip(known["targets"], known[name], strict=True)
     ]
-    return float(np.mean(excess))
+    return float(np.minimum(excess, 1).mean())
 
 
 def scaled(case, times):

@@ -1,5 +1,6 @@
 """Scores the runs in a batch's folder, and writes the summary and the tables."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,9 @@ from ...model._words import demand_of, rule_in_words
 from .._study import Study
 from ..running._folder import Folder
 from . import _comparisons as comparisons
+from ._indicators import INDICATORS
 from ._latex import latex, latex_document
+from ._pair_tests import Family, family_of
 from ._paper_tables import best_trials_table, compromises_table, trials_table
 from ._ranks import RANKED, Ranking, rankings
 from ._scoring import COLUMNS, Scored, score_scenario
@@ -24,6 +27,23 @@ class Analysis:
     scored: list[Scored]
     rankings: list[Ranking]
     tables: list[Table]  # the first is the summary by method
+    families: dict[str, Family]  # the tests of pairs, by indicator
+
+    @property
+    def releases(self) -> Counter[str]:
+        """The number of finished runs from each release of mfsn."""
+        return sum((one.releases for one in self.scored), Counter())
+
+    @property
+    def caveat(self) -> str | None:
+        """A sentence for the reader, if the study has too few trials to find any difference."""
+        needed = min((f.trials_needed for f in self.families.values() if f.pairs), default=0)
+        if self.study.trials >= needed:
+            return None
+        return (
+            f"With {self.study.trials} trials, no two methods can differ significantly on a"
+            f" scenario. A study of this size needs at least {needed}."
+        )
 
 
 def tabulate(folder: Folder, study: Study) -> Analysis:
@@ -32,14 +52,15 @@ def tabulate(folder: Folder, study: Study) -> Analysis:
     names = [scenario.label for scenario in study.scenarios]
     write_csv(folder.path / "summary.csv", _summary(study, scored), names=names)
     ranked = rankings(scored)
+    families = {indicator: family_of(scored, indicator) for indicator in INDICATORS}
     tables = [
-        comparisons.methods_table(scored),
+        comparisons.methods_table(scored, families),
         comparisons.new_records_table(scored),
         comparisons.records_table(scored),
         comparisons.proven_table(scored),
         comparisons.ranks_table(ranked),
-        *(comparisons.overview_table(scored, ranking) for ranking in ranked),
-        comparisons.tests_table(scored),
+        *(comparisons.overview_table(scored, ranking, families) for ranking in ranked),
+        comparisons.tests_table(scored, families),
         best_trials_table(folder, study, scored),
         compromises_table(folder, study, scored),
         trials_table(scored),
@@ -55,7 +76,7 @@ def tabulate(folder: Folder, study: Study) -> Analysis:
     _save_tables(filled, place)
     if sets:
         save_csv(points, place / "reference-sets.csv")
-    return Analysis(study, scored, ranked, filled)
+    return Analysis(study, scored, ranked, filled, families)
 
 
 def _save_tables(tables: Sequence[Table], place: Path) -> None:
@@ -80,7 +101,8 @@ def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
     settings = sorted({name for options in given for name in options})
     heads = ["scenario", "case", "lines", "demand", "variant", "method", "trial", "seed", "status"]
     rules = list(dict.fromkeys(name for s in study.scenarios for name in rules_given(s.case)))
-    yield [*heads, *COLUMNS, *(f"set_{name}" for name in settings + rules), "file", "cause"]
+    given_columns = [f"set_{name}" for name in settings + rules]
+    yield [*heads, *COLUMNS, *given_columns, "file", "cause", "release"]
     for one in scored:
         case = one.scenario.case
         demand = case.demand if isinstance(case.demand, int) else demand_of(case)
@@ -95,4 +117,5 @@ def _summary(study: Study, scored: Sequence[Scored]) -> Iterator[list[object]]:
                     *(_rule_cell(case, name) for name in rules),
                     f"runs/{job.name}.json",
                     trials.causes.get(job.trial, ""),
+                    trials.releases.get(job.trial, ""),
                 ]

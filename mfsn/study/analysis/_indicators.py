@@ -65,7 +65,8 @@ class Reference:
         shared = self.front[match, COST] == front[:, COST]
         shared &= abs(odds - self._odds[match]) <= _TOLERANCE * odds
         scaled = (front[:, :2] - self._low) / self._span
-        scaled[shared] = self._scaled[match[shared]]
+        # The same design scores the same, however its engine has rounded its reliability.
+        scaled[shared], odds[shared] = self._scaled[match[shared]], self._odds[match[shared]]
         return (
             float(shared.sum()),
             float(shared.mean()),
@@ -94,7 +95,7 @@ def excess_over(costs: Floats, best: Floats) -> Floats:
     """Return the mean relative excess of `costs` over `best`, along the last axis.
 
     Only targets with a finite best cost count, and the result is NaN if there are none. A target
-    that `costs` does not reach has an excess of 1.
+    that `costs` does not reach has an excess of 1, and no target has more.
     """
     reached = np.isfinite(best)
     if not reached.any():
@@ -102,5 +103,5 @@ def excess_over(costs: Floats, best: Floats) -> Floats:
     costs, best = costs[..., reached], best[reached]
     comparable = np.isfinite(costs) & (best > 0)
     ratio = np.divide(costs, best, out=np.where(costs == best, 1.0, 2.0), where=comparable)
-    excess: Floats = ratio.mean(axis=-1) - 1
+    excess: Floats = ratio.clip(max=2).mean(axis=-1) - 1
     return excess

@@ -6,6 +6,7 @@ from itertools import compress
 
 import numpy as np
 
+from ..._arrays import Floats
 from ._indicators import MORE_IS_BETTER
 from ._scoring import Scored
 from ._statistics import ALPHA, critical_difference, friedman_test
@@ -22,6 +23,17 @@ class Ranking:
     statistic: float
     p_value: float
     critical_difference: float
+
+    @property
+    def winner(self) -> str | None:
+        """The method whose mean rank is significantly better than every other, if there is one."""
+        first, second = sorted(self.mean_ranks, key=self.mean_ranks.__getitem__)[:2]
+        lead = self.mean_ranks[second] - self.mean_ranks[first]
+        return first if self.p_value <= ALPHA and lead >= self.critical_difference else None
+
+    @property
+    def verdict(self) -> str:
+        return f"{self.winner or 'No method'} ranks significantly better than every other."
 
     def groups(self) -> list[tuple[float, float]]:
         """Return the maximal intervals of mean ranks in which no two differ significantly."""
@@ -41,8 +53,6 @@ def rankings(scored: Sequence[Scored]) -> list[Ranking]:
     Methods with no result are left out, and so are scenarios in which another method has none. An
     indicator is ranked only if at least two methods and two scenarios remain.
     """
-    from scipy.stats import rankdata
-
     found = []
     for indicator in RANKED:
         medians = np.array([[trials.median(indicator) for trials in one.trials] for one in scored])
@@ -50,8 +60,16 @@ def rankings(scored: Sequence[Scored]) -> list[Ranking]:
         labels = [trials.variant.label for trials in compress(scored[0].trials, present)]
         medians = medians[~np.isnan(medians[:, present]).any(axis=1)][:, present]
         if min(medians.shape) > 1:
-            ranks = rankdata(-medians if indicator in MORE_IS_BETTER else medians, axis=1)
-            means = dict(zip(labels, ranks.mean(axis=0).tolist(), strict=True))
-            numbers = *friedman_test(ranks), critical_difference(*ranks.shape)
-            found.append(Ranking(indicator, len(ranks), means, *numbers))
+            merits = medians if indicator in MORE_IS_BETTER else -medians
+            found.append(rank_methods(indicator, labels, merits))
     return found
+
+
+def rank_methods(indicator: str, labels: Sequence[str], merits: Floats) -> Ranking:
+    """Rank the methods, given a row of their values for each scenario. Higher values are better."""
+    from scipy.stats import rankdata
+
+    ranks = rankdata(-merits, axis=1)
+    means = dict(zip(labels, ranks.mean(axis=0).tolist(), strict=True))
+    numbers = *friedman_test(ranks), critical_difference(*ranks.shape)
+    return Ranking(indicator, len(ranks), means, *numbers)

@@ -1,7 +1,8 @@
 """Scores the runs of one scenario. Files are read twice, so that few fronts are held at once."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Trials:
     scores: Floats  # a row of COLUMNS for each trial, which is NaN if the trial has no result
     curves: list[Floats]  # rows of time, evaluations and excess cost
     surfaces: list[Floats]  # the best, median and worst attainment surfaces
+    releases: dict[int, str] = field(default_factory=dict)  # by trial, if it has a result
 
     def column(self, name: str) -> Floats:
         return self.scores[:, COLUMNS.index(name)]
@@ -54,6 +56,7 @@ class Scored:
     proven: Floats | None  # the part of the front that some run has proven
     trials: list[Trials]
     new_records: list[NewRecord]
+    releases: Counter[str] = field(default_factory=Counter)  # of the finished runs and the proof
 
 
 def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
@@ -61,8 +64,10 @@ def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
     own_fronts, overall = [], _EMPTY
     proof = study.proof_of(scenario)
     proofs = _FurthestProof()
-    if proof:
-        proofs.consider(_read(folder, proof)[1])
+    releases: Counter[str] = Counter()
+    if proof and (outline := _read(folder, proof)[1]):
+        proofs.consider(outline)
+        releases[folder.release(proof, outline.version)] += 1
     for number, variant in enumerate(study.variants):
         own = _EMPTY
         for job in study.trials_of(scenario, variant):
@@ -80,7 +85,8 @@ def score_scenario(folder: Folder, study: Study, scenario: Scenario) -> Scored:
     if not len(overall) and (causes := [c for t in trials for c in t.causes.values()]):
         warn(f"{scenario.label}: no run found a design: {causes[0]}")
     proven = proofs.front if len(proofs.front) else None
-    return Scored(scenario, overall, proven, trials, records.beaten)
+    releases.update(release for one in trials for release in one.releases.values())
+    return Scored(scenario, overall, proven, trials, records.beaten, releases)
 
 
 class _FurthestProof:
@@ -127,7 +133,6 @@ def _score_trials(
     own, overall, proven, records = references
     trials = Trials(variant, [], {}, np.full((study.trials, len(COLUMNS)), math.nan), [], [])
     drawn: list[Floats] = []
-    versions = set()
     for job in study.trials_of(scenario, variant):
         status, outline = _read(folder, job, warn_if_damaged=True)
         trials.status.append(status)
@@ -135,7 +140,7 @@ def _score_trials(
             trials.causes[job.trial] = cause
         if outline is None:
             continue
-        versions.add(outline.version)
+        trials.releases[job.trial] = folder.release(job, outline.version)
         front = front_of(outline)
         scores = overall.score(front)
         trials.scores[job.trial - 1] = (
@@ -152,8 +157,6 @@ def _score_trials(
             drawn.append(front[:, :2].copy())
             if outline.history:
                 trials.curves.append(_curve(outline, overall))
-    if len(versions) > 1:
-        warn(f"the runs of {variant.label} are from mfsn {' and '.join(sorted(versions))}")
     trials.surfaces.extend(attainment(drawn))
     return trials
 

@@ -1,20 +1,22 @@
 """The output folder of a batch: its results, checkpoints and failure reports.
 
-A run's checkpoint and failure report are deleted once it has finished. Damaged files are moved
-aside, never deleted.
+A run's checkpoint and failure report are deleted once it has finished. Damaged files, and the
+files of a run that is done again, are moved aside and never deleted.
 """
 
-import json
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._version import __version__
 from ...io._atomic import remove_drafts, write_bytes, write_text
+from ...io._checkpoint import checkpoint_release
 from ...io._documents import read_json
+from ...io._json import json_text
 from ...io._outline import Outline, read_outline
 from ...model._digest import digest
 from ...model._errors import InputError, located, warn
@@ -26,6 +28,13 @@ MANIFEST = "batch.json"
 _ANALYSED = ".analysed"
 
 
+class Standing(NamedTuple):
+    """What a folder holds of a run."""
+
+    finished: bool
+    release: str | None  # the release that began the run, or None if it has not begun
+
+
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -35,7 +44,7 @@ class Folder:
         """Lock the folder, remove half-written files, and store the study in the manifest."""
         (self.path / "runs").mkdir(parents=True, exist_ok=True)
         with locked(self.path) as alone:
-            for part in ("runs", "proofs", "checkpoints", "failed") if alone else ():
+            for part in ("runs", "proofs", "checkpoints", "failed", "begun") if alone else ():
                 remove_drafts(self.path / part)
             write_text(self.path / MANIFEST, _manifest(study))
             yield
@@ -66,14 +75,44 @@ class Folder:
             raise InputError(f"{path} is damaged: {error}") from None
         return outline
 
-    def finished(self, job: Job, *, set_aside: bool) -> bool:
-        """Return whether the run has a valid result. `set_aside` moves a damaged one away."""
+    def standing(self, job: Job, *, tidy: bool) -> Standing:
+        """Return whether the run has a valid result, and which release began it.
+
+        With `tidy`, a damaged result is moved away, and the release of a paused run is noted, since
+        its next checkpoint and its result will name only the release that continues it.
+        """
         try:
-            return self.outline(job) is not None
+            if outline := self.outline(job):
+                return Standing(True, self.release(job, outline.version))
         except InputError as error:
-            if set_aside:
+            if tidy:
                 self._set_aside(self.result_path(job), str(error))
-            return False
+        if (written_by := checkpoint_release(self._checkpoint_path(job))) is None:
+            if tidy:
+                self._begun_path(job).unlink(missing_ok=True)
+            return Standing(False, None)
+        release = self.release(job, written_by)
+        if tidy and release != __version__:
+            _store(self._begun_path(job), f"{release}\n".encode(errors="replace"))
+        return Standing(False, release)
+
+    def release(self, job: Job, written_by: str) -> str:
+        """Return the release of a run: any other that began it, or else the one in its file."""
+        path = self._begun_path(job)
+        begun_by = path.read_text("utf-8", "replace").strip() if path.exists() else __version__
+        return written_by if begun_by == __version__ else begun_by
+
+    def supersede(self, job: Job, release: str) -> None:
+        """Move a run's files to superseded/, so that it starts afresh.
+
+        The result goes after the checkpoint, and the note of the release last, so that a run that
+        is only partly moved is still known to be of that release.
+        """
+        shelf = self.path / "superseded" / f"mfsn-{re.sub(r'[^0-9A-Za-z.+]', '-', release)[:40]}"
+        for path in (self._checkpoint_path(job), self.result_path(job), self._begun_path(job)):
+            if path.exists():
+                names = chain([path.name], (f"{path.stem}.{n}{path.suffix}" for n in count(2)))
+                _move_to_first_free(path, (shelf / path.parent.name / name for name in names))
 
     def store_result(self, job: Job, data: bytes) -> None:
         _store(self.result_path(job), data)
@@ -90,6 +129,7 @@ class Folder:
     def reject_checkpoint(self, job: Job, cause: str) -> None:
         path = self._checkpoint_path(job)
         self._set_aside(path, f"{path}: {cause}")
+        self._begun_path(job).unlink(missing_ok=True)
 
     def failure(self, job: Job) -> str | None:
         path = self._failure_path(job)
@@ -133,19 +173,26 @@ class Folder:
     def _checkpoint_path(self, job: Job) -> Path:
         return self.path / "checkpoints" / f"{job.name}.npz"
 
+    def _begun_path(self, job: Job) -> Path:
+        return self.path / "begun" / f"{job.name}.txt"
+
     def _failure_path(self, job: Job) -> Path:
         return self.path / "failed" / f"{job.name}.txt"
 
     def _set_aside(self, path: Path, cause: str) -> None:
-        places = (self.path / "damaged" / f"{path.name}.{number}" for number in count(1))
-        place = next(place for place in places if not place.exists())
-        place.parent.mkdir(exist_ok=True)
-        path.rename(place)
-        warn(f"{cause}; it was moved to {place.parent}, and the run is done again")
+        place = self.path / "damaged"
+        _move_to_first_free(path, (place / f"{path.name}.{number}" for number in count(1)))
+        warn(f"{cause}; it was moved to {place}, and the run is done again")
+
+
+def _move_to_first_free(path: Path, places: Iterable[Path]) -> None:
+    place = next(place for place in places if not place.exists())
+    place.parent.mkdir(parents=True, exist_ok=True)
+    path.rename(place)
 
 
 def _manifest(study: Study) -> str:
-    return json.dumps(study.document, default=_json_value, indent=1) + "\n"
+    return json_text(study.document, tagged=True, default=_json_value, indent=1) + "\n"
 
 
 def _json_value(value: Any) -> Any:

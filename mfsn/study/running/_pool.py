@@ -4,13 +4,12 @@ import os
 import re
 import signal
 import sys
-import threading
-import time
 from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, Protocol
 
 from ...model._errors import warn
+from ._guard import start_guard
 from ._worker import Reply, work
 
 # If OpenMP bound its threads to cores, every worker would use the same cores.
@@ -102,16 +101,9 @@ def _within_open_files(count: int) -> int:
 
 
 def _initialise_worker(parent: int) -> None:
-    """Make this worker ignore signals, which the batch handles, and exit if the batch is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
+    """Make this worker ignore signals, which the batch handles, and end if the batch is killed."""
     with suppress(OSError):
         os.dup2(2, 1)  # what a user's method prints must not get into the batch's JSON
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        threading.Thread(target=watch, daemon=True).start()
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    start_guard(parent)

@@ -17,6 +17,7 @@ from ..._version import __version__
 from ...io import _checkpoint as checkpoint
 from ...io._case_file import case_document, case_from_document
 from ...io._design_file import design_from_document
+from ...io._json import json_text, untagged
 from ...io._method_file import Code, failure_in_words
 from ...io._result_file import result_json
 from ...model._case import Case
@@ -44,7 +45,7 @@ def encode_request(job: Job, seconds: float) -> bytes:
             "start": job.scenario.start,
             "method": variant.method,
             "code": variant.code,
-            "settings": json.dumps(dict(variant.own_settings)),  # msgspec would turn inf into null
+            "settings": json_text(dict(variant.own_settings), tagged=True),
             "options": {"seed": job.seed, **job.options},
             "seconds": seconds,
         }
@@ -80,7 +81,7 @@ def _solve_request(fields: dict[str, Any], time_slice: "_TimeSlice") -> Result:
     start = [design_from_document(case, entry) for entry in fields["start"]]
     method, options = fields["method"], fields["options"] | {"start": start}
     if fields["code"]:  # a function cannot be paused, so it runs in one piece
-        function = Code(**fields["code"]).load(method, json.loads(fields["settings"]))
+        function = Code(**fields["code"]).load(method, untagged(json.loads(fields["settings"])))
         return solve(case, function, **options)
     return solve(case, method, callback=time_slice.expired, checkpoint=time_slice, **options)
 

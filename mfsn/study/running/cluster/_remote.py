@@ -20,6 +20,8 @@ from functools import cache
 from queue import Empty, SimpleQueue
 from typing import IO, TYPE_CHECKING, Any
 
+from .._guard import start_guard
+
 if TYPE_CHECKING:
     from .._worker import Reply
 
@@ -98,7 +100,7 @@ class _Child:
         # Under Dask's nanny a worker is a daemon process, in which `multiprocessing` and loky
         # refuse to start children.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
+            [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
@@ -168,6 +170,7 @@ def child_main() -> None:
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    start_guard(int(sys.argv[1]))  # `listen` cannot act while a run holds the GIL
     requests: SimpleQueue[tuple[bytes, bytes | None]] = SimpleQueue()
 
     def listen() -> None:
