@@ -10,7 +10,7 @@ PARTS := $(wildcard mfsn/_core/*/*.pxi)
 CORE := setup.py $(KERNELS) $(PARTS) $(wildcard mfsn/_core/*/*.h)
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
 # The two workers fill the cores, so a test has one thread unless it asks for more.
-PYTEST := OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest -q --numprocesses=2 --dist=loadfile
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=2 --dist=loadfile
 CHECKED := build/checked/package
 KERNEL_TESTS := tests/core tests/reliability tests/search
 # Prints the requirements that pyproject.toml lists under some keys of its project.

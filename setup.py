@@ -5,26 +5,22 @@ MFSN_OPENMP=0 builds without threads. MFSN_BOUNDS_CHECK=1 checks every array ind
 
 import multiprocessing
 import os
-import tempfile
 import tomllib
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
-from setuptools.errors import CCompilerError
 
 CORE = Path("mfsn/_core")
 BOUNDS_CHECK = os.environ.get("MFSN_BOUNDS_CHECK") == "1"
-WANT_OPENMP = os.environ.get("MFSN_OPENMP") != "0"
+THREADS = os.environ.get("MFSN_OPENMP") != "0"
 # Each kind of build has its own folder, so that none picks up the objects of another.
-BUILD = Path("build", f"{'checked' if BOUNDS_CHECK else 'fast'}{'' if WANT_OPENMP else '-serial'}")
-GATEWAY = "mfsn._core.common.kernel"  # the only module that sees OpenMP
+BUILD = Path("build", f"{'checked' if BOUNDS_CHECK else 'fast'}{'' if THREADS else '-serial'}")
 RUNTIME = "mfsn._core._runtime"  # Cython's support code, compiled once for all kernels
 
 DIRECTIVES = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["tool"]["mfsn"]["cython"]
 DIRECTIVES |= {"boundscheck": BOUNDS_CHECK, "initializedcheck": BOUNDS_CHECK}
-PROBE = "#include <omp.h>\nint main() { return omp_get_max_threads() < 1; }\n"
 
 
 class BuildKernels(build_ext):
@@ -40,22 +36,16 @@ class BuildKernels(build_ext):
     def build_extensions(self) -> None:
         self.translate()
         if self.compiler.compiler_type == "msvc":
-            flags, runtime_flags = ["/O2", "/std:c++17"], []
-            candidates = [(["/openmp"], [])]
+            flags, runtime_flags, link_flags = ["/O2", "/std:c++17"], [], []
         else:
             # Fused multiply-add would make results depend on the processor.
             flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
             flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result
             runtime_flags = ["-O1", "-g0"]  # no inner loop runs there
-            candidates = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
-        openmp = next((pair for pair in candidates if WANT_OPENMP and self.links(*pair)), None)
-        if WANT_OPENMP and not openmp:
-            self.warn("this compiler has no OpenMP, so mfsn will run on one thread")
+            link_flags = ["-pthread"]
         for extension in self.extensions:
             extension.extra_compile_args = runtime_flags if extension.name == RUNTIME else flags
-            if extension.name == GATEWAY and openmp:
-                extension.extra_compile_args = flags + openmp[0]
-                extension.extra_link_args = openmp[1]
+            extension.extra_link_args = link_flags
         super().build_extensions()
 
     def translate(self) -> None:
@@ -74,19 +64,6 @@ class BuildKernels(build_ext):
             extension.sources, extension.depends = twin.sources, twin.depends
             extension.include_dirs = twin.include_dirs
 
-    def links(self, compile_flags: list[str], link_flags: list[str]) -> bool:
-        with tempfile.TemporaryDirectory() as folder:
-            source = Path(folder, "probe.cpp")
-            source.write_text(PROBE)
-            try:
-                objects = self.compiler.compile([str(source)], folder, extra_postargs=compile_flags)
-                self.compiler.link_executable(
-                    objects, "probe", folder, extra_postargs=link_flags, target_lang="c++"
-                )
-            except CCompilerError:
-                return False
-        return True
-
 
 def kernel(source: Path) -> Extension:
     return Extension(
@@ -96,7 +73,8 @@ def kernel(source: Path) -> Extension:
         include_dirs=[(CORE / "common").as_posix()],
         depends=[header.as_posix() for header in CORE.glob("*/*.h")],
         define_macros=[("_USE_MATH_DEFINES", "")]  # without it, Windows has no M_PI or its like
-        + [("MFSN_BOUNDS_CHECK", "1"), ("_GLIBCXX_ASSERTIONS", "1")] * BOUNDS_CHECK,
+        + [("MFSN_THREADS", f"{THREADS:d}"), ("MFSN_BOUNDS_CHECK", f"{BOUNDS_CHECK:d}")]
+        + [("_GLIBCXX_ASSERTIONS", "1")] * BOUNDS_CHECK,
     )
 
 

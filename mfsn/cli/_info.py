@@ -22,15 +22,14 @@ def run(options: Namespace) -> int:
         "platform": f"{platform.system()} {platform.machine()}",
         "compiler": kernel.COMPILER,
         "cython": kernel.CYTHON,
-        "openmp": kernel.OPENMP,
-        "threads": available_cores() if kernel.OPENMP else 1,
+        "threads": available_cores() if kernel.THREADED else 1,
         "simd": kernel.chosen,
         "bounds_check": kernel.BOUNDS_CHECK,
         "pattern_limit": VECTOR_LIMIT,
         "cases": bundled_cases(),
     }
     if options.json:
-        show_json(facts)
+        show_json(facts | {"openmp": kernel.THREADED})  # scripts know threads by this key
         return DONE
     for name, value in facts.items():
         if isinstance(value, bool):

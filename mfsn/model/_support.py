@@ -6,8 +6,8 @@ from ._case import Case
 from ._errors import InputError
 from ._numbered import numbered
 
-# The names are those of `NumberedCase.features`. They are spelt out, so that a new rule of the
-# model is refused everywhere until someone adds it to what an engine or a method supports.
+# The names are those of `NumberedCase.features`. Every engine and search supports these, and the
+# proofs have a list of their own. A new rule is on neither, so it is refused until it is added.
 SITE_FEATURES = frozenset(
     {"room", "min_lines", "line_cost", "line_reliability", "installed", "limits", "discounts"}
     | {"passes", "kinds", "several kinds", "mixing", "mixing on different lines"}

@@ -18,9 +18,8 @@ from ._engines import CONVOLUTION
 from ._evaluate import figures, gain_over
 
 _LINE, _SLOT, _SUPPLIER, _STEP, _COPIES = range(5)  # the columns of a change, as kernels take it
-# Above this many lines, a changed line is scored against the output distribution of all the others,
-# provided that the demand is small enough for an array to hold that distribution.
-_FEW_LINES, _MOST_UNITS = 4, 2**24
+# Above this many lines, a changed line is scored against the output distribution of all the others.
+_FEW_LINES = 4
 _PRECISION = 5e-13  # the relative error of a probability
 
 
@@ -130,14 +129,16 @@ class Changes:
         if not len(changes):
             return np.empty(0), np.empty(0)
         single_lines = changes[:, _COPIES].max() == 1
-        if single_lines and numbers.lines > _FEW_LINES and numbers.peak <= _MOST_UNITS:
-            before, after = self._against_the_others(kinds, changes)
-        else:
-            before = self._chances[:, None]
-            after = np.hstack([self._by_full_evaluation(kind, changes) for kind in kinds])
+        quick = single_lines and numbers.lines > _FEW_LINES
+        before, after = (quick and self._against_the_others(kinds, changes)) or (
+            self._chances[:, None],
+            np.hstack([self._by_full_evaluation(kind, changes) for kind in kinds]),
+        )
         return gain_over(before, after, _PRECISION), after[0]
 
-    def _against_the_others(self, kinds: list[Kind], changes: Integers) -> tuple[Floats, Floats]:
+    def _against_the_others(
+        self, kinds: list[Kind], changes: Integers
+    ) -> tuple[Floats, Floats] | None:
         """Return R and 1 - R before and after each change, scoring only the changed line anew.
 
         Each kind is also scored unchanged in the same way, so that rounding errors cancel in a
@@ -152,6 +153,8 @@ class Changes:
         with CONVOLUTION:
             smaller = float(self._chances.min())
             chances = changed_chances(self._numbers.plant, *self._design, table, rows, smaller)
+        if chances is None:
+            return None
         changed = rows[:, _STEP] != 0
         before = chances[:, ~changed][:, np.searchsorted(lines, changes[:, _LINE])]
         return before, chances[:, changed]

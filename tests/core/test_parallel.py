@@ -1,7 +1,10 @@
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
+import mfsn
 from tests.support.processes import ROOT, interrupted, python
 
 ENDLESS = {
@@ -40,6 +43,16 @@ if os.fork() == 0:
 print(os.wait()[1])
 """)
     assert run.stdout == "0\n"
+
+
+def test_callers_on_several_threads_share_the_helpers():
+    case, count = mfsn.generate_case(4, 5), np.random.default_rng(0).integers(2, 6, (50, 4, 5))
+
+    def total(threads):
+        return mfsn.evaluate(case, 0 * count, count, threads=threads).reliability.sum()
+
+    with ThreadPoolExecutor(4) as callers:
+        assert set(callers.map(total, [2, 3, 8] * 100)) == {total(1)} != {0}
 
 
 def test_an_unbuilt_checkout_says_what_to_do(tmp_path):

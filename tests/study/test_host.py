@@ -1,7 +1,6 @@
 """Tests of the conditions that job schedulers, shared file systems and notebooks impose."""
 
 import errno
-import os
 import signal
 import sys
 
@@ -16,14 +15,6 @@ pytestmark = pytest.mark.skipif(
     sys.platform != "linux", reason="these conditions are specific to Linux"
 )
 STUDY = {"cases": [str(DATA / "cases" / "tiny.toml")], "methods": "nsga2", "iterations": 1}
-
-
-def test_binding_threads_does_not_pin_the_process(monkeypatch):
-    monkeypatch.setenv("OMP_PROC_BIND", "true")
-    code = "import mfsn, os; mfsn.solve(mfsn.load_case('solar'), 'local', iterations=0, threads=2)"
-    assert python(f"{code}; print(len(os.sched_getaffinity(0)))").stdout == (
-        f"{len(os.sched_getaffinity(0))}\n"
-    )
 
 
 @pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"])

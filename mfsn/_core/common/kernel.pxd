@@ -9,10 +9,11 @@ cdef class WorkQueue:
     cdef Py_ssize_t items
     cdef Py_ssize_t batch              # items that a thread claims at once
     cdef atomic[Py_ssize_t] unclaimed  # the first item that no thread has taken
-    cdef atomic[int] busy              # threads that may still hold items
     cdef atomic[int] failed
     cdef object error                  # the first exception of any thread
     cdef object poll                   # called now and then by the leader; it may raise
+
+    cdef int fail(self, error) noexcept
 
 
 cdef class Watch:

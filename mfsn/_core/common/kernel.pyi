@@ -1,6 +1,6 @@
 from ..._arrays import Floats, Indices
 
-OPENMP: bool
+THREADED: bool
 BOUNDS_CHECK: bool
 COMPILER: str
 CYTHON: str

@@ -1,72 +1,64 @@
-# Runs work items on threads, and lets Ctrl-C reach a running kernel. No other file uses OpenMP.
+# Runs work items on threads, and lets Ctrl-C reach a running kernel. No other file starts a thread.
 #
 # Needs nothing from its siblings.
 
 from cpython.exc cimport PyErr_CheckSignals
-from cython.parallel cimport prange
 from libc.stdint cimport int64_t
 
 import os
 
 cdef extern from *:
     """
-    #include <chrono>
-    #include <thread>
-    #ifdef _OPENMP
-    #define MFSN_OPENMP 1
-    #else
-    #define MFSN_OPENMP 0
-    #endif
-    #ifndef MFSN_BOUNDS_CHECK
-    #define MFSN_BOUNDS_CHECK 0
-    #endif
     #if defined(__clang__) || !defined(__GNUC__)
     #define MFSN_COMPILER_NAME ""
     #else
     #define MFSN_COMPILER_NAME "GCC "
-    // It wrongly suspects the code by which Cython carries an exception out of a parallel loop.
-    #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
     #endif
     #ifdef __VERSION__
     #define MFSN_COMPILER MFSN_COMPILER_NAME __VERSION__
     #else
     #define MFSN_COMPILER "MSVC"
     #endif
-    static void mfsn_nap() { std::this_thread::sleep_for(std::chrono::milliseconds(1)); }
     """
-    const bint MFSN_OPENMP
+    const bint MFSN_THREADS
     const bint MFSN_BOUNDS_CHECK
     const char* MFSN_COMPILER
     const char* CYTHON_ABI
-    void nap "mfsn_nap"() noexcept nogil
-    void give_way "std::this_thread::yield"() noexcept nogil
+
+cdef extern from "threads.h" namespace "mfsn" nogil:
+    cdef cppclass Job:
+        int (*work)(void* context, int helper) except -1 nogil
+        void* context
+        int wanted
+
+    cdef cppclass Pool:
+        void offer(Job* job) except +
+        void withdraw(Job* job)
+        bint wait(Job* job, int milliseconds)
 
 cdef enum:
     # More work between checks means fewer trips for the GIL, and a later answer to Ctrl-C.
     WORK_PER_CHECK = 10_000_000
-    WORK_PER_NAP = 1_000_000
-    # The leader stays awake this long for the others, because a nap would outlast most waits.
-    SPINS = 20_000
+    MILLISECONDS_PER_CHECK = 10  # while the caller waits for the helpers
     # More claims even out the threads' loads; fewer keep them off each other's cache lines.
     CLAIMS_PER_THREAD = 64
 
-OPENMP = MFSN_OPENMP
+THREADED = MFSN_THREADS
 BOUNDS_CHECK = MFSN_BOUNDS_CHECK
 COMPILER = MFSN_COMPILER.decode()
 CYTHON = ".".join(CYTHON_ABI.decode().split("_")[:2])
 
-cdef bint forked = False
+cdef Pool* pool = new Pool()
 
 
-def _note_fork():
-    # A forked child inherits OpenMP's record of a thread pool, but not the threads, and would
-    # wait for them for ever. So it stays on one thread.
-    global forked
-    forked = True
+def _renew_pool():
+    # A forked child inherits the pool's record of its threads, but not the threads.
+    global pool
+    pool = new Pool()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_note_fork)
+    os.register_at_fork(after_in_child=_renew_pool)
 
 
 class Cancelled(Exception):
@@ -74,7 +66,10 @@ class Cancelled(Exception):
 
 
 cdef class WorkQueue:
-    pass
+    cdef int fail(self, error) noexcept:
+        if not self.failed.exchange(1):
+            self.error = error
+        return 0
 
 
 cdef class Watch:
@@ -111,7 +106,7 @@ cdef class Team:
 
         `poll`, unless None, is called every few milliseconds, and may raise to end the work.
         """
-        cdef int size = max(1, min(threads, items)) if MFSN_OPENMP and not forked else 1
+        cdef int size = max(1, min(threads, items)) if MFSN_THREADS else 1
         self.workers, self.poll = [worker_type(*arguments) for _ in range(size)], poll
 
     cdef int run(self, Py_ssize_t items) except -1:
@@ -119,57 +114,56 @@ cdef class Team:
         cdef list workers = self.workers
         cdef int index, size = len(workers)
         cdef WorkQueue queue = WorkQueue()
+        cdef Job job
         queue.items, queue.poll = items, self.poll
         queue.batch = max(1, items // (size * CLAIMS_PER_THREAD))
         for index in range(size):
             (<Worker>workers[index]).watch.queue = queue
             (<Worker>workers[index]).watch.leads = index == 0
-        if size == 1:
-            run_worker(workers, 0)
-        else:
-            for index in prange(size, nogil=True, num_threads=size, schedule="static", chunksize=1):
-                run_worker(workers, index)
+        job.work, job.context, job.wanted = run_worker, <void*>workers, size - 1
+        if size > 1:
+            pool.offer(&job)
+        run_worker(<void*>workers, 0)
+        if size > 1:
+            await_helpers(&job, (<Worker>workers[0]).watch)
         error, queue.error, queue.poll = queue.error, None, None
         if error is not None:
             raise error
         return 0
 
 
-cdef int run_worker(list workers, int index) except -1 with gil:
-    cdef Worker worker = workers[index]
-    cdef WorkQueue queue = worker.watch.queue
+cdef int run_worker(void* workers, int index) except -1 with gil:
+    """It raises nothing, because a helper has no caller to raise to. Errors go to the queue."""
+    cdef Worker worker = (<list>workers)[index]
     try:
         with nogil:
-            drain(worker, queue)
-            if index == 0:
-                await_others(worker.watch, queue)
+            drain(worker, worker.watch.queue)
     except BaseException as error:
-        if not queue.failed.exchange(1):
-            queue.error = error
+        worker.watch.queue.fail(error)
     return 0
 
 
 cdef int drain(Worker worker, WorkQueue queue) except -1 nogil:
     cdef Py_ssize_t first, item
-    queue.busy.fetch_add(1)
     while not queue.failed.load():
         first = queue.unclaimed.fetch_add(queue.batch)
         if first >= queue.items:
             break
         for item in range(first, min(first + queue.batch, queue.items)):
             worker.run(item)
-    queue.busy.fetch_sub(1)
     return 0
 
 
-cdef int await_others(Watch watch, WorkQueue queue) except -1 nogil:
-    """Keep listening for signals, which OpenMP's own barrier would not."""
-    cdef int spins = 0
-    while queue.busy.load() and not queue.failed.load():
-        if spins < SPINS:
-            spins += 1
-            give_way()
-        else:
-            nap()
-            watch.tick(WORK_PER_NAP)
+cdef int await_helpers(Job* job, Watch watch) except -1:
+    """Wait until no helper is at work, and keep answering signals meanwhile."""
+    cdef bint finished = False
+    while not finished:
+        with nogil:
+            pool.withdraw(job)
+            finished = pool.wait(job, MILLISECONDS_PER_CHECK)
+        try:
+            if not finished:
+                watch.check()
+        except BaseException as error:
+            watch.queue.fail(error)
     return 0

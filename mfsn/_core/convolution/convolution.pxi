@@ -2,9 +2,11 @@
 # universal generating function: the distribution of the sum is the convolution of the lines'.
 #
 # The lines are summed in two halves. The tails of the inner half are tabulated, and looked up for
-# each output of the outer half. Nothing is subtracted, so small probabilities stay precise.
+# each output of the outer half. Nothing is subtracted, so small probabilities stay precise. For
+# a long load curve, the inner half takes all the lines, so that each level needs one look-up.
 #
-# Needs FourierSum from fourier.pxi; OutputSum from output_sum.pxi.
+# Needs FourierSum, FEW_LEVELS from fourier.pxi; OutputSum, CELLS_PER_PAIR, MOST_PAIRS from
+# output_sum.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -14,6 +16,7 @@ from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Step, Ta
 
 cdef enum:
     FEW_AMOUNTS = 24  # for more amounts than this, building the whole distribution is quicker
+    CELLS_PER_LOOKUP = 6  # looking up one tail costs as much as adding this many cells
 
 cdef Step NO_LINE = Step(0, 1.0, 1.0)
 # The probability mass that is dropped bounds the error of both the reliability and the failure
@@ -80,62 +83,100 @@ cdef class Convolution(EngineKernel):
 
     cdef int _convolve(self, Chances* chances) except -1 nogil:
         self.design.build_steps()
-        if self._fourier.measure(chances):
-            return 0
-        self._sum_all(self._guess, chances)
+        self._by_fourier = self._fourier.is_quicker()
+        cdef double dropped = self._sum_all(self._guess, chances)
         cdef double smaller = min(chances.met, chances.unmet)  # a lower bound
-        if self._first.dropped + self._second.dropped > self._tolerance * smaller:
+        if dropped > self._tolerance * smaller:
             self._sum_all(smaller, chances)
         return 0
 
-    cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil:
-        self._sum_halves(smaller)
+    cdef double _sum_all(self, double smaller, Chances* chances) except -1 nogil:
+        """Compute the two probabilities. Returns a bound on the mass that has been dropped."""
+        if self._by_fourier and self._fourier.measure(self._negligible(smaller), chances):
+            return self._fourier.dropped
+        self._by_fourier = False
+        self._sum_halves(smaller, self.design.plant.levels.size())
         if self._first_is_inner():
-            return self._join(self._second, self._first, chances)
-        return self._join(self._first, self._second, chances)
+            self._join(self._second, self._first, chances)
+        else:
+            self._join(self._first, self._second, chances)
+        return self._first.dropped + self._second.dropped
 
     cdef double _negligible(self, double smaller) noexcept nogil:
         return max(self._tolerance * smaller / (3 * self.design.plant.lines), LEAST_DROPPED)
 
-    cdef int _sum_halves(self, double smaller) except -1 nogil:
-        """Sum both halves and tabulate the inner one. `build_steps` must have run."""
+    cdef int _sum_halves(self, double smaller, int64_t levels) except -1 nogil:
+        """Sum both halves and tabulate the inner one, for so many levels of demand."""
         cdef int64_t line, steps, lines = self._order.size()
         for line in range(lines):
             steps = self.design.first_step[line + 1] - self.design.first_step[line]
             self._order[line] = steps << 32 | line
         sort_keys(self._order.data(), lines)
         self._first.negligible = self._second.negligible = self._negligible(smaller)
-        self._sum_lines(self._first, 1)
-        self._sum_lines(self._second, 0)
+        cdef int64_t made = self._sum_lines(self._second, 0, 0)
+        if levels > FEW_LEVELS and self._one_sum_is_quicker(levels, made):
+            self._sum_lines(self._second, 1, made)
+            self._first.begin(&NO_LINE, 1)
+        else:
+            self._sum_lines(self._first, 1, 0)
         if self._first_is_inner():
             return self._tabulate(self._first)
         return self._tabulate(self._second)
 
+    cdef bint _one_sum_is_quicker(self, int64_t levels, int64_t made) noexcept nogil:
+        """Whether to add the other lines to the first half, whose full output is `made`."""
+        cdef double width = self.design.plant.peak - self.design.plant.base
+        cdef double steps, work = 0.0, size = self._second.size, outer = 1.0
+        cdef int place
+        width = min(width + self.design.capacity - made, <double>self.design.capacity)
+        for place in range(<int>self._order.size() - 2, -1, -2):
+            steps = self._order[place] >> 32
+            work += steps * min(CELLS_PER_PAIR * CELLS_PER_LOOKUP * size, width)
+            size, outer = min(size * steps, width), min(outer * steps, <double>self._second.size)
+        return size <= MOST_PAIRS / 2 and work < CELLS_PER_LOOKUP * levels * outer
+
     cdef inline bint _first_is_inner(self) noexcept nogil:
         return self._first.dense and not self._second.dense
 
-    cdef Chances _at_units(self, int64_t units) noexcept nogil:
-        """Evaluate any demand from the plant's base to its peak. `_sum_halves` must have run."""
-        if self._first_is_inner():
-            return self._at_level(self._second, self._first, units)
-        return self._at_level(self._first, self._second, units)
+    cdef int _prepare_demands(self, double smaller, int64_t levels) except -1 nogil:
+        """Get ready for `_at_units`, which will be asked about load curves of so many levels."""
+        self.design.build_steps()
+        self._guess, self._levels, self._by_fourier = smaller, levels, self._fourier.is_quicker()
+        return 0 if self._by_fourier else self._sum_halves(smaller, levels)
 
-    cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil:
-        """Sum every second line. Those with most steps go first, while the sum is still short."""
-        cdef int64_t low = self.design.plant.base - self.design.capacity
+    cdef int _at_units(self, int64_t units, Chances* chances) except -1 nogil:
+        """Evaluate any demand from the plant's base to its peak."""
+        if self._by_fourier:
+            if self._fourier.at_units(units, self._negligible(self._guess), True, chances):
+                return 0
+            self._by_fourier = False
+            self._sum_halves(self._guess, self._levels)
+        if self._first_is_inner():
+            chances[0] = self._at_level(self._second, self._first, units)
+        else:
+            chances[0] = self._at_level(self._first, self._second, units)
+        return self.design.watch.tick(20 + 2 * min(self._first.size, self._second.size))
+
+    cdef int64_t _sum_lines(self, OutputSum total, int half, int64_t made) except -1 nogil:
+        """Sum every second line. Those with most steps go first, while the sum is still short.
+
+        `made` is the full output of the lines that the sum has already. Returns that of them all.
+        """
+        cdef int64_t least = self.design.plant.base - self.design.capacity
         cdef int place, line, size, first = self._order.size() - 1 - half
+        cdef bint empty = made == 0
         cdef const Step* steps
-        if first < 0:
-            return total.begin(&NO_LINE, 1)
+        if first < 0 and empty:
+            total.begin(&NO_LINE, 1)
         for place in range(first, -1, -2):
             line, size = <int>self._order[place], self._order[place] >> 32
             steps = &self.design.steps[self.design.first_step[line]]
-            low += self.design.top[line]  # a lower sum fails whatever the other lines make
-            if place == first:
+            made += self.design.top[line]
+            if place == first and empty:
                 total.begin(steps, size)
-            else:
-                total.add(steps, size, low, self.design.plant.peak)
-        return 0
+            else:  # a sum below the window fails whatever the other lines make
+                total.add(steps, size, least + made, self.design.plant.peak)
+        return made
 
     cdef int _tabulate(self, OutputSum inner) except -1 nogil:
         cdef int64_t entry
@@ -160,6 +201,9 @@ cdef class Convolution(EngineKernel):
         cdef double weight
         cdef Chances here
         chances[0] = Chances(0.0, 0.0)
+        if outer.size == 1 and not outer.dense and self.design.plant.levels.size() > FEW_LEVELS:
+            if outer.atoms[0].output == 0 and outer.sure_met == outer.sure_unmet == 0:
+                return self._meet_levels(inner, chances)
         for level in range(self.design.plant.levels.size()):
             here = self._at_level(outer, inner, self.design.plant.levels[level].units)
             weight = self.design.plant.levels[level].weight
@@ -167,6 +211,28 @@ cdef class Convolution(EngineKernel):
             chances.unmet += weight * here.unmet
             self.design.watch.tick(2 * (outer.size + inner.size))
         return 0
+
+    cdef int _meet_levels(self, OutputSum total, Chances* chances) except -1 nogil:
+        """Evaluate the load curve on the tabulated sum of all lines, in one pass."""
+        cdef const Level* level = self.design.plant.levels.data()
+        cdef const Level* end = level + self.design.plant.levels.size()
+        cdef const Chances* tails = self._tails.data()
+        cdef double met = 0.0, unmet = 0.0
+        cdef int64_t entry, start = total.start, size = total.size
+        if total.dense:
+            while level < end:
+                entry = min(max(level.units - start, 0), size)
+                met += level.weight * tails[entry].met
+                unmet += level.weight * tails[entry].unmet
+                level += 1
+        else:
+            met, unmet = total.sure_met, total.sure_unmet
+            for entry in range(size):
+                level = first_above(level, end, total.atoms[entry].output)
+                met += total.atoms[entry].mass * (level.before if level < end else 1.0)
+                unmet += total.atoms[entry].mass * (level.onward if level < end else 0.0)
+        chances[0] = Chances(met, unmet)
+        return self.design.watch.tick(2 * (size + self.design.plant.levels.size()))
 
     cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil:
         cdef Chances chances = Chances(outer.sure_met, outer.sure_unmet)
@@ -184,12 +250,27 @@ cdef class Convolution(EngineKernel):
             wanted = units - (outer.start + entry if outer.dense else outer.atoms[entry].output)
             if inner.dense:
                 enough = min(max(wanted - inner.start, 0), inner.size)
+            elif outer.size == 1:
+                enough = inner.entries_below(wanted)
             else:
                 while enough > 0 and inner.atoms[enough - 1].output >= wanted:
                     enough -= 1
             chances.met += mass_at(outer, entry) * tails[enough].met
             chances.unmet += mass_at(outer, entry) * tails[enough].unmet
         return chances
+
+
+cdef inline const Level* first_above(
+    const Level* level, const Level* end, int64_t output
+) noexcept nogil:
+    cdef Py_ssize_t half, left = end - level
+    if left == 0 or level.units > output:
+        return level
+    while left > 1:
+        half = left // 2
+        level += half if level[half].units <= output else 0
+        left -= half
+    return level + 1
 
 
 cdef inline void make_complementary(Chances* chances) noexcept nogil:

@@ -35,8 +35,7 @@ cdef class DemandWorker(Worker):
         cdef Py_ssize_t row
         cdef Chances chances
         self.engine.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
-        self.engine.design.build_steps()
-        self.engine._sum_halves(self.smaller[item])
+        self.engine._prepare_demands(self.smaller[item], self.demands.shape[1])
         for row in range(self.demands.shape[0]):
             self.evaluate(row, 0, &chances)
             self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.unmet
@@ -78,11 +77,10 @@ cdef class DemandWorker(Worker):
             units = self.demands[row, level]
             if rise:
                 units += min(rise, <int64_t>ceil(<double>units * rise / self.peak()))
-            here = self.engine._at_units(units)
+            self.engine._at_units(units, &here)
             can_supply |= units > 0 and here.met > 0
             chances.met += self.weights[level] * here.met
             chances.unmet += self.weights[level] * here.unmet
-            self.watch.tick(2 * (self.engine._first.size + self.engine._second.size))
         make_complementary(chances)
         return can_supply
 

@@ -18,6 +18,7 @@ cdef enum:
     FEWEST_LINES = 101      # with fewer, adding them one by one takes milliseconds
     LINES_TO_DECAY = 100     # after about this many lines, few frequencies are left
     LINES_PER_KIND = 6      # transforming one kind costs as much as adding this many lines
+    FEW_LEVELS = 8          # with more, a load curve's levels share their sums or transforms
     BAND = 32               # frequencies that are kept or dropped together
     ROOT_BITS = 10
     MOST_PERIOD = 1 << 24
@@ -36,37 +37,55 @@ cdef class FourierSum:
     def __init__(self, DesignArrays design):
         self.design = design
 
-    cdef bint measure(self, Chances* chances) except -1 nogil:
-        """Compute the reliability, once `build_steps` has run.
-
-        Returns False if direct convolution would be quicker, or if the error bound is too large.
-        """
-        cdef Moments plain
+    cdef bint measure(self, double negligible, Chances* chances) except -1 nogil:
+        """Compute the reliability, after `is_quicker`. Returns False if it would be imprecise."""
+        cdef bint reuse = self.design.plant.levels.size() > FEW_LEVELS
         cdef Level level
-        cdef double smaller
-        if self.design.plant.lines < FEWEST_LINES or not self._is_quicker():
-            return False
-        self._mirrored = False
-        self._moments(0.0, &plain)
-        chances[0] = Chances(0.0, 0.0)
+        cdef Chances here
+        chances[0], self.dropped = Chances(0.0, 0.0), 0.0
         for level in self.design.plant.levels:
-            self._mirrored = level.units > plain.mean
-            smaller = self._at_most(
-                self.design.capacity - level.units if self._mirrored else level.units - 1
-            )
-            if smaller < 0:
+            if not self.at_units(level.units, negligible, reuse, &here):
                 return False
-            chances.met += level.weight * (smaller if self._mirrored else 1 - smaller)
-            chances.unmet += level.weight * (1 - smaller if self._mirrored else smaller)
+            chances.met += level.weight * here.met
+            chances.unmet += level.weight * here.unmet
         return True
 
-    cdef bint _is_quicker(self) except -1 nogil:
+    cdef bint at_units(
+        self, int64_t units, double negligible, bint reuse, Chances* chances
+    ) except -1 nogil:
+        """Evaluate one demand. With `reuse`, the last transform serves if it is precise enough.
+
+        A probability may be off by `negligible`. Returns False if it would be imprecise.
+        """
+        cdef int64_t most = self._face(units)
+        cdef double smaller = 0.0 if most < 0 else -1.0
+        if smaller < 0 and reuse and self._period:
+            smaller = self._checked(most, negligible)
+            self.design.watch.tick(20 * self._terms.size())
+        if smaller < 0:
+            smaller = self._at_most(most, negligible)
+        if self._mirrored:
+            chances[0] = Chances(smaller, 1 - smaller)
+        else:
+            chances[0] = Chances(1 - smaller, smaller)
+        return smaller >= 0
+
+    cdef int64_t _face(self, int64_t units) noexcept nogil:
+        """Turn to the less likely side of a demand. Returns the largest sum of values on it."""
+        if self._mirrored != (units > self._mean):
+            self._mirrored, self._period = not self._mirrored, 0
+        return self.design.capacity - units if self._mirrored else units - 1
+
+    cdef bint is_quicker(self) except -1 nogil:
         """Group the lines into `_kinds`, and estimate whether this beats direct convolution."""
         cdef int line, last = -1, slot, built = 0, costly_kinds = 0, lines_seen = 0
         cdef int slots = self.design.plant.slots
         cdef const int* first = self.design.first_step.data()
         cdef uint64_t key
         cdef LineGroup kind
+        cdef Moments plain
+        if self.design.plant.lines < FEWEST_LINES:
+            return False
         self._keys.clear()
         for line in range(self.design.plant.lines):
             key = 0
@@ -89,19 +108,22 @@ cdef class FourierSum:
         for kind in self._kinds:
             costly_kinds += lines_seen < LINES_TO_DECAY
             lines_seen += kind.lines
-        return built >= FEWEST_LINES and (
-            costly_kinds * LINES_PER_KIND * <int64_t>self.design.plant.levels.size() < built
-        )
+        self._mirrored, self._period = False, 0
+        self._moments(0.0, &plain)
+        self._mean = plain.mean
+        cdef int64_t transforms = min(self.design.plant.levels.size(), <size_t>FEW_LEVELS)
+        return built >= FEWEST_LINES and costly_kinds * LINES_PER_KIND * transforms < built
 
-    cdef double _at_most(self, int64_t most) except -2 nogil:
-        """Return the probability that the lines add up to `most` or less, or -1 if imprecise."""
+    cdef double _at_most(self, int64_t most, double negligible) except -2 nogil:
+        """Return the probability that the values add up to `most` or less, or -1 if imprecise."""
         cdef Moments at, beyond
         cdef double tilt = 0.0, spread = 0.0, step
         cdef int _
-        if most < 0:
-            return 0.0
         for _ in range(60):
             self._moments(tilt, &at)
+            if at.log_mass + tilt * most < log(negligible):  # Chernoff's bound
+                self.dropped = negligible
+                return 0.0
             spread = sqrt(at.variance)
             if spread < 1:
                 return -1
@@ -120,31 +142,64 @@ cdef class FourierSum:
         if not BAND < period < MOST_PERIOD:
             return -1
         self._period = <int64_t>period | 1
+        self._tilt, self._steeper = tilt, steeper
+        self._log_mass, self._steeper_log_mass = at.log_mass, beyond.log_mass
         self._transform(tilt)
+        self._list_terms()
+        return self._checked(most, 0.0)
 
-        cdef double total = 0.0, size = 0.0, real, imaginary, cosine, sine, half, term
+    cdef int _list_terms(self) except -1 nogil:
+        cdef Frequency term
+        cdef double half, tilt = self._tilt
         cdef size_t band
-        cdef int64_t frequency
         cdef int lane
+        self._terms.clear()
+        self._size = 0.0
         for band in range(self._bands.size()):
             for lane in range(min(BAND, self._period // 2 + 1 - self._bands[band])):
-                frequency = self._bands[band] + lane
-                real = self._product[2 * BAND * band + lane]
-                imaginary = self._product[2 * BAND * band + BAND + lane]
-                self._root(-frequency * (most % self._period), &cosine, &sine)
-                real, imaginary = real * cosine - imaginary * sine, real * sine + imaginary * cosine
-                # Divide by 1 - exp(-tilt - i w), which sums the values up to `most`.
-                half = sin(M_PI * frequency / self._period)
-                cosine = -expm1(-tilt) + 2 * exp(-tilt) * half * half
-                sine = exp(-tilt) * sin(2 * M_PI * frequency / self._period)
-                term = (2 if frequency else 1) / (cosine * cosine + sine * sine) / self._period
-                total += term * (real * cosine + imaginary * sine)
-                size += term * hypot(real, imaginary) * hypot(cosine, sine)
+                term.number = self._bands[band] + lane
+                term.real = self._product[2 * BAND * band + lane]
+                term.imaginary = self._product[2 * BAND * band + BAND + lane]
+                # Dividing by 1 - exp(-tilt - i w) sums the values up to a bound.
+                half = sin(M_PI * term.number / self._period)
+                term.cosine = -expm1(-tilt) + 2 * exp(-tilt) * half * half
+                term.sine = exp(-tilt) * sin(2 * M_PI * term.number / self._period)
+                term.scale = term.cosine * term.cosine + term.sine * term.sine
+                term.scale = (2 if term.number else 1) / term.scale / self._period
+                self._size += magnitude(&term)
+                self._terms.push_back(term)
+        return 0
+
+    cdef double _invert(self, int64_t most, double* error) noexcept nogil:
+        """Return the probability of a sum up to `most` over its Chernoff bound, and its error."""
+        cdef double total = 0.0, real, imaginary, cosine, sine
+        cdef double bound = self._log_mass + self._tilt * most
+        cdef double further = self._steeper_log_mass + (self._tilt + self._steeper) * most - bound
+        cdef Frequency term
+        for term in self._terms:
+            self._root(-term.number * (most % self._period), &cosine, &sine)
+            real = term.real * cosine - term.imaginary * sine
+            imaginary = term.real * sine + term.imaginary * cosine
+            total += term.scale * (real * term.cosine + imaginary * term.sine)
         # The error comes from rounding, from dropped frequencies, and from aliasing on each side.
-        cdef double error = size * 2.3e-16 * (self.design.plant.lines + 100) + 30 * NEGLIGIBLE
-        error += 2 * exp(-tilt * self._period - bound) + 2 * exp(further - steeper * self._period)
-        cdef double chance = exp(bound) * total
-        return chance if error < MOST_ERROR * total * min(1.0, 10 * (1 - chance)) else -1
+        error[0] = self._size * 2.3e-16 * (self.design.plant.lines + 100) + 30 * NEGLIGIBLE
+        error[0] += 2 * exp(-self._tilt * self._period - bound)
+        error[0] += 2 * exp(further - self._steeper * self._period)
+        return total
+
+    cdef double _checked(self, int64_t most, double negligible) noexcept nogil:
+        """As `_at_most`, from the present transform."""
+        cdef double error, total, bound = exp(self._log_mass + self._tilt * most)
+        if bound < negligible:
+            self.dropped = negligible
+            return 0.0
+        total = self._invert(most, &error)
+        if error < MOST_ERROR * total * min(1.0, 10 * (1 - bound * total)):
+            return bound * total
+        if error * bound < negligible:
+            self.dropped = negligible
+            return max(0.0, bound * total)
+        return -1
 
     cdef int _moments(self, double tilt, Moments* total) except -1 nogil:
         cdef double mean, variance
@@ -201,19 +256,17 @@ cdef class FourierSum:
             self._bands.push_back(turns * BAND)
             for lane in range(2 * BAND):
                 self._product.push_back(lane < BAND)
+        self._ceilings.assign(2 * self._bands.size() * self._leaves_one_out, 1.0)
         for kind in self._kinds:
             self._load(kind, tilt)
             self._multiply(kind.lines)
         return 0
 
-    cdef int _multiply(self, int lines) except -1 nogil:
-        """Multiply the product by the transform of `lines` lines with the loaded distribution."""
-        cdef double factor[2 * BAND]
-        cdef double cosine, sine, largest
-        cdef size_t k, band, values = 0, kept = 0
-        cdef int lane, left
-        cdef const double* wave
-        cdef double* product
+    cdef int _load_waves(self) except -1 nogil:
+        """Transform each loaded value over one band, and drop those of negligible probability."""
+        cdef double cosine, sine
+        cdef size_t k, values = 0
+        cdef int lane
         self._waves.resize(2 * BAND * self._values.size())
         for k in range(self._values.size()):
             if self._chances[k] * self._values.size() > NEGLIGIBLE / 10:
@@ -223,19 +276,48 @@ cdef class FourierSum:
                     self._waves[2 * BAND * values + lane] = self._chances[k] * cosine
                     self._waves[2 * BAND * values + BAND + lane] = self._chances[k] * sine
                 values += 1
+        self._values.resize(values)
+        return 0
+
+    cdef inline void _factor(self, int64_t first, double* factor) noexcept nogil:
+        """Compute the loaded line's transform over the band that starts at this frequency."""
+        cdef double cosine, sine
+        cdef const double* wave
+        cdef size_t k
+        cdef int lane
+        for lane in range(2 * BAND):
+            factor[lane] = 0.0
+        for k in range(self._values.size()):
+            self._root(first * self._values[k], &cosine, &sine)
+            wave = &self._waves[2 * BAND * k]
+            for lane in range(BAND):
+                factor[lane] += wave[lane] * cosine - wave[BAND + lane] * sine
+                factor[BAND + lane] += wave[lane] * sine + wave[BAND + lane] * cosine
+
+    cdef int _multiply(self, int lines) except -1 nogil:
+        """Multiply the product by the transform of so many of the loaded line.
+
+        `_ceilings` has two entries for each band: a bound on the squared product with any one line
+        left out, and the bound with none left out.
+        """
+        cdef double factor[2 * BAND]
+        cdef double largest, most, whole, partial
+        cdef size_t band, kept = 0
+        cdef int lane, left
+        cdef double* product
+        self._load_waves()
         for band in range(self._bands.size()):
-            for lane in range(2 * BAND):
-                factor[lane] = 0.0
-            for k in range(values):
-                self._root(self._bands[band] * self._values[k], &cosine, &sine)
-                wave = &self._waves[2 * BAND * k]
-                for lane in range(BAND):
-                    factor[lane] += wave[lane] * cosine - wave[BAND + lane] * sine
-                    factor[BAND + lane] += wave[lane] * sine + wave[BAND + lane] * cosine
-            self.design.watch.tick(2 * BAND * values)
-            product = &self._product[2 * BAND * band]
-            largest = largest_square(product)
-            if largest * largest_square(factor) ** lines < NEGLIGIBLE * NEGLIGIBLE:
+            self._factor(self._bands[band], factor)
+            self.design.watch.tick(2 * BAND * self._values.size())
+            product, most = &self._product[2 * BAND * band], largest_square(factor)
+            if self._leaves_one_out:
+                partial, whole = self._ceilings[2 * band], self._ceilings[2 * band + 1]
+                largest = max(partial * most, whole) * most ** (lines - 1)
+                self._ceilings[2 * kept] = largest
+                self._ceilings[2 * kept + 1] = whole * most ** lines
+            else:
+                largest = largest_square(product) * most ** lines
+            if largest < NEGLIGIBLE * NEGLIGIBLE:
                 continue
             left = lines
             while left:
@@ -258,6 +340,10 @@ cdef class FourierSum:
         cdef const double* fine = &self._fine[2 * (turns & ((1 << ROOT_BITS) - 1))]
         cosine[0] = coarse[0] * fine[0] - coarse[1] * fine[1]
         sine[0] = coarse[0] * fine[1] + coarse[1] * fine[0]
+
+
+cdef inline double magnitude(const Frequency* term) noexcept nogil:
+    return term.scale * hypot(term.real, term.imaginary) * hypot(term.cosine, term.sine)
 
 
 cdef bint more_numerous(const LineGroup& one, const LineGroup& other) noexcept nogil:

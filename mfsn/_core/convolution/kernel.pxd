@@ -62,6 +62,16 @@ cdef struct LineGroup:
     int lines
 
 
+cdef struct Frequency:
+    # The product of the lines' transforms, and the divisor that sums the values up to a bound.
+    int64_t number
+    double real
+    double imaginary
+    double cosine
+    double sine
+    double scale
+
+
 cdef struct Moments:
     # The moments of a sum's distribution, with each value s weighted by exp(-tilt * s).
     double log_mass
@@ -74,7 +84,17 @@ cdef class FourierSum:
     cdef DesignArrays design
     cdef vector[LineGroup] _kinds  # the groups of equal lines, largest first
     cdef bint _mirrored            # whether a line's value is its shortfall from its top output
-    cdef int64_t _period
+    cdef double dropped            # a bound on the probability that has been counted as 0
+    cdef double _mean              # of the plant's output
+    cdef bint _leaves_one_out      # whether the transform must stay valid without any one line
+    cdef int64_t _period           # 0 while there is no transform
+    cdef double _tilt
+    cdef double _steeper           # the further tilt that bounds what is aliased from above
+    cdef double _log_mass          # at the tilt
+    cdef double _steeper_log_mass
+    cdef double _size              # the sum of the terms' magnitudes, which bounds their rounding
+    cdef vector[Frequency] _terms
+    cdef vector[double] _ceilings  # see `_multiply`
     cdef vector[int64_t] _keys
     cdef vector[int64_t] _values   # the values of the kind of line that is loaded
     cdef vector[double] _chances
@@ -84,12 +104,21 @@ cdef class FourierSum:
     cdef vector[int64_t] _bands    # the first frequency of each band that still matters
     cdef vector[double] _product   # the real and imaginary parts of the product in each band
 
-    cdef bint measure(self, Chances* chances) except -1 nogil
-    cdef bint _is_quicker(self) except -1 nogil
-    cdef double _at_most(self, int64_t most) except -2 nogil
+    cdef bint is_quicker(self) except -1 nogil
+    cdef bint measure(self, double negligible, Chances* chances) except -1 nogil
+    cdef bint at_units(
+        self, int64_t units, double negligible, bint reuse, Chances* chances
+    ) except -1 nogil
+    cdef int64_t _face(self, int64_t units) noexcept nogil
+    cdef double _at_most(self, int64_t most, double negligible) except -2 nogil
+    cdef int _list_terms(self) except -1 nogil
+    cdef double _invert(self, int64_t most, double* error) noexcept nogil
+    cdef double _checked(self, int64_t most, double negligible) noexcept nogil
     cdef int _moments(self, double tilt, Moments* total) except -1 nogil
     cdef double _load(self, LineGroup kind, double tilt) except? -1 nogil
     cdef int _transform(self, double tilt) except -1 nogil
+    cdef int _load_waves(self) except -1 nogil
+    cdef void _factor(self, int64_t first, double* factor) noexcept nogil
     cdef int _multiply(self, int lines) except -1 nogil
     cdef void _root(self, int64_t turns, double* cosine, double* sine) noexcept nogil
 
@@ -97,6 +126,8 @@ cdef class FourierSum:
 cdef class Convolution(EngineKernel):
     cdef double _tolerance       # see TOLERANCE in convolution.pxi
     cdef double _guess           # see FIRST_GUESS in convolution.pxi
+    cdef int64_t _levels         # as given to `_prepare_demands`
+    cdef bint _by_fourier
     cdef FourierSum _fourier
     cdef OutputSum _first
     cdef OutputSum _second
@@ -105,12 +136,15 @@ cdef class Convolution(EngineKernel):
 
     cdef bint _two_lines(self, Chances* chances) except -1 nogil
     cdef int _convolve(self, Chances* chances) except -1 nogil
-    cdef int _sum_all(self, double smaller, Chances* chances) except -1 nogil
+    cdef double _sum_all(self, double smaller, Chances* chances) except -1 nogil
     cdef double _negligible(self, double smaller) noexcept nogil
-    cdef int _sum_halves(self, double smaller) except -1 nogil
+    cdef int _sum_halves(self, double smaller, int64_t levels) except -1 nogil
+    cdef bint _one_sum_is_quicker(self, int64_t levels, int64_t made) noexcept nogil
     cdef bint _first_is_inner(self) noexcept nogil
-    cdef Chances _at_units(self, int64_t units) noexcept nogil
-    cdef int _sum_lines(self, OutputSum total, int half) except -1 nogil
+    cdef int _prepare_demands(self, double smaller, int64_t levels) except -1 nogil
+    cdef int _at_units(self, int64_t units, Chances* chances) except -1 nogil
+    cdef int64_t _sum_lines(self, OutputSum total, int half, int64_t made) except -1 nogil
+    cdef int _meet_levels(self, OutputSum total, Chances* chances) except -1 nogil
     cdef int _tabulate(self, OutputSum inner) except -1 nogil
     cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
     cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil

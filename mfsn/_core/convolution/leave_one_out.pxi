@@ -3,8 +3,8 @@
 # The kinds of line are halved again and again, and each half is added to a copy of the sum so far.
 # So O(k log k) additions give, for each of k kinds, the sum of all the other lines.
 #
-# Needs Convolution, make_complementary, NO_LINE from convolution.pxi; OutputSum from
-# output_sum.pxi.
+# Needs Convolution, make_complementary, LEAST_DROPPED and more from convolution.pxi; FEW_LEVELS
+# from fourier.pxi; OtherLines from fourier_changes.pxi; OutputSum, MOST_CELLS from output_sum.pxi.
 
 cimport cython
 from cpython.ref cimport PyObject
@@ -12,7 +12,9 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Team, Worker
-from ..plant.kernel cimport Chances, DesignArrays, Plant, changed_line, fill_rates, top_output
+from ..plant.kernel cimport (
+    Chances, DesignArrays, Level, Plant, changed_line, fill_rates, top_output,
+)
 
 import numpy as np
 
@@ -29,6 +31,8 @@ cdef class LeaveOneOut(Worker):
     cdef vector[int] offer              # the changed line
     cdef vector[int] count
     cdef vector[double] rate
+    cdef OtherLines transformed
+    cdef bint done
 
     def __init__(
         self, Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count, kinds,
@@ -38,6 +42,7 @@ cdef class LeaveOneOut(Worker):
         self.design = DesignArrays(plant, self.watch)
         self.design.take(&supplier[0, 0, 0], &count[0, 0, 0])
         self.engine = Convolution(self.design)
+        self.transformed = OtherLines(self.engine._fourier)
         self.kinds, self.changes, self.chances = kinds, changes, chances
         self.owned = [OutputSum(self.watch) for _ in range(int(len(kinds)).bit_length() + 1)]
         for total in self.owned:
@@ -51,6 +56,10 @@ cdef class LeaveOneOut(Worker):
         cdef int64_t row, kind, _, growth = 0
         self.design.prepare()
         self.design.build_steps()
+        self.done = self.by_fourier()
+        if self.done or self.design.plant.peak > MOST_CELLS // 2:
+            return 0
+        self.done = True
         for row in range(self.changes.shape[0]):
             growth = max(growth, self.load_change(row) - self.design.top[self.changes[row, 0]])
         cdef int64_t missing = self.design.capacity + growth
@@ -59,6 +68,37 @@ cdef class LeaveOneOut(Worker):
             for _ in range(self.kinds[kind, 1] - 1):
                 missing = self.add(0, kind, missing)
         return self.halve(0, self.kinds.shape[0], 0, missing)
+
+    cdef bint by_fourier(self) except -1 nogil:
+        """Evaluate all changes by the transform. Returns False if that is slower or imprecise."""
+        cdef int64_t kind, row
+        cdef const int* first
+        cdef Level level
+        cdef Chances here
+        # One changed line can make a negligible probability many times larger.
+        cdef double negligible = max(1e-30 * (<OutputSum>self.sums[0]).negligible, LEAST_DROPPED)
+        if self.design.plant.levels.size() > FEW_LEVELS or not self.engine._fourier.is_quicker():
+            return False
+        for level in self.design.plant.levels:
+            if not self.transformed.aim(level.units, negligible):
+                return False
+            for kind in range(self.kinds.shape[0]):
+                first = &self.design.first_step[self.kinds[kind, 0]]
+                self.transformed.leave_out(
+                    LineGroup(&self.design.steps[first[0]], first[1] - first[0], 1)
+                )
+                for row in range(self.kinds[kind - 1, 2] if kind else 0, self.kinds[kind, 2]):
+                    self.build_change(row)
+                    if not self.transformed.beside(self.design.line, &here):
+                        return False
+                    self.chances[0, row] += level.weight * here.met
+                    self.chances[1, row] += level.weight * here.unmet
+        return True
+
+    cdef int build_change(self, int64_t row) except -1 nogil:
+        cdef int64_t top = self.load_change(row)
+        self.design.line.build_to(self.offer.data(), self.count.data(), self.rate.data(), top)
+        return self.watch.tick(50 * self.design.line.size)
 
     cdef int64_t load_change(self, int64_t row) noexcept nogil:
         """Load the line that a change produces, and return its largest output."""
@@ -100,12 +140,11 @@ cdef class LeaveOneOut(Worker):
         return self.halve(middle, end, depth, missing)
 
     cdef int try_changes(self, int64_t kind, OutputSum others) except -1 nogil:
-        cdef int64_t row, top
+        cdef int64_t row
         cdef Chances chances
         self.engine._tabulate(others)
         for row in range(self.kinds[kind - 1, 2] if kind else 0, self.kinds[kind, 2]):
-            top = self.load_change(row)
-            self.design.line.build_to(self.offer.data(), self.count.data(), self.rate.data(), top)
+            self.build_change(row)
             self.engine._first.begin(self.design.line.steps.data(), self.design.line.size)
             self.engine._join(self.engine._first, others, &chances)
             make_complementary(&chances)
@@ -117,8 +156,9 @@ def changed_chances(plant, supplier, count, kinds, changes, smaller):
     """Return rows of R and 1 - R of the first design after each change.
 
     The changes must be grouped by kind of line. Errors are relative to `smaller`, the lesser of R
-    and 1 - R of the unchanged design.
+    and 1 - R of the unchanged design. Returns None if the sum of the other lines may be too long.
     """
-    chances = np.empty((2, len(changes)))
-    Team(LeaveOneOut, (plant, supplier, count, kinds, changes, smaller, chances)).run(1)
-    return chances
+    chances = np.zeros((2, len(changes)))
+    cdef Team team = Team(LeaveOneOut, (plant, supplier, count, kinds, changes, smaller, chances))
+    team.run(1)
+    return chances if (<LeaveOneOut>team.workers[0]).done else None

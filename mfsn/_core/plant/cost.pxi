@@ -46,7 +46,7 @@ cdef double cost_of(Ledger ledger) noexcept nogil:
 
 
 cdef double cost_with_lines(Ledger ledger, const LineSlots* lines, int size) noexcept nogil:
-    """Return the cost with extra lines, without booking them. Site rules are not supported."""
+    """Return the cost with extra lines, without booking them. Call it only without site rules."""
     cdef CostSums sums = ledger.sums
     cdef double prices = 0.0
     cdef int index

@@ -53,6 +53,8 @@ cdef struct Tail:
 cdef struct Level:
     int64_t units
     double weight
+    double before   # the sum of the weights of the lower levels
+    double onward   # the sum of the weights of this level and the higher ones
 
 
 cdef class Plant:

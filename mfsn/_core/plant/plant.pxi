@@ -17,6 +17,7 @@ cdef class Plant:
         cdef OfferTerms offer
         cdef int count, tabled = <int>sqrt(2.0 * HAZARD_TABLE_SIZE / len(offers))
         cdef size_t start
+        cdef double before = 0.0, onward = 0.0
         self.lines = lines
         self.processes = len(repairs)
         self.mixing, self.slots = site.mixing, site.mixing * len(repairs)
@@ -30,7 +31,11 @@ cdef class Plant:
         self.has_installed = site.installed.any(axis=1).tolist()
         self.ticks_per_unit = ticks_per_unit
         for units, weight in levels:
-            self.levels.push_back(Level(units, weight))
+            self.levels.push_back(Level(units, weight, before, 0.0))
+            before += weight
+        for start in range(self.levels.size(), 0, -1):
+            onward += self.levels[start - 1].weight
+            self.levels[start - 1].onward = onward
         self.base = self.levels.front().units
         self.peak = self.levels.back().units
         for row, room, discounts in zip(offers, site.room, site.discounts):

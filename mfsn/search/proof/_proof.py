@@ -3,7 +3,7 @@
 from ...model._case import Case
 from ...model._errors import InputError
 from ...model._numbered import numbered
-from ...model._support import SITE_FEATURES, Support
+from ...model._support import Support
 from ...reliability._output_limit import output_limit
 from .._archive import Archive
 from .._settings import Settings
@@ -15,7 +15,10 @@ from ._layouts import layouts_of
 
 PROVABLE = Support(
     "a proof",
-    SITE_FEATURES - {"several kinds", "mixing on different lines"},
+    frozenset(
+        {"room", "min_lines", "line_cost", "line_reliability", "installed", "limits", "discounts"}
+        | {"passes", "kinds", "mixing"}
+    ),
     "use the method 'local'",
 )
 

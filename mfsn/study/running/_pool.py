@@ -12,8 +12,7 @@ from ...model._errors import warn
 from ._guard import start_guard
 from ._worker import Reply, work
 
-# If OpenMP bound its threads to cores, every worker would use the same cores.
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_PROC_BIND": "false"}
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _FILES_PER_WORKER, _OTHER_FILES = 12, 32  # open files in the batch process
 
 
