@@ -10,7 +10,7 @@ from mfsn.model import _size_limits
 from tests.support.processes import ROOT, python
 
 LAYERS = ["cli", "_batch", "indicators", "report", "study", "io", "search", "result", "decision"]
-LAYERS += ["reliability", "model", "_core", "_arrays", "_host", "_version"]
+LAYERS += ["reliability", "model", "_core", "_arrays", "_host", "_shell", "_version"]
 PARTS = sorted(ROOT.glob("mfsn/_core/*/*.pxi"))
 SOURCES = {
     path.relative_to(ROOT / "mfsn").with_suffix("").parts: ast.parse(path.read_text("utf-8"))

@@ -3,6 +3,7 @@
 import os
 from argparse import Namespace
 
+from .._shell import shell_command
 from ..io._atomic import write_bytes
 from ..io._case_file import BUNDLED
 from ..model._errors import InputError
@@ -21,5 +22,5 @@ def run(options: Namespace) -> int:
     for name in _FILES:
         write_bytes(folder / name, (BUNDLED / "starter" / name).read_bytes())
     say(f"Wrote {', '.join(_FILES)} to {folder}. Edit them, then run:")
-    say(f"  mfsn solve {folder / 'case.toml'} --out {folder / 'run'}")
+    say("  " + shell_command("mfsn", "solve", folder / "case.toml", "--out", folder / "run"))
     return DONE

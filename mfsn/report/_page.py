@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import base64
-import shlex
 from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._shell import shell_command
 from .._version import __version__
 from ..io._atomic import write_text
 from ..io._documents import PathLike
@@ -45,7 +45,7 @@ def write_page(result: Result, diagnostics: Diagnostics, path: Path, result_file
         columns=bill_columns(result.case),
         headroom=HEADROOM,
         worse_by=WORSE_BY,
-        result_file=shlex.quote(result_file),
+        result_file=shell_command(Path(result_file)),
         data=page_data(result, diagnostics, result_file),
     )
     write_text(path, page)

@@ -1,13 +1,14 @@
 """The headroom of a front's designs, and the alternatives to a design that has little of it."""
 
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._host import available_cores
+from .._shell import shell_command
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
@@ -85,8 +86,7 @@ class Advice:
     def margin_caveat(self, margin: float, result_file: str) -> tuple[str, str]:
         """Return a caveat on choosing with a margin, and the command to solve for that demand."""
         raised = with_margin(self._case, margin)
-        result_file = "./" * result_file.startswith("-") + result_file
-        words = ["mfsn", "solve", result_file, "--start", result_file]
+        words: list[str | Path] = ["mfsn", "solve", Path(result_file), "--start", Path(result_file)]
         single = isinstance(raised.demand, int)
         words += ["--demand", str(raised.demand)] if single else ["--margin", str(margin)]
         for name, default in _DEFAULTS.items():
@@ -97,4 +97,4 @@ class Advice:
             f"This is the best of a front that was found for a demand of {demand_of(self._case)}."
             f" A search for {demand_of(raised)} may find a better design:"
         )
-        return sentence, shlex.join(words)
+        return sentence, shell_command(*words)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._host import available_cores
+from .._shell import shell_command
 from .._version import __version__
 from ..decision._compromise import compromise
 from ..model import _checks as check
@@ -125,9 +126,10 @@ def _refuse_genetic_settings(method: Method, settings: Settings) -> None:
     """
     for name in GENETIC_SETTINGS:
         if (value := getattr(settings, name)) != DEFAULTS[name]:
+            option = shell_command("--setting", f"{name}={value}")
             raise InputError(
                 f"{name} is for {' and '.join(methods_reading(name))}; to pass it to {method.name},"
-                f" give settings={{{name!r}: {value!r}}} (--setting {name}={value})"
+                f" give settings={{{name!r}: {value!r}}} ({option})"
             )
 
 

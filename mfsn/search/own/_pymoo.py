@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._shell import shell_command
 from ...model import _checks as check
 from ...model._errors import InputError
 from .._settings import CROSSOVER, MUTATION, checked_mutation
@@ -29,7 +30,8 @@ def from_pymoo(
     the method's settings. docs/own-method.md says how the algorithm sees the plant.
     """
     if not find_spec("pymoo"):
-        raise InputError("this needs pymoo; install mfsn with its extra: pip install '.[pymoo]'")
+        command = shell_command("pip", "install", ".[pymoo]")
+        raise InputError(f"this needs pymoo; install mfsn with its extra: {command}")
     from pymoo.core.algorithm import Algorithm
 
     from ._pymoo_parts import run_algorithm

@@ -10,6 +10,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
+from ...._shell import shell_command
 from ....io._documents import PathLike
 from ....model._errors import InputError
 from .._worker import Reply
@@ -25,7 +26,8 @@ class Cluster:
             import distributed  # noqa: F401
         except ImportError:
             raise InputError(
-                "a scheduler needs Dask; install mfsn with its extra: pip install '.[cluster]'"
+                "a scheduler needs Dask; install mfsn with its extra: "
+                + shell_command("pip", "install", ".[cluster]")
             ) from None
         self._log = logging.getLogger("distributed")
         self._log_level = self._log.level

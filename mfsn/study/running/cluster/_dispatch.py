@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...._shell import shell_command
 from ....model._errors import InputError
 from .._worker import Reply
 from . import _tasks as tasks
@@ -253,7 +254,8 @@ class Dispatcher:
 
     def _no_workers(self) -> InputError:
         which = "no workers that answer" if self._workers else "no workers"
+        command = shell_command("dask", "worker", self._address)
         return InputError(
             f"the scheduler at {self._address} has had {which} for {self._wait:g} s;"
-            f" start some with `dask worker {self._address}`, or allow longer with --wait"
+            f" start some with `{command}`, or allow longer with --wait"
         )
