@@ -12,12 +12,14 @@ COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace >/dev/null
 # The two workers fill the cores, so a test has one thread unless it asks for more.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=2 --dist=loadfile
 CHECKED := build/checked/package
+OLDEST := build/oldest
+SOURCES := LICENSE Makefile NOTICE README.md pyproject.toml setup.py bench docs mfsn tests tools
 KERNEL_TESTS := tests/core tests/reliability tests/search
-# Prints the requirements that pyproject.toml lists under some keys of its project.
+# Prints the requirements that pyproject.toml lists under some keys.
 REQUIREMENTS = $(BIN)/python -c "import tomllib; \
-	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']$(1), sep='\n')"
+	print(*tomllib.load(open('pyproject.toml', 'rb'))$(1), sep='\n')"
 
-.PHONY: demo test test-bounds lint bench wheel build clean
+.PHONY: demo test test-bounds test-oldest lint bench wheel build clean
 .SILENT: $(VENV)/.installed $(VENV)/.compiled $(VENV)/.with-bench $(VENV)/.with-test $(VENV)/.with-lint
 
 demo: build
@@ -31,6 +33,18 @@ test-bounds: $(VENV)/.with-test
 	MFSN_BOUNDS_CHECK=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED) >/dev/null
 	cd $(CHECKED) && python -c "from mfsn._core.common import kernel; assert kernel.BOUNDS_CHECK"
 	$(PYTEST) -o "pythonpath=$(CHECKED) ." $(KERNEL_TESTS)
+
+# All tests, with the lowest versions that pyproject.toml allows. They run in a copy of the
+# sources, which has its own environment and its own build.
+test-oldest: $(OLDEST)/constraints.txt
+	cd $(OLDEST) && rm -rf $(SOURCES) .venv/.compiled
+	tar -cf - --exclude='*.so' --exclude=__pycache__ $(SOURCES) | tar -xf - -C $(OLDEST)
+	PYTHONPATH= PIP_CONSTRAINT="$(abspath $<)" $(MAKE) -C $(OLDEST) VENV=.venv test
+
+$(OLDEST)/constraints.txt: pyproject.toml tools/oldest.py
+	rm -rf $(OLDEST) && mkdir -p $(OLDEST)
+	$(PYTHON) tools/oldest.py >$@.part
+	mv $@.part $@
 
 lint: build $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -59,9 +73,10 @@ build: $(VENV)/.compiled
 # The dependencies download while the core compiles, and the install then finds it built.
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(PIP) "pip>=24" "setuptools>=77" "Cython>=3.1"
+	$(call REQUIREMENTS,['build-system']['requires']) >$@.txt
+	$(PIP) "pip>=24" --requirement $@.txt
 	@echo "Compiling the core; the first time takes a minute or two."
-	$(call REQUIREMENTS,['dependencies']) >$@.txt
+	$(call REQUIREMENTS,['project']['dependencies']) >$@.txt
 	$(PIP) --no-compile --requirement $@.txt & $(COMPILE) && wait $$!
 	PYTHONWARNINGS=ignore $(PIP) --no-build-isolation --no-deps --editable .
 	touch $@
@@ -72,7 +87,7 @@ $(VENV)/.compiled: $(VENV)/.installed $(CORE)
 
 # One optional group of pyproject.toml, without building the package again.
 $(VENV)/.with-%: $(VENV)/.installed
-	$(call REQUIREMENTS,['optional-dependencies']['$*']) >$@.txt
+	$(call REQUIREMENTS,['project']['optional-dependencies']['$*']) >$@.txt
 	$(PIP) --requirement $@.txt
 	mv $@.txt $@
 
