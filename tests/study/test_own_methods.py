@@ -146,7 +146,8 @@ def test_entries_of_one_method_are_told_apart():
 def test_a_stored_batch_with_code_opens_and_repeats_no_run(tmp_path):
     folder = shutil.copytree(DATA / "formats" / "2" / "own-batch", tmp_path / "batch")
     before, study = fronts(folder), json.loads((folder / "batch.json").read_text())
-    assert mfsn.batch(study, folder) == mfsn.Batch(total=1, kept=1)
+    with pytest.warns(mfsn.InputWarning, match="keeps 1 run from mfsn 0.1.0"):
+        assert mfsn.batch(study, folder) == mfsn.Batch(total=1, kept=1)
     assert len(before) == 1
     assert fronts(folder) == before
 
