@@ -212,4 +212,5 @@ def test_the_samples_of_format_2_load_without_loss(tmp_path):
     stored = json.loads((folder / "result.json").read_bytes())
     again = json.loads((tmp_path / "again.json").read_bytes())
     assert without_processes(again).items() >= stored.items()
-    assert mfsn.batch(folder / "study.toml", folder / "batch", dry_run=True) == mfsn.Batch(2, 2)
+    with pytest.warns(mfsn.InputWarning, match="keeps 2 runs from mfsn 0.1.0"):
+        assert mfsn.batch(folder / "study.toml", folder / "batch", dry_run=True) == mfsn.Batch(2, 2)
