@@ -1,6 +1,5 @@
 """Reliability at other demands: curves, headroom, and demand raised by a margin."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -80,7 +79,9 @@ def factor_of(margin: float) -> Fraction:
 
 
 def scaled_units(units: int, factor: Fraction) -> int:
-    return math.ceil(units * factor * _JUST_UNDER)
+    """Round up. It uses whole numbers, since fractions are too slow for a long load curve."""
+    top, bottom = _JUST_UNDER.as_integer_ratio()
+    return -(-units * factor.numerator * top // (factor.denominator * bottom))
 
 
 def profile_of(
