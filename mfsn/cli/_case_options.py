@@ -10,6 +10,7 @@ from typing import Any
 from ..io._case_file import bundled_cases, complete_case, read_case_arguments
 from ..io._documents import is_json
 from ..io._result_file import load_result, result_in
+from ..io.table._choices import IGNORE, figure_named
 from ..model._case import Case
 from ..model._case_parts import Repair
 from ..model._checks import shown
@@ -27,11 +28,31 @@ def fields_from_options(options: Namespace) -> tuple[dict[str, Any], Path | None
     given = {"lines": options.lines, "demand": options.demand, "installed": options.installed}
     given |= {"repairs": options.repair and []} | rules_from_options(options)
     if options.case not in bundled_cases() and is_json(path := result_in(Path(options.case))):
+        if options.column:
+            raise InputError("--column: a result holds no table; give the table or its case file")
         stored = load_result(path).case
         found = {field.name: getattr(stored, field.name) for field in fields(stored)}
         return found | {name: value for name, value in given.items() if value is not None}, Path()
+    with located("--column"):
+        columns = _parse_columns(options.column or ())
     with located(options.case):
-        return read_case_arguments(options.case, given, options.sheet, options.encoding)
+        return read_case_arguments(
+            options.case, given, options.sheet, options.encoding, columns=columns
+        )
+
+
+def _parse_columns(texts: Sequence[str]) -> dict[str, Any]:
+    """Parse each FIGURE=TITLE. Only `ignore` may be given more than once."""
+    columns: dict[str, Any] = {IGNORE: []}
+    for text in texts:
+        key, sign, title = text.partition("=")
+        if not sign:
+            raise InputError(f'write it as in cost="Capex ($)", not {shown(text)}')
+        if (name := figure_named(key)) == IGNORE:
+            columns[IGNORE].append(title)
+        elif columns.setdefault(name, title) != title:
+            raise InputError(f"the {name} is given twice; keep one")
+    return columns
 
 
 def case_from_fields(options: Namespace, found: dict[str, Any], folder: Path | None) -> Case:

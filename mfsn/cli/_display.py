@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ..io._account import columns_in_words
 from ..model._bill import Bill, bill_columns, bill_of
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
@@ -44,6 +45,8 @@ def show_case(case: Case, *, with_account: bool = True) -> None:
     say(f"{case.name}: {plant_of(case)}", "bold")
     if rules := site_of(case):
         say(f"Site: {rules}")
+    for sentence in columns_in_words(case.account if with_account else ()):
+        say(sentence)
     if with_account and (account := account_in_words(case)):
         say(account, "yellow" * any(note.level == "warning" for note in case.account))
 

@@ -97,6 +97,13 @@ def _add_case_options(parser: ArgumentParser) -> None:
         " add :N or :inf for more passes (repeatable)",
     )
     group.add_argument("--sheet", metavar="NAME", help="if several sheets hold a machine table")
+    group.add_argument(
+        "--column",
+        action="append",
+        metavar="FIGURE=TITLE",
+        help='the column that holds a figure, as in cost="Capex ($)"; also stock=none, or'
+        " ignore=TITLE (repeatable)",
+    )
     group.add_argument("--encoding", metavar="NAME", help="of a table that is not Unicode: cp1250")
     group = _add_site_options(parser)
     group.add_argument(

@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -15,6 +16,7 @@ from ..io._json import json_text
 from ._streams import ignoring_stderr_errors
 
 _PIPED_WIDTH = 200  # columns, when the output is a file or a pipe
+_LONG_TABLE = 200  # Rich takes milliseconds a row, so a table with more rows is padded here.
 # Control characters, line and paragraph separators, and halves of surrogate pairs.
 _UNPRINTABLE = {"Cc", "Zl", "Zp", "Cs"}
 _DIRECTION_OVERRIDES = {"LRO", "RLO", "LRE", "RLE", "LRI", "RLI", "FSI"}
@@ -52,6 +54,10 @@ def say(text: str = "", style: str = "", *, stderr: bool = False) -> None:
 
 def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
     """Print a table. `align` has a letter for each column: l for left, r for right."""
+    rows = list(rows)
+    if len(rows) > _LONG_TABLE:
+        _show_long_table([list(map(printable, row)) for row in (heads, *rows)], align)
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for head, side in zip(heads, align, strict=True):
         justify: Any = "left" if side == "l" else "right"
@@ -59,6 +65,20 @@ def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) 
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console().print(table)
+
+
+def _show_long_table(rows: Sequence[Sequence[str]], align: str) -> None:
+    """Print a head and its rows as Rich would, except that no cell is folded."""
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        cells = zip(row, gaps, align, strict=True)
+        lines.append("   ".join(c + gap if side == "l" else gap + c for c, gap, side in cells))
+    say(lines[0], "bold")
+    out = console()
+    rule = ("-" if out.options.ascii_only else "─") * cell_len(lines[0])
+    print(rule, *lines[1:], sep="\n", file=out.file)
 
 
 def show_json(document: object) -> None:

@@ -1,10 +1,12 @@
 """The account: a record of everything that a file reader skips, converts or assumes."""
 
 import re
+from collections.abc import Iterable
 
 from ..model._case_parts import Note
 from ..model._errors import warn
 
+COLUMNS_READ = "columns were read so: "
 _MOST_LISTED = 200
 _MOST_LABELLED = 5
 
@@ -53,6 +55,12 @@ class GroupedNotes:
             more = f" and {len(names) - _MOST_LISTED:,} more" * (len(names) > _MOST_LISTED)
             listed = f"{self._noun}{'s' * (len(names) > 1)} {', '.join(names[:_MOST_LISTED])}{more}"
             account.add(f"{listed}: {words}", warning=warning)
+
+
+def columns_in_words(notes: Iterable[Note]) -> list[str]:
+    """Return the sentence that says which column gave each figure, if an account has one."""
+    parts = (note.text.partition(COLUMNS_READ) for note in notes)
+    return [f"Columns: {listed}" for _, found, listed in parts if found]
 
 
 def valid_text(text: str) -> str:

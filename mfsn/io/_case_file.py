@@ -21,6 +21,7 @@ from ._documents import (
     PathLike,
     as_list,
     name_from,
+    naming_misplaced_keys,
     parse_toml,
     plain,
     read_json,
@@ -28,6 +29,7 @@ from ._documents import (
     with_keys,
 )
 from ._text import read_bytes, read_open
+from .table._choices import NO_CHOICES, ColumnChoices, choices_from
 from .table._file_types import MOST_BYTES, is_workbook
 from .table._offer_reader import read_offers
 from .table._sheets import NoTableError
@@ -37,7 +39,7 @@ FORMAT = 2  # A case with no site rule is still written as format 1.
 # These site rules have the same name in a file as in Case.
 SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")
 _AS_GIVEN = ("name", "lines", *SITE_KEYS)
-_OPTIONAL = ("format", "demand", "repair", "discount", "sheet", "encoding", *_AS_GIVEN)
+_OPTIONAL = ("format", "demand", "repair", "discount", "sheet", "encoding", "columns", *_AS_GIVEN)
 _DISCOUNT_KEYS = ("process", "supplier", "quantity", "cost")
 _CASE_KEY = re.compile(rb"^[ \t]*(machines[ \t]*=|\[\[machines)", re.MULTILINE)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
@@ -66,11 +68,14 @@ def load_case(
     limits: Mapping[str, float] | None = None,
     discounts: Sequence[Discount] | None = None,
     mixing: int | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
 ) -> Case:
     """Read a bundled case, a case file or a machine table. Arguments override the file's values.
 
     `source` may be an open file. The case's `account` lists all that was skipped or assumed.
     A table needs `sheet` if a workbook holds several, and `encoding` if its code page is misread.
+    `columns` says which column holds a figure, as in `{"cost": "Capex ($)"}`. None says that a
+    figure has no column, and the key "ignore" takes the titles of columns to leave out.
 
     >>> load_case("solar", demand=6000).demand
     6000
@@ -78,7 +83,7 @@ def load_case(
     given: dict[str, Any] = {"lines": lines, "demand": demand, "repairs": repairs, "room": room}
     given |= {"min_lines": min_lines, "line_cost": line_cost, "line_reliability": line_reliability}
     given |= {"kinds": kinds, "installed": installed, "limits": limits, "discounts": discounts}
-    return read_case(source, given | {"mixing": mixing}, sheet, encoding)
+    return read_case(source, given | {"mixing": mixing}, sheet, encoding, columns=columns)
 
 
 def read_case(
@@ -87,13 +92,14 @@ def read_case(
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Iterable[str] = (),
+    columns: object = None,
 ) -> Case:
     """Read a case, with the values in `given` that are not None overriding the file.
 
     `uses` names resource columns to read in addition to those that the case's limits name.
     """
     with located(_name_of(source)):
-        return complete_case(*read_case_arguments(source, given, sheet, encoding, uses))
+        return complete_case(*read_case_arguments(source, given, sheet, encoding, uses, columns))
 
 
 def read_case_arguments(
@@ -102,6 +108,7 @@ def read_case_arguments(
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Iterable[str] = (),
+    columns: object = None,
 ) -> tuple[dict[str, Any], Path | None]:
     """Read the keyword arguments of Case from `source`, without checking that all are present.
 
@@ -109,19 +116,38 @@ def read_case_arguments(
     """
     given = {key: value for key, value in given.items() if value is not None}
     uses = [*uses, *limit_names(given.get("limits"))]
+    choices = choices_from(columns)
     path, data, folder = _read_source(source)
     account, found = Account(), None
     if is_workbook(data) or not (path.suffix.lower() == ".toml" or _CASE_KEY.search(data)):
         try:
-            found = read_offers(data, account.at(path.name), sheet, encoding, uses)._asdict()
+            found = read_offers(
+                data, account.at(path.name), sheet, encoding, uses, choices
+            )._asdict()
         except NoTableError:
             if is_workbook(data) or path.suffix.lower() in _TABLE_SUFFIXES:
                 raise
     if found is None:
         document = parse_toml(data, account.at(path.name))
-        found = _arguments_in(document, folder, account, sheet, encoding, uses)
+        with naming_misplaced_keys(document, ["machines", *_OPTIONAL]):
+            found = _arguments_in(document, folder, account, sheet, encoding, uses, choices)
+            _refuse_swallowed_keys(document, found["offers"], uses)
     found = {"name": name_from(path)} | found | given | {"account": account.notes}
     return found, Path() if "installed" in given else folder
+
+
+def _refuse_swallowed_keys(
+    document: dict[str, Any], offers: Sequence[Offer], uses: Sequence[str]
+) -> None:
+    """Raise InputError if a key of the case was read as the name of a process or a resource."""
+    resources = {name for offer in offers for name in offer.uses}
+    limited = {*uses, *limit_names(document.get("limits"))}
+    strays = (set(offers[-1].uses) - set(offers[0].uses) - limited) if offers else set()
+    strays |= set(limit_names(document.get("limits"))) - resources
+    if isinstance(room := document.get("room"), dict):
+        strays |= room.keys() - {offer.process for offer in offers}
+    for key in sorted(strays.intersection(_OPTIONAL)):
+        raise InputError(f"unknown key {key!r}")
 
 
 def _read_source(source: Source) -> tuple[Path, bytes, Path | None]:
@@ -265,6 +291,7 @@ def _arguments_in(
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Sequence[str] = (),
+    choices: ColumnChoices = NO_CHOICES,
 ) -> dict[str, Any]:
     """Return the arguments of Case that a parsed case file gives.
 
@@ -280,7 +307,7 @@ def _arguments_in(
     found["repairs"] = _entries("repair", repairs, ["at", "back_to"], Repair, ["passes"])
     found["discounts"] = _entries("discount", discounts, _DISCOUNT_KEYS, Discount)
     uses = [*uses, *limit_names(keys.get("limits"))]
-    machines = keys["machines"]
+    machines, choices = keys["machines"], choices.over(choices_from(keys.get("columns")))
     if isinstance(machines, str):
         if folder is None:
             raise InputError(f"it may name no other file; put the machines of {machines!r} inline")
@@ -288,8 +315,12 @@ def _arguments_in(
         sheet, encoding = sheet or stated.get("sheet"), encoding or stated.get("encoding")
         with located(machines):
             data = read_bytes(folder / machines, MOST_BYTES)
-            table = read_offers(data, account.at(Path(machines).name), sheet, encoding, uses)
+            table = read_offers(
+                data, account.at(Path(machines).name), sheet, encoding, uses, choices
+            )
         return found | {"offers": table.offers, "discounts": found["discounts"] + table.discounts}
+    if choices:
+        raise InputError("its machines are inline, so it has no columns to choose; leave them out")
     if keys.get("format") == FORMAT:  # In this format, a machine's extra keys are resource uses.
         rows = (row for row in as_list("machines", machines) if isinstance(row, dict))
         uses = list(dict.fromkeys(key for row in rows for key in row))

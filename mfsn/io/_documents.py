@@ -2,19 +2,21 @@
 
 import json
 import os
+import re
 import tomllib
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ..model._checks import one_of, shown
 from ..model._errors import InputError, TooLargeError
 from ._account import Account, valid_text
-from ._text import MEGABYTE, decoded, read_bytes, require_size
+from ._text import BACKSLASH, MEGABYTE, decoded, read_bytes, require_size
 
 PathLike = str | os.PathLike[str]
 _MOST_TOML = 16 * MEGABYTE
+_ABOUT_KEY = r"(key|figure|setting|no column) '{}'"
 MOST_JSON = 2048 * MEGABYTE
 
 
@@ -35,7 +37,31 @@ def parse_toml(data: bytes, account: Account) -> dict[str, Any]:
     except RecursionError:
         raise TooLargeError("it is nested too deeply") from None
     except ValueError as error:
-        raise InputError(f"this is not valid TOML: {error}") from None
+        place = re.search(r"at line (\d+)", str(error))
+        lines = text.rstrip("\n").split("\n")
+        line = lines[min(int(place[1]), len(lines)) - 1 if place else -1]
+        escaped = re.search(r'"[^"]*\\', line[:10_000])
+        raise InputError(
+            f"this is not valid TOML: {error}" + f"; {BACKSLASH}" * bool(escaped)
+        ) from None
+
+
+@contextmanager
+def naming_misplaced_keys(document: object, top_keys: Collection[str]) -> Iterator[None]:
+    """Explain an error about one of the `top_keys` that TOML took as part of a table above it."""
+    try:
+        yield
+    except InputError as error:
+        for name, value in document.items() if isinstance(document, dict) else ():
+            head = f"[[{name}]]" if isinstance(value, list) else f"[{name}]"
+            for table in value if isinstance(value, list) else [value]:
+                for key in table if isinstance(table, dict) else ():
+                    if key in top_keys and re.search(_ABOUT_KEY.format(key), str(error)):
+                        raise InputError(
+                            f"{shown(key)} stands below {head}, so it was read as a part of that;"
+                            f" move it above {head} and every other heading in square brackets"
+                        ) from None
+        raise
 
 
 def is_json(path: Path) -> bool:
@@ -94,7 +120,11 @@ def as_list(name: str, value: object) -> list[Any]:
 def require_format(document: dict[str, Any], newest: int) -> None:
     found = document.get("format", newest)
     if type(found) is not int or found < 1:
-        raise InputError(f"format must be {newest}, not {shown(found)}")
+        if isinstance(found, str) and found.strip().isdecimal():
+            raise InputError(
+                f"format must be a number, not the text {shown(found)}; remove the quotes"
+            )
+        raise InputError(f"format must be a whole number from 1 to {newest}, not {shown(found)}")
     if found > newest:
         raise InputError(f"it has format {found}, and this mfsn reads up to {newest}; upgrade mfsn")
 

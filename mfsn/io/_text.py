@@ -12,6 +12,10 @@ from ._account import Account, valid_text
 from ._code_page import code_pages
 
 MEGABYTE = 2**20
+BACKSLASH = (
+    "between double quotes a backslash starts an escape, so write a path with / or put it in"
+    " single quotes"
+)
 _MOST_PAGES = 4  # A warning names at most this many code pages.
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -29,9 +33,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
             # A pipe or a device reports no size, so the read is bounded too.
             size = path.stat().st_size
             data = b"" if (too_large := size > limit) else file.read((size or limit) + 1)
-    except FileNotFoundError:
-        raise InputError("there is no such file; check the path") from None
     except (OSError, ValueError) as error:
+        if re.search(r"[\b\t\n\f\r]", str(path)):  # TOML reads the \n of "data\new.csv" so.
+            raise InputError(f"there is no such file; {BACKSLASH}") from None
+        if isinstance(error, FileNotFoundError):
+            raise InputError("there is no such file; check the path") from None
         raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
     require_size(limit + 1 if too_large else len(data), limit)
     return data

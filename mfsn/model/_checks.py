@@ -29,6 +29,12 @@ def shown(value: object) -> str:
     return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 3] + "..."
 
 
+def _refused(value: object) -> str:
+    """Format a value that is no number, and say so if only its quotes are in the way."""
+    quoted = isinstance(value, str) and re.fullmatch(r"\s*\d+(\.\d+)?\s*", value)
+    return shown(value) + ", which is text; remove the quotes" * bool(quoted)
+
+
 def number(
     name: str, value: object, low: float = 0, high: float = math.inf, *, above: bool = False
 ) -> float:
@@ -45,7 +51,7 @@ def number(
         span = f"above {low:g}" if above else f"of {low:g} or more"
     else:
         span = f"above {low:g} and at most {high:g}" if above else f"from {low:g} to {high:g}"
-    raise InputError(f"{name} must be a number {span}, not {shown(value)}")
+    raise InputError(f"{name} must be a number {span}, not {_refused(value)}")
 
 
 def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int:
@@ -53,7 +59,7 @@ def whole(name: str, value: object, low: int = 0, limit: int = 2**63 - 1) -> int
     if isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < low:
-        raise InputError(f"{name} must be a whole number of {low} or more, not {shown(value)}")
+        raise InputError(f"{name} must be a whole number of {low} or more, not {_refused(value)}")
     if value > limit:
         raise TooLargeError(f"{name} is {shown(value)}, past the limit of {limit:,}")
     return int(value)

@@ -24,6 +24,7 @@ from ..io._design_file import suppliers_of, swap_warning
 from ..io._documents import (
     PathLike,
     name_from,
+    naming_misplaced_keys,
     read_json,
     read_toml,
     require_format,
@@ -57,7 +58,8 @@ def load_study(source: PathLike | Mapping[str, Any]) -> Study:
     path = _bundled().get(source, Path(source)) if isinstance(source, str) else Path(source)
     with located(source):
         document = {"name": name_from(path)} | read_toml(path)
-        return study_from_document(_merged_with_base(document), path.parent)
+        with naming_misplaced_keys(document, ["cases", *_KEYS, *SITE_KEYS]):
+            return study_from_document(_merged_with_base(document), path.parent)
 
 
 def _bundled() -> dict[str, Path]:

@@ -1,13 +1,17 @@
 """Resolving numbers such as 1,200, whose value depends on the table's decimal mark."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from ...model._checks import shown
 from ...model._errors import InputError
 from ._cells import Cell
 from ._numbers import parse_number
+from ._units import unit_from
 
-SHARES = ("reliability", "yield")
+SHARES = ("reliability", "yield", "downtime", "scrap", "performance", "oee")
+_EXAMPLES = {"capacity": "pcs/h", "cycle time": "s", "MTBF": "h", "MTTR": "h"}
 _COUNTS = ("stock", "price break")
 
 
@@ -17,6 +21,10 @@ class Amounts:
     def __init__(self, cells: Iterable[Cell]) -> None:
         numbers = filter(None, (parse_number(cell.value) for cell in cells))
         self._marks = {mark for n in numbers if len(n.readings) == 1 for mark in n.readings}
+
+    @property
+    def likely_mark(self) -> str:
+        return "," if self._marks == {","} else "."
 
     def of(self, name: str, cell: Cell) -> Decimal:
         """Return the number in a cell of the column `name`. Raise InputError if it is ambiguous."""
@@ -41,5 +49,20 @@ class Amounts:
 
 
 def not_a_number(name: str, cell: Cell) -> InputError:
-    remedy = "write it in digits" if isinstance(cell.value, str) else "check the cell's format"
-    return InputError(f"{name} must be a number, not {cell.seen}; {remedy}")
+    return InputError(f"{name} must be a number, not {cell.seen}; {_remedy_for(name, cell)}")
+
+
+def _remedy_for(name: str, cell: Cell) -> str:
+    if not isinstance(cell.value, str):
+        return "check the cell's format"
+    if not re.search(r"\d", cell.text):
+        return "write it in digits, or delete the row to leave the offer out"
+    if re.search(r"\d\W{0,2}([-\u2013~±]|to|\+/-)\W{0,2}\d", cell.text):
+        return "give one figure, not a range"
+    number = parse_number(cell.value)
+    unit = unit_from(number.unit) if number else None
+    if unit and not unit.scale:
+        known = _EXAMPLES.get(name)
+        remedy = f"convert it to a unit such as {known}" if known else "give the number alone"
+        return f"the unit {shown(unit.text)} is unknown or does not fit, so {remedy}"
+    return "write it in digits"

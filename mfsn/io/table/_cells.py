@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -66,6 +66,16 @@ class SheetRow:
 
 
 @dataclass(frozen=True)
+class LazyRows:
+    """Rows that are made as they are read, and that can be read again from the first."""
+
+    read: Callable[[], Iterator[SheetRow]]
+
+    def __iter__(self) -> Iterator[SheetRow]:
+        return self.read()
+
+
+@dataclass(frozen=True)
 class InputSheet:
     name: str | None  # None for a text file
     rows: Iterable[SheetRow]  # Empty rows are omitted.
@@ -75,7 +85,7 @@ class InputSheet:
     separator: str = ""
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def text_cell(text: str) -> Cell:
     text = re.sub("[\u200b\ufeff]", "", text).strip()
     return error_cell(text) if _ERROR.fullmatch(text) else Cell(text)
@@ -120,7 +130,7 @@ class SheetBuilder:
 
     def sheet(self, name: str, hidden: bool, doubts: Sequence[str] = ()) -> InputSheet:
         self._fill_merges()
-        return InputSheet(name, self._rows(), hidden, self.hidden_columns, doubts)
+        return InputSheet(name, LazyRows(self._rows), hidden, self.hidden_columns, doubts)
 
     def _fill_merges(self) -> None:
         area = 0

@@ -17,6 +17,7 @@ from .._account import Account, GroupedNotes
 from ._amounts import Amounts, not_a_number
 from ._cells import SheetRow, column_letters
 from ._columns import Column
+from ._headers import COMPLEMENTS
 from ._numbers import is_placeholder, parse_number
 from ._units import SHARED_SIGNS, Unit, folded, unit_from
 
@@ -57,7 +58,8 @@ class ColumnReader:
         """Report the assumptions that apply to the whole column."""
         for unit in self.column.units:
             if unit.kind not in self.kinds and unit.kind != "count":
-                account.warn(f"the {shown(unit.text)} in {shown(self.column.title)} was ignored")
+                text = f"the {shown(unit.text)} in {shown(self.column.title)} was ignored"
+                account.add(text, warning=not self.column.chosen or unit.kind != "other")
 
     def cell_unit(self, row: SheetRow) -> Unit | None:
         """Return the unit given by the cell's text, its format or its row's unit column, if any."""
@@ -66,6 +68,8 @@ class ColumnReader:
         written = unit_from(number.unit) if number else None
         if written and written != self.header and (written.scale or not self._knows(written)):
             raise not_a_number(self.name, cell)
+        if number and number.bound:
+            self.report(row, "a bound or an estimate was read as the figure itself")
         formatted = unit_from(cell.unit)
         if formatted and not self._knows(formatted):
             text = f"the {shown(cell.unit)} of its format was not understood, and ignored"
@@ -137,6 +141,8 @@ class PriceBreakReader(ColumnReader):
             return int(parts[2][:20]) + (parts[1] == ">")
         if is_placeholder(cell.text) or re.match(r"<|≤|up to|below|under", text):
             return 1
+        if (number := parse_number(cell.value)) and number.bound:
+            raise InputError(f"the quantity {cell.seen} is unclear; write it as 5, 5+ or 5-9")
         return super().value(row)
 
 
@@ -183,14 +189,17 @@ class FractionReader(ColumnReader):
         self._all_large = len(bare) > 1 and min(bare) > _LEAST_PERCENTAGE
 
     def value(self, row: SheetRow) -> float:
+        return float(self._share(row))
+
+    def _share(self, row: SheetRow) -> Decimal:
         cell = row[self.column.index]
         self.cell_unit(row)
         amount = self._amounts.of(self.name, cell)
         if cell.percent:
-            return float(amount)
+            return amount
         listed = self.column.unit_column is not None and self.cell_unit(row) and amount > 1
         percent = self._is_signed(row) or listed or self._is_percentage(amount)
-        return float(amount / 100 if percent else amount)
+        return amount / 100 if percent else amount
 
     def report_assumptions(self, account: Account) -> None:
         super().report_assumptions(account)
@@ -224,6 +233,49 @@ class FractionReader(ColumnReader):
             f"{self.name} {amount} may or may not be a percentage, and the other cells do not"
             " settle it; write it with a % sign, or the whole column as fractions from 0 to 1"
         )
+
+
+class ComplementReader(FractionReader):
+    """Reads downtime or scrap, and gives the reliability or the yield, which is 1 minus that.
+
+    These shares are small, so under a header that says percent, 0.5 is half a percent.
+    """
+
+    def value(self, row: SheetRow) -> float:
+        cell = row[self.column.index]
+        if any(
+            folded(unit.text) == "ppm" for unit in (*self.column.units, self.cell_unit(row)) if unit
+        ):
+            share = self._amounts.of(self.name, cell) / 1_000_000
+        else:
+            share = self._share(row)
+        if not 0 <= share <= 1:
+            raise InputError(f"{self.name} must be from 0 to 100%, not {cell.seen}")
+        return float(1 - share)
+
+    def report_assumptions(self, account: Account) -> None:
+        account.note(
+            f"the {COMPLEMENTS[self.name]} was taken as 1 minus {shown(self.column.title)}"
+        )
+        if self._percent_header and self._fractions and not self._larger:
+            account.warn(
+                f"{shown(self.column.title)} was read as percentages, so 0.5 is 0.5%; if it holds"
+                " fractions, take the % out of its title, and otherwise put % in its cells"
+            )
+        elif not any(folded(unit.text) == "ppm" for unit in self.column.units):
+            super().report_assumptions(account)
+
+    def _knows(self, unit: Unit) -> bool:
+        return folded(unit.text) == "ppm" or super()._knows(unit)
+
+    def _is_percentage(self, amount: Decimal) -> bool:
+        return self._percent_header or super()._is_percentage(amount)
+
+
+class CountReader(ColumnReader):
+    """Reads the pieces that are made in one cycle, whatever they are called."""
+
+    kinds = ("count", "other")
 
 
 class CostReader(ColumnReader):

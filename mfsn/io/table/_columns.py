@@ -1,30 +1,45 @@
-"""Identifying the columns of a machine table, and the units that their headers state."""
+"""Deciding which column of a machine table holds each figure, and in which units."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ...model._checks import shown, suggestion
+from ...model._checks import shown
 from ...model._errors import InputError
 from .._account import Account
 from ._cells import SheetRow, column_letters
-from ._headers import is_literal, missing_columns
+from ._choices import IGNORE, NONE, ColumnChoices, column_option, title_key
+from ._headers import (
+    COMPLEMENTS,
+    FUTURE_TITLES,
+    TIMES,
+    is_literal,
+    is_takt,
+    missing_columns,
+    title_units,
+)
 from ._numbers import is_placeholder, parse_number
 from ._sheets import MachineTable
+from ._survey import ColumnSurvey
 from ._unit_columns import columns_for_unit
 from ._units import Unit, folded, unit_from
 
 NAMES, ORDERS = ("process", "supplier"), ("sequence", "number")
-# An unused column of numbers with such a word in its title gets a warning, since the user
-# may have expected it to affect the result.
-_RELEVANT_TITLE = re.compile(r"price|cost|discount|rebate|capacity|yield|scrap|stock|reliab")
-_OPTIONAL = {"yield": "every yield is taken as 1", "stock": "the stock is taken as unlimited"}
+# The figures under which a column can supply each of those that an offer needs.
+SOURCES = {
+    "reliability": ("reliability", "downtime", *TIMES),
+    "yield": ("yield", "scrap"),
+    "capacity": ("capacity", "cycle time"),
+}
+_SHARES = (*COMPLEMENTS, *COMPLEMENTS.values())
+_MOST_SEARCHED = 200  # An error looks for a missing figure among this many columns.
 
 
 @dataclass
 class Column:
     index: int
     title: str
+    meaning: str  # what it holds; a column of downtime is kept under "reliability"
+    chosen: bool = False  # whether the user chose it
     units: list[Unit] = field(default_factory=list)  # the units that the header states
     unit_column: int | None = None  # the index of a column that gives each row's unit
 
@@ -34,26 +49,26 @@ class Column:
 
 
 class Columns(dict[str, Column]):
-    """The columns of a table by meaning. `uses` holds the resource columns that limits name."""
+    """The columns of a table by figure. `uses` holds the resource columns that limits name."""
 
     def __init__(
-        self, table: MachineTable, body: Sequence[SheetRow], uses: Sequence[str], account: Account
+        self,
+        table: MachineTable,
+        body: Sequence[SheetRow],
+        uses: Sequence[str],
+        choices: ColumnChoices,
+        account: Account,
     ):
-        self._table, self._titles, self._body, self._account = table, table.titles, body, account
+        self._table, self._account = table, account
+        self.survey = ColumnSurvey(table, body)
+        self.settled: set[str] = set()  # the figures for which the user gave a column, or none
+        self.ignored: set[int] = set()
+        self.passed_over: dict[int, str] = {}  # columns whose title names a figure read elsewhere
+        self.unfit: dict[int, str] = {}  # columns whose content belies the figure in their title
+        self._take_choices(choices)
+        self._guess_the_rest()
         self._require_needed()
-        found: dict[str, list[int]] = {}
-        for index, (_, meant) in enumerate(self._titles):
-            if meant.name:
-                found.setdefault(meant.name, []).append(index)
-        self._find_numbered_steps(found)
-        for name, indices in found.items():
-            if name in (*ORDERS, "price break") and all(
-                is_placeholder(str(value)) for index in indices for value in self._values(index)
-            ):
-                continue
-            if len(indices) == 1 or name != "number":
-                self[name] = self._column(self._choose_column(name, indices))
-        self.uses = {name: self._column(self._resource_column(name)) for name in uses}
+        self.uses = {name: self.column(self.survey.resource_column(name), name) for name in uses}
         self._find_unit_columns()
 
     @property
@@ -61,128 +76,208 @@ class Columns(dict[str, Column]):
         listed = (column for name, column in self.items() if name not in (*NAMES, *ORDERS))
         return [*listed, *self.uses.values()]
 
+    @property
+    def used(self) -> set[int]:
+        units = (column.unit_column for column in self.figures if column.unit_column is not None)
+        return {*(column.index for column in (*self.values(), *self.uses.values())), *units}
+
+    @property
+    def unused(self) -> list[int]:
+        """The columns that have content, and that are neither read nor ignored by choice."""
+        known = self.used | self.ignored
+        return [
+            index for index, cells in enumerate(self.survey.cells) if cells and index not in known
+        ]
+
     def settle_quantity(self, has_breaks: bool) -> None:
         """Treat a "quantity" column as price breaks if an offer has several rows, else as stock."""
         if column := self.pop("quantity", None):
-            name = "price break" if has_breaks and "price break" not in self else "stock"
-            if self.setdefault(name, column) is not column:
-                self._report_choice(name, [self[name].index, column.index], self[name].index)
+            breaks = has_breaks and "price break" not in {*self, *self.settled}
+            name = "price break" if breaks else "stock"
+            if name in self.settled or self.setdefault(name, column) is not column:
+                self.passed_over[column.index] = name
 
-    def report_assumptions(self) -> None:
-        """Report the columns that have other names, or are missing, hidden or unused."""
-        for doubtful in (False, True):
-            renamed = [
-                f"{shown(column.title)} as the {name}"
-                for name, column in self.items()
-                if not is_literal(column.title, name) and name not in ORDERS
-                if (self._titles[column.index][1].doubt > 1) == doubtful
-            ]
-            if renamed:
-                self._account.add(f"columns were read so: {', '.join(renamed)}", warning=doubtful)
-        used = {column.index for column in (*self.values(), *self.uses.values())}
-        used |= {column.unit_column for column in self.figures if column.unit_column is not None}
-        filled = self._filled()
-        unused = ", ".join(map(self._label, sorted(filled - used)[:50]))
-        for name, assumed in _OPTIONAL.items():
-            if name not in self:
-                hint = f"; unused columns: {unused}" if unused else ""
-                self._account.warn(f"there is no column '{name}', so {assumed}{hint}")
-        if unused:
-            telling = (i for i in filled - used if _RELEVANT_TITLE.search(folded(self._title(i))))
-            with_figures = any(parse_number(value) for i in telling for value in self._values(i))
-            self._account.add(f"unused columns: {unused}", warning=with_figures)
-        for index in sorted(filter(self._is_hidden, used)):
-            self._account.warn(f"the column {self._label(index)} is hidden, and was read")
+    def column(self, index: int, meaning: str, *, chosen: bool = False) -> Column:
+        survey = self.survey
+        column = Column(index, survey.title(index), meaning, chosen)
+        stated = survey.titles[index][1].units if index < len(survey.titles) else ()
+        column.add_units(stated or (title_units(column.title) if chosen else ()))
+        return column
+
+    def _take_choices(self, choices: ColumnChoices) -> None:
+        survey = self.survey
+        for title in choices.ignored:
+            self.ignored.update(survey.titled(IGNORE, title))
+        owners = dict.fromkeys(self.ignored, "ignored")
+        for name, title in choices.titles.items():
+            if title == NONE:
+                self.settled.add(name)
+                continue
+            index, *others = survey.titled(name, title)
+            if others:
+                options = (column_option(name, column_letters(i)) for i in (index, *others[:3]))
+                raise InputError(
+                    f"several columns are named {shown(title)}; give {' or '.join(options)}"
+                )
+            if index in owners:
+                raise InputError(
+                    f"the column {survey.label(index)} cannot be both {owners[index]} and the"
+                    f" {name}; keep one"
+                )
+            owners[index] = f"the {name}"
+            meaning = self._chosen_meaning(name, index)
+            figure = COMPLEMENTS.get(meaning, meaning)
+            self[figure] = self.column(index, meaning, chosen=True)
+            self.settled.add(figure)
+        if "performance" in self and "oee" in self:  # An OEE would count the performance twice.
+            self.ignored.add(self.pop("oee").index)
+        if "cycle time" in self:
+            self.settled.add("capacity")
+        if self.keys() >= set(TIMES):
+            self.settled.add("reliability")
+
+    def _chosen_meaning(self, name: str, index: int) -> str:
+        """Return what a chosen column holds: a cycle time may be chosen as the capacity."""
+        survey = self.survey
+        clues = survey.clues(index)
+        if name in _SHARES and clues.numbers and not clues.is_share:
+            raise InputError(f"{self._why_unfit(index, name)}; choose another column")
+        if name == "capacity" and clues.figure == "cycle time":
+            return "cycle time"
+        opposite = COMPLEMENTS.get(clues.subject or "") == name and clues.is_small_share
+        return str(clues.subject) if opposite else name
+
+    def _guess_the_rest(self) -> None:
+        survey = self.survey
+        found: dict[str, list[int]] = {}
+        fallbacks: dict[str, list[int]] = {}
+        taken = self.ignored | {column.index for column in self.values()}
+        has_own_cost = any(title_key(title) == "cost" for title, _ in survey.titles)
+        for index, (title, meant) in enumerate(survey.titles):
+            name = meant.name
+            if not name or index in taken or (has_own_cost and title in FUTURE_TITLES):
+                continue
+            if meant.doubt > 1 and survey.clues(index).figure == "cavities":  # as in "pcs/cycle"
+                continue
+            if {name, COMPLEMENTS.get(name)} & self.settled:
+                self.passed_over[index] = COMPLEMENTS.get(name, name)
+            elif self._is_unfit(index, name):
+                self.unfit[index] = name
+            else:
+                (fallbacks if meant.fallback else found).setdefault(name, []).append(index)
+        self._find_numbered_steps(found)
+        for name, indices in found.items():
+            if name in (*ORDERS, "price break") and all(
+                is_placeholder(str(value)) for index in indices for value in survey.cells[index]
+            ):
+                continue
+            if len(indices) == 1 or name != "number":
+                self[name] = self.column(self._likeliest(name, indices), name)
+        for name, indices in fallbacks.items():
+            figure = COMPLEMENTS.get(name, name)
+            lacking = figure not in self if figure == "yield" else figure in missing_columns(self)
+            if lacking:
+                self[figure] = self.column(self._likeliest(name, indices), name)
+
+    def _is_unfit(self, index: int, name: str) -> bool:
+        """Return whether a column's content rules out the figure that its title suggests."""
+        survey = self.survey
+        clues = survey.clues(index)
+        if name in COMPLEMENTS:
+            return not clues.is_share
+        if is_literal(survey.title(index), name) and not title_units(survey.title(index)):
+            return False
+        if name == "stock":
+            return "time" in clues.kinds
+        texts = [cell for cell in clues.cells if cell.value != ""]
+        return name in _SHARES and bool(texts) and not clues.is_share
+
+    def why_unfit(self, index: int) -> str:
+        return self._why_unfit(index, self.unfit[index])
+
+    def _why_unfit(self, index: int, name: str) -> str:
+        survey = self.survey
+        clues = survey.clues(index)
+        content = (
+            f"is in {shown(clues.units[0].text.removeprefix('in '))}"
+            if clues.units
+            else "holds no numbers"
+        )
+        return f"the column {survey.label(index)} {content}, so it is not the {name}"
 
     def _require_needed(self) -> None:
-        if missing := missing_columns(meant.name for _, meant in self._titles):
-            others = ", ".join(shown(t) for t, meant in self._titles[:20] if t and not meant.name)
-            faulty = any(cell.fault for row in self._table.header for cell in row.cells)
-            names = (f"'{n}'" + " (or MTBF and MTTR)" * (n == "reliability") for n in missing)
-            raise InputError(
-                f"the header has no column {' or '.join(names)}; add one"
-                + f", or rename one of {others}" * bool(others)
-                + "; it also has errors, or formulas that were never calculated" * faulty
-            )
+        survey = self.survey
+        if not (missing := missing_columns(self)):
+            return
+        names = (f"'{n}'" + " (or MTBF and MTTR)" * (n == "reliability") for n in missing)
+        faulty = any(cell.fault for row in self._table.header for cell in row.cells)
+        free = set(range(min(len(survey.titles), _MOST_SEARCHED))) - self.ignored - set(self.unfit)
+        free -= {column.index for column in self.values()}
+        wanted = {source for name in missing for source in SOURCES.get(name, (name,))} - set(self)
+        advice = [self.why_unfit(index) for index, name in self.unfit.items() if name in wanted][:3]
+        advice += [
+            f"if {survey.label(index)} is the {figure}, give {survey.option(figure, index)}"
+            for index in sorted(free)
+            if (figure := survey.clues(index).figure) and figure in wanted
+        ][:5]
+        others = ", ".join([survey.label(i) for i in sorted(free) if survey.title(i)][:20])
+        raise InputError(
+            f"the header has no column {' or '.join(names)}; "
+            + "".join(f"{words}; " for words in advice)
+            + "otherwise " * any("--column" in words for words in advice)
+            + "add one"
+            + f", or say which of {others} it is, as in --column {missing[0]}=TITLE" * bool(others)
+            + "; it also has errors, or formulas that were never calculated" * faulty
+        )
 
     def _find_numbered_steps(self, found: dict[str, list[int]]) -> None:
         """Treat a numeric column such as "step" as the sequence if another names the process."""
-        numbered = [i for i in found["process"] if all(map(parse_number, self._values(i)))]
-        if len(numbered) == 1 < len(found["process"]) and "sequence" not in found:
-            found["process"].remove(numbered[0])
+        passed = [index for index, name in self.passed_over.items() if name == "process"]
+        steps = found.get("process", passed)
+        numbered = [index for index in steps if all(map(parse_number, self.survey.cells[index]))]
+        named = len(steps) > 1 or "process" in self
+        if len(numbered) == 1 and named and "sequence" not in {*found, *self.settled}:
+            steps.remove(numbered[0])
             found["sequence"] = numbered
 
-    def _values(self, index: int) -> list[object]:
-        title = self._table.header[-1][index].value
-        return [r[index].value for r in self._body if r[index].value not in ("", title)]
-
-    def _column(self, index: int) -> Column:
-        column = Column(index, self._titles[index][0])
-        column.add_units(self._titles[index][1].units)
-        return column
-
-    def _choose_column(self, name: str, indices: list[int]) -> int:
+    def _likeliest(self, name: str, indices: list[int]) -> int:
         """Choose among the columns that could be `name`, preferring visible and exact titles."""
+        survey = self.survey
 
         def rank(index: int) -> tuple[object, ...]:
-            title, meant = self._titles[index]
-            return self._is_hidden(index), meant.doubt, not is_literal(title, name)
+            title, meant = survey.titles[index]
+            return (
+                survey.is_hidden(index),
+                is_takt(title),
+                meant.doubt,
+                not is_literal(title, name),
+            )
 
         best, *others = sorted(indices, key=rank)
-        if others and rank(best) == rank(others[0]) and name not in ("sequence", "cycle time"):
-            titles = " and ".join(map(self._label, indices[:4]))
-            raise InputError(f"the columns {titles} could each be the {name}; rename all but one")
-        if others:
-            self._report_choice(name, indices, best)
+        tied = others and rank(best) == rank(others[0])
+        if tied and name not in ("sequence", "cycle time", "scrap"):
+            titles = " and ".join(map(survey.label, indices[:4]))
+            figure = "stock" if name == "quantity" else name
+            options = " or ".join(survey.option(figure, index) for index in indices[:4])
+            raise InputError(f"the columns {titles} could each be the {figure}; give {options}")
+        self.passed_over |= dict.fromkeys(others, "stock" if name == "quantity" else name)
         return best
 
-    def _report_choice(self, name: str, indices: list[int], chosen: int) -> None:
-        titles = " and ".join(map(self._label, indices[:4]))
-        self._account.warn(
-            f"of the columns {titles}, {self._label(chosen)} was taken as the {name}"
-        )
-
-    def _resource_column(self, name: str) -> int:
-        """Find the column that a limit names, ignoring letter case and any unit in brackets."""
-        titles = [title for title, _ in self._titles]
-        lowest = [cell.text for cell in self._table.header[-1].cells]
-        fitting = (
-            [i for i, title in enumerate(titles) if folded(title) == folded(name)]
-            or [i for i, title in enumerate(titles) if is_literal(title, name)]
-            or [i for i, title in enumerate(lowest) if is_literal(title, name)]
-        )
-        if len(fitting) > 1:
-            raise InputError(f"several columns are named {shown(name)}; rename all but one")
-        if not fitting:
-            hint = suggestion(name, filter(None, titles))
-            raise InputError(f"the header has no column {shown(name)} for that limit; {hint}")
-        return fitting[0]
-
     def _find_unit_columns(self) -> None:
+        survey = self.survey
         figures = {n: c for n, c in (self | self.uses).items() if n not in (*NAMES, *ORDERS)}
         places = {name: column.index for name, column in figures.items()}
+        owners = {folded(column.title): name for name, column in figures.items()}
         numeric: set[int] = set()
-        for index in sorted(self._filled() - {c.index for c in (self | self.uses).values()}):
-            values = self._values(index)
+        for index in sorted({*self.unused, *self.ignored}):
+            values = [value for value in survey.cells[index] if value != ""]
             if any(parse_number(value) and not str(value).startswith("1/") for value in values):
                 numeric.add(index)
-            elif values:
-                texts = list(map(str, values))
-                for name in columns_for_unit(self._title(index), index, texts, places, numeric):
+            elif values and index not in self.ignored:
+                title, texts = survey.title(index), list(map(str, values))
+                for name in columns_for_unit(title, index, texts, places, owners, numeric):
                     if (column := figures[name]).unit_column is None:
                         column.unit_column = index
                         self._account.note(
-                            f"{self._label(index)} gives the unit of {shown(column.title)}"
+                            f"{survey.label(index)} gives the unit of {shown(column.title)}"
                         )
-
-    def _filled(self) -> set[int]:
-        return {index for row in self._body for index, cell in enumerate(row.cells) if cell.filled}
-
-    def _title(self, index: int) -> str:
-        return self._titles[index][0] if index < len(self._titles) else ""
-
-    def _is_hidden(self, index: int) -> bool:
-        return any(index in span for span in self._table.sheet.hidden_columns)
-
-    def _label(self, index: int) -> str:
-        return shown(title) if (title := self._title(index)) else column_letters(index)

@@ -4,12 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from ...model._errors import InputError, TooLargeError
 from .._account import Account
 from .._text import MEGABYTE, decoded, require_size
 from ._archives import DAMAGED, checked_xml, parts_of
-from ._cells import MOST_COLUMNS, InputSheet, SheetRow, text_cell
+from ._cells import MOST_COLUMNS, InputSheet, LazyRows, SheetRow, text_cell
 
 MOST_BYTES, _MOST_TEXT = 32 * MEGABYTE, 16 * MEGABYTE
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -38,7 +39,10 @@ def sheets_in(
             raise InputError(DAMAGED) from None
     require_size(len(data), _MOST_TEXT)
     text = decoded(data, encoding, account)
-    return [InputSheet(None, _delimited_rows(text, mark), separator=mark) for mark in _SEPARATORS]
+    return [
+        InputSheet(None, LazyRows(partial(_delimited_rows, text, mark)), separator=mark)
+        for mark in _SEPARATORS
+    ]
 
 
 def _workbook(data: bytes, sheet: str | None) -> Iterator[InputSheet]:
@@ -73,7 +77,8 @@ def _delimited_rows(text: str, separator: str) -> Iterator[SheetRow]:
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     try:
         for number, row in enumerate(reader, 1):
-            if any(cell.partition("\n")[2].count(separator) >= _ROW_IN_CELL for cell in row):
+            tails = (cell.partition("\n")[2] for cell in row) if "\n" in "".join(row) else ()
+            if any(tail.count(separator) >= _ROW_IN_CELL for tail in tails):
                 raise csv.Error("a cell that ends here holds whole rows")
             if any(row):
                 yield SheetRow(number, list(map(text_cell, row)))

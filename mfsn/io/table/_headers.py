@@ -5,9 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ._units import folded, unit_from
+from ._units import MINUTE_RATES, folded, unit_from
 
 TIMES = ("mtbf", "mttr")
+COMPLEMENTS = {"downtime": "reliability", "scrap": "yield"}  # Each is 1 minus the other.
+FACTORS = ("cavities", "performance", "oee")  # These correct the capacity, if the user chooses.
+FUTURE_TITLES = ("running_cost", "unit_cost")  # Beside "cost", these are not a machine's price.
 _SYNONYMS = {
     "process": "process name, process step, step, stage, operation, station, workstation,"
     " 製程, 制程, 工序, 工程",
@@ -23,6 +26,9 @@ _SYNONYMS = {
     "stock": "available, in stock, inventory, supply, available quantity, quantity available,"
     " qty available, available machines, machines available, units available, available units,"
     " number available, available stock, max quantity, max qty, 庫存, 库存",
+    "downtime": "downtime rate, unavailability, 停機率, 停机率",
+    "scrap": "scrap rate, rejects, reject rate, rejection rate, defects, defect rate,"
+    " 不良率, 報廢率, 报废率, 廢品率, 废品率",
     "mtbf": "mean time between failures, mttf, mean time to failure",
     "mttr": "mean time to repair",
     "cycle time": "cycle, ct, takt, takt time, processing time, time per unit,"
@@ -43,6 +49,16 @@ _MEANINGS = {
     for name, words in _SYNONYMS.items()
     for word in [name, *words.split(",")]
 }
+_WITHIN = {
+    name: re.compile(
+        "|".join(
+            rf"\b{word}\b" if word.isascii() else word
+            for word in map(str.strip, _SYNONYMS[name].split(","))
+            if word not in ("available", "supply")
+        )
+    )
+    for name in ("cost", "reliability", "capacity", "yield", "stock", "cycle time")
+}
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _OTHER_SCRIPT = re.compile(r"[^\W\d_a-z\u00c0-\u024f]+")
 _LONGEST = 100  # characters in a title
@@ -50,8 +66,8 @@ _NEEDED = (
     {"process"},
     {"supplier"},
     {"cost"},
-    {"reliability", "mtbf"},
-    {"reliability", "mttr"},
+    {"reliability", "downtime", "mtbf"},
+    {"reliability", "downtime", "mttr"},
     {"capacity", "cycle time"},
 )
 
@@ -63,13 +79,14 @@ class TitleMeaning:
     name: str | None = None
     units: tuple[str, ...] = ()  # the rest of the title, which may name units
     doubt: int = 0  # 1 if only part of the title matches; 2 if the rest might contradict it
+    fallback: bool = False  # whether the column is read only if no other gives its figure
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def parse_title(title: str) -> TitleMeaning:
     """Return the standard column name and the units that a title gives."""
     text = folded(title)
-    if not text or len(text) > _LONGEST:
+    if len(text) > _LONGEST or not re.search(r"[^\W\d]|[(\[{]", text):
         return TitleMeaning()
     inside, outside = _BRACKETS.findall(text), _BRACKETS.sub(" ", text).strip()
     for part, doubt in _title_parts(outside, inside):
@@ -78,10 +95,35 @@ def parse_title(title: str) -> TitleMeaning:
                 if (named.name, inner.name) == ("capacity", "cycle time"):
                     named = inner
             units = (words for words in inside if not _match_name(words))
-            return TitleMeaning(named.name, (*named.units, *units), doubt)
+            return TitleMeaning(
+                named.name, (*named.units, *units), doubt, named.name in COMPLEMENTS
+            )
     if (unit := unit_from(outside)) and unit.kind == "rate":
-        return TitleMeaning("capacity", (outside,), 1)
+        return TitleMeaning("capacity", (outside,), 1, outside in MINUTE_RATES)
     return TitleMeaning(None, tuple(inside))
+
+
+def title_units(title: str) -> tuple[str, ...]:
+    """Return the texts that may name units, even in an unknown title such as "Capex in k€"."""
+    if (meant := parse_title(title)).units or meant.name or len(title) > _LONGEST:
+        return meant.units
+    words = title.replace("_", " ").replace("/", " /").split()
+    ends = [" ".join(words[start:]) for start in range(1, len(words))]
+    rates = [word for word in words[:1] if word.lower().endswith("ly")]  # as in "hourly output"
+    for text in (*ends, *rates):
+        if (unit := unit_from(text)) and unit.kind not in ("other", "count"):
+            return (text,)
+    return tuple(re.findall(r"(?i)(?:\bper |/)\w+$", " ".join(words)))
+
+
+def names_within(words: str) -> str | None:
+    """Return a figure whose name stands among other words, as in "rated throughput"."""
+    return next((name for name, known in _WITHIN.items() if known.search(words)), None)
+
+
+def is_takt(title: str) -> bool:
+    """Return whether a title says takt, which may be the pace of a line and not of a machine."""
+    return bool(re.search(r"takt|[節节]拍", folded(title)))
 
 
 def _title_parts(outside: str, inside: list[str]) -> Iterator[tuple[str, int]]:
@@ -116,11 +158,17 @@ def _alphanumerics(text: str) -> str:
 
 def is_literal(title: str, name: str) -> bool:
     """Return whether a title is `name` itself, apart from letter case and bracketed text."""
-    return _BRACKETS.sub("", folded(title)).strip() == folded(name)
+    return without_brackets(folded(title)) == folded(name)
+
+
+def without_brackets(title: str) -> str:
+    return _BRACKETS.sub("", title).strip()
 
 
 def missing_columns(names: Iterable[str | None]) -> list[str]:
     """Return the required columns that are missing from `names`."""
     given = set(names)
     missing = (needed for needed in _NEEDED if not needed & given)
-    return list(dict.fromkeys(min(needed - {*TIMES, "cycle time"}) for needed in missing))
+    return list(
+        dict.fromkeys(min(needed - {*TIMES, *COMPLEMENTS, "cycle time"}) for needed in missing)
+    )

@@ -17,6 +17,13 @@ _DOTTED = ("rs", "fr", "sf", "kr", "rp")  # currencies abbreviated with a full s
 _PARTS = re.compile(
     r"([^\d.,+-]*)([+-]?[\d.,][\d.,' ]*(?:e[+-]?\d{1,3})?)(\D*(?:(?<=m)[23]|(?<=/)\d+ ?h\D*)?)"
 )
+# Words and signs that make a number a bound or an estimate. After a number, "min" is minutes.
+_BOUND = re.compile(
+    r"^(?:[<>]=?|[≤≥≦≧⩽⩾~≈]|(?:min(?:imum)?|max(?:imum)?|approx|ca|circa|about|over|under|above"
+    r"|below|from|up to|at least|at most|(?:more|less|better) than|typ(?:ical)?)(?![a-z])\.?"
+    r"|[約约]|至少|最[高大多低少]|[大小][於于]|不低[於于]) ?"
+    r"| ?(?:\+|or (?:more|less|better|higher)|以[上下]|左右|(?:max|typ|approx)\.?|(?<=%) ?min\.?)$"
+)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
@@ -33,6 +40,7 @@ _PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 class Number:
     readings: dict[str, Decimal]  # the value under each decimal mark that fits the text
     unit: str  # the text before and after the digits, in lower case
+    bound: bool = False  # whether it is written as a bound or an estimate, as in >98 or ~5
 
 
 def parse_number(cell: object) -> Number | None:
@@ -51,6 +59,7 @@ def _parse_cached(cell: str | float) -> Number | None:
     if any(unicodedata.category(letter) == "No" for letter in re.sub("m[²³]", "", cell)):
         return None  # A superscript footnote mark would otherwise be read as a digit.
     text = unicodedata.normalize("NFKC", cell).casefold().strip().removeprefix("'")
+    text, bounds = _BOUND.subn("", text)
     text = re.sub(r"(?<=\d)([.,])[-\u2013\u2014]{1,2}(?!\d)", r"\g<1>00", text)  # as in 1.200,-
     text = re.sub(r"^([^\W\d]{2,3})\. ?(?=\d)", r"\1 ", text) if text[:2] in _DOTTED else text
     parts = _PARTS.fullmatch(text.replace("\u2019", "'").replace("\u2212", "-"))
@@ -61,7 +70,8 @@ def _parse_cached(cell: str | float) -> Number | None:
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(digits)
     }
-    return Number(readings, " ".join(f"{parts[1]} {parts[3]}".split())) if readings else None
+    unit = " ".join(f"{parts[1]} {parts[3]}".split())
+    return Number(readings, unit, bool(bounds)) if readings else None
 
 
 def parse_clock(value: object) -> tuple[Decimal, ...] | None:

@@ -15,9 +15,13 @@ from ...model._words import plural
 from .._account import Account, GroupedNotes
 from ._amounts import Amounts
 from ._cells import column_letters
+from ._choices import NO_CHOICES, ColumnChoices
+from ._column_doubts import ColumnDoubts
 from ._column_readers import (
     ColumnReader,
+    ComplementReader,
     CostReader,
+    CountReader,
     FractionReader,
     PriceBreakReader,
     ResourceReader,
@@ -26,14 +30,14 @@ from ._column_readers import (
 from ._columns import NAMES, Column, Columns
 from ._file_types import sheets_in
 from ._flow_order import flow_order
-from ._headers import TIMES
+from ._headers import COMPLEMENTS, FACTORS, TIMES
+from ._numbers import has_figure
 from ._row_classifier import OfferRow, RowClassifier
-from ._sheets import MachineTable, find_table
+from ._sheets import MOST_BELOW, MachineTable, find_table
 from ._times import CapacityReader, DurationReader, settle_period
 from ._units import folded
 
 _MOST_REPORTED = 500
-_MOST_ROWS = 10 * limits.OFFERS
 _ASSUMED = {"yield": 1.0, "stock": limits.STOCK}
 _FIGURES: dict[str, type[ColumnReader]] = {
     "cost": CostReader,
@@ -41,6 +45,9 @@ _FIGURES: dict[str, type[ColumnReader]] = {
     "yield": FractionReader,
     "stock": StockReader,
     "price break": PriceBreakReader,
+    "cavities": CountReader,
+    "performance": FractionReader,
+    "oee": FractionReader,
 }
 
 
@@ -55,43 +62,63 @@ def read_offers(
     sheet: str | None = None,
     encoding: str | None = None,
     uses: Iterable[str] = (),
+    choices: ColumnChoices = NO_CHOICES,
 ) -> TableOffers:
     """Read a table's offers and discounts. `uses` names the resource columns that limits need."""
-    table = find_table(sheets_in(data, sheet, encoding, account), bool(sheet), account)
+    table = find_table(sheets_in(data, sheet, encoding, account), bool(sheet), choices, account)
     for doubt in table.sheet.doubts:
         account.warn(doubt)
     name = table.sheet.name
     with nullcontext() if name is None else located(f"sheet {shown(name)}"):
-        return _OfferReader(table, [name for name in uses if name not in COLUMNS], account).read()
+        further = [name for name in uses if name not in COLUMNS]
+        return _OfferReader(table, further, choices, account).read()
 
 
 class _OfferReader:
     """Reads a table, continuing past bad cells so that one error can list them all."""
 
-    def __init__(self, table: MachineTable, uses: list[str], account: Account) -> None:
+    def __init__(
+        self, table: MachineTable, uses: list[str], choices: ColumnChoices, account: Account
+    ) -> None:
         self._account, self._notes = account, GroupedNotes("cell")
-        body = list(islice(table.below, _MOST_ROWS))
+        body = list(islice(table.below, MOST_BELOW + 1))
+        if len(body) > MOST_BELOW:
+            raise TooLargeError(
+                f"the table is past the limit of {MOST_BELOW:,} rows below its header;"
+                " delete the rows that are not offers"
+            )
         with located(f"row {table.header[0].number}"):
-            self._columns = columns = Columns(table, body, uses, account)
+            self._columns = columns = Columns(table, body, uses, choices, account)
         classifier = RowClassifier(table, body, columns, account)
         self._entries, self._faults = classifier.entries, classifier.faults
-        if len(body) == _MOST_ROWS or len(self._entries) + len(self._faults) > limits.OFFERS:
-            raise TooLargeError(f"the table is past the limit of {limits.OFFERS:,} offers")
         self._offers: dict[object, list[OfferRow]] = {}
         for entry in self._entries:
             names = entry.process, entry.supplier
             self._offers.setdefault(names if all(names) else entry.number, []).append(entry)
         columns.settle_quantity(len(self._offers) < len(self._entries))
+        self._require_few_offers()
         self._spellings: dict[str, str] = {}
         with located(f"row {table.header[0].number}"):
             self._prepare_figures()
 
+    def _require_few_offers(self) -> None:
+        """Count the offers. Price breaks and rows of mere words are not offers."""
+        breaks = "price break" in self._columns
+        firsts = (rows[:1] if breaks else rows for rows in self._offers.values())
+        if sum(has_figure(entry.row.cells) for rows in firsts for entry in rows) > limits.OFFERS:
+            raise TooLargeError(f"the table is past the limit of {limits.OFFERS:,} offers")
+
     def _prepare_figures(self) -> None:
         columns, rows = self._columns, [entry.row for entry in self._entries]
         amounts = Amounts(row[column.index] for row in rows for column in columns.figures)
+        self._mark = amounts.likely_mark
         shared = rows, amounts, self._notes
         self._figures = {
-            n: kind(n, columns[n], *shared) for n, kind in _FIGURES.items() if n in columns
+            name: ComplementReader(column.meaning, column, *shared)
+            if column.meaning in COMPLEMENTS
+            else kind(name, column, *shared)
+            for name, kind in _FIGURES.items()
+            if (column := columns.get(name))
         }
         self._uses = {  # If a resource's header states several units, the last one applies.
             name: ResourceReader(name, replace(column, units=column.units[-1:]), *shared)
@@ -106,7 +133,11 @@ class _OfferReader:
         settle_period(self._capacities, used, self._account)
 
     def read(self) -> TableOffers:
-        read = [self._offer(entries) for entries in self._offers.values()]
+        read, earlier = [], len(self._faults)
+        for entries in self._offers.values():
+            read.append(self._offer(entries))
+            if len(self._faults) - earlier > 2 * _MOST_REPORTED:
+                break
         faults = list(dict.fromkeys(fault for _, fault in sorted(self._faults, key=lambda f: f[0])))
         if len(faults) > 1:
             more = ["and more"] * (len(faults) > _MOST_REPORTED)
@@ -115,15 +146,18 @@ class _OfferReader:
         if faults:
             raise InputError(faults[0])
         order = flow_order(self._entries, self._columns, self._account)
+        offers = [Offer(**fields) for fields, _ in read]
+        rows = [[entry.row for entry in entries] for entries in self._offers.values()]
+        ColumnDoubts(self._columns, offers, rows, self._mark, self._account).report()
         if order:
             places = {process: place for place, process in enumerate(order)}
             read.sort(key=lambda pair: places[pair[0]["process"]])
+            offers.sort(key=lambda offer: places[offer.process])
         for figure in (*self._figures.values(), *self._capacities):
             figure.report_assumptions(self._account)
         self._notes.write_to(self._account)
-        self._columns.report_assumptions()
         return TableOffers(
-            [Offer(**fields) for fields, _ in read],
+            offers,
             [Discount(f["process"], f["supplier"], *step) for f, steps in read for step in steps],
         )
 
@@ -144,7 +178,9 @@ class _OfferReader:
                         " each price holds"
                     )
                 own = fields if entry is first else self._fields(entry, fields)
+                _require_same_machine(entry, own, first, fields)
                 prices[max(1, quantity)] = own.get("cost")
+        self._correct_capacity(first, fields)
         if not breaks or not prices:
             return fields, []
         (least, fields["cost"]), *steps = sorted(prices.items())
@@ -159,8 +195,7 @@ class _OfferReader:
     def _fields(self, entry: OfferRow, first: dict[str, Any] | None = None) -> dict[str, Any]:
         """Read the fields of one row.
 
-        A price break may omit the values in `first`, its offer's first row, but not contradict
-        them.
+        A price break may omit the values in `first`, its offer's first row.
         """
         fields: dict[str, Any] = {"uses": {}}
         for name in NAMES:
@@ -181,21 +216,23 @@ class _OfferReader:
             if not first or entry.row[figure.column.index].filled:
                 with self._cell(entry, figure.column, name):
                     fields["uses"][name] = amount(name, figure.value(entry.row))
-        if first:
-            before = first | first["uses"]
-            for name, value in (fields | fields["uses"]).items():
-                if name not in ("cost", "uses") and before.get(name, value) != value:
-                    raise InputError(
-                        f"this price break has another {name.removesuffix('_rate')} than its"
-                        " offer's first row; make them alike, or give it another supplier's name"
-                    )
         return fields
 
+    def _correct_capacity(self, entry: OfferRow, fields: dict[str, Any]) -> None:
+        """Multiply an offer's capacity by the factors whose columns the user chose."""
+        for name in FACTORS:
+            if figure := self._figures.get(name):
+                with self._cell(entry, figure.column, name):
+                    factor = check.number(name, figure.value(entry.row), above=True)
+                    if name == "oee":  # An OEE includes the reliability and the yield.
+                        factor /= (fields.get("reliability") or 1) * fields.get("yield_rate", 1)
+                    if "capacity" in fields:
+                        capacity = float(f"{fields['capacity'] * factor:.15g}")
+                        fields["capacity"] = offer_value("capacity", capacity)
+
     def _capacity_of(self, entry: OfferRow) -> CapacityReader:
-        given = [figure for figure in self._capacities if entry.row[figure.column.index].filled]
-        for unused in given[1:]:
-            unused.report(entry.row, "the cycle time was not used, as there is a capacity")
-        return (given or self._capacities)[0]
+        given = (figure for figure in self._capacities if entry.row[figure.column.index].filled)
+        return next(given, self._capacities[0])
 
     def _name(self, kind: str, name: str) -> str:
         if not name:
@@ -257,3 +294,18 @@ class _OfferReader:
             self._notes.add(place, cell.doubt)
         if name and cell.merged and name not in NAMES:
             self._notes.add(place, "merged with the cell above, whose figure it gets as its own")
+
+
+def _require_same_machine(
+    entry: OfferRow, fields: dict[str, Any], first: OfferRow, first_fields: dict[str, Any]
+) -> None:
+    """Raise InputError if a row that was taken for a price break describes another machine."""
+    before = first_fields | first_fields["uses"]
+    for name, value in (fields | fields["uses"]).items():
+        if name not in ("cost", "uses") and before.get(name, value) != value:
+            raise InputError(
+                f"supplier {shown(entry.supplier)} has two offers for {shown(entry.process)}: this"
+                f" row has another {name.removesuffix('_rate')} than its offer's first row, row"
+                f" {first.number}; give them different names, such as"
+                f" {shown(entry.supplier + ' 1')} and {shown(entry.supplier + ' 2')}"
+            )

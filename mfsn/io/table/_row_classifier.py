@@ -24,6 +24,7 @@ _DITTO = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"#(?!\d)|//")
+_NUMBER_FIRST = re.compile(r"\W*[^\W\d]*\W*\d")
 _NEVER_SUMMED = {*NAMES, "reliability", "yield", *TIMES}
 _QUANTITIES = ("quantity", "price break")
 _FIGURES_OF_AN_OFFER = 3
@@ -55,6 +56,7 @@ class RowClassifier:
         self._notes = GroupedNotes("row")
         self._process = self._supplier = ""
         self._alone: dict[str, int] = {}  # A name alone in its row is a heading or a note.
+        self._declined: dict[str, int] = {}  # a row with no bid, for each process that has one
         self._shortest = self._width = len(table.titles)
         # If every row starts with a comment mark, the mark is part of the names.
         self._comments = not all(map(_is_comment, (r for r in body if has_figure(r.cells))))
@@ -62,6 +64,10 @@ class RowClassifier:
         for row in self._without_units(body):
             self._classify(row)
         used = {entry.process for entry in self.entries}
+        for name, number in self._declined.items():
+            if name not in used:
+                remedy = "give its figures, or delete its rows to leave the process out"
+                self.faults.append((number, f"row {number}: {shown(name)} has no offer; {remedy}"))
         for name, number in self._alone.items():
             if name in used:
                 self._notes.add(number, "read as the process of the rows below", shown(name))
@@ -100,7 +106,7 @@ class RowClassifier:
                     column.add_units([cell.text] * (not cell.merged))
                 self._notes.add(row.number, "read as units", warning=False)
             elif len({cell.text for cell in cells}) == len(figures) and all(
-                parse_title(row[column.index].text).name in (None, name)
+                parse_title(row[column.index].text).name in (None, name, column.meaning)
                 for name, column in self._columns.items()
             ):
                 for column, cell in figures:
@@ -195,6 +201,10 @@ class RowClassifier:
             or (figures and all(cell.struck for cell in figures))
         ):
             self._skip(row, "left out, as it is struck out")
+        elif supplier and self._process and _has_no_bid(cells):
+            self._declined.setdefault(self._process, row.number)
+            label = shown(f"{self._process}, {supplier}")
+            self._notes.add(row.number, "left out, as the supplier gives no figures", label)
         elif self._is_shifted(row):
             remedy = f"put quotes round any with a {self._table.sheet.separator!r}"
             self._fault(row, f"has more cells than the header or the rows above; {remedy}")
@@ -209,15 +219,16 @@ class RowClassifier:
 
     def _is_shifted(self, row: SheetRow) -> bool:
         """Return whether an unquoted separator, as in 1,200, has split one of the row's cells."""
-        separator, texts = self._table.sheet.separator, [cell.text for cell in row.cells]
-        served = [c.unit_column + 1 for c in self._columns.figures if c.unit_column is not None]
-        if separator and any(texts[max([self._width, *served]) :]):
+        separator, columns = self._table.sheet.separator, self._columns
+        served = [c.unit_column + 1 for c in columns.figures if c.unit_column is not None]
+        if separator and any(cell.text for cell in row.cells[max([self._width, *served]) :]):
             return True
-        if separator != "," or len(texts) <= self._shortest:
+        if separator != "," or len(row.cells) <= self._shortest:
             return False
-        split = any(re.fullmatch(r"\d{1,3},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(texts))
-        spare = texts[max(column.index for column in self._columns.values()) + 1 :]
-        return split and bool(spare) and spare[0].isdigit()
+        if not row[max(column.index for column in columns.values()) + 1].text.isdigit():
+            return False
+        texts = (cell.text for cell in row.cells)
+        return any(re.fullmatch(r"\d{1,3},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(texts))
 
     def _skip(self, row: SheetRow, words: str, *, warning: bool = True) -> None:
         if any(cell.filled for cell in row.cells):
@@ -230,6 +241,12 @@ class RowClassifier:
 def _unmerged(cell: Cell) -> Cell:
     """Return the cell, or an empty one if it only continues a merge across columns."""
     return EMPTY if cell.merged == "across" else cell
+
+
+def _has_no_bid(cells: dict[str, Cell]) -> bool:
+    """Return whether a row has words such as "No bid", or nothing, in place of its figures."""
+    figures = (c for n, c in cells.items() if n not in (*NAMES, *ORDERS, *_QUANTITIES, "stock"))
+    return not any(cell.fault or _NUMBER_FIRST.match(cell.text) for cell in figures)
 
 
 def _is_comment(row: SheetRow) -> bool:

@@ -1,18 +1,22 @@
 """Finding the sheet that holds the machine table, and the table's header rows."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 from ...model._case_parts import COLUMNS
 from ...model._checks import shown
-from ...model._errors import InputError, TooLargeError
+from ...model._errors import InputError, TooLargeError, located
 from .._account import Account
-from ._cells import EMPTY, Cell, InputSheet, SheetRow
-from ._headers import TitleMeaning, missing_columns, parse_title
+from ._cells import EMPTY, Cell, InputSheet, SheetRow, column_letters
+from ._choices import NO_CHOICES, ColumnChoices, title_key
+from ._headers import TitleMeaning, missing_columns, parse_title, without_brackets
 from ._numbers import has_figure
 
-_HEADER_WITHIN = 1000  # The header must lie within this many rows.
+MOST_ABOVE, MOST_BELOW = 1000, 100_000  # rows above a header, and below it
+_FEWEST_CELLS = 5  # A whole header has at least this many titles.
+_TITLES_WITHIN = 20  # Titles that run down a column are looked for in this many columns.
 _FEWEST_KNOWN = 3  # A row needs this many known columns to count as an incomplete header.
 
 
@@ -28,28 +32,37 @@ class MachineTable:
     above: Sequence[SheetRow]
     header: Sequence[SheetRow]  # one row, or two
     below: Iterator[SheetRow]
+    names: set[str]  # the figures that the header has
 
     @property
     def titles(self) -> list[tuple[str, TitleMeaning]]:
         return titles_of(self.header)
 
     @property
-    def names(self) -> set[str]:
-        return names_in(self.header)
-
-    @property
     def rank(self) -> tuple[int, int]:
         return _grade(self.names), len(self.names)
 
 
-def find_table(sheets: Sequence[InputSheet], chosen: bool, account: Account) -> MachineTable:
+def find_table(
+    sheets: Sequence[InputSheet], chosen: bool, choices: ColumnChoices, account: Account
+) -> MachineTable:
     """Return the best machine table. A hidden sheet counts only if it was `chosen` by name."""
-    tables = list(filter(None, map(_split_at_header, sheets)))
+    tables = [table for sheet in sheets if (table := _split_at_header(sheet, choices))]
     shown_ones = [table for table in tables if chosen or not table.sheet.hidden]
+    if not any(table.rank[0] for table in shown_ones):
+        most = max((len(table.names) for table in shown_ones), default=0)
+        for sheet in (sheet for sheet in sheets if chosen or not sheet.hidden):
+            with nullcontext() if sheet.name is None else located(f"sheet {shown(sheet.name)}"):
+                _refuse_misplaced_header(sheet, most, choices)
     if not shown_ones:
         hint = "".join(f"; the hidden sheet {shown(t.sheet.name)} has one" for t in tables[:1])
+        remedy = f"; add one within the first {MOST_ABOVE:,} rows, or name the columns that there"
+        remedy += " are, as in --column cost=TITLE"
+        given = ", ".join(shown(choices.titles[name]) for name in choices.figures.values())
         raise NoTableError(
-            f"no row is a header with the columns {', '.join(COLUMNS)}{hint or '; add one'}"
+            f"no row is a header with the columns {', '.join(COLUMNS)}"
+            + f", or with {given}" * bool(given)
+            + (hint or remedy)
         )
     best = max(shown_ones, key=lambda table: table.rank)
     if best.sheet.name is None:
@@ -72,6 +85,34 @@ def find_table(sheets: Sequence[InputSheet], chosen: bool, account: Account) -> 
     return best
 
 
+def _refuse_misplaced_header(sheet: InputSheet, known: int, choices: ColumnChoices) -> None:
+    """Raise an error if a sheet's titles run down a column, or stand too far down.
+
+    `known` is the most figures that any row within reach has titles for.
+    """
+    rows: list[SheetRow] = []
+    with suppress(InputError):  # With the wrong separator, quotes may be unbalanced.
+        rows += islice(sheet.rows, MOST_ABOVE + 1)
+    for index in range(_TITLES_WITHIN):
+        column = SheetRow(1, [row[index] for row in rows])
+        if len(names_in([column], choices)) > max(known, _FEWEST_KNOWN):
+            raise InputError(
+                f"the titles run down column {column_letters(index)}, and each offer needs a row;"
+                " transpose the table: copy it, and paste it on a new sheet with Paste Special,"
+                " Transpose"
+            )
+    late = None
+    with suppress(InputError):
+        further = (row for row in islice(sheet.rows, MOST_BELOW) if row.number > MOST_ABOVE + 1)
+        wide = (r for r in further if len(r.cells) >= _FEWEST_CELLS and not has_figure(r.cells))
+        late = next((row for row in wide if _grade(names_in([row], choices))), None)
+    if late:
+        raise TooLargeError(
+            f"the header is in row {late.number:,}, past the limit of {MOST_ABOVE:,} rows above a"
+            " header; delete the rows above it"
+        )
+
+
 def titles_of(rows: Sequence[SheetRow]) -> list[tuple[str, TitleMeaning]]:
     """Return the title and meaning of each column in a header of one or two rows."""
     titles = []
@@ -82,16 +123,27 @@ def titles_of(rows: Sequence[SheetRow]) -> list[tuple[str, TitleMeaning]]:
             continue
         title, upper, lower = f"{top} {rest[0]}", parse_title(top), parse_title(rest[0])
         if lower.name and not (upper.name and lower.doubt):
-            parts = TitleMeaning(lower.name, (*lower.units, *upper.units), lower.doubt)
+            parts = replace(lower, units=(*lower.units, *upper.units))
         else:
-            parts = TitleMeaning(upper.name, (*upper.units, rest[0]), upper.doubt)
+            parts = replace(upper, units=(*upper.units, rest[0]))
         whole = parse_title(title)
         titles.append((title, whole if whole.name and not whole.doubt else parts))
     return [(" ".join(title.split()), found) for title, found in titles]
 
 
-def names_in(rows: Sequence[SheetRow]) -> set[str]:
-    return {found.name for _, found in titles_of(rows) if found.name}
+def names_in(rows: Sequence[SheetRow], choices: ColumnChoices = NO_CHOICES) -> set[str]:
+    """Return the figures for which a header has a title that is known, or that the user chose."""
+    if len(rows) == 1:  # Most rows are not headers, and their cells repeat.
+        texts = {cell.value for cell in rows[0].cells}
+        titles = [(text, parse_title(text)) for text in texts if isinstance(text, str)]
+    else:
+        titles = titles_of(rows)
+    names = {found.name for _, found in titles if found.name}
+    if chosen := choices.figures:
+        keys = {title_key(title) for title, _ in titles}
+        keys |= {title_key(without_brackets(key)) for key in keys}
+        names |= {name for key, name in chosen.items() if key in keys}
+    return names
 
 
 def _title(cell: Cell, spread: bool) -> str:
@@ -106,7 +158,7 @@ def _grade(names: set[str]) -> int:
     return 0 if missing_columns(names) else 1 + whole
 
 
-def _split_at_header(sheet: InputSheet) -> MachineTable | None:
+def _split_at_header(sheet: InputSheet, choices: ColumnChoices) -> MachineTable | None:
     """Split a sheet at the first header of the best grade, or return None if it has no header.
 
     If no header has the required columns, the closest is used, so that an error can list the rest.
@@ -116,13 +168,13 @@ def _split_at_header(sheet: InputSheet) -> MachineTable | None:
     try:
         for row in rest:
             rows.append(row)
-            for span in _candidates(rows):
-                names = names_in(rows[span.start : span.stop])
+            for span in _candidates(rows, choices):
+                names = names_in(rows[span.start : span.stop], choices)
                 rank = _grade(names), len(names)
                 wider = best and span.start == best.start and rank >= best_rank
                 if wider or rank[0] > best_rank[0] or (not best_rank[0] and rank > best_rank):
                     best, best_rank = span, rank
-            if row.number >= _HEADER_WITHIN or (best_rank[0] == 2 and len(rows) > best.stop):
+            if row.number > MOST_ABOVE or (best_rank[0] == 2 and len(rows) > best.stop):
                 break
     except TooLargeError:
         raise
@@ -131,16 +183,17 @@ def _split_at_header(sheet: InputSheet) -> MachineTable | None:
     if not best:
         return None
     below = chain(rows[best.stop :], rest)
-    return MachineTable(sheet, rows[: best.start], rows[best.start : best.stop], below)
+    header = rows[best.start : best.stop]
+    return MachineTable(sheet, rows[: best.start], header, below, names_in(header, choices))
 
 
-def _candidates(rows: Sequence[SheetRow]) -> Iterator[range]:
+def _candidates(rows: Sequence[SheetRow], choices: ColumnChoices) -> Iterator[range]:
     """Yield the ranges of one or two rows that could be a header ending at the last row."""
     end = len(rows)
     if end > 1 and rows[-2].number + 1 == rows[-1].number and not has_figure(rows[-1].cells):
-        both = names_in(rows[-2:])
+        both = names_in(rows[-2:], choices)
         joined = any(cell.merged == "down" for cell in rows[-1].cells)
-        if joined or (both > names_in(rows[-1:]) and both > names_in(rows[-2:-1])):
+        if joined or all(both > names_in([row], choices) for row in rows[-2:]):
             yield range(end - 2, end)
     yield range(end - 1, end)
 

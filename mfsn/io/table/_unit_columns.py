@@ -18,24 +18,27 @@ def columns_for_unit(
     index: int,
     values: Sequence[str],
     places: Mapping[str, int],
+    owners: Mapping[str, str],
     numeric: Collection[int],
 ) -> list[str]:
     """Return the names of the numeric columns whose unit the column at `index` gives.
 
-    `places` maps each candidate's name to its index. `numeric` holds the indices of the unused
-    columns that contain numbers.
+    `places` maps each candidate's name to its index, and `owners` its title to its name.
+    `numeric` holds the indices of the unused columns that contain numbers.
     """
     titled = _TITLE.fullmatch(folded(title))
     if titled and titled[1] not in ("", "time", "rate"):
-        owner = parse_title(titled[1]).name or titled[1]
+        owner = owners.get(titled[1]) or parse_title(titled[1]).name or titled[1]
         return [name for name in places if folded(name) == owner]
+    if index - 1 in numeric:  # The units belong to the unused numeric column before them.
+        return []
+    if not titled and any(unit and unit.kind == "other" for unit in map(unit_from, values)):
+        return []
     units = list(filter(None, map(unit_from, values)))
     title_kinds = {"money"} if titled and titled[3] else set()
     kinds = {unit.kind for unit in units} - {"count"} | title_kinds
     fitting = [name for kind in sorted(kinds) for name in _FOR_KIND.get(kind, ()) if name in places]
     beside = [name for name, place in places.items() if place == index - 1]
-    if index - 1 in numeric:  # The units belong to the unused numeric column before them.
-        return []
     if not titled:
         if kinds - _FOR_KIND.keys() or (len(kinds) > 1 and kinds != {"rate", "cycle"}):
             return []
@@ -52,4 +55,6 @@ def columns_for_unit(
 
 def _counts_things(unit: Unit) -> bool:
     """Return whether a unit counts items, as "pcs/day" does and "once a week" does not."""
-    return unit.kind in ("rate", "cycle") and bool(re.match(r"\w+ ?/|[a-z]ph$", folded(unit.text)))
+    return unit.kind in ("rate", "cycle") and bool(
+        re.match(r"\w+ ?/|[a-z]ph$|bpm$", folded(unit.text))
+    )

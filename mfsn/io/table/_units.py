@@ -14,14 +14,17 @@ _PERIODS: dict[tuple[str, Seconds], str] = {
     ("minute", 60): "min mins minute minutes minuten 分 分鐘 分钟",
     ("hour", HOUR): "h hr hrs hour hours std stunden 小時 小时 時 时 時間",
     ("day", 86_400): "d day days tag tage 天 日",
-    ("week", 604_800): "wk week weeks 週 周",
-    ("month", 2_629_800): "month months 月",
-    ("year", 31_557_600): "yr year years 年",
+    ("week", 604_800): "wk wks week weeks woche wochen 週 周",
+    ("month", 2_629_800): "mth mths month months monate 月 個月 个月",
+    ("year", 31_557_600): "yr yrs year years 年",
     ("shift", 0): "shift shifts 班",
 }
 _TIMES = {word: period for period, words in _PERIODS.items() for word in words.split()}
 _SHORT_RATES = {"uph pph wph cph jph bph sph hourly": "/h", "upm": "/min", "upd wpd daily": "/day"}
 _RATES = {word: rate for words, rate in _SHORT_RATES.items() for word in words.split()}
+# Bottles, cans or cycles, parts, strokes and wafers per minute. Some have other meanings too.
+MINUTE_RATES = ("bpm", "cpm", "ppm", "spm", "wpm")
+_RATES |= dict.fromkeys(MINUTE_RATES, "/min") | {"bpd": "/day", "ppd": "/day"}
 _RATES |= {"weekly": "/week", "monthly": "/month", "annual": "/year", "yearly": "/year"}
 _CODES = (
     "usd eur gbp jpy cny twd chf cad aud nzd hkd sgd inr krw sek nok dkk pln czk huf ron brl mxn"
@@ -66,6 +69,7 @@ _COUNTING_WORDS = (
 )
 _COUNTED = set(_COUNTING_WORDS.split())
 _PRODUCTS = {"wafer", "board", "cell", "panel", "module", "bottle", "sheet"}
+_CYCLES = {"cycle", "shot", "stroke", "can", "pack", "bag", "carton", "boxe", "batche"}
 _SCALE = r"k|m|mm|mn|mio|bn|tsd|'?000s?|1[,. ]?000s?|thousands?|millions?|dozens?|[千萬万]|百[萬万]"
 _SCALED = re.compile(rf"(?:x ?)?({_SCALE})(?: of)? ?(.*)")
 _CYCLE = re.compile(r"(\w+)/([1-9]\d{0,5})? ?([^\W\d]+)")
@@ -88,7 +92,7 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().strip()
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def unit_from(text: str) -> Unit | None:
     """Parse a unit, or return None if the text is blank or only punctuation such as a dash."""
     words = re.sub(r"^in |\.$", "", folded(text).strip("()[]{} -\u2013\u2014:,"))
@@ -97,6 +101,11 @@ def unit_from(text: str) -> Unit | None:
     if not words:
         return None
     return Unit(*_unit_fields(_RATES.get(words, words)), text=text.strip())
+
+
+def counts_products(unit: Unit) -> bool:
+    """Return whether a rate counts what a machine makes, and not litres or metres."""
+    return unit.noun in _PRODUCTS | _CYCLES if unit.noun else unit.scale not in ("m", "mm")
 
 
 def _unit_fields(words: str) -> tuple[str, str, Seconds, str, str]:

@@ -163,9 +163,9 @@ def test_a_stock_may_be_unlimited(stock):
 
 
 def test_missing_columns_name_those_that_went_unused():
-    case, warned = read(TEXT.replace("yield", "scrap"))
+    case, warned = read(TEXT.replace("yield", "grade"))
     assert {offer.yield_rate for offer in case.offers} == {1}
-    assert "no column 'yield', so every yield is taken as 1; unused columns: 'scrap'" in warned
+    assert "no column 'yield', so every yield is taken as 1; unused columns: 'grade'" in warned
 
 
 @pytest.mark.parametrize(
