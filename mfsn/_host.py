@@ -36,3 +36,31 @@ def terminating_as_ctrl_c() -> Iterator[None]:
     finally:
         if ours:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@contextmanager
+def holding_ctrl_c() -> Iterator[None]:
+    """Put off Ctrl-C, and SIGTERM where it acts as that, until this context ends.
+
+    A second signal acts at once, so that the user can always get out.
+    """
+    received = False
+
+    def hold(*_: object) -> None:
+        nonlocal received
+        if received:
+            raise KeyboardInterrupt
+        received = True
+
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    held = [number for number in numbers if signal.getsignal(number) is signal.default_int_handler]
+    try:
+        for number in held:
+            signal.signal(number, hold)
+        yield
+    finally:
+        for number in held:
+            signal.signal(number, signal.default_int_handler)
+    if received:
+        raise KeyboardInterrupt

@@ -32,9 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if error.filename is None:  # Python would flush the stream again at exit, and fail again.
             discard(sys.stdout)
         return _fail(f"cannot write {error.filename or 'the output'}: {error.strerror}")
-    except KeyboardInterrupt:
-        with ignoring_stderr_errors():
-            print("mfsn: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:  # A command may add what is safe, and how to go on.
+        _print_line("; ".join(["interrupted", *map(str, interrupt.args)]))
         return INTERRUPTED
     return status
 
@@ -45,7 +44,11 @@ def _fail(message: str) -> int:
 
 
 def _print_message(kind: str, message: str) -> None:
+    _print_line(f"{kind}: {message}")
+
+
+def _print_line(message: str) -> None:
     from ._terminal import printable
 
     with ignoring_stderr_errors():
-        print(f"mfsn: {kind}:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+        print("mfsn:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

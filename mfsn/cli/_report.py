@@ -5,11 +5,12 @@ from argparse import Namespace
 from .._batch import write_analysis
 from ..io._result_file import load_result, result_in
 from ..model._errors import InputError
-from ..report._files import save_reports
 from ..study.running._folder import MANIFEST, Folder
 from ._batch import show_analysis
+from ._progress import progress_bar
 from ._status import DONE
 from ._terminal import say
+from ._writing import in_a_list, write_reports
 
 
 def run(options: Namespace) -> int:
@@ -22,9 +23,9 @@ def run(options: Namespace) -> int:
         say(f"Wrote report.html, the tables and the figures to {source}", stderr=True)
         return DONE
     path = result_in(source)
-    result, out = load_result(path), options.out or path.parent
-    stem = "report" if options.out or path.name == "result.json" else path.stem
-    out.mkdir(parents=True, exist_ok=True)
-    save_reports(result, path, out, stem)
-    say(f"Wrote {stem}.html and {stem}.xlsx to {out}", stderr=True)
+    with progress_bar() as bar:
+        bar.add_task(f"reading {path.name}", total=None)
+        result = load_result(path)
+    written = write_reports(result, path, options.out)
+    say(f"Wrote {in_a_list(written)} to {options.out or path.parent}", stderr=True)
     return DONE

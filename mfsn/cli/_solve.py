@@ -8,16 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..io._checkpoint import Checkpoint
-from ..io._front_csv import save_front_csv
 from ..io._method_file import failure_in_words, is_call, read_code
-from ..io._result_file import load_start, result_json, save_result
+from ..io._result_file import load_start, result_json
 from ..model._case import Case
 from ..model._errors import InputError
 from ..model._population import checked_design
 from ..model._words import money, plural
 from ..reliability._line_flows import Flows
 from ..reliability._remarks import token_lines_in_words
-from ..report._files import save_reports
 from ..result._result import Result
 from ..search._limits import Progress
 from ..search._solve import solve
@@ -27,6 +25,7 @@ from ._parser import settings_of
 from ._progress import progress_bar
 from ._status import DONE, INTERRUPTED, NOT_FOUND
 from ._terminal import say
+from ._writing import in_a_list, write_run
 
 
 def run(options: Namespace) -> int:
@@ -46,23 +45,19 @@ def run(options: Namespace) -> int:
         arguments = {"start": start, "callback": report, "checkpoint": checkpoint}
         result = _run_method(case, arguments | settings_of(options), dict(options.setting or ()))
     try:
-        if options.out:
-            options.out.mkdir(parents=True, exist_ok=True)
-            save_result(result, options.out / "result.json")
-            save_front_csv(result, options.out / "front.csv")
-            save_reports(result, options.out / "result.json", options.out)
-    finally:  # The answer is printed even if the disk is full.
-        if options.json:
-            sys.stdout.buffer.writelines(result_json(result))
-        else:
-            _show_result(result)
-    for sentence in result._headroom_warnings() if options.json else ():
-        say(sentence, stderr=True)
-    if result.reason:
-        say(f"mfsn: {result.reason}", stderr=True)
-    if options.out:
-        files = "result.json, front.csv, report.html and report.xlsx"
-        say(f"Wrote {files} to {options.out}", stderr=True)
+        written = write_run(result, options.out) if options.out else []
+    except Exception:  # The answer is printed even if the disk is full, but not after Ctrl-C.
+        _print_answer(result, options.json)
+        raise
+    files = f"{in_a_list(written)} to {options.out}" if written else None
+    try:
+        _print_answer(result, options.json)
+    except KeyboardInterrupt:
+        if files:
+            raise KeyboardInterrupt(f"it had already written {files}") from None
+        raise
+    if files:
+        say(f"Wrote {files}", stderr=True)
     if result.stopped == "interrupted":
         return INTERRUPTED
     return DONE if result.front else NOT_FOUND
@@ -107,6 +102,17 @@ def _require_writable(folder: Path) -> None:
         raise InputError(
             f"--out: cannot write in {existing}: {error.strerror}; name another folder"
         ) from None
+
+
+def _print_answer(result: Result, as_json: bool) -> None:
+    if as_json:
+        sys.stdout.buffer.writelines(result_json(result))
+        for sentence in result._headroom_warnings():
+            say(sentence, stderr=True)
+    else:
+        _show_result(result)
+    if result.reason:
+        say(f"mfsn: {result.reason}", stderr=True)
 
 
 def _show_result(result: Result) -> None:

@@ -1,5 +1,6 @@
 """Writing CSV that a spreadsheet opens safely."""
 
+import codecs
 import csv
 import io
 import math
@@ -10,19 +11,31 @@ from ._atomic import replacing
 from ._documents import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_LINE_END = "\r\n"
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]], *, names: Iterable[str]) -> None:
-    """Write rows as CSV. `names` are the user-supplied names that the rows may contain.
+    """Write rows as CSV. `names` are the user-supplied names that the rows may contain."""
+    write_csv_lines(path, map(csv_text, rows), names=names)
+
+
+def write_csv_lines(path: Path, lines: Iterable[str], *, names: Iterable[str]) -> None:
+    """Write rows that `csv_text` has encoded.
 
     A byte-order mark is written only if a name is not ASCII: Excel needs the mark to read such
     names, but it gets in the way of scripts.
     """
-    encoding = "utf-8" if all(name.isascii() for name in names) else "utf-8-sig"
     with replacing(path) as file:
-        text = io.TextIOWrapper(file, encoding=encoding, newline="")
-        csv.writer(text).writerows(map(_csv_value, row) for row in rows)
-        text.detach()
+        if not all(name.isascii() for name in names):
+            file.write(codecs.BOM_UTF8)
+        file.writelines((line + _LINE_END).encode() for line in lines)
+
+
+def csv_text(cells: Iterable[object]) -> str:
+    """Encode cells as a row of CSV, without the end of the line."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator=_LINE_END).writerow(map(_csv_value, cells))
+    return text.getvalue().removesuffix(_LINE_END)
 
 
 def _csv_value(value: object) -> object:

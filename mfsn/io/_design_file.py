@@ -11,6 +11,7 @@ from ..model import _size_limits as limits
 from ..model._case import Case, require_case
 from ..model._design import Design, ScoredDesign, with_mixing
 from ..model._errors import InputError, located, warn
+from ..model._layout import runs_of
 from ..model._matching import exchangeable, process_order
 from ..model._population import checked_design, fitted, least_count
 from ._atomic import write_text
@@ -70,7 +71,8 @@ def design_tables(case: Case, design: Design, blank: Sequence[str | None]) -> di
 
     A mixed station has lists. `blank` gives each process's supplier name for an empty station.
     """
-    supplier, count = design._layers
+    runs = runs_of(design)
+    supplier, count = (array[:, [run.start for run in runs]] for array in design._layers)
     counts = count[0].tolist()
     names: list[list[Any]] = [
         [
@@ -83,7 +85,11 @@ def design_tables(case: Case, design: Design, blank: Sequence[str | None]) -> di
         used = count[:, line, process] > 0
         counts[line][process] = count[used, line, process].tolist()
         names[line][process] = [case.suppliers[process][n] for n in supplier[used, line, process]]
-    return {"processes": list(case.processes), "supplier": names, "count": counts}
+    tables: dict[str, Any] = {"processes": list(case.processes), "supplier": [], "count": []}
+    for run, chosen, machines in zip(runs, names, counts, strict=True):
+        tables["supplier"] += [chosen] * len(run)
+        tables["count"] += [machines] * len(run)
+    return tables
 
 
 def design_from_document(case: Case, document: object) -> Design:
@@ -154,21 +160,29 @@ def named_design(suppliers: Suppliers, document: object, least: int) -> Design:
     names, counts = keys["supplier"], keys["count"]
     if len(counts) != len(names):
         raise InputError(f"count has {len(counts)} rows, and supplier has {len(names)}")
-    arrays = np.zeros((2, len(names), len(suppliers), 1), dtype=np.int32)
-    for line, (chosen, machines) in enumerate(zip(names, counts, strict=True)):
+    starts = [line for line in range(len(names)) if not _repeats(names, counts, line)]
+    arrays = np.zeros((2, len(starts), len(suppliers), 1), dtype=np.int32)
+    for run, line in enumerate(starts):
+        chosen, machines = names[line], counts[line]
         try:
             if not all(type(n) is int and least <= n <= limits.COUNT for n in machines):
                 raise ValueError
             if any(machines) or any(chosen):
-                arrays[:, line, :, 0] = list(map(tuple.index, suppliers.values(), chosen)), machines
+                arrays[:, run, :, 0] = list(map(tuple.index, suppliers.values(), chosen)), machines
         except ValueError:  # The slow path reads mixed stations and explains any error.
             for index, (process, known) in enumerate(suppliers.items()):
                 with located(f"line {line + 1}, {check.shown(process)}"):
                     station = _checked_station(known, chosen[index], machines[index], least)
                 if (more := len(station) - arrays.shape[-1]) > 0:
                     arrays = np.pad(arrays, [(0, 0)] * 3 + [(0, more)])
-                arrays[:, line, index, : len(station)] = np.transpose(station)
-    return with_mixing(Design(*arrays), 1)
+                arrays[:, run, index, : len(station)] = np.transpose(station)
+    return with_mixing(Design(*arrays.repeat(np.diff([*starts, len(names)]).astype(int), 1)), 1)
+
+
+def _repeats(names: list[list[Any]], counts: list[list[Any]], line: int) -> bool:
+    """Return whether a line is the same as the one before, so that it needs no parsing."""
+    same = line > 0 and names[line] == names[line - 1] and counts[line] == counts[line - 1]
+    return same and set(map(type, counts[line])) == {int}  # True equals 1, but is no count.
 
 
 def _checked_station(
@@ -194,7 +208,8 @@ def _checked_station(
 def _matrix(name: str, value: object, processes: int) -> list[list[Any]]:
     rows = as_list(name, value)
     for line, row in enumerate(rows, 1):
-        if len(as_list(f"row {line} of {name}", row)) != processes:
+        if not isinstance(row, list) or len(row) != processes:
+            as_list(f"row {line} of {name}", row)
             raise InputError(
                 f"row {line} of {name} has {len(row)} entries;"
                 f" give one for each of {processes} processes"

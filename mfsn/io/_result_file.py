@@ -19,7 +19,7 @@ from ._atomic import replacing
 from ._case_file import case_document, case_from_document
 from ._design_file import design_document, design_from_document, design_in_file, with_processes
 from ._documents import PathLike, read_json, require_format, with_keys
-from ._site_figures import installed_figures, purchase_figures
+from ._site_figures import installed_figures, purchase_figures, summary_figures
 
 FORMAT = 2  # A result with no site rule and no account is still written as format 1.
 
@@ -51,22 +51,22 @@ def result_json(result: Result) -> Iterator[bytes]:
     """Yield a result's JSON in pieces, one design per line, as a front can take many megabytes."""
     case = result.case
     stored = case_document(case)
-
-    def document(design: Design) -> dict[str, Any]:
-        return design_document(case, design) | purchase_figures(case, design)
-
+    nearest = result.nearest and (
+        design_document(case, result.nearest) | purchase_figures(case, result.nearest)
+    )
     head: dict[str, Any] = {"format": stored["format"]}
     if case.account:
         head = {"format": FORMAT, "account": case.account}
     head |= {name: getattr(result, name) for name in _RunFields.__struct_fields__}
     head |= installed_figures(case)
-    head |= {"nearest": result.nearest and document(result.nearest), "case": stored}
+    head |= {"nearest": nearest, "case": stored}
     yield b"{\n"
     for key, value in head.items():
         yield b' "%s": %s,\n' % (key.encode(), msgspec.json.encode(value))
     yield b' "front": ['
     for index, design in enumerate(result.front):
-        yield (b",\n  " if index else b"\n  ") + msgspec.json.encode(document(design))
+        entry = design_document(case, design) | summary_figures(result._bill_summaries[index])
+        yield (b",\n  " if index else b"\n  ") + msgspec.json.encode(entry)
     yield b"\n ]\n}\n"
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model._bill import bill_columns, bill_of
+from ..model._bill import BillSummary, bill_columns, bill_of
 from ..model._case import Case
 from ..model._design import Design
 from ..model._numbered import numbered
@@ -14,13 +14,18 @@ def purchase_figures(case: Case, design: Design, *, with_bill: bool = False) -> 
     if not numbered(case).has_rules:
         return {}
     bill = bill_of(case, design)
-    figures: dict[str, Any] = {"lines": bill.lines, **(bill.machines if bill.extends else {})}
-    if bill.uses:
-        figures["uses"] = {use.name: plain(use.used) for use in bill.uses}
+    figures = summary_figures(bill.summary)
     if with_bill:
         rows = (zip(bill_columns(case), row, strict=True) for row in bill.rows())
         figures["bill"] = [{name: plain(cell) for name, cell in row if cell != ""} for row in rows]
     return figures
+
+
+def summary_figures(summary: BillSummary | None) -> dict[str, Any]:
+    if summary is None:
+        return {}
+    uses = {use.name: plain(use.used) for use in summary.uses}
+    return {"lines": summary.lines, **summary.changes} | ({"uses": uses} if uses else {})
 
 
 def installed_figures(case: Case) -> dict[str, Any]:

@@ -43,6 +43,14 @@ class Charge(NamedTuple):
     unit_cost: float
 
 
+class BillSummary(NamedTuple):
+    """The figures of a bill that a table of many designs shows."""
+
+    lines: int
+    changes: dict[str, int]  # machines kept, retired and bought; empty if none are installed
+    uses: tuple[Use, ...]
+
+
 @dataclass(frozen=True)
 class Bill:
     items: tuple[Item, ...]  # in flow order
@@ -56,6 +64,10 @@ class Bill:
     @property
     def machines(self) -> dict[str, int]:
         return _machine_totals(self.items)
+
+    @property
+    def summary(self) -> BillSummary:
+        return BillSummary(self.lines, self.machines if self.extends else {}, self.uses)
 
     def rows(self) -> list[Row]:
         """Return the rows for `bill_columns`. Their costs add up to the last row, the total."""

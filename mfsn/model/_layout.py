@@ -1,6 +1,6 @@
 """Describes a design line by line, with identical lines grouped and installed machines shown."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,9 @@ class Kind(NamedTuple):
     @property
     def label(self) -> str:
         """The 1-based line numbers as ranges, such as "1-3, 7"."""
+        first, last = self.lines[0] + 1, self.lines[-1] + 1
+        if 0 < last - first == len(self.lines) - 1:  # Hundreds of lines are usually one range.
+            return f"{first}-{last}"
         runs = groupby(enumerate(self.lines), key=lambda pair: pair[1] - pair[0])
         spans = ([line + 1 for _, line in run] for _, run in runs)
         return ", ".join(f"{s[0]}-{s[-1]}" if s[1:] else f"{s[0]}" for s in spans)
@@ -76,10 +79,22 @@ def kinds_of(case: Case, design: Design) -> list[Kind]:
         before = _line_rows(case.installed)
         table = np.hstack([table, np.pad(before, ((0, len(table) - len(before)), (0, 0)))])
     lines: dict[bytes, list[int]] = {}
-    for line in np.flatnonzero(table.any(axis=1)).tolist():
-        lines.setdefault(table[line].tobytes(), []).append(line)
+    in_use = np.asarray(table.any(axis=1))
+    for run in _equal_rows(table):
+        if in_use[run.start]:
+            lines.setdefault(table[run.start].tobytes(), []).extend(run)
     kinds = [Kind(tuple(found), key) for key, found in lines.items()]
     return sorted(kinds, key=lambda kind: -len(kind.lines))
+
+
+def runs_of(design: Design) -> list[range]:
+    """Split a design into runs of consecutive, identical lines. A large design has few of them."""
+    return _equal_rows(_line_rows(design))
+
+
+def _equal_rows(table: Integers32) -> list[range]:
+    changes = np.flatnonzero((table[1:] != table[:-1]).any(axis=1)) + 1
+    return [range(*ends) for ends in pairwise([0, *changes.tolist(), len(table)])]
 
 
 def _line_rows(design: Design) -> Integers32:

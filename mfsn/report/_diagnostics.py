@@ -1,8 +1,10 @@
 """Curves of reliability against demand, and sensitivities to quotes, for a result's reports.
 
-The recommended designs always get both. The other designs get them if that takes only a few
-seconds. The time is estimated from the plant's size and never measured, so that a result always
-gives the same report.
+Both take many evaluations, so each has a budget of work. The whole front gets them if the budget
+allows. If not, the recommended designs get a curve, and as many of them as fit get the
+sensitivities. The front's reliability at a higher demand has a budget too. The work is estimated
+from the sizes of the plant and its designs and never measured, so that a result always gives the
+same report.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,6 +19,7 @@ from .._arrays import Floats, Stations
 from .._host import available_cores
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
+from ..model._layout import kinds_of
 from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..reliability._headroom import THIN, factor_of, profile_of, scaled_units
@@ -33,6 +36,12 @@ _SECONDS, _UNITS_PER_LINE = 1e-10, 5000
 # evaluates about _DEMANDS_PER_CURVE demands.
 _STATIONS_PER_LEVEL, _DEMANDS_PER_CURVE = 3, 50
 _MAX_CURVE_SECONDS, _MAX_QUOTE_SECONDS = 15.0, 4.0
+# A single design is estimated more closely, as identical lines share their work. For each unit of
+# demand, an evaluation takes _KIND_SECONDS for each kind of line, and as long as _OVERHEAD_KINDS
+# more. The sensitivities take two evaluations for each offer in use.
+_KIND_SECONDS, _OVERHEAD_KINDS = 4e-11, 60
+_MAX_RECOMMENDED_SECONDS = 1.0  # for the sensitivities of the recommended designs
+_MAX_MARGIN_SECONDS = 1.0  # for evaluating the whole front again at the margin THIN
 _STATIONS_AT_ONCE = 2**21
 
 
@@ -49,14 +58,22 @@ class Diagnostics:
         self._case, self._front, self._advice = result.case, result.front, result._advice
         self.recommended = list(dict.fromkeys(item.index for item in result.compromises))
         numbers = numbered(result.case)
-        each = len(result.front) * _SECONDS * min(numbers.peak, _UNITS_PER_LINE * numbers.lines)
+        units = min(numbers.peak, _UNITS_PER_LINE * numbers.lines)
+        # The page opens with equal weights, so the design nearest to those comes first.
+        by_interest = sorted(result.compromises, key=lambda item: abs(item.weights[0] - 0.5))
+        kinds = {c.index: len(kinds_of(result.case, result.front[c.index])) for c in by_interest}
+        self._evaluation_seconds = {
+            position: _KIND_SECONDS * units * (count + _OVERHEAD_KINDS)
+            for position, count in kinds.items()
+        }
+        each = len(result.front) * _SECONDS * units
         stations, levels = numbers.lines * numbers.slots, _STATIONS_PER_LEVEL * len(numbers.levels)
         self._curve_seconds = each * (stations + levels * _DEMANDS_PER_CURVE)
         self._quote_seconds = each * (stations + levels) * 2 * numbers.processes
 
     @property
     def demands(self) -> list[int]:
-        """The peak demand, scaled_units by each of PERCENTS."""
+        """The peak demand, scaled by each of PERCENTS."""
         return [
             scaled_units(numbered(self._case).peak, Fraction(percent, 100)) for percent in PERCENTS
         ]
@@ -90,7 +107,14 @@ class Diagnostics:
 
     @cached_property
     def recommended_quotes(self) -> dict[int, tuple[Sensitivity, ...]]:
-        return self.quotes(self.recommended)
+        affordable: set[int] = set()
+        spent, first_offer = 0.0, numbered(self._case).first_offer
+        for position, seconds in self._evaluation_seconds.items():
+            supplier, count = self._front[position]._layers
+            spent += 2 * len(np.unique((supplier + first_offer)[count > 0])) * seconds
+            if spent <= _MAX_RECOMMENDED_SECONDS:
+                affordable.add(position)
+        return self.quotes([position for position in self.recommended if position in affordable])
 
     @cached_property
     def affordable_curves(self) -> dict[int, DemandCurve]:
@@ -103,18 +127,25 @@ class Diagnostics:
             return self.recommended_quotes
         return self.quotes(range(len(self._front)))
 
+    @property
+    def margin_is_affordable(self) -> bool:
+        """Whether the whole front can be evaluated at a higher demand, as alternatives need."""
+        typical = max(self._evaluation_seconds.values(), default=0)
+        return len(self._front) * typical <= _MAX_MARGIN_SECONDS
+
     def margins(self) -> dict[float, Floats]:
         """Return R and 1 - R of the whole front, as two rows, for each margin on the demand.
 
-        If some designs have no curve, only the margin THIN is evaluated.
+        If some designs have no curve, only the margin THIN is evaluated, if the budget allows.
         """
         curves = self.affordable_curves
         if len(curves) == len(self._front):
             table = np.array([curves[i][:2] for i in range(len(curves))]).transpose(2, 1, 0)
             return {m: table[PERCENTS.index(int(100 * factor_of(m)))] for m in _MARGINS}
-        with suppress(TooLargeError):
-            raised = [choice.design for choice in self._advice.chooser(THIN).all()]
-            return {THIN: probability_rows(raised)}
+        if self.margin_is_affordable:
+            with suppress(TooLargeError):
+                raised = [choice.design for choice in self._advice.chooser(THIN).all()]
+                return {THIN: probability_rows(raised)}
         return {}
 
     def _in_batches(

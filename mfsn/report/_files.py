@@ -1,5 +1,7 @@
-"""Writing the page and the workbook of a result together."""
+"""The files that are made from a result."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ..result._result import Result
@@ -7,14 +9,18 @@ from ._diagnostics import Diagnostics
 from ._page import write_page
 from ._workbook import write_workbook
 
+Writers = dict[str, Callable[[Path], None]]  # for each file's name, a function that writes it
 
-def save_reports(result: Result, source: Path, folder: Path, stem: str = "report") -> None:
-    """Write the page and the workbook into `folder`.
+
+def report_writers(result: Result, source: Path, folder: Path, stem: str = "report") -> Writers:
+    """Return the writers of the page and the workbook in `folder`, which share their diagnostics.
 
     `source` is the result's file. Commands on the page name it by a path that works from `folder`.
     """
     diagnostics, name = Diagnostics(result), source.name
     if source.parent.resolve() != folder.resolve():
         name = str(source.resolve())
-    write_page(result, diagnostics, folder / f"{stem}.html", name)
-    write_workbook(result, diagnostics, folder / f"{stem}.xlsx")
+    return {
+        f"{stem}.html": partial(write_page, result, diagnostics, result_file=name),
+        f"{stem}.xlsx": partial(write_workbook, result, diagnostics),
+    }

@@ -1,7 +1,7 @@
 """A result as an Excel workbook."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from ..model._population import arrays_of
 from ..model._words import HEADROOM, bill_in_words, plant_of, site_of
 from ..reliability._line_flows import Flows
 from ..result._result import Result
-from ..result._rows import front_rows, recommended_for
+from ..result._rows import recommended_for
 from ._diagnostics import PERCENTS, Diagnostics
 
 _MOST_STATIONS_ACROSS = 200  # with more, the front's sheet has only the figures
@@ -53,7 +53,7 @@ def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None
         _add_sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
         _add_sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
         if labels:
-            _add_sheet(book, "Headroom", *_headroom_sheet(result, labels))
+            _add_sheet(book, "Headroom", *_headroom_sheet(result, diagnostics, labels))
             _add_sheet(book, "Demand", *_demand_sheet(diagnostics, labels))
             _add_sheet(book, "Quotes", *_quotes_sheet(diagnostics, labels))
         _add_sheet(book, "Utilisation", *_utilisation_sheet(case, chosen))
@@ -63,6 +63,7 @@ def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None
             ("search", f"{result.method}, seed {result.seed}, mfsn {result.version}"),
             ("status", result.reason or result._proof_in_words()),
             *(("note", sentence) for sentence in result._remarks()),
+            *(("note", sentence) for sentence in _omissions(diagnostics, labels)),
             ("headroom", HEADROOM if labels else ""),
             *((f"input {note.level}", note.text) for note in case.account),
             *((label, bill_in_words(case, bill)) for label, _, bill in bills),
@@ -71,10 +72,23 @@ def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None
     write_bytes(path, buffer.getvalue())
 
 
-def _headroom_sheet(result: Result, labels: dict[int, str]) -> _SheetContent:
+def _omissions(diagnostics: Diagnostics, labels: dict[int, str]) -> Iterator[str]:
+    """Say what the budget of work has left out, and how to get it."""
+    for position, label in labels.items():
+        if position not in diagnostics.recommended_quotes:
+            yield (
+                f"On a plant this large, the sheet Quotes leaves out the design for {label}."
+                " `mfsn choose --json` saves a design, and `mfsn evaluate` then gives its quotes."
+            )
+
+
+def _headroom_sheet(
+    result: Result, diagnostics: Diagnostics, labels: dict[int, str]
+) -> _SheetContent:
     rows = []
     for position, headroom in zip(labels, result._advice.headrooms(labels), strict=True):
-        design, warning = result.front[position], result._advice.warning(position) or ""
+        design, affordable = result.front[position], diagnostics.margin_is_affordable
+        warning = result._advice.warning(position, with_alternative=affordable) or ""
         figures = design.cost, design.reliability, "" if headroom is None else headroom
         rows.append([labels[position], *figures, warning])
     return ["recommended for", "cost", "reliability", "headroom", "warning"], rows
@@ -116,7 +130,7 @@ def _utilisation_sheet(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> _S
 def _front_sheet(result: Result) -> _SheetContent:
     case = result.case
     with_stations = case.lines * len(case.processes) <= _MOST_STATIONS_ACROSS
-    rows = front_rows(case, result.front, result.compromises, result._proven, with_stations)
+    rows = result._rows(with_stations=with_stations)
     return list(map(str, next(rows))), rows
 
 

@@ -60,14 +60,21 @@ class Advice:
         odds = odds_of(design) * EQUAL_ODDS if target is None else odds_allowed(target)
         return self.chooser(THIN).cheapest_within(odds)
 
-    def warning(self, position: int, target: float | None = None) -> str | None:
-        """Return a warning if the design's headroom is below THIN, and otherwise None."""
+    def warning(
+        self, position: int, target: float | None = None, *, with_alternative: bool = True
+    ) -> str | None:
+        """Return a warning if the design's headroom is below THIN, and otherwise None.
+
+        Finding an alternative may evaluate the whole front again.
+        """
         design, (headroom,) = self._front[position], self.headrooms([position])
         if headroom is None or headroom >= THIN:
             return None
         kept = chance(design.reliability, design.unreliability) if target is None else target
         share = headroom_in_words(headroom)
         thin = f"The design for {money(design.cost)} has a headroom of {share}"
+        if not with_alternative:
+            return f"{thin}. `mfsn choose --margin {THIN}` looks for a design that has more."
         at = f"At {percent(THIN)} more demand"
         if (robust := self.robust_alternative(position, target)) is None:
             return f"{thin}. {at}, no design of this front keeps {kept}."

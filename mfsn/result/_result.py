@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -13,9 +13,11 @@ import numpy as np
 
 from ..decision._compromise import EQUAL_WEIGHTS, Compromise, checked_weights
 from ..model import _checks as check
+from ..model._bill import BillSummary, bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
+from ..model._numbered import numbered
 from ..model._words import chance, money, plural
 from ..reliability._headroom import checked_margin
 from ..reliability._remarks import today_in_words, token_lines_in_words
@@ -93,6 +95,12 @@ class Result:
     def _advice(self) -> Advice:
         return Advice(self.case, self.front, self.settings)
 
+    @cached_property
+    def _bill_summaries(self) -> list[BillSummary | None]:
+        """What each design builds and uses, or None for each if the case has no site rules."""
+        rules = numbered(self.case).has_rules
+        return [bill_of(self.case, design).summary if rules else None for design in self.front]
+
     @property
     def _min_reliability(self) -> float:
         return float(self.settings.get("min_reliability", 0))
@@ -120,8 +128,12 @@ class Result:
             import pandas
         except ImportError:
             raise ImportError("to_frame needs pandas; pip install pandas") from None
-        heads, *rows = front_rows(self.case, self.front, self.compromises, self._proven, stations)
+        heads, *rows = self._rows(with_stations=stations)
         return pandas.DataFrame(rows, columns=heads)
+
+    def _rows(self, *, with_stations: bool) -> Iterator[list[object]]:
+        designs = self.front, self._bill_summaries
+        return front_rows(self.case, *designs, self.compromises, self._proven, with_stations)
 
     def _repr_html_(self) -> str:
         if not self.front:

@@ -1,48 +1,65 @@
 """A front as the rows of a table, for the CSV file, the workbook and the DataFrame."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import TypeVar
 
 from ..decision._compromise import Compromise
-from ..model._bill import bill_of
+from ..model._bill import BillSummary
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
 from ..reliability._remarks import as_installed
 
+T = TypeVar("T")
+
 
 def front_rows(
     case: Case,
     front: Sequence[ScoredDesign],
+    bills: Sequence[BillSummary | None],
     compromises: Sequence[Compromise],
     proven: int,
     with_stations: bool,
 ) -> Iterator[list[object]]:
     """Yield the column headings, then a row for each design. The first `proven` are proven."""
     today = as_installed(case)
-    stations = [f"line {n + 1}: {name}" for n in range(case.lines) for name in case.processes]
     site = ["lines"] * numbered(case).has_rules
     site += ["kept", "retired", "bought", "reliability as installed"] * bool(today)
     site += [f"{name} used" for name in case.limits or ()]
     heads = ["cost", "reliability", "unreliability", "status", "compromise", *site]
-    yield [*heads, *stations * with_stations]
-    cells: dict[bytes, list[str]] = {}
+    yield [*heads, *(station_heads(case) if with_stations else ())]
+    stations = station_cells(case, front, tuple)
     for index, design in enumerate(front):
         row: list[object] = [design.cost, design.reliability, design.unreliability]
         row += [proof_status(index, proven), recommended_for(index, compromises)]
-        if site:
-            bill = bill_of(case, design)
-            row += [bill.lines, *([*bill.machines.values(), today.reliability] if today else [])]
+        if bill := bills[index]:
+            row += [bill.lines, *bill.changes.values(), *([today.reliability] if today else [])]
             row += [use.used for use in bill.uses]
         if with_stations:
-            lines = [[""] * len(case.processes)] * case.lines
-            for kind in kinds_of(case, design):
-                if kind.key not in cells:
-                    cells[kind.key] = list(map(str, stations_of(case, design, kind.lines[0])))
-                for line in kind.lines:
-                    lines[line] = cells[kind.key]
-            row += [cell for line in lines for cell in line]
+            row += chain.from_iterable(next(stations))
         yield row
+
+
+def station_heads(case: Case) -> list[str]:
+    return [f"line {n + 1}: {name}" for n in range(case.lines) for name in case.processes]
+
+
+def station_cells(
+    case: Case, front: Sequence[ScoredDesign], encode: Callable[[list[str]], T]
+) -> Iterator[list[T]]:
+    """Yield, for each design, the encoded cells of each line. Each kind of line is encoded once."""
+    encoded: dict[bytes, T] = {}
+    unbuilt = encode([""] * len(case.processes))
+    for design in front:
+        lines = [unbuilt] * case.lines
+        for kind in kinds_of(case, design):
+            if kind.key not in encoded:
+                encoded[kind.key] = encode(list(map(str, stations_of(case, design, kind.lines[0]))))
+            for line in kind.lines:
+                lines[line] = encoded[kind.key]
+        yield lines
 
 
 def proof_status(index: int, proven: int) -> str:

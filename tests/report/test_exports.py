@@ -48,7 +48,7 @@ def test_degenerate_fronts_can_be_exported_in_every_form(tmp_path, cli, terms, c
     result = mfsn.solve(press(**terms))
     mfsn.save_result(result, tmp_path / "result.json")
     assert cli("report", tmp_path).status == 0
-    assert {path.suffix for path in tmp_path.iterdir()} == {".json", ".html", ".xlsx"}
+    assert {path.suffix for path in tmp_path.iterdir()} == {".json", ".csv", ".html", ".xlsx"}
     result.plot(Figure().subplots()).figure.savefig(io.BytesIO())
     assert result.to_frame()["cost"].tolist() == costs
     assert summary in result._repr_html_()

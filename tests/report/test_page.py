@@ -203,6 +203,20 @@ def test_a_large_front_gives_the_command_for_omitted_diagnostics(
     assert page.inner_text("#headroom") == ("under 2%" if why["headroom"] < 0.02 else "2% or more")
 
 
+def test_a_page_beyond_every_budget_says_what_it_leaves_out(show, solar_result, monkeypatch):
+    monkeypatch.setattr(_diagnostics, "_SECONDS", 1)
+    monkeypatch.setattr(_diagnostics, "_KIND_SECONDS", 1)
+    page = show(solar_result)
+    parts = ("#demand", "#quotes", "#more", "#no-margin")
+    assert list(filter(page.is_visible, parts)) == ["#demand", "#more", "#no-margin"]
+    assert page.inner_text("#no-margin code") == "mfsn choose result.json --margin 0.02"
+    design = solar_result.front[chosen(page)]
+    thin = mfsn.headroom(solar_result.case, design.supplier, design.count) < 0.02
+    assert page.is_visible("#thin") == thin
+    page.fill("#target", "0.999")
+    assert page.inner_text("#headroom") == "unknown"
+
+
 def test_a_target_that_is_met_exactly_counts(show):
     page = show(mfsn.solve(press(), "exact", iterations=0))
     page.fill("#target", "0.99999")

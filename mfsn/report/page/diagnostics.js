@@ -21,8 +21,13 @@ function headroomOf(index) {
 function showHeadroom(index, goal) {
   const { thin, words } = headroomOf(index);
   byId("headroom").textContent = words;
-  byId("thin").hidden = !(thin && thinMargin);
-  if (byId("thin").hidden) return;
+  byId("thin").hidden = !thin;
+  if (!thin) return;
+  if (!thinMargin) {
+    byId("thin").firstChild.textContent = `The headroom is under ${100 * data.thin}%.`;
+    byId("holding").hidden = true;
+    return;
+  }
   const kept = goal?.target ?? data.words[index][1];
   const holding = cheapestWithin(thinMargin, goal?.odds ?? data.margins[0].odds[index] * data.tie);
   let outcome = holding < 0 ? `no design of this front keeps ${kept}` : `it still keeps ${kept}`;
