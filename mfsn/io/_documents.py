@@ -16,6 +16,12 @@ from ._text import BACKSLASH, MEGABYTE, decoded, read_bytes, require_size
 
 PathLike = str | os.PathLike[str]
 _MOST_TOML = 16 * MEGABYTE
+# What a line that is not valid TOML may contain, and the advice for it.
+_SLIPS = {
+    r'"[^"]*\\': BACKSLASH,
+    "[\u00a0\u202f\u3000]": "the line has a no-break or wide space; type a plain one",
+    "[\u2018\u2019\u201c-\u201e]": "the line has curly quotes; type straight ones",
+}
 _ABOUT_KEY = r"(key|figure|setting|no column) '{}'"
 MOST_JSON = 2048 * MEGABYTE
 
@@ -40,10 +46,8 @@ def parse_toml(data: bytes, account: Account) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         lines = text.rstrip("\n").split("\n")
         line = lines[min(int(place[1]), len(lines)) - 1 if place else -1]
-        escaped = re.search(r'"[^"]*\\', line[:10_000])
-        raise InputError(
-            f"this is not valid TOML: {error}" + f"; {BACKSLASH}" * bool(escaped)
-        ) from None
+        causes = (f"; {words}" for sign, words in _SLIPS.items() if re.search(sign, line[:10_000]))
+        raise InputError(f"this is not valid TOML: {error}{next(causes, '')}") from None
 
 
 @contextmanager

@@ -47,6 +47,7 @@ _UNRELATED = re.compile(
     r"|交期|交[貨货]|保[固修]|[質质]保|[稅税]率|功率|重量|面[積积]"
     r"|人[數数員员]|[換换][線线模型]"
 )
+_LABEL = re.compile(r"[^\W\d]{4}|[^\W\d]+-")  # as in "Model 5" or "F-100"
 _EACH_MACHINE = re.compile(r"(unit|ea|each|u|set|machine|tool|item|[台臺套])s?\W*")
 
 
@@ -196,7 +197,7 @@ def rough_number(cell: Cell, mark: str = ".") -> float | None:
     if fields := parse_clock(cell.value):
         return float(sum(part * 60**power for power, part in enumerate(reversed(fields))))
     number = parse_number(cell.value)
-    if not number or re.match(r"[^\W\d]{4}|[^\W\d]+-", cell.text):  # as in "Model 5" or "F-100"
+    if not number or (number.unit and _LABEL.match(cell.text)):
         return None
     amount = number.readings.get(mark, max(number.readings.values()))
     return float(amount) / (100 if "%" in number.unit else 1)

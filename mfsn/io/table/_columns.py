@@ -183,8 +183,8 @@ class Columns(dict[str, Column]):
         """Return whether a column's content rules out the figure that its title suggests."""
         survey = self.survey
         clues = survey.clues(index)
-        if name in COMPLEMENTS:
-            return not clues.is_share
+        if name in COMPLEMENTS:  # A table with no rows gets an error of its own.
+            return any(self.survey.cells) and not clues.is_share
         if is_literal(survey.title(index), name) and not title_units(survey.title(index)):
             return False
         if name == "stock":

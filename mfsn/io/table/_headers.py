@@ -89,7 +89,10 @@ def parse_title(title: str) -> TitleMeaning:
     if len(text) > _LONGEST or not re.search(r"[^\W\d]|[(\[{]", text):
         return TitleMeaning()
     inside, outside = _BRACKETS.findall(text), _BRACKETS.sub(" ", text).strip()
+    parts: dict[str, int] = {}
     for part, doubt in _title_parts(outside, inside):
+        parts.setdefault(part, doubt)
+    for part, doubt in parts.items():
         if named := _match_name(part):
             for inner in filter(None, map(_match_name, inside)):
                 if (named.name, inner.name) == ("capacity", "cycle time"):

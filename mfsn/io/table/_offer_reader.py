@@ -148,7 +148,8 @@ class _OfferReader:
         order = flow_order(self._entries, self._columns, self._account)
         offers = [Offer(**fields) for fields, _ in read]
         rows = [[entry.row for entry in entries] for entries in self._offers.values()]
-        ColumnDoubts(self._columns, offers, rows, self._mark, self._account).report()
+        if offers:
+            ColumnDoubts(self._columns, offers, rows, self._mark, self._account).report()
         if order:
             places = {process: place for place, process in enumerate(order)}
             read.sort(key=lambda pair: places[pair[0]["process"]])

@@ -12,6 +12,8 @@ from ._headers import (
 )
 from ._sheets import MachineTable
 
+_BLOCK = 64  # A wide table is scanned in blocks of columns that fit the processor's cache.
+
 
 class ColumnSurvey:
     """Looks up any column by its index or its title, whether it is read or not."""
@@ -77,9 +79,12 @@ def _different_cells(body: Sequence[SheetRow], header: SheetRow) -> list[dict[ob
     """Return each column's filled cells, one for each value, without repeats of its title."""
     width = max(len(row.cells) for row in (header, *body))
     columns: list[dict[object, Cell]] = [{} for _ in range(width)]
-    for row in body:
-        for cells, cell in zip(columns, row.cells, strict=False):
-            cells[cell.value] = cell
+    rows = [row.cells for row in body]
+    for start in range(0, width, _BLOCK):
+        rows, block = [row for row in rows if len(row) > start], columns[start : start + _BLOCK]
+        for row in rows:
+            for cells, cell in zip(block, row[start : start + _BLOCK], strict=False):
+                cells[cell.value] = cell
     for index, cells in enumerate(columns):
         if "" in cells and not cells[""].filled:
             del cells[""]

@@ -93,6 +93,8 @@ def test_choices_need_a_table(case_file, tmp_path):
         (f"{CASE}[room]\nstamp = 4\nmixing = 2", r"'mixing' .* above \[room"),
         (f"{CASE}[limits]\nkinds = 2", r"'kinds' .* above \[limits"),
         (f'[columns]\ncost = "Capex"\n{CASE}', r"'machines' .* above \[columns"),
+        ("lines =\u00a01", "no-break"),
+        ("machines = \u201cquotes.csv\u201d", "curly quotes"),
         (f'format = "1"\n{CASE}', "remove the quotes"),
         (CASE.replace("1000", '"1000"'), "demand .* remove the quotes"),
     ],

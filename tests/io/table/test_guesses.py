@@ -231,6 +231,8 @@ def test_a_bound_is_read_as_its_figure(saved, cell):
     ("text", "message"),
     [
         (table(reliability="Uptime|95%|95-98%"), "give one figure, not a range"),
+        (HEAD, "offer"),
+        ("Process,Supplier,Price,Downtime,UPH", "offer"),
         (table(cost="Price|5|on request"), "delete the row to leave the offer out"),
         (table(capacity="Capacity|5|60 xyz"), "the unit 'xyz' is unknown"),
         (table(reliability="Availability (days)|12|26"), "is in 'days', so it is not the reliab"),
