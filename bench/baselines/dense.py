@@ -1,16 +1,13 @@
 """Dense convolution: compiled from dense.cpp, and in NumPy."""
 
 import ctypes
-import os
-import subprocess
-import tempfile
-from functools import cache, reduce
-from pathlib import Path
+from functools import reduce
 
 import numpy as np
 from scipy.stats import binom
 
 import mfsn
+from bench.baselines.compiler import library
 
 _SIZES = ("lines", "processes", "demand", "most")
 _ARRAYS = ("first_offer", "back_to", "capacity", "yield", "at_least")
@@ -22,15 +19,6 @@ class _Plant(ctypes.Structure):
     ]
 
 
-@cache
-def _library():
-    with tempfile.TemporaryDirectory() as folder:
-        built, source = Path(folder, "dense.so"), Path(__file__).with_suffix(".cpp")
-        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
-        subprocess.run([os.environ.get("CXX", "c++"), *flags, source, "-o", built], check=True)
-        return ctypes.CDLL(str(built))
-
-
 def offer_arrays(case):
     """Return each process's first offer, and each offer's reliability, capacity and yield."""
     choices = list(map(len, case.suppliers))
@@ -39,9 +27,9 @@ def offer_arrays(case):
     return np.cumsum(choices) - choices, *np.array(figures).T.copy()
 
 
-def compiled(case, supplier, count):
+def compiled(case, supplier, count, architecture="native"):
     """Do all the set-up, and return a function that computes these designs' unreliabilities."""
-    most, function = int(count.max()), _library().unreliability
+    most, function = int(count.max()), library("dense", architecture).unreliability
     side, (first_offer, reliability, capacity, passed) = np.arange(most + 2), offer_arrays(case)
     at_least = binom.sf(side - 1, side[:, None], reliability[:, None, None])
     starts = {repair.at: case.processes.index(repair.back_to) for repair in case.repairs}
