@@ -9,9 +9,13 @@
 
 #if defined(__GNUC__)
 #define MFSN_INLINE static inline __attribute__((always_inline))
+#define MFSN_UNROLL _Pragma("GCC unroll 32")
+#define MFSN_IN_REGISTER(value) __asm__("" : "+r"(value))
 typedef double Double2 __attribute__((vector_size(16)));
 #else
 #define MFSN_INLINE static inline
+#define MFSN_UNROLL
+#define MFSN_IN_REGISTER(value)
 typedef double Double2;  // no vector extensions: one lane
 #endif
 
@@ -25,25 +29,45 @@ struct Tap {
     double weight;
 };
 
+// Unless its loops are unrolled early, GCC passes the sums through memory, at half the speed.
+template <class Lanes, int CELLS>
+MFSN_INLINE void mix_block(double* out, const double* source, const Tap* tap, const Tap* end) {
+    constexpr int width = sizeof(Lanes) / sizeof(double), parts = CELLS / width;
+    Lanes sums[parts] = {};
+    for (; tap < end; ++tap) {
+        const double* from = source + tap->offset;
+        MFSN_IN_REGISTER(from);  // an address of two registers costs Intel's cores an extra step
+        MFSN_UNROLL
+        for (int part = 0; part < parts; ++part) {
+            Lanes values;
+            std::memcpy(&values, from + part * width, sizeof values);
+            sums[part] += values * tap->weight;
+        }
+    }
+    MFSN_UNROLL
+    for (int part = 0; part < parts; ++part)
+        std::memcpy(out + part * width, &sums[part], sizeof(Lanes));
+}
+
 template <class Lanes>
 MFSN_INLINE void mix_with(double* out, int64_t size, const double* source, int64_t first,
                           int64_t end, const Tap* taps, int count) {
-    const int width = sizeof(Lanes) / sizeof(double);
+    // Twelve sums leave enough of the sixteen registers for the weight and the products.
+    constexpr int wide = std::max<int>(BLOCK, 12 * sizeof(Lanes) / sizeof(double));
     int low = count, high = count;  // the taps that reach the source from this block
-    for (int64_t cell = 0; cell < size; cell += BLOCK) {
+    for (int64_t cell = 0; cell < size;) {
         while (low > 0 && cell + taps[low - 1].offset + BLOCK > first) --low;
         while (high > low && cell + taps[high - 1].offset >= end) --high;
-        Lanes sums[BLOCK / width] = {};
-        for (int tap = low; tap < high; ++tap) {
-            const double* from = source + (cell + taps[tap].offset);
-            for (int part = 0; part < BLOCK / width; ++part) {
-                Lanes values;
-                std::memcpy(&values, from + part * width, sizeof values);
-                sums[part] += values * taps[tap].weight;
-            }
+        // A wide block must need no further tap, and must not read past the source's zeros.
+        if (wide > BLOCK && cell + wide <= size &&
+            (low == 0 || cell + taps[low - 1].offset + wide <= first) &&
+            (high == low || cell + taps[high - 1].offset + wide <= end + BLOCK)) {
+            mix_block<Lanes, wide>(out + cell, source + cell, taps + low, taps + high);
+            cell += wide;
+        } else {
+            mix_block<Lanes, BLOCK>(out + cell, source + cell, taps + low, taps + high);
+            cell += BLOCK;
         }
-        for (int part = 0; part < BLOCK / width; ++part)
-            std::memcpy(out + cell + part * width, &sums[part], sizeof(Lanes));
     }
 }
 

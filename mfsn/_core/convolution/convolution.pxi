@@ -152,9 +152,9 @@ cdef class Convolution(EngineKernel):
             self._by_fourier = False
             self._sum_halves(self._guess, self._levels)
         if self._first_is_inner():
-            chances[0] = self._at_level(self._second, self._first, units)
+            self._at_level(self._second, self._first, units, chances)
         else:
-            chances[0] = self._at_level(self._first, self._second, units)
+            self._at_level(self._first, self._second, units, chances)
         return self.design.watch.tick(20 + 2 * min(self._first.size, self._second.size))
 
     cdef int64_t _sum_lines(self, OutputSum total, int half, int64_t made) except -1 nogil:
@@ -179,12 +179,12 @@ cdef class Convolution(EngineKernel):
         return made
 
     cdef int _tabulate(self, OutputSum inner) except -1 nogil:
-        cdef int64_t entry
-        cdef double met = inner.sure_met, unmet = inner.sure_unmet
         if <int64_t>self._tails.size() <= inner.size:
             self._tails.resize(inner.size + 1)
+        # The sums are read after that call, or GCC keeps them in integer registers, which is slow.
+        cdef double met = inner.sure_met, unmet = inner.sure_unmet
         cdef Chances* tails = self._tails.data()
-        cdef int64_t size = inner.size, stride = 1 if inner.dense else 2
+        cdef int64_t entry, size = inner.size, stride = 1 if inner.dense else 2
         cdef const double* mass = inner.cells if inner.dense else &inner.atoms.data().mass
         for entry in range(size):
             tails[entry].unmet = unmet
@@ -205,7 +205,7 @@ cdef class Convolution(EngineKernel):
             if outer.atoms[0].output == 0 and outer.sure_met == outer.sure_unmet == 0:
                 return self._meet_levels(inner, chances)
         for level in range(self.design.plant.levels.size()):
-            here = self._at_level(outer, inner, self.design.plant.levels[level].units)
+            self._at_level(outer, inner, self.design.plant.levels[level].units, &here)
             weight = self.design.plant.levels[level].weight
             chances.met += weight * here.met
             chances.unmet += weight * here.unmet
@@ -234,30 +234,50 @@ cdef class Convolution(EngineKernel):
         chances[0] = Chances(met, unmet)
         return self.design.watch.tick(2 * (size + self.design.plant.levels.size()))
 
-    cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil:
-        cdef Chances chances = Chances(outer.sure_met, outer.sure_unmet)
+    cdef void _at_level(
+        self, OutputSum outer, OutputSum inner, int64_t units, Chances* chances
+    ) noexcept nogil:
+        """If the two sums were the return value, GCC would keep them in memory, which is slow."""
+        cdef double met = outer.sure_met, unmet = outer.sure_unmet
         cdef int64_t entry, wanted, enough = inner.size
         cdef const Chances* tails = self._tails.data()
-        cdef const double* cells = outer.cells
         if outer.dense and inner.dense:  # the usual case for many lines, without its branches
-            wanted = units - outer.start - inner.start
-            for entry in range(outer.size):
-                enough = min(max(wanted - entry, 0), inner.size)
-                chances.met += cells[entry] * tails[enough].met
-                chances.unmet += cells[entry] * tails[enough].unmet
-            return chances
+            join_cells(outer, tails, inner.size, units - outer.start - inner.start, chances)
+            return
         for entry in range(outer.size):
             wanted = units - (outer.start + entry if outer.dense else outer.atoms[entry].output)
             if inner.dense:
                 enough = min(max(wanted - inner.start, 0), inner.size)
+            elif inner.ranked:
+                enough = rank_of(&inner.ranks, wanted)
             elif outer.size == 1:
                 enough = inner.entries_below(wanted)
             else:
                 while enough > 0 and inner.atoms[enough - 1].output >= wanted:
                     enough -= 1
-            chances.met += mass_at(outer, entry) * tails[enough].met
-            chances.unmet += mass_at(outer, entry) * tails[enough].unmet
-        return chances
+            met += mass_at(outer, entry) * tails[enough].met
+            unmet += mass_at(outer, entry) * tails[enough].unmet
+        chances.met, chances.unmet = met, unmet
+
+
+cdef void join_cells(
+    OutputSum outer, const Chances* tails, int64_t last, int64_t wanted, Chances* chances
+) noexcept nogil:
+    """Weigh each cell by tails[wanted - cell], with that index held within 0 .. last."""
+    cdef double met = outer.sure_met, unmet = outer.sure_unmet
+    cdef const double* cells = outer.cells
+    cdef int64_t cell, first = min(max(wanted - last, 0), outer.size)
+    cdef int64_t end = min(max(wanted, 0), outer.size)
+    for cell in range(first):
+        met += cells[cell] * tails[last].met
+        unmet += cells[cell] * tails[last].unmet
+    for cell in range(first, end):
+        met += cells[cell] * tails[wanted - cell].met
+        unmet += cells[cell] * tails[wanted - cell].unmet
+    for cell in range(end, outer.size):
+        met += cells[cell] * tails[0].met
+        unmet += cells[cell] * tails[0].unmet
+    chances.met, chances.unmet = met, unmet
 
 
 cdef inline const Level* first_above(

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Tap, Watch
@@ -19,6 +19,25 @@ cdef struct Shift:
     int64_t end
 
 
+cdef struct RankWord:
+    uint64_t present  # a bit for each of 64 consecutive outputs
+    int64_t before    # the number of bits that are set in the earlier words
+
+
+cdef struct Ranks:
+    # A set of outputs within start .. start+width-1, which counts those below any output at once.
+    int64_t start
+    int64_t width
+    RankWord* words
+
+
+cdef struct Term:
+    # A part of an atom's mass that waits to be added to the other parts.
+    double mass
+    int run      # the shift that it comes from
+    int earlier  # the atom's previous term, or 0, which is an empty term
+
+
 @cython.final
 cdef class OutputSum:
     # The distribution of the summed output of some lines, kept only for the window of sums that
@@ -32,6 +51,8 @@ cdef class OutputSum:
     cdef bint dense
     cdef int64_t size       # the number of valid atoms or cells
     cdef vector[Atom] atoms
+    cdef bint ranked        # whether `ranks` holds the outputs of the atoms
+    cdef Ranks ranks        # points into `_words`
     cdef double* cells      # points into `_cells`, with BLOCK zeros on each side
     cdef int64_t start      # the output of the first cell
     cdef vector[double] _cells
@@ -40,6 +61,9 @@ cdef class OutputSum:
     cdef vector[Shift] _shifts
     cdef vector[int64_t] _run_ends
     cdef vector[Tap] _taps
+    cdef vector[RankWord] _words
+    cdef vector[Term] _terms
+    cdef vector[int] _last_terms
 
     cdef int begin(self, const Step* steps, int size) except -1 nogil
     cdef int copy(self, OutputSum other) except -1 nogil
@@ -49,6 +73,8 @@ cdef class OutputSum:
     cdef double mass_between(self, int64_t first, int64_t end) noexcept nogil
     cdef int64_t _cut(self, const Step* steps, int size, int64_t low, int64_t high) except -1 nogil
     cdef int _merge(self, int64_t pairs) except -1 nogil
+    cdef int64_t _rank(self, int64_t start, int64_t width) except -1 nogil
+    cdef int _merge_by_rank(self, int64_t pairs, int64_t start, int64_t width) except -1 nogil
     cdef int _add_dense(self, int64_t start, int64_t size) except -1 nogil
     cdef int _scatter(self, double* cells, int64_t start, int64_t size) except -1 nogil
     cdef int _mix(self, double* cells, int64_t start, int64_t size) except -1 nogil
@@ -147,4 +173,6 @@ cdef class Convolution(EngineKernel):
     cdef int _meet_levels(self, OutputSum total, Chances* chances) except -1 nogil
     cdef int _tabulate(self, OutputSum inner) except -1 nogil
     cdef int _join(self, OutputSum outer, OutputSum inner, Chances* chances) except -1 nogil
-    cdef Chances _at_level(self, OutputSum outer, OutputSum inner, int64_t units) noexcept nogil
+    cdef void _at_level(
+        self, OutputSum outer, OutputSum inner, int64_t units, Chances* chances
+    ) noexcept nogil

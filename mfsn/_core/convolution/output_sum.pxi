@@ -4,7 +4,7 @@
 # Needs nothing from its siblings.
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from ..common.kernel cimport BLOCK, Tap, Watch, mix, too_large
@@ -16,6 +16,9 @@ cdef enum:
     # These bound a sum's memory to two buffers of 256 MB, in the sparse and in the dense form.
     MOST_CELLS = 1 << 25
     MOST_PAIRS = 1 << 24
+    # Ranks take the place of a merge up to this many pairs, and this many outputs for each pair.
+    MOST_RANKED_PAIRS = 1 << 16
+    RANKED_OUTPUTS_PER_PAIR = 128
     # The number of multiplications between two checks for Ctrl-C.
     WORK_PER_SLICE = 1 << 24
 
@@ -38,13 +41,14 @@ cdef class OutputSum:
                 self.atoms[used] = Atom(steps[k].output, steps[k].mass)
                 used += 1
         self.size = used
-        self.dense = False
+        self.dense = self.ranked = False
         self.sure_unmet, self.sure_met, self.dropped = 0.0, 0.0, dropped
         return 0
 
     cdef int copy(self, OutputSum other) except -1 nogil:
         self.sure_unmet, self.sure_met, self.dense = other.sure_unmet, other.sure_met, other.dense
         self.dropped, self.size, self.start = other.dropped, other.size, other.start
+        self.ranked = False
         if not self.dense:
             self.atoms = other.atoms
             return 0
@@ -59,6 +63,7 @@ cdef class OutputSum:
         cdef int64_t start = high, end = low
         cdef size_t k
         cdef Shift shift
+        self.ranked = False
         if pairs == 0:
             self.size = 0
             return 0
@@ -71,6 +76,9 @@ cdef class OutputSum:
                 return self._add_dense(start, end - start)
         if self.dense or pairs > MOST_PAIRS:
             return too_large()
+        if self._shifts.size() > 2 and pairs <= MOST_RANKED_PAIRS:
+            if end - start <= RANKED_OUTPUTS_PER_PAIR * pairs:
+                return self._merge_by_rank(pairs, start, end - start)
         return self._merge(pairs)
 
     cdef int64_t output_at(self, int64_t entry) noexcept nogil:
@@ -80,6 +88,10 @@ cdef class OutputSum:
         cdef int64_t first = 0, half, left = self.size
         if self.dense or left == 0:
             return min(max(output - self.start, 0), self.size)
+        if self.ranked:
+            return rank_of(&self.ranks, output)
+        if output > self.atoms[left - 1].output:
+            return left
         while left > 1:
             half = left // 2
             first += half if self.atoms[first + half - 1].output < output else 0
@@ -153,6 +165,55 @@ cdef class OutputSum:
             runs = (runs + 1) // 2
         self.size = used
         return 0
+
+    cdef int64_t _rank(self, int64_t start, int64_t width) except -1 nogil:
+        """Put the outputs of all shifts into `ranks`, and return how many distinct ones it has."""
+        cdef const Atom* atoms = self.atoms.data()
+        cdef int64_t entry, word, distinct = 0
+        cdef uint64_t place
+        cdef Shift shift
+        self._words.assign(width // 64 + 1, RankWord(0, 0))
+        cdef RankWord* words = self._words.data()
+        for shift in self._shifts:
+            for entry in range(shift.first, shift.end):
+                place = atoms[entry].output + shift.output - start
+                words[place >> 6].present |= <uint64_t>1 << (place & 63)
+        for word in range(<int64_t>self._words.size()):
+            words[word].before = distinct
+            distinct += bits_in(words[word].present)
+        self.ranks, self.ranked = Ranks(start, width, words), True
+        return distinct
+
+    cdef int _merge_by_rank(self, int64_t pairs, int64_t start, int64_t width) except -1 nogil:
+        """Do as `_merge`, but send each pair straight to its place, which is its output's rank."""
+        cdef int64_t entry, output, place, size = self._rank(start, width)
+        cdef int run, used = 0
+        cdef Shift shift
+        if <int64_t>self._next_atoms.size() < size:
+            self._next_atoms.resize(pairs)
+        if <int64_t>self._terms.size() <= pairs:
+            self._terms.resize(2 * pairs)
+        self._last_terms.assign(size, 0)
+        cdef const Atom* atoms = self.atoms.data()
+        cdef Atom* merged = self._next_atoms.data()
+        cdef Term* terms = self._terms.data()
+        cdef int* last = self._last_terms.data()
+        cdef const RankWord* words = self.ranks.words
+        for run in range(<int>self._shifts.size()):
+            shift = self._shifts[run]
+            for entry in range(shift.first, shift.end):
+                output = atoms[entry].output + shift.output
+                place = rank_within(words, output - start)
+                used += 1
+                terms[used] = Term(
+                    atoms[entry].mass * shift.mass, run, join_terms(terms, last[place], run)
+                )
+                merged[place].output, last[place] = output, used
+        for place in range(size):
+            merged[place].mass = sum_of_terms(terms, last[place])
+        self.atoms.swap(self._next_atoms)
+        self.size = size
+        return self.watch.tick(10 * pairs)
 
     cdef int _add_dense(self, int64_t start, int64_t size) except -1 nogil:
         """Add up the shifted copies in an array."""
@@ -229,6 +290,45 @@ cdef inline double sum_of(const double* cells, int64_t size) noexcept nogil:
     for cell in range(size - size % 8, size):
         sums[0] += cells[cell]
     return ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]))
+
+
+cdef inline int64_t bits_in(uint64_t word) noexcept nogil:
+    """Count the bits that are set. Not every x86-64 processor has an instruction for it."""
+    word -= (word >> 1) & 0x5555555555555555ULL
+    word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
+    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
+
+
+cdef inline int64_t rank_within(const RankWord* words, uint64_t place) noexcept nogil:
+    cdef const RankWord* word = words + (place >> 6)
+    return word.before + bits_in(word.present & ((<uint64_t>1 << (place & 63)) - 1))
+
+
+cdef inline int64_t rank_of(const Ranks* ranks, int64_t output) noexcept nogil:
+    """Count the outputs of the set that are below this one."""
+    return rank_within(ranks.words, min(max(output - ranks.start, 0), ranks.width))
+
+
+cdef inline int join_terms(Term* terms, int last, int run) noexcept nogil:
+    """Add up those of an atom's terms that `_merge` would join before it takes in this run.
+
+    Both ways to merge must round alike. Two runs meet the sooner, the lower the highest bit in
+    which their numbers differ. Returns the last term that is left.
+    """
+    cdef int earlier = terms[last].earlier
+    while earlier and terms[earlier].run ^ terms[last].run < terms[last].run ^ run:
+        terms[earlier].mass += terms[last].mass
+        last, earlier = earlier, terms[earlier].earlier
+    return last
+
+
+cdef inline double sum_of_terms(const Term* terms, int last) noexcept nogil:
+    cdef const Term* term = terms + terms[last].earlier
+    cdef double mass = terms[last].mass + term.mass  # adding the empty term spares a branch
+    while term.earlier:
+        term = terms + term.earlier
+        mass += term.mass
+    return mass
 
 
 cdef int64_t merge_runs(const Atom* runs, int64_t middle, int64_t end, Atom* merged) noexcept nogil:
