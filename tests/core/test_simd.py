@@ -33,3 +33,12 @@ def test_the_portable_path_can_be_asked_for(monkeypatch):
 def test_a_demand_of_a_billion_needs_no_array_of_that_length():
     case = press(lines=6, capacity=10**8 + 7, reliability=0.5, demand=10**9)
     assert mfsn.evaluate(case, [[0]] * 6, [[3]] * 6).reliability == pytest.approx(106_762 / 2**18)
+
+
+def test_merging_by_rank_rounds_as_merging_runs_does():
+    # Outputs that are far apart are merged as runs, and closer ones by rank. Many of them coincide.
+    count, outcomes = np.random.default_rng(0).integers(3, 12, size=(200, 4, 1)), []
+    for capacity in (400, 10**6):
+        case = press(lines=4, capacity=capacity, reliability=0.7, demand=18 * capacity, stock=99)
+        outcomes.append(mfsn.evaluate(case, 0 * count, count).unreliability.tolist())
+    assert outcomes[0] == outcomes[1]

@@ -56,7 +56,7 @@ cdef extern from "simd.h" namespace "mfsn" nogil:
 
 # Sets out[x] to the sum of weight * source[x + offset] over the taps, whose offsets must rise. The
 # source is zero outside first .. end-1, and must hold BLOCK such zeros on each side. Up to BLOCK
-# cells past `size` are written.
+# cells past `size` are written. `out` may be the source itself if no offset is negative.
 cdef void mix(
     double* out, int64_t size, const double* source, int64_t first, int64_t end,
     const Tap* taps, int count,

@@ -5,7 +5,7 @@
 # each output of the outer half. Nothing is subtracted, so small probabilities stay precise. For
 # a long load curve, the inner half takes all the lines, so that each level needs one look-up.
 #
-# Needs FourierSum, FEW_LEVELS from fourier.pxi; OutputSum, CELLS_PER_PAIR, MOST_PAIRS from
+# Needs FourierSum, FEW_LEVELS from fourier.pxi; OutputSum, rank_of, CELLS_PER_PAIR and more from
 # output_sum.pxi.
 
 cimport cython

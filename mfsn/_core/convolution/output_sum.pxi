@@ -217,15 +217,18 @@ cdef class OutputSum:
 
     cdef int _add_dense(self, int64_t start, int64_t size) except -1 nogil:
         """Add up the shifted copies in an array."""
-        if <int64_t>self._next_cells.size() < size + 3 * BLOCK:
-            self._next_cells.resize(min(2 * size, <int64_t>MOST_CELLS) + 3 * BLOCK)
-        cdef double* cells = self._next_cells.data() + BLOCK
-        cells += -(<size_t>cells // sizeof(double)) % 8  # to the start of a cache line
+        cdef double* cells = self.cells
+        # If no cell needs an earlier one, working in place spares the cache a second array.
+        if not self.dense or start < self.start + self._shifts.back().output:
+            if <int64_t>self._next_cells.size() < size + 3 * BLOCK:
+                self._next_cells.resize(min(2 * size, <int64_t>MOST_CELLS) + 3 * BLOCK)
+            cells = self._next_cells.data() + BLOCK
+            cells += -(<size_t>cells // sizeof(double)) % 8  # to the start of a cache line
+            self._cells.swap(self._next_cells)
         if self.dense:
             self._mix(cells, start, size)
         else:
             self._scatter(cells, start, size)
-        self._cells.swap(self._next_cells)
         self.cells, self.start, self.size, self.dense = cells, start, size, True
         self._trim()
         memset(self.cells - BLOCK, 0, BLOCK * sizeof(double))
