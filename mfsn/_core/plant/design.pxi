@@ -57,11 +57,13 @@ cdef class DesignArrays:
         cdef const int* offer = self.offer.data()
         cdef const int* machines = self.count.data()
         cdef size_t start
-        self.book()
-        self.capacity = 0
         for line in range(self.plant.lines):
             start = line * self.plant.slots
             fill_rates(self.plant, offer + start, &self.rate[start])
+        self.book()  # the processor does this while it waits for the rates' divisions
+        self.capacity = 0
+        for line in range(self.plant.lines):
+            start = line * self.plant.slots
             self.top[line] = top_output(self.plant, machines + start, &self.rate[start], processes)
             self.capacity += self.top[line]
         return self.watch.tick(20 * self.offer.size())

@@ -17,7 +17,7 @@ cdef enum:
 cdef struct StationTails:
     const Tail* tails
     double per_unit     # the machines needed for each good unit
-    int last            # the last valid index of `tails`
+    double last         # the last valid index of `tails`
 
 
 cdef int64_t top_output(
@@ -51,7 +51,8 @@ cdef bint line_tails(
     cdef StationTails stations[MOST_PROCESSES]
     cdef const OfferTerms* terms
     cdef Py_ssize_t station, k
-    cdef int last
+    cdef int64_t last
+    cdef double needed
     cdef Tail tail, line
     for station in range(plant.processes, plant.slots):
         if count[station]:
@@ -67,8 +68,8 @@ cdef bint line_tails(
         line = Tail(plant.line_down, plant.line_up)
         for station in range(plant.processes):
             # The slack in the rate keeps an exact tie below the whole number.
-            last = min(<int>(wanted[k] * stations[station].per_unit), stations[station].last)
-            tail = stations[station].tails[last]
+            needed = min(wanted[k] * stations[station].per_unit, stations[station].last)
+            tail = stations[station].tails[<int64_t>needed]
             line = Tail(line.fail + line.reach * tail.fail, line.reach * tail.reach)
         chances[k] = line
     return True
