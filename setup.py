@@ -70,7 +70,7 @@ def kernel(source: Path) -> Extension:
         f"mfsn._core.{source.parent.name}.kernel",
         [source.as_posix()],
         language="c++",
-        include_dirs=[(CORE / "common").as_posix()],
+        include_dirs=[(CORE / "common").as_posix(), source.parent.as_posix()],
         depends=[header.as_posix() for header in CORE.glob("*/*.h")],
         define_macros=[("_USE_MATH_DEFINES", "")]  # without it, Windows has no M_PI or its like
         + [("MFSN_THREADS", f"{THREADS:d}"), ("MFSN_BOUNDS_CHECK", f"{BOUNDS_CHECK:d}")]

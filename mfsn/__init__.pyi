@@ -36,7 +36,11 @@ from .reliability._evaluate import evaluate as evaluate
 from .reliability._explain import Explanation as Explanation
 from .reliability._explain import explain as explain
 from .reliability._headroom import headroom as headroom
+from .reliability._network import minimal_flows as minimal_flows
+from .reliability._patterns import count_patterns as count_patterns
 from .reliability._patterns import minimal_patterns as minimal_patterns
+from .reliability._patterns import station_distributions as station_distributions
+from .reliability._union import union_details as union_details
 from .reliability._union import union_probability as union_probability
 from .report._page import save_report as save_report
 from .report._workbook import save_workbook as save_workbook

@@ -155,7 +155,7 @@ def _add_json_option(parser: ArgumentParser) -> None:
 
 
 def _add_engine_option(parser: Any) -> None:
-    _setting(parser, "--engine", str, "E", "convolution (default) or rsdp, the paper's route")
+    _setting(parser, "--engine", str, "E", "convolution (default), or d-MCCPs with rsdp or diagram")
 
 
 def _add_solve_options(parser: ArgumentParser) -> None:

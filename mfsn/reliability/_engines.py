@@ -1,15 +1,27 @@
 """The engines that compute a design's reliability, and what each one supports."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from .._core.convolution.kernel import Convolution
 from .._core.plant.kernel import EngineKernel
-from .._core.union.kernel import VECTOR_LIMIT, Patterns
+from .._core.union.kernel import (
+    COMPONENT_LIMIT,
+    PATTERN_LIMIT,
+    VECTOR_LIMIT,
+    PatternEngine,
+    TooManyPatterns,
+)
 from ..model import _checks as check
 from ..model._case import Case
 from ..model._errors import TooLargeError
 from ..model._support import SITE_FEATURES, Support
+
+RSDP_LIMITS = f"RSDP takes up to {VECTOR_LIMIT:,} vectors and 1 GB for each thread"
+DIAGRAM_LIMITS = f"the diagram takes up to {COMPONENT_LIMIT:,} components and 1 GB"
+_WITHOUT_PATTERNS = "the engine 'convolution' gives the same reliability without patterns"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +43,15 @@ class Engine:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, TooManyPatterns):
+            limit, number, complete = error.args
+            more = f", and 'diagram' takes up to {PATTERN_LIMIT:,}" * (
+                self is RSDP and complete and number <= PATTERN_LIMIT
+            )
+            raise TooLargeError(
+                f"a design has {patterns_in_words(number, complete)} minimal patterns, past the"
+                f" limit of {limit:,}; {_WITHOUT_PATTERNS}{more}"
+            ) from None
         if isinstance(error, OverflowError):
             raise TooLargeError(self.too_large) from None
 
@@ -44,12 +65,25 @@ CONVOLUTION = Engine(
     quick=True,
 )
 RSDP = Engine(
-    kernel=Patterns,
+    kernel=partial(PatternEngine, by_diagram=False),
     support=Support("the engine 'rsdp'", SITE_FEATURES),
-    too_large=f"a design has more than {VECTOR_LIMIT:,} minimal patterns, too many for the paper's"
-    " route; the engine 'convolution' gives the same reliability without them",
+    too_large=f"{RSDP_LIMITS}, and a design needs more; {_WITHOUT_PATTERNS}",
 )
-ENGINES = {"convolution": CONVOLUTION, "rsdp": RSDP}
+DIAGRAM = Engine(
+    kernel=partial(PatternEngine, by_diagram=True),
+    support=Support("the engine 'diagram'", SITE_FEATURES),
+    too_large=f"{DIAGRAM_LIMITS}, and a design needs more; {_WITHOUT_PATTERNS}",
+)
+ENGINES = {"convolution": CONVOLUTION, "rsdp": RSDP, "diagram": DIAGRAM}
+
+
+def patterns_in_words(number: float, complete: bool) -> str:
+    """Put a count of patterns into words. If it is not complete, it is a lower bound."""
+    if not math.isfinite(number):
+        return "more than 1e+300"
+    exact = number < 2**53
+    start = "" if complete and exact else "about " if complete else "at least "
+    return start + (f"{number:,.0f}" if exact else f"{number:.3g}")
 
 
 def engine_for(case: Case, name: str) -> Engine:

@@ -1,39 +1,136 @@
 """The minimal patterns of working machines with which a design meets its demand (d-MCCPs)."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Stations
-from .._core.union.kernel import list_patterns
+from .._arrays import AnyArray, Floats, Stations
+from .._core.plant.kernel import Plant
+from .._core.union.kernel import PATTERN_LIMIT, count_modulo, list_patterns
+from ..model import _checks as check
 from ..model._case import Case
-from ..model._errors import InputError
+from ..model._errors import InputError, TooLargeError
 from ..model._numbered import numbered
 from ..model._population import checked_design
-from ._engines import RSDP
+from ._engines import CONVOLUTION, DIAGRAM, patterns_in_words
+from ._evaluate import MOST_THREADS
+
+_WIDE_UP_TO = 20_000  # patterns that come as int64; programs have always got that for so few
+_MOST_BYTES = 2**32
+_EXACT = 2**53  # floats hold every whole number below this
+_COUNTING_WORK = 3e10  # about nanoseconds, for all passes together
 
 
 def minimal_patterns(
-    case: Case, supplier: ArrayLike, count: ArrayLike, *, demand: int | None = None
-) -> Stations:
+    case: Case,
+    supplier: ArrayLike,
+    count: ArrayLike,
+    *,
+    demand: int | None = None,
+    threads: int = 1,
+) -> AnyArray:
     """Return the minimal sets of working machines that meet the demand, as (k, lines, processes).
 
-    A case with a load curve needs `demand`, to say which level is meant.
+    A case with a load curve needs `demand`, to say which level is meant. More than 20,000 patterns
+    come in the smallest signed integer type that holds the counts, and fewer as int64.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
     >>> minimal_patterns(case, [[0], [0]], [[1], [2]]).tolist()
     [[[0], [2]], [[1], [1]]]
     """
+    plant, suppliers, counts = _at_one_level(case, supplier, count, demand)
+    threads = check.whole("threads", threads, 1, MOST_THREADS)
+    small = np.min_scalar_type(-1 - int(counts.max()))
+    most = min(PATTERN_LIMIT, _MOST_BYTES // (small.itemsize * case.lines * len(case.processes)))
+
+    def type_for(patterns: int) -> np.dtype[np.signedinteger]:
+        return small if patterns > _WIDE_UP_TO else np.dtype(np.int64)
+
+    with DIAGRAM:
+        return list_patterns(plant, suppliers, counts, most, type_for, threads)
+
+
+def count_patterns(
+    case: Case, supplier: ArrayLike, count: ArrayLike, *, demand: int | None = None
+) -> int:
+    """Return the exact number of rows that `minimal_patterns` has, without listing them.
+
+    >>> from mfsn import Case, Offer
+    >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 100)], lines=100, demand=5000)
+    >>> count_patterns(case, [[0]] * 100, [[1]] * 100)  # any 50 of the 100 machines
+    100891344545564193334812497256
+    """
+    design = _at_one_level(case, supplier, count, demand)
+    with CONVOLUTION:
+        rough, complete, steps = count_modulo(*design, math.inf, _COUNTING_WORK)
+        if complete and rough < _EXACT:
+            return int(rough)
+        # A larger count is put together from its remainders, by the Chinese remainder theorem.
+        bound = 2 * int(rough) if math.isfinite(rough) else math.prod(steps)
+        modulus, number, product, counted = _EXACT // (max(steps) + 1), 0, 1, complete
+        work = _COUNTING_WORK * modulus.bit_length() / bound.bit_length() if counted else 0
+        while counted and product <= bound:
+            if math.gcd(modulus := modulus - 1, product) == 1:
+                remainder, counted, _ = count_modulo(*design, modulus, work)
+                number += product * (
+                    (int(remainder) - number) * pow(product, -1, modulus) % modulus
+                )
+                product *= modulus
+    if not counted:
+        raise TooLargeError(
+            f"the design has {patterns_in_words(rough, complete)} minimal patterns, and counting"
+            " them exactly would take minutes"
+        )
+    return number
+
+
+def station_distributions(case: Case, supplier: ArrayLike, count: ArrayLike) -> list[Floats]:
+    """Return the distribution of the working machines at each station, line after line.
+
+    They are the `pmfs` of `union_probability` for `minimal_patterns(...).reshape(k, -1)`. A line
+    that is down as a whole counts as having no working machine at its first station.
+
+    >>> from mfsn import Case, Offer
+    >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
+    >>> [pmf.round(12).tolist() for pmf in station_distributions(case, [[0], [0]], [[1], [2]])]
+    [[0.5, 0.5], [0.25, 0.5, 0.25]]
+    """
+    from scipy.stats import binom
+
+    suppliers, counts = _unmixed(case, supplier, count)
+    numbers = numbered(case)
+    machines = counts[:, : numbers.processes].ravel()
+    up = numbers.reliability[suppliers[:, : numbers.processes] + numbers.first_offer].ravel()
+    ends = np.cumsum(machines + 1)
+    working = np.arange(ends[-1]) - (ends - machines - 1).repeat(machines + 1)
+    masses = binom.pmf(working, machines.repeat(machines + 1), up.repeat(machines + 1))
+    pmfs: list[Floats] = np.split(masses, ends[:-1])
+    for pmf in pmfs[:: numbers.processes]:
+        pmf *= numbers.line_up
+        pmf[0] = min(1.0, pmf[0] + numbers.line_down)
+    return pmfs
+
+
+def _unmixed(case: Case, supplier: ArrayLike, count: ArrayLike) -> tuple[Stations, Stations]:
     suppliers, counts = checked_design(case, supplier, count)
+    DIAGRAM.support.require(case)
     if counts[:, len(case.processes) :].any():
         raise InputError(
             "a pattern counts the machines of one supplier at each station, and this design has"
-            " mixing; evaluate(engine='rsdp') takes a mixed station as one multistate component"
+            " mixing; the engines 'rsdp' and 'diagram' of evaluate take it all the same"
         )
+    return suppliers, counts
+
+
+def _at_one_level(
+    case: Case, supplier: ArrayLike, count: ArrayLike, demand: int | None
+) -> tuple[Plant, Stations, Stations]:
+    suppliers, counts = _unmixed(case, supplier, count)
     if demand is not None:
         case = replace(case, demand=demand)
     if len(numbered(case).levels) > 1:
         raise InputError("each level of a load curve has its own patterns; name one with demand=")
-    with RSDP:
-        return list_patterns(numbered(case).plant, suppliers, counts)
+    return numbered(case).plant, suppliers, counts

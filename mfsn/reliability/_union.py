@@ -1,63 +1,131 @@
 """The probability of a union of state vectors, for any multistate system."""
 
+import time
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Integers
-from .._core.union.kernel import VECTOR_LIMIT, Ordering, union_of
+from .._arrays import AnyArray, Floats, Integers
+from .._core.union.kernel import Ordering, union_of
 from ..model import _checks as check
 from ..model._errors import InputError, TooLargeError
+from ._engines import DIAGRAM_LIMITS, RSDP_LIMITS
+from ._evaluate import MOST_THREADS
 
-# "auto" is the fastest overall in bench/test_rsdp.py.
+# "auto" is the fastest overall in bench/test_union.py.
 ORDERINGS = {"auto": Ordering.LEXICOGRAPHIC} | {item.name.lower(): item for item in Ordering}
+_LIMITS = {"auto": DIAGRAM_LIMITS, "diagram": DIAGRAM_LIMITS, "rsdp": RSDP_LIMITS}
+_FEW_VECTORS = 16  # RSDP has finished so many before a diagram is set up
 _SUM_TOLERANCE = 1e-6
+Pmfs = Sequence[ArrayLike] | Floats
+
+
+@dataclass(frozen=True)
+class UnionDetails:
+    """The probability of a union, and how it was found.
+
+    RSDP counts its `calls` (unions, the first included) and `terms` (products Pr(X >= z)) as if it
+    had no cache. The diagram counts its `nodes`, without the two terminals. The others are None.
+    """
+
+    probability: float
+    method: str
+    seconds: float
+    calls: int | None = None
+    terms: int | None = None
+    nodes: int | None = None
 
 
 def union_probability(
-    vectors: ArrayLike, pmfs: Sequence[ArrayLike] | Floats, ordering: str = "auto"
+    vectors: ArrayLike,
+    pmfs: Pmfs,
+    ordering: str = "auto",
+    *,
+    method: str = "auto",
+    threads: int = 1,
 ) -> float:
-    """Compute Pr(X >= z for some row z of `vectors`) by RSDP, where pmfs[i][s] = Pr(X_i = s).
+    """Compute Pr(X >= z for some row z of `vectors`), where pmfs[i][s] = Pr(X_i = s).
 
-    The components X_i are independent. Repeated and non-minimal vectors do no harm. `ordering`
-    changes the time, never the value: auto, none, length, probability, likeness or lexicographic.
+    The components X_i are independent. Repeated and non-minimal vectors do no harm. `method` is
+    "rsdp", "diagram", or "auto" for the one that suits the vectors. Naming an `ordering` of the
+    vectors means RSDP: none, length, probability, likeness or lexicographic. `threads` share the
+    work of RSDP. These three change the time, never the value.
 
     >>> union_probability([[2, 0], [1, 1]], [[0.25, 0.25, 0.5], [0.5, 0.5]])
     0.625
     """
+    return union_details(vectors, pmfs, ordering, method=method, threads=threads).probability
+
+
+def union_details(
+    vectors: ArrayLike,
+    pmfs: Pmfs,
+    ordering: str = "auto",
+    *,
+    method: str = "auto",
+    threads: int = 1,
+) -> UnionDetails:
+    """Do as `union_probability` does, and also give the method, its time and its counts.
+
+    >>> details = union_details([[2, 0], [1, 1]], [[0.25, 0.25, 0.5], [0.5, 0.5]], method="rsdp")
+    >>> details.probability, details.calls, details.terms
+    (0.625, 2, 3)
+    """
+    started = time.perf_counter()
     order = ORDERINGS[check.one_of("ordering", ordering, ORDERINGS)]
+    threads = check.whole("threads", threads, 1, MOST_THREADS)
     reach, sizes = _chances_of_reaching(pmfs)
-    states = check.array("vectors", vectors, "iub", "integers").astype(np.int64)
+    states = _checked_vectors(vectors, sizes)
+    methods = _methods_to_try(method, ordering, len(states))
+    for name in methods:
+        with suppress(OverflowError):
+            found = union_of(states.view(np.uint8), reach, sizes, name, order, threads)
+            if found is None:
+                _refuse_states(np.asarray(vectors), sizes)
+            else:
+                return UnionDetails(*found[:2], time.perf_counter() - started, **found[2])
+    other = "; method='diagram' may take it" * (methods == ("rsdp",))
+    raise TooLargeError(
+        f"{', '.join(map(_LIMITS.__getitem__, methods))}, and this union needs more{other}."
+        " For a plant, mfsn.evaluate gives the same number by convolution"
+    )
+
+
+def _refuse_states(states: AnyArray, sizes: Integers) -> None:
+    check.require("vectors", states, (states >= 0) & (states < sizes), "be a state of its pmf")
+
+
+def _methods_to_try(method: str, ordering: str, vectors: int) -> tuple[str, ...]:
+    """With "auto", RSDP goes on alone if the diagram is past its limits."""
+    if (
+        check.one_of("method", method, ("auto", "rsdp", "diagram")) == "diagram"
+        and ordering != "auto"
+    ):
+        raise InputError(f"the ordering {ordering!r} is for RSDP; leave it out with the diagram")
+    if method != "auto":
+        return (method,)
+    return ("rsdp",) if ordering != "auto" or vectors <= _FEW_VECTORS else ("auto", "rsdp")
+
+
+def _checked_vectors(vectors: ArrayLike, sizes: Integers) -> AnyArray:
+    """Return a contiguous table of one-byte or eight-byte entries. The kernel checks the range."""
+    states = check.array("vectors", vectors, "iub", "integers")
     if states.ndim in (1, 2) and len(states) == 0:
-        return 0.0
+        return np.empty((0, len(sizes)), dtype=np.uint8)
     if states.ndim != 2 or states.shape[1] != len(sizes):
         raise InputError(
             f"vectors must have shape (k, {len(sizes)}), a column for each pmf, not {states.shape}"
         )
-    check.require("vectors", states, (states >= 0) & (states < sizes), "be a state of its pmf")
-
-    # Only the states that some vector asks for need a bit.
-    components = np.arange(len(sizes))
-    asked = np.zeros(reach.shape, dtype=bool)
-    asked[components, states] = True
-    asked[:, 0] = True
-    rank = np.cumsum(asked, axis=1, dtype=np.int32) - np.int32(1)
-    levels, has_bit = reach[asked], rank[asked][1:] > 0
-    above, below = levels[1:][has_bit], levels[:-1][has_bit]
-    chance = np.divide(above, below, out=np.zeros(len(above)), where=below > 0)
-    first_bit = [0, *np.cumsum(rank[:, -1]).tolist()]
-    try:
-        ranks = np.ascontiguousarray(rank[components, states])
-        return union_of(ranks, first_bit, chance.tolist(), order)
-    except OverflowError:
-        raise TooLargeError(
-            f"RSDP takes up to {VECTOR_LIMIT:,} minimal vectors and 512 MB, and this needs more;"
-            " for a plant, mfsn.evaluate gives the same number by convolution"
-        ) from None
+    check.whole("the number of vectors", len(states), 0, 2**31 - 1)
+    # A negative byte would pass for a state above 127.
+    small = states.itemsize == 1 and (states.dtype.kind != "i" or sizes.max() <= 128)
+    return np.ascontiguousarray(states, None if small else np.int64)
 
 
-def _chances_of_reaching(pmfs: Sequence[ArrayLike] | Floats) -> tuple[Floats, Integers]:
+def _chances_of_reaching(pmfs: Pmfs) -> tuple[Floats, Integers]:
     """Return Pr(X_i >= s) as one table padded with zeros, and each component's number of states."""
     try:
         rows = [np.asarray(pmf, dtype=np.float64) for pmf in pmfs]
@@ -65,10 +133,10 @@ def _chances_of_reaching(pmfs: Sequence[ArrayLike] | Floats) -> tuple[Floats, In
         rows = []
     if not rows or any(row.ndim != 1 for row in rows):
         raise InputError("pmfs must hold a list of probabilities for each component")
-    sizes = np.array([len(row) for row in rows])
+    sizes = np.array([len(row) for row in rows], dtype=np.int64)
     mass = np.zeros((len(rows), max(1, sizes.max())))
     mass[np.arange(mass.shape[1]) < sizes[:, None]] = np.concatenate(rows)
     check.require("pmfs", mass, (mass >= 0) & (mass <= 1), "be a probability from 0 to 1")
-    reach = np.cumsum(mass[:, ::-1], axis=1)[:, ::-1]
+    reach = np.cumsum(mass[:, ::-1], axis=1)[:, ::-1].copy()
     check.require("pmfs", reach[:, 0], abs(reach[:, 0] - 1) <= _SUM_TOLERANCE, "add up to 1")
     return reach, sizes

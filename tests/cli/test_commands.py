@@ -34,7 +34,7 @@ def test_options_reach_the_search(cli):
     assert found["front"][-1]["cost"] <= 6000
 
 
-@pytest.mark.parametrize("engine", ["convolution", "rsdp"])
+@pytest.mark.parametrize("engine", ["convolution", "rsdp", "diagram"])
 def test_evaluate_gives_the_known_figures_with_either_engine(cli, engine):
     found = json.loads(cli("evaluate", "solar", DESIGN, "--engine", engine, "--json").out)
     assert (found["cost"], round(found["reliability"], 9)) == (4002, 0.990810732)

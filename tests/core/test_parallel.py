@@ -11,7 +11,22 @@ ENDLESS = {
     "rsdp": """
 vectors = np.random.default_rng(0).random((3000, 60)) < 0.3
 print("ready")
+mfsn.union_probability(vectors, [[0.5, 0.5]] * 60, method="rsdp", threads=2)
+""",
+    "diagram": """
+vectors = np.random.default_rng(0).random((3000, 60)) < 0.3
+print("ready")
 mfsn.union_probability(vectors, [[0.5, 0.5]] * 60)
+""",
+    "flows": """
+from tests.support.networks import grid_arcs
+print("ready")
+mfsn.minimal_flows(grid_arcs(6, 6, 3), (0, 0), (5, 5), 6, directed=False)
+""",
+    "counting": """
+case, design = mfsn.load_case("site-100x20"), mfsn.load_records("site-100x20")[20].design
+print("ready")
+mfsn.count_patterns(case, design.supplier, design.count)
 """,
     # The caller's thread takes the first design and is soon idle; the other takes hours.
     "convolution": """

@@ -11,7 +11,7 @@ from mfsn import Case, InputError, Offer, evaluate
 from tests.support import exact
 from tests.support.plants import awkward_case, capacity, press, random_design
 
-ENGINES = ["convolution", "rsdp"]
+ENGINES = ["convolution", "rsdp", "diagram"]
 
 
 def assert_precise(score, truth):

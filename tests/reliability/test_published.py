@@ -5,7 +5,7 @@ import pytest
 import mfsn
 from tests.support.data import figures, indices
 
-ENGINES = ["convolution", "rsdp"]
+ENGINES = ["convolution", "rsdp", "diagram"]
 TABLE_3 = figures("published/solar-table3")["rows"]
 BALL_SCREW = figures("published/ball-screw")
 

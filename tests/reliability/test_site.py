@@ -30,8 +30,8 @@ def test_cost_feasibility_and_reliability_agree_with_brute_force(seed):
             truth, score = exact_site.reliability(site, design), evaluate(site, *arrays)
             assert score.reliability == pytest.approx(float(truth), rel=1e-9, abs=0)
             assert score.unreliability == pytest.approx(float(1 - truth), rel=1e-9, abs=0)
-            by_patterns = evaluate(site, *arrays, engine="rsdp").reliability
-            assert by_patterns == pytest.approx(float(truth), abs=1e-12)
+            by_patterns = [evaluate(site, *arrays, e).reliability for e in ("rsdp", "diagram")]
+            assert by_patterns == pytest.approx([float(truth)] * 2, abs=1e-12)
         assert score.cost == float(exact_site.cost(case, design))
         assert score.within_stock == exact_site.within_stock(case, design)
         assert score.feasible == exact_site.feasible(case, design)

@@ -59,7 +59,7 @@ def test_a_batch_runs_only_what_is_new_or_has_changed(tmp_path, tiny):
 
 def test_a_failing_run_is_recorded_while_the_others_finish(tmp_path, cli):
     plant = tmp_path / "plant.toml"
-    mfsn.save_case(mfsn.generate_case(12, 6), plant)
+    mfsn.save_case(mfsn.generate_case(30, 6, room=4), plant)
     study = {"cases": ["plant.toml"], "methods": "nsga2", "engine": ["convolution", "rsdp"]}
     study |= {"iterations": 1, "initial": "constructed"}
     run = cli("batch", study_file(tmp_path, study), "--out", tmp_path / "out")

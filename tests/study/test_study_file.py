@@ -40,7 +40,8 @@ def test_the_samples_of_format_1_open_and_their_runs_are_kept(tmp_path, no_figur
     mfsn.analyse(folder)
     with (folder / "summary.csv").open(encoding="utf-8-sig") as file:
         assert [row["status"] for row in csv.DictReader(file)] == ["iterations"] * 2
-    assert mfsn.batch(sample / "study.toml", folder, dry_run=True) == mfsn.Batch(2, 2)
+    with pytest.warns(mfsn.InputWarning, match="keeps 2 runs from mfsn 0.1.0"):
+        assert mfsn.batch(sample / "study.toml", folder, dry_run=True) == mfsn.Batch(2, 2)
 
 
 @pytest.mark.parametrize(

@@ -65,6 +65,9 @@ cdef void mix(
 # Sorts keys into rising order. They must be distinct.
 cdef void sort_keys(int64_t* keys, int64_t size) noexcept nogil
 
+# The instructions in use: 0 for portable ones, 1 for AVX2 and 2 for AVX-512.
+cdef int simd_level() noexcept nogil
+
 
 cdef enum:
     # The rows of the evaluator's figures.

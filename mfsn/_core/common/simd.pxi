@@ -15,16 +15,21 @@ cdef extern from "simd.h" nogil:
     ) noexcept
 
 AVAILABLE = ("portable", "avx2", "avx512")[:widest() + 1]
+cdef int level
 
 
 def use(name):
     """Switch to one of AVAILABLE. No kernel may be running."""
-    global chosen
-    select(AVAILABLE.index(name))
-    chosen = name
+    global chosen, level
+    chosen, level = name, AVAILABLE.index(name)
+    select(level)
 
 
 use(os.environ["MFSN_SIMD"] if os.environ.get("MFSN_SIMD") in AVAILABLE else AVAILABLE[widest()])
+
+
+cdef int simd_level() noexcept nogil:
+    return level
 
 
 cdef void mix(

@@ -48,7 +48,7 @@ class Pool {
     // Returns whether the helpers of a withdrawn job have all left it within some milliseconds.
     bool wait(Job* job, int milliseconds) {
         auto left = [job] { return job->running == 0; };
-        if (spin(left)) return true;
+        if (spin(left, false)) return true;
         std::unique_lock<std::mutex> lock(mutex_);
         return finished_.wait_for(lock, std::chrono::milliseconds(milliseconds), left);
     }
@@ -56,17 +56,19 @@ class Pool {
   private:
     // Most waits are shorter than the time to wake a thread, so a thread stays awake about as long.
     template <class Condition>
-    static bool spin(Condition holds) {
+    static bool spin(Condition holds, bool yielding) {
         const auto end = std::chrono::steady_clock::now() + std::chrono::microseconds(50);
-        while (!holds())
+        while (!holds()) {
             if (std::chrono::steady_clock::now() > end) return false;
+            if (yielding) std::this_thread::yield();
+        }
         return true;
     }
 
     void help() {
         auto needed = [this] { return places_ > 0; };
         for (;;) {
-            spin(needed);
+            spin(needed, true);  // it may share its core with the caller, who has work to do
             std::unique_lock<std::mutex> lock(mutex_);
             offered_.wait(lock, needed);
             Job* job = jobs_.front();

@@ -18,7 +18,7 @@ cdef enum:
     FEWEST_LINES = 101      # with fewer, adding them one by one takes milliseconds
     LINES_TO_DECAY = 100     # after about this many lines, few frequencies are left
     LINES_PER_KIND = 6      # transforming one kind costs as much as adding this many lines
-    FEW_LEVELS = 8          # with more, a load curve's levels share their sums or transforms
+    FEW_LEVELS = 32         # with more, a load curve's levels share their sums or transforms
     BAND = 32               # frequencies that are kept or dropped together
     ROOT_BITS = 10
     MOST_PERIOD = 1 << 24

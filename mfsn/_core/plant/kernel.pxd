@@ -321,5 +321,6 @@ cdef void changed_line(
 cdef class EngineKernel:
     # The base class of engines, which compute the reliability of the design that `design` holds.
     cdef DesignArrays design
+    cdef int threads  # that the engine may use for this one design
 
     cdef int measure(self, Chances* chances) except -1 nogil

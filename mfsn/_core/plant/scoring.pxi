@@ -21,8 +21,9 @@ cdef class Scorer(Worker):
     cdef const int64_t[:, :, ::1] count
     cdef double[:, ::1] figures
 
-    def __init__(self, Plant plant, engine, supplier, count, figures):
+    def __init__(self, Plant plant, engine, supplier, count, figures, int threads):
         self.engine = engine(DesignArrays(plant, self.watch))
+        self.engine.threads = threads if len(supplier) == 1 else 1
         self.supplier, self.count, self.figures = supplier, count, figures
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
@@ -51,5 +52,6 @@ def score_population(Plant plant, supplier, count, engine, bint quick, int threa
     if quick and plant.lines <= 2:
         shares = min(designs, designs * plant.lines * plant.processes // STATIONS_PER_THREAD)
     figures = np.empty((FIGURES, designs))
-    Team(Scorer, (plant, engine, supplier, count, figures), threads, shares, poll).run(designs)
+    arguments = plant, engine, supplier, count, figures, threads
+    Team(Scorer, arguments, threads, shares, poll).run(designs)
     return figures

@@ -12,13 +12,21 @@ cdef extern from * nogil:
     #ifdef _MSC_VER
     #include <intrin.h>
     #define mfsn_lowest_bit(word) ((int)_tzcnt_u64(word))
+    #define mfsn_highest_bit(word) mfsn_scan_back(word)
+    static inline int mfsn_scan_back(unsigned __int64 word) {
+        unsigned long bit;
+        _BitScanReverse64(&bit, word);
+        return bit;
+    }
     #define mfsn_bits_in(word) ((int)__popcnt64(word))
     #else
     #define mfsn_lowest_bit(word) __builtin_ctzll(word)
+    #define mfsn_highest_bit(word) (63 - __builtin_clzll(word))
     #define mfsn_bits_in(word) __builtin_popcountll(word)
     #endif
     """
     int lowest_bit "mfsn_lowest_bit"(Word word) noexcept
+    int highest_bit "mfsn_highest_bit"(Word word) noexcept
     int bits_in "mfsn_bits_in"(Word word) noexcept
 
 
@@ -30,6 +38,14 @@ cdef inline bint within(const Word* part, const Word* whole, int words) noexcept
         if part[word] & ~whole[word]:
             return False
     return True
+
+
+cdef inline bint overlap(const Word* one, const Word* other, int words) noexcept nogil:
+    cdef Word shared = one[0] & other[0]
+    cdef int word
+    for word in range(1, words):
+        shared |= one[word] & other[word]
+    return shared != 0
 
 
 cdef inline void copy_bits(Word* target, const Word* source, int words) noexcept nogil:

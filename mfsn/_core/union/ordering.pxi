@@ -1,8 +1,9 @@
-# The orders in which the recursive sum of disjoint products (RSDP) may take its vectors. Ties keep
-# the given order.
+# The orders in which the recursive sum of disjoint products (RSDP) may take its vectors. Ties are
+# broken lexicographically, so that the order depends only on the set of vectors.
 #
-# Needs Word, chance_of, length_of from bitset.pxi.
+# Needs Word, chance_of, copy_bits and more from bitset.pxi.
 
+cimport cython
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
@@ -32,41 +33,44 @@ cdef struct SortEntry:
     const Word* bits
 
 
-cdef int find_order(
-    Vectors vectors, Ordering ordering, vector[int]& order, Watch watch
-) except -1 nogil:
+@cython.final
+cdef class Sorter:
+    cdef Watch watch
     cdef vector[SortEntry] entries
-    cdef SortEntry entry
-    cdef int index
-    entries.resize(vectors.size)
-    for index in range(vectors.size):
-        entry = SortEntry(0.0, index, vectors.words, vectors.bits + <size_t>index * vectors.words)
-        if ordering == PROBABILITY:
-            entry.key = -chance_of(entry.bits, entry.words, vectors.chance)
-        elif ordering == LENGTH or ordering == LIKENESS:
-            entry.key = length_of(entry.bits, entry.words)
-        entries[index] = entry
-    if ordering == LEXICOGRAPHIC:
-        sort(entries.begin(), entries.end(), lower_states)
-    else:
-        sort(entries.begin(), entries.end(), lower_key)
-    if ordering == LIKENESS:
-        chain_by_likeness(entries, watch)
-    order.resize(vectors.size)
-    for index in range(vectors.size):
-        order[index] = entries[index].index
-    return 0
+    cdef vector[Word] _copy
+
+    def __init__(self, Watch watch):
+        self.watch = watch
+
+    cdef int arrange(self, Vectors vectors, Ordering ordering) except -1 nogil:
+        """Put vectors in order. `entries` then has the place that each one came from."""
+        cdef size_t index, words = vectors.words
+        cdef SortEntry* entry
+        if ordering == NONE:
+            return 0
+        self._copy.assign(vectors.bits, vectors.bits + vectors.size * words)
+        self.entries.resize(vectors.size)
+        for index in range(self.entries.size()):
+            entry = &self.entries[index]
+            entry[0] = SortEntry(0.0, index, words, &self._copy[index * words])
+            if ordering == PROBABILITY:
+                entry.key = -chance_of(entry.bits, words, vectors.chance)
+            elif ordering != LEXICOGRAPHIC:
+                entry.key = length_of(entry.bits, words)
+        sort(self.entries.begin(), self.entries.end(), sorts_before)
+        if ordering == LIKENESS:
+            chain_by_likeness(self.entries, self.watch)
+        for index in range(self.entries.size()):
+            copy_bits(vectors.bits + index * words, self.entries[index].bits, words)
+        return self.watch.tick(50 * vectors.size)
 
 
-cdef bint lower_key(const SortEntry& left, const SortEntry& right) noexcept nogil:
-    return left.index < right.index if left.key == right.key else left.key < right.key
-
-
-cdef bint lower_states(const SortEntry& left, const SortEntry& right) noexcept nogil:
-    """The first component that differs holds the first bit that differs."""
+cdef inline bint sorts_before(const SortEntry& left, const SortEntry& right) noexcept nogil:
     cdef int word
     cdef Word differ
-    for word in range(left.words):
+    if left.key != right.key:
+        return left.key < right.key
+    for word in range(left.words):  # the first component that differs has the first such bit
         differ = left.bits[word] ^ right.bits[word]
         if differ:
             return (right.bits[word] & differ & (~differ + 1)) != 0
