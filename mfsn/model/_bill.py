@@ -135,7 +135,7 @@ def bill_of(case: Case, design: Design) -> Bill:
     prices = [totals.bought * numbers.price, totals.unit_cost, totals.bought * totals.unit_cost]
     amounts = (np.transpose(prices) / ticks).tolist()
     rows = zip(numbers.offers, machines.tolist(), amounts, strict=True)
-    built, charges = design._built, zip(CHARGES, totals.charges, strict=True)
+    built, charges = design._built, zip(CHARGES, totals.charges[0], strict=True)
     existing = built[: len(numbers.installed)] & numbers.installed.any(axis=1)
     return Bill(
         items=tuple(Item(offer, *counts, *money) for offer, counts, money in rows if any(counts)),

@@ -24,6 +24,7 @@ SITE_RULES: dict[str, Any] = {
     "limits": None,
     "discounts": (),
     "mixing": 1,
+    "transfer_after": (),
 }
 
 
@@ -31,8 +32,8 @@ SITE_RULES: dict[str, Any] = {
 class Case:
     """A plant to be equipped. Processes and suppliers are numbered in order of appearance.
 
-    The fields from `room` to `mixing` are the site rules of docs/site.md. `account` says what was
-    skipped, converted or assumed when the case was read, and is no part of the plant.
+    The fields from `room` to `transfer_after` are the site rules of docs/site.md. `account` says
+    what was skipped, converted or assumed when the case was read, and is no part of the plant.
 
     >>> offers = [Offer("press", "A", 10, 0.9, 100, 0.95, 4), Offer("press", "B", 7, 0.8, 60, 1, 9)]
     >>> Case(offers=offers, lines=2, demand=150).suppliers
@@ -53,6 +54,7 @@ class Case:
     limits: Mapping[str, float] | None = None
     discounts: Sequence[Discount] = ()
     mixing: int = 1
+    transfer_after: Sequence[str] = ()
     account: Sequence[Note] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -3,6 +3,7 @@
 import math
 from bisect import insort
 from collections.abc import Mapping, Sequence
+from copy import copy
 from decimal import Decimal
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from . import _size_limits as limits
 from ._case import Case, rules_in_force
 from ._case_parts import Offer, use_of
 from ._checks import complement
+from ._site import section_ranges
 
 # A cost with more decimals than this was computed and not typed, so it is added as a plain float.
 _MOST_DECIMALS = 9
@@ -22,6 +24,11 @@ _MOST_DECIMALS = 9
 _NEGLIGIBLE = 1e-40
 # Where uses cannot be added exactly, a limit is raised by this share, so that a tie stays within.
 _LIMIT_SLACK = 1e-12
+_BY_PROCESS = ("by_process", "choices", "first_offer", "back_to", "passes")
+_BY_OFFER = (
+    *("offers", "capacity", "yield_rate", "reliability", "stock"),
+    *("price", "room", "discounts", "uses"),
+)
 _OfferRow = tuple[float, float, float, float, float, int]  # an offer, as a kernel's Plant takes it
 
 
@@ -31,6 +38,10 @@ class NumberedCase:
     Arrays have an entry for each offer, unless they say otherwise. A slot is the place of one
     supplier's machines in a station, which has `mixing` slots. A line lists the first slot of every
     station, then the second, and so on.
+
+    Transfers cut the plant into `sections`, and a plant without them is its own only section. Each
+    section is numbered as a plant of its own, and knows its place in the whole: `span` holds its
+    processes, `offer_span` its offers, and `columns` picks its slots from those of a whole line.
     """
 
     def __init__(self, case: Case) -> None:
@@ -51,6 +62,15 @@ class NumberedCase:
         # Money is counted in ticks, which make every quoted price a whole number.
         prices = [o.cost for o in offers] + [d.cost for d in case.discounts] + [case.line_cost]
         ticks, self.ticks_per_unit = _in_ticks(prices)
+        self.section_spans = section_ranges(case.processes, case.transfer_after)
+        if case.transfer_after and case.line_cost and not (ticks % 1).any():
+            # Each process then has a whole number of ticks as its share of the line cost.
+            ticks, self.ticks_per_unit = (
+                ticks * self.processes,
+                self.ticks_per_unit * self.processes,
+            )
+        self.span, self.offer_span = range(self.processes), slice(0, len(offers))
+        self.columns: Integers = np.arange(self.slots)
         self.price = ticks[: len(offers)]
         self.levels = _levels(case)
         self.base, self.peak = self.levels[0][0], self.levels[-1][0]
@@ -90,6 +110,42 @@ class NumberedCase:
             offer = supplier + self.first_offer
             np.add.at(self.installed, (np.arange(lines)[:, None], offer), count)
 
+    @property
+    def sections(self) -> tuple["NumberedCase", ...]:
+        return self._cut_sections or (self,)
+
+    @cached_property
+    def _cut_sections(self) -> tuple["NumberedCase", ...]:
+        return tuple(map(self._section, self.section_spans)) if self.section_spans[1:] else ()
+
+    def _section(self, span: range) -> "NumberedCase":
+        """Number one section. It has only the repairs that begin and end in it."""
+        first, size, most = self.first_offer[span.start], len(span), self.most_machines
+        processes = slice(span.start, span.stop)
+        offers = slice(int(first), int(first + self.choices[processes].sum()))
+        part = copy(self)
+        for name in ("plant", "_offer_rows"):
+            vars(part).pop(name, None)
+        for name in _BY_PROCESS:
+            setattr(part, name, getattr(self, name)[processes])
+        for name in _BY_OFFER:
+            setattr(part, name, getattr(self, name)[offers])
+        part.most_machines, part.installed = most[offers], self.installed[:, offers]
+        part.span, part.offer_span, part.section_spans = span, offers, [range(size)]
+        part.columns = (np.arange(self.mixing)[:, None] * self.processes + np.array(span)).ravel()
+        part.processes, part.slots = size, self.mixing * size
+        part.first_offer = part.first_offer - first
+        part.first_offer_at = np.tile(part.first_offer, self.mixing)
+        part.back_to = tuple(max(-1, start - span.start) for start in part.back_to)
+        part.line_cost = self.line_cost * size / self.processes
+        if 0 < self.line_up < 1:
+            logarithm = (
+                math.log1p(-self.line_down) if self.line_up > 0.5 else math.log(self.line_up)
+            )
+            logarithm *= size / self.processes
+            part.line_up, part.line_down = math.exp(logarithm), -math.expm1(logarithm)
+        return part
+
     @cached_property
     def most_machines(self) -> Integers:
         """The largest number of machines of each offer that a search puts on one station."""
@@ -109,9 +165,8 @@ class NumberedCase:
     def plant(self) -> Plant:
         """The case as kernels take it. It is built on first use, as its tables can be large."""
         most = self.most_machines.tolist()
-        return self._plant(
-            [(*r, n) for r, n in zip(self._offer_rows, most, strict=True)], self.levels
-        )
+        rows = [(*row, n) for row, n in zip(self._offer_rows, most, strict=True)]
+        return self._plant(rows, self.levels, [part.plant for part in self._cut_sections])
 
     def plant_with(
         self, offers: Mapping[int, Offer] | None = None, demands: tuple[int, int] | None = None
@@ -124,18 +179,23 @@ class NumberedCase:
         rows = [(*row, 0) for row in self._offer_rows]
         for number, offer in (offers or {}).items():
             rows[number] = (*_offer_row(offer, self.price[number]), 0)
-        return self._plant(rows, [(units, 0.5) for units in demands] if demands else self.levels)
+        levels = [(units, 0.5) for units in demands] if demands else self.levels
+        cut = [part._plant(rows[part.offer_span], levels, []) for part in self._cut_sections]
+        return self._plant(rows, levels, cut)
 
     @cached_property
     def _offer_rows(self) -> list[_OfferRow]:
         return list(map(_offer_row, self.offers, self.price.tolist()))
 
     def _plant(
-        self, rows: Sequence[tuple[*_OfferRow, int]], levels: Sequence[tuple[int, float]]
+        self,
+        rows: Sequence[tuple[*_OfferRow, int]],
+        levels: Sequence[tuple[int, float]],
+        sections: Sequence[Plant],
     ) -> Plant:
         first = [*self.first_offer.tolist(), len(rows)]
         repairs = list(zip(self.back_to, self.passes, strict=True))
-        return Plant(self.lines, rows, first, repairs, levels, self.ticks_per_unit, self)
+        return Plant(self.lines, rows, first, repairs, levels, self.ticks_per_unit, self, sections)
 
 
 def _features(case: Case, kinds: int) -> dict[str, str]:

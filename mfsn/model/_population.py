@@ -1,6 +1,6 @@
 """Checks and reshapes arrays of designs. Internally, the last axis runs over a line's slots."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from ._case import Case, require_case
 from ._checks import shown
 from ._design import Design, require_same_shape, with_mixing
 from ._errors import InputError
-from ._numbered import numbered
+from ._numbered import NumberedCase, numbered
 
 
 def least_count(case: Case) -> int:
@@ -120,6 +120,19 @@ def lines_of(case: Case, lines: Sequence[tuple[Design, int]]) -> tuple[Stations,
     supplier = np.array([design.supplier[line] for design, line in lines], dtype=np.int64)
     count = np.array([design.count[line] for design, line in lines], dtype=np.int64)
     return _in_slots(case, supplier), _in_slots(case, count)
+
+
+def each_section(
+    numbers: NumberedCase, supplier: Stations, count: Stations
+) -> Iterator[tuple[NumberedCase, Stations, Stations]]:
+    """Yield each section with its slots of the designs. Changes to those reach the designs."""
+    for section in numbers.sections:
+        if section is numbers:
+            yield section, supplier, count
+            return
+        chosen, machines = supplier.take(section.columns, -1), count.take(section.columns, -1)
+        yield section, chosen, machines
+        supplier[..., section.columns], count[..., section.columns] = chosen, machines
 
 
 def design_of(case: Case, supplier: Stations, count: Stations) -> Design:

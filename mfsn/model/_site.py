@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,9 @@ Supplies = list[list[tuple[Offer, int]]]
 
 def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) -> dict[str, Any]:
     """Validate the given site rules, and return them in the canonical form that a Case stores."""
+    names = [offers[0].process for offers in processes]
     checks: dict[str, Callable[[object], Any]] = {
-        "room": lambda value: checked_room([offers[0].process for offers in processes], value),
+        "room": lambda value: checked_room(names, value),
         "min_lines": lambda value: _checked_min_lines(lines, value),
         "line_cost": lambda value: amount("line_cost", value),
         "line_reliability": lambda value: check.number("line_reliability", value, 0, 1),
@@ -32,6 +33,7 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
         "limits": lambda value: _checked_limits(processes, value),
         "discounts": lambda value: _checked_discounts(processes, value),
         "mixing": lambda value: _checked_mixing(lines * len(processes), value),
+        "transfer_after": lambda value: _checked_transfers(names, value),
     }
     rules = {name: checks[name](value) for name, value in given.items()}
     fewest = rules.get("min_lines") or lines
@@ -39,7 +41,8 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
     _require_stock(processes, rules.get("installed"), fewest, "min_lines" in rules)
     if existing := rules.get("installed"):
         rules["installed"] = with_mixing(existing, rules.get("mixing", 1))
-        _require_whole_lines(processes, existing, fewest)
+        for section in section_ranges(names, rules.get("transfer_after", ())):
+            _require_whole_lines(processes, section, existing, fewest)
     if kinds := rules.get("kinds"):
         _require_kinds(processes, kinds, fewest, rules.get("installed"))
     for name, most in (rules.get("limits") or {}).items():
@@ -78,6 +81,30 @@ def _checked_mixing(stations: int, value: object) -> int:
     mixing = check.whole("mixing", value, 1, limits.MIXING)
     check.whole("lines times processes times mixing", stations * mixing, 1, limits.SLOTS)
     return mixing
+
+
+def _checked_transfers(processes: Sequence[str], value: object) -> tuple[str, ...]:
+    """Return the names in flow order, so that their order makes no other case."""
+    given = [value] if isinstance(value, str) else value
+    if not isinstance(given, list | tuple):
+        raise InputError(f"transfer_after must be a list of processes, not {shown(value)}")
+    found: set[str] = set()
+    with located("transfer_after"):
+        for item in given:
+            if (name := check.one_of("process", item, processes)) == processes[-1]:
+                raise InputError(
+                    f"{shown(name)} is the last process, so no work goes on after it; leave it out"
+                )
+            if name in found:
+                raise InputError(f"{shown(name)} is named twice; remove one")
+            found.add(name)
+    return tuple(name for name in processes if name in found)
+
+
+def section_ranges(processes: Sequence[str], transfer_after: Sequence[str]) -> list[range]:
+    """Return the numbers of the processes in each section. With no transfers there is one."""
+    ends = [processes.index(name) + 1 for name in transfer_after]
+    return [range(*pair) for pair in pairwise([0, *ends, len(processes)])]
 
 
 def _require_kinds(processes: ByProcess, kinds: int, lines: int, installed: Design | None) -> None:
@@ -169,8 +196,10 @@ def _require_stock(
             )
 
 
-def _require_whole_lines(processes: ByProcess, installed: Design, lines: int) -> None:
-    sold_out = [n for n, offers in enumerate(processes) if not any(o.stock for o in offers)]
+def _require_whole_lines(
+    processes: ByProcess, section: range, installed: Design, lines: int
+) -> None:
+    sold_out = [n for n in section if not any(offer.stock for offer in processes[n])]
     if sold_out and (whole := installed._machines[:, sold_out].all(axis=1).sum()) < lines:
         names = " and ".join(shown(processes[n][0].process) for n in sold_out[:4])
         raise InputError(

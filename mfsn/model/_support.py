@@ -10,7 +10,7 @@ from ._numbered import numbered
 # proofs have a list of their own. A new rule is on neither, so it is refused until it is added.
 SITE_FEATURES = frozenset(
     {"room", "min_lines", "line_cost", "line_reliability", "installed", "limits", "discounts"}
-    | {"passes", "kinds", "several kinds", "mixing", "mixing on different lines"}
+    | {"passes", "kinds", "several kinds", "mixing", "mixing on different lines", "transfer_after"}
 )
 
 

@@ -18,7 +18,7 @@ from .._core.plant.kernel import in_line_order
 from ..model._case import Case
 from ..model._design import ScoredDesign, trusted_design
 from ..model._numbered import numbered
-from ..model._population import in_stations
+from ..model._population import each_section, in_stations
 from ..reliability._engines import CONVOLUTION, Engine, engine_for
 from ..reliability._evaluate import figures
 from ..result._odds import logarithm, odds_allowed
@@ -65,7 +65,9 @@ class Archive:
             self.score(supplier[:left], count[:left])
             raise LimitReached("evaluations")
         if (numbers := numbered(self.case)).has_rules:
-            supplier, count = in_line_order(numbers.plant, supplier, count)
+            supplier, count = supplier.copy(), count.copy()
+            for section, chosen, machines in each_section(numbers, supplier, count):
+                chosen[:], machines[:] = in_line_order(section.plant, chosen, machines)
         scores = self._measure(supplier, count, self._engine)
         self.evaluations += len(supplier)
         precise = scores if self._engine.precise else self._measure(supplier, count, CONVOLUTION)

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import Booleans, Floats, Integers, Stations
-from .._core.plant.kernel import line_loads, make_feasible
+from .._core.plant.kernel import line_loads
 from ..model._case import Case
 from ..model._numbered import NumberedCase, numbered
 from ..reliability._output_limit import output_limit
+from ._feasible import repair_site
 
 # Lines are sized for the peak demand times a factor in this range, so that the designs run from
 # barely working to very reliable.
@@ -63,7 +64,7 @@ def construct(
             supplier[0, standing], count[0, standing] = (
                 np.hstack(list(layers[: case.mixing])) for layers in case.installed._layers
             )
-        make_feasible(numbers.plant, supplier, count, int(rng.integers(2**63)))
+        repair_site(numbers, supplier, count, int(rng.integers(2**63)))
     return supplier, count
 
 

@@ -1,15 +1,18 @@
 """The paper's genetic operators (section 4), on whole populations at once.
 
-Where lines may be left out, whether one is built is a gene like a station.
+Where lines may be left out, whether one is built is a gene like a station. Each section is varied
+as a plant of its own.
 """
 
 import numpy as np
 
 from .._arrays import Hashes, Integers, Stations
 from .._core.genetic import kernel
-from .._core.plant.kernel import StockRepair, make_feasible
+from .._core.plant.kernel import StockRepair
 from ..model._case import Case
-from ..model._numbered import numbered
+from ..model._numbered import NumberedCase, numbered
+from ..model._population import each_section
+from ._feasible import repair_site
 
 
 class Operators:
@@ -21,7 +24,7 @@ class Operators:
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
         self._numbers = numbers = numbered(case)
         self._rng = rng
-        self._mutation = kernel.Mutation(numbers.plant)
+        self._mutation = {section: kernel.Mutation(section.plant) for section in numbers.sections}
         self._stock_repair = StockRepair(numbers.plant)
 
     def random(self, size: int) -> tuple[Stations, Stations]:
@@ -31,14 +34,18 @@ class Operators:
         supplier = rng.integers(np.tile(numbers.choices, numbers.mixing), size=shape)
         count = np.zeros_like(supplier)  # with no site rules, the repair draws them
         if numbers.has_rules:
-            most = numbers.most_machines[supplier + numbers.first_offer_at]
-            count = 1 + rng.integers(np.maximum(most, 1))
-            further = count[..., numbers.processes :]
-            further *= rng.random(further.shape) < 1 / numbers.mixing
-            lines = rng.integers(numbers.min_lines, numbers.lines + 1, size=(size, 1))
-            count[rng.random(shape[:2]).argsort(axis=1) >= lines] = 0
+            for section, chosen, machines in each_section(numbers, supplier, count):
+                self._draw_counts(section, chosen, machines)
         self.repair(supplier, count)
         return supplier, count
+
+    def _draw_counts(self, section: NumberedCase, supplier: Stations, count: Stations) -> None:
+        rng, most = self._rng, section.most_machines[supplier + section.first_offer_at]
+        count[:] = 1 + rng.integers(np.maximum(most, 1))
+        further = count[..., section.processes :]
+        further *= rng.random(further.shape) < 1 / section.mixing
+        lines = rng.integers(section.min_lines, section.lines + 1, size=(len(count), 1))
+        count[rng.random(count.shape[:2]).argsort(axis=1) >= lines] = 0
 
     def crossover(
         self, supplier: Stations, count: Stations, parents: Integers, chance: float
@@ -50,12 +57,12 @@ class Operators:
         return kernel.crossed(self._numbers.plant, supplier, count, parents, chance, self.seed())
 
     def mutate(self, supplier: Stations, count: Stations, chance: float) -> None:
-        numbers = self._numbers
-        self._mutation.apply(supplier, count, chance, self.seed())
-        if numbers.min_lines < numbers.lines:
-            self._open_and_close(supplier, count, chance)
-        if 1 < numbers.kinds < numbers.lines:
-            self._change_kind(supplier, count, chance)
+        for section, chosen, machines in each_section(self._numbers, supplier, count):
+            self._mutation[section].apply(chosen, machines, chance, self.seed())
+            if section.min_lines < section.lines:
+                self._open_and_close(chosen, machines, chance)
+            if 1 < section.kinds < section.lines:
+                self._change_kind(chosen, machines, chance)
 
     def _change_kind(self, supplier: Stations, count: Stations, chance: float) -> None:
         """Overwrite random lines with copies of others, which moves them to another kind.
@@ -77,7 +84,7 @@ class Operators:
     def repair(self, supplier: Stations, count: Stations) -> None:
         """Make designs feasible, in place."""
         if self._numbers.has_rules:
-            make_feasible(self._numbers.plant, supplier, count, self.seed())
+            repair_site(self._numbers, supplier, count, self.seed())
         else:
             self._stock_repair.apply(supplier, count, self.seed())
 

@@ -4,8 +4,9 @@ A design here is a list of lines, a line a list of stations, and a station {supp
 """
 
 from collections import Counter
+from decimal import Decimal, localcontext
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from math import floor, inf, prod
 
 import numpy as np
@@ -63,13 +64,36 @@ def loads(case, yields):
     return [units / handled[-1] for units in handled[:-1]], 1 / handled[-1]
 
 
-def line_distribution(case, line):
-    if not all(line):
+def sections(case):
+    ends = [case.processes.index(name) + 1 for name in case.transfer_after]
+    return [slice(*pair) for pair in pairwise([0, *ends, len(case.processes)])]
+
+
+def share(case, section):
+    return Fraction(len(case.processes[section]), len(case.processes))
+
+
+def lowest_yields(case, lines):
+    return [
+        min((typed(case.offer(i, u).yield_rate) for line in lines for u in line[i]), default=1)
+        for i in range(len(case.processes))
+    ]
+
+
+def line_distribution(case, line, section=slice(None), design=()):
+    """The output of a line's part in a section. Other processes have the design's lowest yields."""
+    if not all(line[section]):
         return {0: Fraction(1)}
-    yields = [min(typed(case.offer(i, u).yield_rate) for u in at) for i, at in enumerate(line)]
+    yields = lowest_yields(case, design)
+    yields[section] = lowest_yields(case, [line])[section]
     up = typed(case.line_reliability)
+    if case.transfer_after:
+        with localcontext(prec=40):
+            power = Decimal(len(line[section])) / len(line)
+            up = Fraction(Decimal(repr(case.line_reliability)) ** power)
     pmf = {inf: up, 0: 1 - up}
-    for process, (at, load) in enumerate(zip(line, loads(case, yields)[0], strict=True)):
+    loaded = list(enumerate(zip(line, loads(case, yields)[0], strict=True)))
+    for process, (at, load) in loaded[section]:
         offers = [case.offer(process, u) for u in at]
         pmfs = [binomial(y, typed(o.reliability)) for o, y in zip(offers, at.values(), strict=True)]
         joined = Counter()
@@ -81,13 +105,22 @@ def line_distribution(case, line):
     return pmf
 
 
-def reliability(case, design):
+def section_distribution(case, design, section):
     total = {0: Fraction(1)}
     for line in design:
-        pairs, total = product(total.items(), line_distribution(case, line).items()), Counter()
+        made_here = line_distribution(case, line, section, design)
+        pairs, total = product(total.items(), made_here.items()), Counter()
         for (made, chance), (more, other) in pairs:
             total[made + more] += chance * other
-    return sum(w * p for units, w in levels(case) for made, p in total.items() if made >= units)
+    return total
+
+
+def reliability(case, design):
+    totals = [section_distribution(case, design, section) for section in sections(case)]
+    return sum(
+        w * prod(sum(p for made, p in total.items() if made >= units) for total in totals)
+        for units, w in levels(case)
+    )
 
 
 def bought(case, design):
@@ -99,7 +132,11 @@ def bought(case, design):
 
 
 def cost(case, design):
-    new = sum(any(now) and not any(was) for now, was in zip(design, installed(case), strict=True))
+    new = sum(
+        share(case, section) * (any(now[section]) and not any(was[section]))
+        for now, was in zip(design, installed(case), strict=True)
+        for section in sections(case)
+    )
     total = new * typed(case.line_cost)
     for offer, machines in bought(case, design).items():
         reached = [
@@ -129,14 +166,23 @@ def use(case, design, name):
     )
 
 
+def obeys_rules(case, design, section):
+    built = [line[section] for line in design if any(line[section])]
+    return (
+        len(built) >= (case.min_lines or case.lines)
+        and sum(part not in built[:n] for n, part in enumerate(built)) <= (case.kinds or inf)
+        and all(
+            1 <= at.total() <= room(case, i) and len(at) <= case.mixing
+            for part in built
+            for i, at in enumerate(part, section.start)
+        )
+    )
+
+
 def feasible(case, design):
-    built = [line for line in design if any(line)]
     return (
         within_stock(case, design)
-        and len(built) >= (case.min_lines or case.lines)
-        and sum(line not in built[:n] for n, line in enumerate(built)) <= (case.kinds or inf)
-        and all(1 <= at.total() <= room(case, i) for line in built for i, at in enumerate(line))
-        and all(len(at) <= case.mixing for line in built for at in line)
+        and all(obeys_rules(case, design, section) for section in sections(case))
         and all(
             use(case, design, name) <= typed(most) for name, most in (case.limits or {}).items()
         )

@@ -7,7 +7,7 @@ from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
-from mfsn import DemandLevel, Design, Discount, InputError
+from mfsn import DemandLevel, Design, Discount, InputError, Repair
 
 from . import exact, exact_site
 from .plants import awkward_case, enumerated_front, random_design, realistic_case
@@ -115,6 +115,31 @@ def any_site(seed):
     return mixed_site(seed // 2, 1 + seed // 4 % 2) if seed % 2 else tiny_site(seed // 2)
 
 
+def with_transfers(case, seed):
+    """Add random transfers, and mostly a repair that crosses one. It needs two processes."""
+    rng, names = random.Random(seed), case.processes
+    after = rng.sample(range(len(names) - 1), rng.randint(1, len(names) - 1))
+    repairs = {repair.at: repair for repair in case.repairs}
+    if rng.random() < 0.6:
+        at = rng.choice(names[after[0] + 1 :])
+        repairs[at] = Repair(at, rng.choice(names[: after[0] + 1]))
+    return replace(case, transfer_after=[names[n] for n in after], repairs=[*repairs.values()])
+
+
+def transfer_site(seed, rules=None):
+    """Draw a site with transfers whose designs can be listed. Every fifth has mixing."""
+    mixes, lines = seed % 5 == 4, [2, 2, 1, 2, 3, 2, 2][seed % 7]
+    processes = 3 if lines < 3 and seed % 3 == 0 and not mixes else 2
+    if seed % 2:
+        case, last = realistic_case(seed, lines), f"P{processes - 1}"
+        offers = [replace(o, stock=min(o.stock, 3)) for o in case.offers if o.process <= last]
+        case = replace(case, offers=offers, repairs=[r for r in case.repairs if r.at <= last])
+    else:
+        case = awkward_case(seed, lines, processes=processes, stock=3)
+    case = replace(case, mixing=1 + (mixes and lines < 3))
+    return with_rules(with_transfers(case, seed), seed, rules)
+
+
 def one_kind_site(seed):
     """Draw a site of up to 40 identical lines, whose designs can still be listed."""
     rng, lines = random.Random(seed), [2, 3, 4, 7, 16, 40][seed % 6]
@@ -147,32 +172,40 @@ def site_design(case, rng):
     if case.kinds and rng.random() < 0.7:
         supplier[-1], count[-1] = supplier[0], count[0]
     if case.min_lines not in (None, case.lines) or case.room:
-        count[[rng.random() < 0.25 for _ in count]] = 0
+        for section in exact_site.sections(case):
+            count[[rng.random() < 0.25 for _ in count], section] = 0
         count[0, 0] *= rng.random() < 0.9
     return supplier, count
 
 
 def site_designs(case):
     """List every design within the stock, the room and min_lines, ignoring the order of lines."""
+    sections = [_section_designs(case, section) for section in exact_site.sections(case)]
+    picks = np.indices([len(designs) for designs in sections]).reshape(len(sections), -1)
+    designs = np.concatenate([s[pick] for s, pick in zip(sections, picks, strict=True)], axis=2)
+    designs = designs if case.mixing > 1 else designs[..., 0, :]
+    return designs[..., 0], designs[..., 1]
+
+
+def _section_designs(case, section):
     today, found = exact_site.installed(case), []
     layouts = [(True,) * n + (False,) * (case.lines - n) for n in range(case.lines, 0, -1)]
     for built in product([True, False], repeat=case.lines) if case.installed else layouts:
         if sum(built) >= (case.min_lines or case.lines):
-            columns = [_columns(case, process, built, today) for process in range(len(today[0]))]
+            processes = range(section.start, section.stop)
+            columns = [_columns(case, n, built, today, n == section.start) for n in processes]
             picks = np.indices([len(column) for column in columns]).reshape(len(columns), -1)
             found.append(
                 np.stack([c[pick] for c, pick in zip(columns, picks, strict=True)], axis=2)
             )
-    designs = np.concatenate(found)
-    designs = designs if case.mixing > 1 else designs[..., 0, :]
-    return designs[..., 0], designs[..., 1]
+    return np.concatenate(found)
 
 
 def site_front(case, low=0.0, high=1.0, budget=np.inf):
     return enumerated_front(case, low, high, budget, site_designs)
 
 
-def _columns(case, process, built, today):
+def _columns(case, process, built, today, is_first):
     """List the ways to equip one process on all the lines."""
     stock = [case.offer(process, u).stock for u in range(len(case.suppliers[process]))]
     empty, room = ((0, 0),) * case.mixing, exact_site.room(case, process)
@@ -193,7 +226,7 @@ def _columns(case, process, built, today):
     choices, rest = product(*options), (empty,) * built.count(False)
     if case.kinds == 1:
         choices = ((station,) * sum(built) + rest for station in options[0])
-    elif process == 0 and not case.installed:
+    elif is_first and not case.installed:
         choices = (c + rest for c in combinations_with_replacement(options[0], sum(built)))
 
     def fits(column):

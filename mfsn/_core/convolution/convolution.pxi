@@ -12,7 +12,9 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from ..common.kernel cimport sort_keys
-from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Step, Tail, line_tails
+from ..plant.kernel cimport (
+    Chances, DesignArrays, EngineKernel, Level, Step, Tail, line_tails, make_complementary,
+)
 
 cdef enum:
     FEW_AMOUNTS = 24  # for more amounts than this, building the whole distribution is quicker
@@ -42,6 +44,13 @@ cdef class Convolution(EngineKernel):
         if self._order.size() != 2 or not self._two_lines(chances):
             self._convolve(chances)
         make_complementary(chances)
+        return 0
+
+    cdef int measure_levels(self, double smaller, Chances* chances) except -1 nogil:
+        cdef size_t level
+        self._prepare_demands(smaller, self.design.plant.levels.size())
+        for level in range(self.design.plant.levels.size()):
+            self._at_units(self.design.plant.levels[level].units, &chances[level])
         return 0
 
     cdef bint _two_lines(self, Chances* chances) except -1 nogil:
@@ -291,14 +300,6 @@ cdef inline const Level* first_above(
         level += half if level[half].units <= output else 0
         left -= half
     return level + 1
-
-
-cdef inline void make_complementary(Chances* chances) noexcept nogil:
-    """Make the two probabilities add up to 1, keeping the smaller, which is the more precise."""
-    if chances.met < chances.unmet:
-        chances.unmet = 1.0 - chances.met
-    else:
-        chances.met = 1.0 - chances.unmet
 
 
 cdef inline double mass_at(OutputSum total, int64_t entry) noexcept nogil:

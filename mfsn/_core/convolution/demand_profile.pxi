@@ -1,14 +1,15 @@
 # A design's reliability at many demands, and its headroom (how far the demand may rise before the
 # failure probability doubles), all from one convolution.
 #
-# Needs Convolution, make_complementary from convolution.pxi.
+# Needs Convolution from convolution.pxi.
 
 cimport cython
 from libc.math cimport ceil
 from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
 
 from ..common.kernel cimport Team, Worker
-from ..plant.kernel cimport Chances, DesignArrays, Plant
+from ..plant.kernel cimport Chances, Plant, WholeDesign, both, make_complementary
 
 import numpy as np
 
@@ -17,7 +18,9 @@ cdef double MARGIN = 1 - 1e-9  # allows for rounding in the test of whether a ri
 
 @cython.final
 cdef class DemandWorker(Worker):
-    cdef Convolution engine
+    cdef WholeDesign design
+    cdef tuple engines           # one for each section
+    cdef vector[void*] _engines  # the same, for use without the GIL
     cdef const int64_t[:, :, ::1] supplier
     cdef const int64_t[:, :, ::1] count
     cdef const double[::1] smaller
@@ -27,15 +30,20 @@ cdef class DemandWorker(Worker):
     cdef int64_t[::1] headroom
 
     def __init__(self, Plant plant, double tolerance, arrays):
-        self.engine = Convolution(DesignArrays(plant, self.watch), tolerance=tolerance)
+        self.design = WholeDesign(plant, self.watch)
+        self.engines = tuple([Convolution(one, tolerance=tolerance) for one in self.design.sections])
+        for engine in self.engines:
+            self._engines.push_back(<void*>engine)
         self.supplier, self.count, self.smaller, self.demands, self.weights = arrays[:5]
         self.chances, self.headroom = arrays[5:]
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef Py_ssize_t row
         cdef Chances chances
-        self.engine.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
-        self.engine._prepare_demands(self.smaller[item], self.demands.shape[1])
+        cdef void* engine
+        self.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
+        for engine in self._engines:
+            (<Convolution>engine)._prepare_demands(self.smaller[item], self.demands.shape[1])
         for row in range(self.demands.shape[0]):
             self.evaluate(row, 0, &chances)
             self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.unmet
@@ -48,7 +56,7 @@ cdef class DemandWorker(Worker):
         Some demand level above 0 must also remain possible to meet.
         """
         cdef int64_t middle, low = 0
-        cdef int64_t high = self.engine.design.plant.peak - self.peak()
+        cdef int64_t high = self.design.plant.peak - self.peak()
         cdef Chances chances
         cdef bint can_supply
         while low < high:
@@ -69,7 +77,8 @@ cdef class DemandWorker(Worker):
         Returns whether some level above 0 can be met.
         """
         cdef bint can_supply = False
-        cdef Chances here
+        cdef Chances here, section
+        cdef void* engine
         cdef Py_ssize_t level
         cdef int64_t units
         chances[0] = Chances(0.0, 0.0)
@@ -77,7 +86,10 @@ cdef class DemandWorker(Worker):
             units = self.demands[row, level]
             if rise:
                 units += min(rise, <int64_t>ceil(<double>units * rise / self.peak()))
-            self.engine._at_units(units, &here)
+            here = Chances(1.0, 0.0)
+            for engine in self._engines:
+                (<Convolution>engine)._at_units(units, &section)
+                here = both(here, section)
             can_supply |= units > 0 and here.met > 0
             chances.met += self.weights[level] * here.met
             chances.unmet += self.weights[level] * here.unmet

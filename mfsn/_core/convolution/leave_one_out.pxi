@@ -3,8 +3,8 @@
 # The kinds of line are halved again and again, and each half is added to a copy of the sum so far.
 # So O(k log k) additions give, for each of k kinds, the sum of all the other lines.
 #
-# Needs Convolution, make_complementary, LEAST_DROPPED and more from convolution.pxi; FEW_LEVELS
-# from fourier.pxi; OtherLines from fourier_changes.pxi; OutputSum, MOST_CELLS from output_sum.pxi.
+# Needs Convolution, LEAST_DROPPED, NO_LINE from convolution.pxi; FEW_LEVELS from fourier.pxi;
+# OtherLines from fourier_changes.pxi; OutputSum, MOST_CELLS from output_sum.pxi.
 
 cimport cython
 from cpython.ref cimport PyObject

@@ -12,22 +12,29 @@ import numpy as np
 
 
 def fingerprints(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """Hash each design to a non-zero key. Only the order of installed lines affects it."""
+    """Hash each design to a non-zero key. Only the order of installed parts affects it."""
     hashes = np.empty(supplier.shape[0], dtype=np.uint64)
     cdef uint64_t[::1] keys = hashes
-    cdef uint64_t slot, key, whole
+    cdef vector[int] ends = np.cumsum([(<Plant>section).processes for section in plant.sections])
+    cdef uint64_t slot, key, whole, start
     cdef Py_ssize_t design
-    cdef int line
+    cdef int line, layer, first, end
     with nogil:
         for design in range(supplier.shape[0]):
             whole = 0
             for line in range(plant.lines):
-                key = line + 1 if line < plant.installed_lines else 0
-                for slot in range(<uint64_t>plant.slots):
-                    key += scrambled(
-                        slot << 40 | supplier[design, line, slot] << 20 | count[design, line, slot]
-                    )
-                whole += scrambled(key)
+                first = 0
+                for end in ends:
+                    key = line + 1 if line < plant.installed_lines else 0
+                    for layer in range(plant.mixing):
+                        start = layer * plant.processes
+                        for slot in range(start + first, start + end):
+                            key += scrambled(
+                                slot << 40 | supplier[design, line, slot] << 20
+                                | count[design, line, slot]
+                            )
+                    whole += scrambled(key)
+                    first = end
             keys[design] = whole or 1
     return hashes
 

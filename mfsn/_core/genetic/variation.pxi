@@ -6,6 +6,7 @@ cimport cython
 from libc.math cimport fabs, log1p
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
 from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below, exponential, next_word, uniform
@@ -37,7 +38,8 @@ def crossed(
     shape = 2 * pairs, plant.lines, plant.slots
     children = np.empty(shape, np.int64), np.empty(shape, np.int64)
     cdef int64_t[:, :, ::1] suppliers = children[0], counts = children[1]
-    cdef int line
+    cdef vector[int] ends = np.cumsum([(<Plant>section).processes for section in plant.sections])
+    cdef int line, first, end
     with nogil:
         for pair in range(pairs):
             for side in range(2):
@@ -45,28 +47,28 @@ def crossed(
                 memcpy(&suppliers[child, 0, 0], &supplier[parent, 0, 0], size)
                 memcpy(&counts[child, 0, 0], &count[parent, 0, 0], size)
             for line in range(plant.lines if uniform(&rng) < chance else 0):
-                cross_line(
-                    plant,
-                    &suppliers[pair, line, 0],
-                    &counts[pair, line, 0],
-                    pairs * plant.lines * plant.slots,
-                    &rng,
-                )
+                first = 0
+                for end in ends:
+                    cross_part(
+                        plant, &suppliers[pair, line, first], &counts[pair, line, first],
+                        end - first, pairs * plant.lines * plant.slots, &rng,
+                    )
+                    first = end
     return children
 
 
-cdef void cross_line(
-    Plant plant, int64_t* supplier, int64_t* count, Py_ssize_t sibling, Rng* rng
+cdef void cross_part(
+    Plant plant, int64_t* supplier, int64_t* count, int processes, Py_ssize_t sibling, Rng* rng
 ) noexcept nogil:
-    """Swap random stations with the other child's line, which lies `sibling` elements on.
+    """Swap random stations with the other child's part, which lies `sibling` elements on.
 
-    If either line is not built, the lines are swapped whole or not at all.
+    If either part is not built, the parts are swapped whole or not at all.
     """
     cdef bint whole = count[0] == 0 or count[sibling] == 0
     cdef uint64_t coins = next_word(rng)
     cdef int64_t mask, change
     cdef int process, layer, slot
-    for process in range(plant.processes):
+    for process in range(processes):
         mask = -<int64_t>(coins & 1)  # a branch here would be mispredicted half the time
         for layer in range(plant.mixing):
             slot = layer * plant.processes + process

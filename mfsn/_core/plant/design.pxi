@@ -53,13 +53,16 @@ cdef class DesignArrays:
 
     cdef int prepare(self) except -1 nogil:
         """Compute the ledger, the rates and the largest outputs from `offer` and `count`."""
+        cdef int line, slots = self.plant.slots
+        for line in range(self.plant.lines):
+            fill_rates(self.plant, &self.offer[line * slots], &self.rate[line * slots])
+        return self.use_rates()
+
+    cdef inline int use_rates(self) except -1 nogil:
+        """Do the rest of `prepare`, once `rate` is filled."""
         cdef int line, processes = self.plant.processes
-        cdef const int* offer = self.offer.data()
         cdef const int* machines = self.count.data()
         cdef size_t start
-        for line in range(self.plant.lines):
-            start = line * self.plant.slots
-            fill_rates(self.plant, offer + start, &self.rate[start])
         self.book()  # the processor does this while it waits for the rates' divisions
         self.capacity = 0
         for line in range(self.plant.lines):
@@ -120,6 +123,11 @@ cdef class EngineKernel:
         self.design = design
 
     cdef int measure(self, Chances* chances) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+    cdef int measure_levels(self, double smaller, Chances* chances) except -1 nogil:
+        """Write the chances at each level of demand, with errors that are small beside `smaller`."""
         with gil:
             raise NotImplementedError
 

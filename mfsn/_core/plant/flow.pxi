@@ -32,9 +32,9 @@ cdef inline double yield_at(
 
 
 cdef inline Flow follow_flow(
-    Plant plant, const int* offer, int mixing, double* visits
+    Plant plant, const int* offer, int mixing, double* visits, int first, int end
 ) noexcept nogil:
-    """Follow one raw unit through a line, and write its expected visits to each station.
+    """Follow one unit from process `first` up to `end`, and write its expected visits to each.
 
     One sweep gives the first rows of the Markov chain's T and E, because the chain's only cycles
     are the passes of one rework loop, and those form a geometric sum.
@@ -43,7 +43,7 @@ cdef inline Flow follow_flow(
     cdef const OfferTerms* offers = plant.offers.data()
     cdef const int* back_to = plant.back_to.data()
     cdef Py_ssize_t station, again
-    for station in range(plant.processes):
+    for station in range(first, end):
         passed = yield_at(offers, offer + station, mixing, plant.processes)
         visits[station] = flow
         defects = flow * (1.0 - passed)
@@ -74,9 +74,9 @@ cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
     cdef double product
     cdef Py_ssize_t slot
     if plant.mixing == 1:  # a literal 1 lets the compiler drop the loops over slots
-        product = follow_flow(plant, offer, 1, rate).product
+        product = follow_flow(plant, offer, 1, rate, 0, plant.processes).product
     else:
-        product = follow_flow(plant, offer, plant.mixing, rate).product
+        product = follow_flow(plant, offer, plant.mixing, rate, 0, plant.processes).product
         for slot in range(plant.processes, plant.slots):
             rate[slot] = rate[slot - plant.processes]
     product *= 1.0 + TIE_SLACK
@@ -106,8 +106,15 @@ def line_loads(Plant plant, const int[:, ::1] offer):
     with nogil:
         for row in range(offer.shape[0]):
             flow = follow_flow(
-                plant, &offer[row, 0], offer.shape[1] // plant.processes, &visits[row, 0]
+                plant, &offer[row, 0], offer.shape[1] // plant.processes, &visits[row, 0], 0,
+                plant.processes,
             )
             total[0, row], total[1, row] = 1.0 / flow.product, flow.reworked
     raw, reworked = totals
     return loads * raw[:, None], raw, reworked * raw
+
+
+def onward_yield(Plant plant, const int[::1] offer, int first):
+    """Return the good products from one unit that enters process `first`, on these offers."""
+    cdef double[::1] visits = np.zeros(plant.processes)
+    return follow_flow(plant, &offer[0], 1, &visits[0], first, plant.processes).product

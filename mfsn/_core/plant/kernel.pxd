@@ -5,6 +5,8 @@
 # - A slot is the place of one supplier's machines in a station. It holds an offer and a count.
 # - A slot's rate is the line output, in good products, that one of its working machines supports
 #   once scrap and rework are allowed for.
+# - Transfers cut a plant into sections, and a part is one line's stations in one section. A section
+#   is a `Plant` of its own, whose lines are the parts. Only sections.pxi sees more than one.
 # - A design's overrun measures how far it is from obeying the stock and the site rules, and is 0
 #   exactly when the design is feasible.
 # - A tick is the unit of money, chosen to make prices whole numbers where the quotes allow it, so
@@ -90,6 +92,7 @@ cdef class Plant:
     cdef int installed_lines         # later lines have no installed machines
     cdef vector[int] installed       # installed machines, indexed [line][offer]
     cdef vector[char] has_installed  # for each of the `installed_lines`
+    cdef tuple _sections             # a Plant for each section; empty if there are no transfers
 
 
 cdef void fill_hazards(const OfferTerms* offer, int count, Hazard* hazards) noexcept nogil
@@ -212,6 +215,7 @@ cdef class Ledger:
     cdef Plant plant
     cdef vector[int] bought   # the machines bought under each offer
     cdef vector[double] used  # the amount used of each limited resource
+    cdef vector[double] used_elsewhere  # by other sections; `used` starts from it
     cdef CostSums sums
     cdef int built            # the number of lines that are built
     cdef int64_t _over_stock  # the number of machines bought beyond the stock
@@ -306,6 +310,7 @@ cdef class DesignArrays:
     cdef void give(self, int64_t* supplier, int64_t* count) noexcept nogil
     cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
     cdef int prepare(self) except -1 nogil
+    cdef int use_rates(self) except -1 nogil
     cdef void book(self) noexcept nogil
     cdef double overrun(self) except -1 nogil
     cdef bint alike(self, int one, int other) noexcept nogil
@@ -324,3 +329,46 @@ cdef class EngineKernel:
     cdef int threads  # that the engine may use for this one design
 
     cdef int measure(self, Chances* chances) except -1 nogil
+    cdef int measure_levels(self, double smaller, Chances* chances) except -1 nogil
+
+
+cdef inline Chances both(Chances one, Chances other) noexcept nogil:
+    """Combine two independent sections, at one level of demand, with no subtraction."""
+    return Chances(one.met * other.met, one.unmet + one.met * other.unmet)
+
+
+cdef inline void make_complementary(Chances* chances) noexcept nogil:
+    """Make the two probabilities add up to 1, keeping the smaller, which is the more precise."""
+    if chances.met < chances.unmet:
+        chances.unmet = 1.0 - chances.met
+    else:
+        chances.met = 1.0 - chances.unmet
+
+
+cdef struct Section:
+    void* design  # its DesignArrays
+    int first     # its first process in the whole line
+    int reach     # the process after the last whose repair returns work to the section, or its end
+
+
+@cython.final
+cdef class WholeDesign:
+    # One design of a whole plant, unpacked into a DesignArrays for each section.
+    cdef Plant plant
+    cdef tuple sections
+    cdef vector[Section] places
+    cdef int64_t capacity         # the least of the sections' capacities
+    cdef vector[int] lowest       # the offer of the design that has the lowest yield, by process
+    cdef vector[int] _line
+    cdef vector[double] _visits
+
+    cdef void take(self, const int64_t* supplier, const int64_t* count) noexcept nogil
+    cdef int read(self, const int64_t* supplier, const int64_t* count) except -1 nogil
+    cdef int prepare(self) except -1 nogil
+    cdef void book(self) noexcept nogil
+    cdef double cost(self) noexcept nogil
+    cdef bint within_stock(self) noexcept nogil
+    cdef double overrun(self) except -1 nogil
+    cdef void _find_lowest(self) noexcept nogil
+    cdef void _fill_rates(self, DesignArrays design, Section place) noexcept nogil
+    cdef void _pool_uses(self) noexcept nogil

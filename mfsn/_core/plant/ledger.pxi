@@ -1,16 +1,11 @@
 # The ledger keeps running totals of what a design buys and uses, and says whether the stock and
 # the site rules allow it. To book a slot or a line is to add it to those totals.
 #
-# Needs add_line, add_purchase, charges_of and more from cost.pxi; DesignArrays from design.pxi;
-# Plant from plant.pxi.
+# Needs add_line, add_purchase from cost.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memset
-
-from ..common.kernel cimport Watch
-
-import numpy as np
 
 
 @cython.final
@@ -19,12 +14,13 @@ cdef class Ledger:
         self.plant = plant
         self.bought.resize(plant.offers.size())
         self.used.resize(plant.limits.size())
+        self.used_elsewhere.resize(plant.limits.size())
 
     cdef void clear(self) noexcept nogil:
         cdef size_t limit
         memset(self.bought.data(), 0, self.bought.size() * sizeof(int))
         for limit in range(self.used.size()):
-            self.used[limit] = 0.0
+            self.used[limit] = self.used_elsewhere[limit]
         memset(&self.sums, 0, sizeof(CostSums))
         self.built, self._over_stock, self._misfits = 0, 0, 0
 
@@ -124,27 +120,3 @@ cdef inline void book_slots(
         for slot in range(slots):
             used += count[slot] * ledger.plant.uses[offer[slot] * limits + limit]
         ledger.used[limit] += times * used
-
-
-def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """Return the fields of the Python class `Totals`, in order, for a batch of designs."""
-    cdef DesignArrays whole = DesignArrays(plant, Watch())
-    cdef Ledger ledger = whole.ledger
-    cdef Py_ssize_t design, index, designs = supplier.shape[0], offers = plant.offers.size()
-    totals, tables = np.empty((2, designs)), np.empty((2, designs, offers), dtype=np.int64)
-    prices, uses = np.empty((designs, offers)), np.empty((designs, plant.limits.size()))
-    cdef double[:, ::1] total = totals, price = prices, used = uses
-    cdef int64_t[:, :, ::1] table = tables
-    charges = []
-    for design in range(designs):
-        whole.take(&supplier[design, 0, 0], &count[design, 0, 0])
-        whole.book()
-        total[0, design], total[1, design] = cost_of(ledger), whole.overrun()
-        charges.append(charges_of(ledger))
-        for index in range(offers):
-            table[0, design, index] = ledger.bought[index]
-            table[1, design, index] = stock_left(ledger, index)
-            price[design, index] = unit_price(plant, &plant.offers[index], ledger.bought[index])
-        for index in range(used.shape[1]):
-            used[design, index] = ledger.used[index]
-    return totals[0], totals[1], tables[0], tables[1], prices, uses, charges

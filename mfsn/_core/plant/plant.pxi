@@ -11,14 +11,15 @@ cdef enum:
 
 cdef class Plant:
     def __init__(
-        self, int lines, offers, first_offer, repairs, levels, double ticks_per_unit, site
+        self, int lines, offers, first_offer, repairs, levels, double ticks_per_unit, site,
+        sections,
     ):
         """kernel.pyi says what the arguments hold."""
         cdef OfferTerms offer
         cdef int count, tabled = <int>sqrt(2.0 * HAZARD_TABLE_SIZE / len(offers))
         cdef size_t start
         cdef double before = 0.0, onward = 0.0
-        self.lines = lines
+        self.lines, self._sections = lines, tuple(sections)
         self.processes = len(repairs)
         self.mixing, self.slots = site.mixing, site.mixing * len(repairs)
         self.first_offer = first_offer
@@ -54,6 +55,10 @@ cdef class Plant:
                 self.tails.resize(start + count)
                 fill_tails(&self.hazards[start], count, &self.tails[start])
             self.offers.push_back(offer)
+
+    @property
+    def sections(self):
+        return self._sections or (self,)
 
 
 cdef void fill_hazards(const OfferTerms* offer, int count, Hazard* hazards) noexcept nogil:

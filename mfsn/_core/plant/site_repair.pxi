@@ -21,6 +21,7 @@ cdef enum:
 cdef class Repairer(Worker):
     cdef int64_t[:, :, ::1] suppliers
     cdef int64_t[:, :, ::1] counts
+    cdef const double[:, ::1] elsewhere
     cdef Plant plant
     cdef DesignArrays design  # its ledger holds the lines that are built
     cdef Ledger ledger
@@ -32,13 +33,16 @@ cdef class Repairer(Worker):
     cdef vector[int] copies   # the number of lines in each representative's kind
     cdef vector[int] spare    # each process's stock, less one for each station to be equipped
 
-    def __init__(self, Plant plant, supplier, count, uint64_t seed):
+    def __init__(self, Plant plant, supplier, count, uint64_t seed, elsewhere):
         self.plant, self.suppliers, self.counts, self.rng = plant, supplier, count, seed
         self.design = DesignArrays(plant, self.watch)
-        self.ledger = self.design.ledger
+        self.ledger, self.elsewhere = self.design.ledger, elsewhere
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         cdef int line, process, slot, model, machines
+        cdef size_t limit
+        for limit in range(self.plant.limits.size()):
+            self.ledger.used_elsewhere[limit] = self.elsewhere[item, limit]
         self.design.take(&self.suppliers[item, 0, 0], &self.counts[item, 0, 0])
         self.choose_lines()
         if self.plant.kinds < self.plant.lines:
@@ -280,10 +284,11 @@ cdef class Repairer(Worker):
         return False
 
 
-def make_feasible(plant, supplier, count, seed):
-    """Repair designs in place. A line counts as built if its first station has a machine.
+def make_feasible(plant, supplier, count, seed, elsewhere):
+    """Repair one section's designs in place. A line is built if its first station has a machine.
 
+    `elsewhere` holds, for each design, how much of each limit is kept for the other sections.
     Conflicting limits, or too few kinds to share out the stock, can leave a design infeasible, so
     whoever scores it must still check.
     """
-    Team(Repairer, (plant, supplier, count, seed)).run(len(supplier))
+    Team(Repairer, (plant, supplier, count, seed, elsewhere)).run(len(supplier))

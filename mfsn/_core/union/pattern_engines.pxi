@@ -5,6 +5,7 @@
 
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
 from ..common.kernel cimport Team, Worker
 from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Plant, output_of
@@ -24,6 +25,7 @@ cdef class PatternEngine(EngineKernel):
     cdef PatternList _patterns
     cdef UnionMethod _method
     cdef int64_t _most
+    cdef vector[Chances] _levels
 
     def __init__(self, DesignArrays design, bint by_diagram):
         EngineKernel.__init__(self, design)
@@ -33,9 +35,20 @@ cdef class PatternEngine(EngineKernel):
         self._method.first_bit.resize(design.plant.lines + 1)
 
     cdef int measure(self, Chances* chances) except -1 nogil:
+        cdef size_t level
+        cdef double met = 0.0
+        self._levels.resize(self.design.plant.levels.size())
+        self.measure_levels(0.0, self._levels.data())
+        for level in range(self._levels.size()):
+            met += self.design.plant.levels[level].weight * self._levels[level].met
+        chances.met = min(met, 1.0)
+        chances.unmet = 1.0 - chances.met
+        return 0
+
+    cdef int measure_levels(self, double smaller, Chances* chances) except -1 nogil:
         cdef int line, step, bit = 0
         cdef Level level
-        cdef double reach, met = 0.0
+        cdef double reach, met
         cdef States found
         self.design.build_steps()
         self._method.threads = self.threads
@@ -48,9 +61,9 @@ cdef class PatternEngine(EngineKernel):
             self._method.first_bit[line + 1] = bit
         for level in self.design.plant.levels:
             self._patterns.find(level.units, self._most, self.threads, &found)
-            met += level.weight * self._method.probability(found, True)
-        chances.met = min(met, 1.0)
-        chances.unmet = 1.0 - chances.met
+            met = self._method.probability(found, True)
+            chances[0] = Chances(met, max(0.0, 1.0 - met))
+            chances += 1
         return 0
 
 

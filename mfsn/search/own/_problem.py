@@ -10,18 +10,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Stations
-from ..._core.plant.kernel import make_feasible
 from ...model import _checks as check
 from ...model import _size_limits as limits
 from ...model._case import Case
 from ...model._design import ScoredDesign
 from ...model._errors import InputError
 from ...model._numbered import numbered
-from ...model._population import checked_population, in_stations, least_count, shaped_population
+from ...model._population import (
+    checked_population,
+    each_section,
+    in_stations,
+    least_count,
+    shaped_population,
+)
 from ...model._totals import totals_for
 from ...reliability._evaluate import Score, score_of
 from .._archive import Archive, Scores
 from .._construct import construct
+from .._feasible import repair_site
 from .._limits import Progress
 from .._operators import Operators
 
@@ -95,10 +101,11 @@ class Problem:
         last = np.tile(numbers.choices, numbers.mixing) - 1
         supplier = supplier.astype(np.int64, order="C").clip(0, last)
         count = count.astype(np.int64, order="C").clip(least_count(self.case), limits.COUNT)
-        # The repair takes a line as built only if its first station has a machine.
-        first = count[..., :: numbers.processes]
-        first[..., 0] += count.any(axis=2) & ~first.any(axis=2)
-        make_feasible(numbers.plant, supplier, count, _checked(rng).bit_generator.random_raw())
+        # The repair takes a part as built only if its first station has a machine.
+        for section, _, machines in each_section(numbers, supplier, count):
+            first = machines[..., :: section.processes]
+            first[..., 0] += machines.any(axis=2) & ~first.any(axis=2)
+        repair_site(numbers, supplier, count, _checked(rng).bit_generator.random_raw())
         return supplier, count
 
     def _feasible(self, make: Callable[[int], Designs], size: int) -> Designs:
