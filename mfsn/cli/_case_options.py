@@ -15,6 +15,7 @@ from ..model._case import Case
 from ..model._case_parts import Repair
 from ..model._checks import shown
 from ..model._errors import InputError, located
+from ..model._site import checked_transfers
 from ..reliability._headroom import with_margin
 
 _SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing")
@@ -56,6 +57,9 @@ def _parse_columns(texts: Sequence[str]) -> dict[str, Any]:
 
 
 def case_from_fields(options: Namespace, found: dict[str, Any], folder: Path | None) -> Case:
+    if options.transfer_after:  # The transfers decide which installed designs are valid.
+        processes = list(dict.fromkeys(offer.process for offer in found["offers"]))
+        found = found | {"transfer_after": parse_transfers(options.transfer_after, processes)}
     with located(options.case):
         case = complete_case(found, folder)
     if options.room:
@@ -85,6 +89,25 @@ def merged_room(
     if isinstance(default, int | float):
         default = dict.fromkeys(processes, default)
     return {**(default or {}), **named}
+
+
+def parse_transfers(texts: Sequence[str], processes: Sequence[str]) -> tuple[str, ...]:
+    """Parse the --transfer-after options: each is a process, or several with commas between.
+
+    The name of a process always means that process, even if it has a comma or is "none".
+    """
+    names = []
+    for text in map(str.strip, texts):
+        whole = _match_process(text, processes)
+        parts = [_match_process(part.strip(), processes) for part in text.split(",")]
+        if (word := text.casefold()) in ("none", "") and word not in map(str.casefold, processes):
+            if len(texts) > 1:
+                raise InputError("--transfer-after: give either none or processes, not both")
+        elif whole in processes or not any(part in processes for part in parts):
+            names.append(whole)
+        else:
+            names += parts
+    return checked_transfers(processes, names, "--transfer-after")
 
 
 def _parse_repair(text: str, case: Case) -> Repair:

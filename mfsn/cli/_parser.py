@@ -134,6 +134,12 @@ def _add_site_options(parser: ArgumentParser) -> Any:
     )
     group.add_argument("--kinds", type=float, metavar="N", help="most different designs of line")
     group.add_argument("--mixing", type=int, metavar="N", help="most suppliers on a station (1)")
+    group.add_argument(
+        "--transfer-after",
+        action="append",
+        metavar="PROCESS",
+        help="after it, work may go on in any line (repeatable); or none",
+    )
     return group
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -35,7 +35,10 @@ from .table._offer_reader import read_offers
 from .table._sheets import NoTableError
 
 T = TypeVar("T")
-FORMAT = 2  # A case with no site rule is still written as format 1.
+# A case is written in the oldest format that can hold it, so that older releases can read it.
+SITE_FORMAT = 2  # added the site rules and the machines' uses of resources
+FORMAT = 3
+_NEWEST_KEYS = ("transfer_after",)
 # These site rules have the same name in a file as in Case.
 SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")
 _AS_GIVEN = ("name", "lines", *SITE_KEYS)
@@ -68,6 +71,7 @@ def load_case(
     limits: Mapping[str, float] | None = None,
     discounts: Sequence[Discount] | None = None,
     mixing: int | None = None,
+    transfer_after: Sequence[str] | None = None,
     columns: Mapping[str, str | Sequence[str] | None] | None = None,
 ) -> Case:
     """Read a bundled case, a case file or a machine table. Arguments override the file's values.
@@ -76,6 +80,7 @@ def load_case(
     A table needs `sheet` if a workbook holds several, and `encoding` if its code page is misread.
     `columns` says which column holds a figure, as in `{"cost": "Capex ($)"}`. None says that a
     figure has no column, and the key "ignore" takes the titles of columns to leave out.
+    `transfer_after=[]` removes the file's transfers.
 
     >>> load_case("solar", demand=6000).demand
     6000
@@ -83,7 +88,8 @@ def load_case(
     given: dict[str, Any] = {"lines": lines, "demand": demand, "repairs": repairs, "room": room}
     given |= {"min_lines": min_lines, "line_cost": line_cost, "line_reliability": line_reliability}
     given |= {"kinds": kinds, "installed": installed, "limits": limits, "discounts": discounts}
-    return read_case(source, given | {"mixing": mixing}, sheet, encoding, columns=columns)
+    given |= {"mixing": mixing, "transfer_after": transfer_after}
+    return read_case(source, given, sheet, encoding, columns=columns)
 
 
 def read_case(
@@ -197,9 +203,9 @@ def case_document(case: Case) -> dict[str, Any]:
     rules = {name: rule_document(case, value) for name, value in rules_given(case).items()}
     if "discounts" in rules:
         rules["discount"] = rules.pop("discounts")
-    newer = rules or rules_in_force(case) or any(offer.uses for offer in case.offers)
+    site = rules_in_force(case) or any(offer.uses for offer in case.offers)
     return {
-        "format": FORMAT if newer else 1,
+        "format": max(format_for(rules), SITE_FORMAT if site else 1),
         "name": case.name,
         "lines": case.lines,
         "demand": demand,
@@ -213,6 +219,13 @@ def case_document(case: Case) -> dict[str, Any]:
     }
 
 
+def format_for(site_keys: Collection[str]) -> int:
+    """Return the oldest format of a case file or a study file that has all these site rules."""
+    if any(key in _NEWEST_KEYS for key in site_keys):
+        return FORMAT
+    return SITE_FORMAT if site_keys else 1
+
+
 def rule_document(case: Case, value: Any) -> Any:
     """Return the value of a site rule in the form in which a case file stores it."""
     if isinstance(value, Design):  # TOML has no null, so an empty station names any supplier.
@@ -220,7 +233,9 @@ def rule_document(case: Case, value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, tuple):
-        return [{key: plain(getattr(item, key)) for key in _DISCOUNT_KEYS} for item in value]
+        return [rule_document(case, item) for item in value]
+    if isinstance(value, Discount):
+        return {key: plain(getattr(value, key)) for key in _DISCOUNT_KEYS}
     return plain(value)
 
 
@@ -321,7 +336,7 @@ def _arguments_in(
         return found | {"offers": table.offers, "discounts": found["discounts"] + table.discounts}
     if choices:
         raise InputError("its machines are inline, so it has no columns to choose; leave them out")
-    if keys.get("format") == FORMAT:  # In this format, a machine's extra keys are resource uses.
+    if keys.get("format", 1) >= SITE_FORMAT:  # A machine's extra keys are resource uses.
         rows = (row for row in as_list("machines", machines) if isinstance(row, dict))
         uses = list(dict.fromkeys(key for row in rows for key in row))
     further = [name for name in uses if name not in COLUMNS]

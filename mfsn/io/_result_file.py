@@ -16,12 +16,12 @@ from ..model._errors import InputError, located
 from ..result._history import Snapshot
 from ..result._result import Result
 from ._atomic import replacing
-from ._case_file import case_document, case_from_document
+from ._case_file import FORMAT, case_document, case_from_document
 from ._design_file import design_document, design_from_document, design_in_file, with_processes
 from ._documents import PathLike, read_json, require_format, with_keys
 from ._site_figures import installed_figures, purchase_figures, summary_figures
 
-FORMAT = 2  # A result with no site rule and no account is still written as format 1.
+_ACCOUNT_FORMAT = 2  # A result has the format of its case, and at least this one with an account.
 
 
 class _RunFields(msgspec.Struct):
@@ -56,7 +56,7 @@ def result_json(result: Result) -> Iterator[bytes]:
     )
     head: dict[str, Any] = {"format": stored["format"]}
     if case.account:
-        head = {"format": FORMAT, "account": case.account}
+        head = {"format": max(stored["format"], _ACCOUNT_FORMAT), "account": case.account}
     head |= {name: getattr(result, name) for name in _RunFields.__struct_fields__}
     head |= installed_figures(case)
     head |= {"nearest": nearest, "case": stored}

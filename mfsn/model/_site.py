@@ -33,7 +33,7 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
         "limits": lambda value: _checked_limits(processes, value),
         "discounts": lambda value: _checked_discounts(processes, value),
         "mixing": lambda value: _checked_mixing(lines * len(processes), value),
-        "transfer_after": lambda value: _checked_transfers(names, value),
+        "transfer_after": lambda value: checked_transfers(names, value),
     }
     rules = {name: checks[name](value) for name, value in given.items()}
     fewest = rules.get("min_lines") or lines
@@ -83,13 +83,15 @@ def _checked_mixing(stations: int, value: object) -> int:
     return mixing
 
 
-def _checked_transfers(processes: Sequence[str], value: object) -> tuple[str, ...]:
+def checked_transfers(
+    processes: Sequence[str], value: object, key: str = "transfer_after"
+) -> tuple[str, ...]:
     """Return the names in flow order, so that their order makes no other case."""
     given = [value] if isinstance(value, str) else value
     if not isinstance(given, list | tuple):
-        raise InputError(f"transfer_after must be a list of processes, not {shown(value)}")
+        raise InputError(f"{key} must be a list of processes, not {shown(value)}")
     found: set[str] = set()
-    with located("transfer_after"):
+    with located(key):
         for item in given:
             if (name := check.one_of("process", item, processes)) == processes[-1]:
                 raise InputError(

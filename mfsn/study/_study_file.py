@@ -10,12 +10,14 @@ from typing import Any
 
 from ..io._case_file import (
     BUNDLED,
+    FORMAT,
     SITE_KEYS,
     bundled_cases,
     case_document,
     case_from_document,
     complete_case,
     demand_from_document,
+    format_for,
     installed_from,
     limit_names,
     read_case_arguments,
@@ -43,7 +45,6 @@ from ._start import Start, read_start, warn_of_unscored
 from ._study import Scenario, Study
 from ._variants import entries_of, variants_of
 
-FORMAT = 2  # a study with no site rule is still written as format 1
 _MOST_RUNS, _MOST_SCENARIOS, _MOST_VARIANTS = 1_000_000, 10_000, 10_000
 _STUDIES = BUNDLED / "studies"
 _BOUNDS = ("min_reliability", "max_reliability", "budget")
@@ -114,7 +115,7 @@ def study_from_document(document: Any, folder: Path) -> Study:
     checked = changed(shared)
     prove = keys.get("prove")
     stored = list(map(case_document, cases))
-    newest = FORMAT if site else max(case["format"] for case in stored)
+    newest = max(format_for(site), *(case["format"] for case in stored))
     scenarios = _with_unique_labels(list(_scenarios(cases, axes, bounds, start)))
     installed = list(zip(values_of(keys, "installed"), axes.get("installed", [None]), strict=True))
     for source, case in zip(sources, cases, strict=True):
