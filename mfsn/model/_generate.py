@@ -1,7 +1,7 @@
 """Synthetic plants."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -39,6 +39,7 @@ def generate_case(
     discounts: int = 0,
     passes: int | float = 1,
     mixing: int = 1,
+    transfer_after: Sequence[str] = (),
 ) -> Case:
     """Return a random plant in which better machines cost more, and the demand can be met.
 
@@ -48,6 +49,7 @@ def generate_case(
 
     Site rules are as in a Case, except that `installed` is a number of lines and `discounts` is a
     number of offers. Machines are sized to fit the `room`, and so that each of the `limits` binds.
+    The processes are named P01, P02 and so on.
 
     >>> len(generate_case(3, 8, seed=1).offers)
     32
@@ -111,6 +113,7 @@ def generate_case(
         line_reliability=line_reliability,
         kinds=kinds,
         mixing=mixing,
+        transfer_after=transfer_after,
     )
     return with_site_data(case, installed, limits, discounts, rng)
 

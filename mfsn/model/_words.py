@@ -81,6 +81,12 @@ def rule_in_words(name: str, value: Any) -> str:
         return f"{plural(int(value.count.sum()), 'machine')} installed"
     if name == "discounts":
         return plural(len(value), "discount")
+    if name == "transfer_after":
+        return (
+            f"transfer{'s' * (len(value) > 1)} after {' + '.join(value)}"
+            if value
+            else "no transfers"
+        )
     if isinstance(value, Mapping):
         return f"{name} " + ", ".join(f"{key} {money(most)}" for key, most in value.items())
     return f"no {name}" if value is None else f"{name} {money(value)}"
