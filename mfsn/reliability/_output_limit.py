@@ -18,16 +18,22 @@ from ..model._words import money, plural
 
 @dataclass(frozen=True)
 class OutputLimit:
-    """No design makes more than `units`, and no line more than `line_units`."""
+    """No design makes more than `units`, and no part of a section more than its `part_units`."""
 
     cause: str
     units: int
-    line_units: float
+    part_units: tuple[float, ...]
+
+    @property
+    def line_units(self) -> float:
+        """The most that a line makes if its work never leaves it."""
+        return min(self.part_units)
 
     def reliability_bound(self, case: Case) -> float:
         """Return the highest reliability that any design can have under this limit."""
+        sections = list(zip(numbered(case).sections, self.part_units, strict=True))
         return sum(
-            weight * self._enough_lines_up(case, units)
+            weight * math.prod(_enough_parts_up(*section, units) for section in sections)
             for units, weight in numbered(case).levels
             if units <= self.units
         )
@@ -51,19 +57,24 @@ class OutputLimit:
         left = self.reliability_bound(case)
         return left == 0 or left < wanted - 1e-9
 
-    def _enough_lines_up(self, case: Case, units: int) -> float:
-        if case.line_reliability == 1 or units == 0:
-            return 1.0
-        if self.line_units == 0:
-            return 0.0
-        from scipy.special import bdtrc
 
-        needed = min(max(1, math.ceil(units / self.line_units)), case.lines)
-        return float(bdtrc(needed - 1, case.lines, case.line_reliability))
+def _enough_parts_up(section: NumberedCase, part_units: float, units: int) -> float:
+    if section.line_up == 1 or units == 0:
+        return 1.0
+    if part_units == 0:
+        return 0.0
+    from scipy.special import bdtrc
+
+    needed = min(max(1, math.ceil(units / part_units)), section.lines)
+    return float(bdtrc(needed - 1, section.lines, section.line_up))
 
 
 def output_limit(case: Case) -> OutputLimit:
-    """Return the tightest bound on output, assuming that all machines are up at the best yields."""
+    """Return the tightest bound on output, assuming that all machines are up at the best yields.
+
+    A part's loads are those of some whole line, and every process handles all the output. So the
+    bounds on loads and on `units` hold with transfers too.
+    """
     numbers = numbered(case)
     load = least_loads(numbers.plant)
     if numbers.mixing > 1:  # a machine's station may have the yield of any other offer
@@ -72,9 +83,10 @@ def output_limit(case: Case) -> OutputLimit:
     standing = numbers.installed.max(axis=0, initial=0)
     station = np.minimum(numbers.stock + standing, numbers.room) * rate
     in_room = np.maximum.reduceat(numbers.room * rate, numbers.first_offer)
-    line_units = float(np.minimum(_best_outputs(numbers, station, 1), np.floor(in_room)).min())
+    most = np.minimum(_best_outputs(numbers, station, 1), np.floor(in_room))
+    part_units = tuple(float(most[section.span].min()) for section in numbers.sections)
     units, cause = min(_bounds(case, rate), key=lambda bound: bound[0])
-    return OutputLimit(cause, int(units), line_units)
+    return OutputLimit(cause, int(units), part_units)
 
 
 def _best_outputs(numbers: NumberedCase, outputs: Floats, stations: int) -> Floats:

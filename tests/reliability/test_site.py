@@ -9,11 +9,13 @@ import pytest
 
 import mfsn
 from mfsn import Design, Discount, Repair, evaluate
+from mfsn.model._population import checked_population
+from mfsn.reliability._evaluate import figures
 from mfsn.reliability._output_limit import output_limit
 from tests.support import exact_site
 from tests.support.data import plant
 from tests.support.plants import awkward_case, press
-from tests.support.sites import any_site, site_design, site_designs, with_rules
+from tests.support.sites import any_site, site_design, site_designs, transfer_site, with_rules
 
 
 @pytest.mark.parametrize("seed", [*range(90), *range(200, 260)])
@@ -79,6 +81,24 @@ def test_no_design_beats_the_output_limit(seed):
     score = evaluate(case, *site_designs(case))
     best = score.reliability[score.feasible].max(initial=0)
     assert best <= output_limit(case).reliability_bound(case) + 1e-12
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_no_design_with_transfers_beats_the_output_limit(seed):
+    case = transfer_site(seed)
+    designs = checked_population(case, *site_designs(case))[:2]
+    table = figures(case, *designs)
+    _, reliability, _, _, capacity, _ = table[:, table[5] == 0]
+    limit = output_limit(case)
+    assert reliability.max(initial=0) <= limit.reliability_bound(case) + 1e-12
+    assert capacity.max(initial=0) <= limit.units
+
+
+def test_the_output_limit_is_tight_for_parts_that_may_be_down():
+    offers = [mfsn.Offer("cut", "A", 1, 1, 100, 1, 2), mfsn.Offer("weld", "A", 1, 1, 200, 1, 2)]
+    rules = {"room": 1, "line_reliability": 0.81, "transfer_after": ["cut"]}
+    case = mfsn.Case(offers=offers, lines=2, demand=200, **rules)
+    assert output_limit(case).reliability_bound(case) == pytest.approx(0.9**2 * 0.99)
 
 
 @pytest.mark.parametrize("seed", range(80))
