@@ -1,13 +1,13 @@
 """Printing cases, fronts and designs in the terminal."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..io._account import columns_in_words
 from ..model._bill import Bill, bill_columns, bill_of
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
-from ..model._layout import Kind, kinds_of, stations_of
+from ..model._layout import Kind, kinds_by_section, section_names, stations_of
 from ..model._numbered import numbered
 from ..model._words import (
     HEADROOM,
@@ -76,6 +76,8 @@ def show_front(result: Result) -> None:
     say()
     say(f"Front: {plural(len(front), 'design')}", "bold")
     _show_designs(result, "", [(index, ", ".join(notes[index])) for index in sorted(notes)])
+    if result.case.transfer_after and numbered(result.case).min_lines < result.case.lines:
+        say("Lines are counted in each section, in flow order.")
     say(result._proof_in_words())
     say()
     say("Recommended by TOPSIS", "bold")
@@ -94,7 +96,9 @@ def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> No
     headrooms = map(headroom_in_words, result._advice.headrooms(index for index, _ in notes))
     for (index, note), headroom in zip(notes, headrooms, strict=True):
         bill = bill_of(case, design := result.front[index])
-        counts = [f"{({'lines': bill.lines} | bill.machines)[name]:,}" for name in counted]
+        figures = {name: f"{machines:,}" for name, machines in bill.machines.items()}
+        figures["lines"] = "/".join(f"{lines:,}" for lines in bill.section_lines)
+        counts = [figures[name] for name in counted]
         status = proof_status(index, result._proven)
         rows.append([*figures_of(design), headroom, *counts, status, note])
     heads = ["cost", "reliability", "1 - R", "headroom", *counted, "status", head]
@@ -107,36 +111,58 @@ def headline(design: ScoredDesign) -> str:
 
 def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> None:
     """Print a design's machines. Unless `whole` is set, a long list is cut to about a screen."""
-    bill, kinds = bill_of(case, design), kinds_of(case, design)
+    bill, sections = bill_of(case, design), kinds_by_section(case, design)
     if words := bill_in_words(case, bill):
         say(words)
     itemised = bill.extends or bool(case.discounts or bill.charges)
-    across = len(kinds) <= LINES_ACROSS
-    if across:
-        heads = [f"line{'s' * (len(k.lines) > 1)} {k.label}" for k in kinds]
-        heads = [
-            head if len(kind.lines) <= LINES_ACROSS else plural(len(kind.lines), "line")
-            for head, kind in zip(heads, kinds, strict=True)
-        ]
-        columns = [list(map(str, stations_of(case, design, kind.lines[0]))) for kind in kinds]
-        costs = {process: money(cost) for process, _, cost in bill.by_process()}
-        if not itemised:
-            heads.append("cost")
-            columns.append([costs.get(process, "") for process in case.processes])
-        align = "l" * (len(kinds) + 1) + "r" * (not itemised)
-        show_table(["process", *heads], zip(case.processes, *columns, strict=True), align)
-    else:
-        _show_kinds(case, design, kinds, whole)
-    if itemised or not across:
+    itemised |= any(len(kinds) > LINES_ACROSS for _, kinds in sections)
+    costs = None if itemised else {process: cost for process, _, cost in bill.by_process()}
+    headings = _section_headings(case, design, bill) if case.transfer_after else [""]
+    for heading, (span, kinds) in zip(headings, sections, strict=True):
+        if span.start:
+            say(f"  | transfer after {case.processes[span.start - 1]}: work goes on in any line")
+            say("  v")
+        if heading:
+            say(heading, "bold")
+        if len(kinds) > LINES_ACROSS:
+            _show_kinds_down(case, design, span, kinds, whole)
+        else:
+            _show_kinds_across(case, design, span, kinds, costs)
+    if itemised:
         say()
         _show_bill(bill_columns(case), bill, whole)
 
 
-def _show_kinds(case: Case, design: Design, kinds: list[Kind], whole: bool) -> None:
+def _section_headings(case: Case, design: Design, bill: Bill) -> Iterator[str]:
+    sections = zip(section_names(case), bill.section_lines, strict=True)
+    for number, (name, lines) in enumerate(sections, 1):
+        yield f"Section {number}, {name}: {plural(lines, 'line')}"
+
+
+def _show_kinds_across(
+    case: Case, design: Design, span: range, kinds: list[Kind], costs: dict[str, float] | None
+) -> None:
+    processes = case.processes[span.start : span.stop]
+    heads = [f"line{'s' * (len(k.lines) > 1)} {k.label}" for k in kinds]
+    heads = [
+        head if len(kind.lines) <= LINES_ACROSS else plural(len(kind.lines), "line")
+        for head, kind in zip(heads, kinds, strict=True)
+    ]
+    columns = [list(map(str, stations_of(case, design, kind.lines[0], span))) for kind in kinds]
+    if costs is not None:
+        heads.append("cost")
+        columns.append([money(costs[name]) if name in costs else "" for name in processes])
+    align = "l" * (len(kinds) + 1) + "r" * (costs is not None)
+    show_table(["process", *heads], zip(processes, *columns, strict=True), align)
+
+
+def _show_kinds_down(
+    case: Case, design: Design, span: range, kinds: list[Kind], whole: bool
+) -> None:
     shown = kinds if whole else kinds[:_MOST_KINDS]
     rows = []
     for kind in shown:
-        stations = ", ".join(str(s) or "-" for s in stations_of(case, design, kind.lines[0]))
+        stations = ", ".join(str(s) or "-" for s in stations_of(case, design, kind.lines[0], span))
         which = (
             kind.label if whole or len(kind.label) < _LONGEST_LABEL else f"{kind.lines[0] + 1}, ..."
         )

@@ -25,7 +25,10 @@ def summary_figures(summary: BillSummary | None) -> dict[str, Any]:
     if summary is None:
         return {}
     uses = {use.name: plain(use.used) for use in summary.uses}
-    return {"lines": summary.lines, **summary.changes} | ({"uses": uses} if uses else {})
+    figures: dict[str, Any] = {"lines": max(summary.section_lines)}
+    if summary.section_lines[1:]:
+        figures["section_lines"] = list(summary.section_lines)
+    return figures | summary.changes | ({"uses": uses} if uses else {})
 
 
 def installed_figures(case: Case) -> dict[str, Any]:

@@ -11,9 +11,9 @@ from .._core.plant.kernel import CHARGES
 from ._case import Case
 from ._case_parts import Offer
 from ._design import Design
-from ._layout import kinds_of, stations_of
+from ._layout import built_parts, kinds_by_section, section_names, stations_of
 from ._numbered import numbered
-from ._totals import Use, totals_of, uses_of
+from ._totals import Totals, Use, totals_of, uses_of
 
 Row = tuple[str | float, ...]
 
@@ -46,7 +46,7 @@ class Charge(NamedTuple):
 class BillSummary(NamedTuple):
     """The figures of a bill that a table of many designs shows."""
 
-    lines: int
+    section_lines: tuple[int, ...]
     changes: dict[str, int]  # machines kept, retired and bought; empty if none are installed
     uses: tuple[Use, ...]
 
@@ -54,8 +54,8 @@ class BillSummary(NamedTuple):
 @dataclass(frozen=True)
 class Bill:
     items: tuple[Item, ...]  # in flow order
-    lines: int  # the number of lines that are built
-    new_lines: int
+    section_lines: tuple[int, ...]  # the number of lines that are built in each section
+    new_lines: tuple[int, ...]  # those of them that have no installed machines there
     charges: tuple[Charge, ...]
     total: float
     uses: tuple[Use, ...]
@@ -67,7 +67,7 @@ class Bill:
 
     @property
     def summary(self) -> BillSummary:
-        return BillSummary(self.lines, self.machines if self.extends else {}, self.uses)
+        return BillSummary(self.section_lines, self.machines if self.extends else {}, self.uses)
 
     def rows(self) -> list[Row]:
         """Return the rows for `bill_columns`. Their costs add up to the last row, the total."""
@@ -135,26 +135,35 @@ def bill_of(case: Case, design: Design) -> Bill:
     prices = [totals.bought * numbers.price, totals.unit_cost, totals.bought * totals.unit_cost]
     amounts = (np.transpose(prices) / ticks).tolist()
     rows = zip(numbers.offers, machines.tolist(), amounts, strict=True)
-    built, charges = design._built, zip(CHARGES, totals.charges[0], strict=True)
-    existing = built[: len(numbers.installed)] & numbers.installed.any(axis=1)
+    built = built_parts(case, design)
+    standing = built_parts(case, case.installed) if case.installed else built[:0]
+    lines, existing = built.sum(axis=0), (built[: len(standing)] & standing).sum(axis=0)
     return Bill(
         items=tuple(Item(offer, *counts, *money) for offer, counts, money in rows if any(counts)),
-        lines=int(built.sum()),
-        new_lines=int(built.sum() - existing.sum()),
-        charges=tuple(
-            Charge(*names, int(n), each / ticks) for names, (n, each) in charges if n * each
-        ),
+        section_lines=tuple(lines.tolist()),
+        new_lines=tuple((lines - existing).tolist()),
+        charges=tuple(_charges(case, totals)),
         total=float(totals.cost) / ticks,
         uses=uses_of(case, totals),
         extends=case.installed is not None,
     )
 
 
+def _charges(case: Case, totals: Totals) -> Iterator[Charge]:
+    ticks = numbered(case).ticks_per_unit
+    for name, charges in zip(section_names(case), totals.charges, strict=True):
+        where = f", {name}" * bool(case.transfer_after)
+        for (title, rule), (quantity, each) in zip(CHARGES, charges, strict=True):
+            if quantity * each:
+                yield Charge(title + where, rule, int(quantity), each / ticks)
+
+
 def station_rows(case: Case, design: Design, bill: Bill) -> Iterator[Row]:
-    """Yield rows for `station_columns` that list the machines of one line of each kind."""
+    """Yield rows for `station_columns` that list the machines of one part of each kind."""
     unit_cost = {item.offer: item.unit_cost for item in bill.items}
-    for kind in kinds_of(case, design):
-        for station in stations_of(case, design, kind.lines[0]):
+    parts = ((span, kind) for span, kinds in kinds_by_section(case, design) for kind in kinds)
+    for span, kind in parts:
+        for station in stations_of(case, design, kind.lines[0], span):
             for offer, machines in station.changes().items():
                 money = unit_cost[offer], _round_money(machines[-1] * unit_cost[offer])
                 row = bill._row(offer.process, offer.supplier, machines, *money)

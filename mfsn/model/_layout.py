@@ -1,14 +1,20 @@
-"""Describes a design line by line, with identical lines grouped and installed machines shown."""
+"""Describes a design line by line, with identical lines grouped and installed machines shown.
 
+A `span` holds the numbers of a section's processes. Given one, a function looks only at the lines'
+parts in that section.
+"""
+
+from collections.abc import Callable
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Integers32
+from .._arrays import Booleans, Integers32
 from ._case import Case
 from ._case_parts import Offer
 from ._design import Design
+from ._numbered import numbered
 
 
 class Station(NamedTuple):
@@ -48,10 +54,10 @@ class Station(NamedTuple):
 
 
 class Kind(NamedTuple):
-    """A group of lines that are identical, both in the design and as installed."""
+    """A group of lines or parts that are identical, both in the design and as installed."""
 
     lines: tuple[int, ...]  # 0-based
-    key: bytes  # the same for identical lines in any design of the case
+    key: bytes  # the same for identical lines, or parts in one section, in any design
 
     @property
     def label(self) -> str:
@@ -64,19 +70,41 @@ class Kind(NamedTuple):
         return ", ".join(f"{s[0]}-{s[-1]}" if s[1:] else f"{s[0]}" for s in spans)
 
 
-def stations_of(case: Case, design: Design, line: int) -> list[Station]:
-    now, before = _line_machines(case, design, line), _line_machines(case, case.installed, line)
+def section_name(case: Case, span: range, quote: Callable[[str], str] = str) -> str:
+    """Name a section by its first and last processes, such as "texturing to diffusion"."""
+    return " to ".join(quote(case.processes[n]) for n in sorted({span[0], span[-1]}))
+
+
+def section_names(case: Case) -> list[str]:
+    return [section_name(case, span) for span in numbered(case).section_spans]
+
+
+def built_parts(case: Case, design: Design) -> Booleans:
+    """Return whether each part has any machines, with shape (lines, sections)."""
+    starts = [span.start for span in numbered(case).section_spans]
+    machines = np.add.reduceat(design.count, starts, axis=1, dtype=np.int64)
+    return np.asarray(machines.reshape(len(machines), len(starts), -1).any(axis=2))
+
+
+def stations_of(case: Case, design: Design, line: int, span: range | None = None) -> list[Station]:
+    span = span or range(len(case.processes))
+    now, before = (_line_machines(case, one, line, span) for one in (design, case.installed))
     return list(map(Station, now, before))
 
 
-def kinds_of(case: Case, design: Design) -> list[Kind]:
+def kinds_by_section(case: Case, design: Design) -> list[tuple[range, list[Kind]]]:
+    """Return each section's span, with its kinds of part."""
+    return [(span, kinds_of(case, design, span)) for span in numbered(case).section_spans]
+
+
+def kinds_of(case: Case, design: Design, span: range | None = None) -> list[Kind]:
     """Group identical lines, and return the largest group first.
 
     A line with no machines, either in the design or installed, is left out.
     """
-    table = _line_rows(design)
+    table = _line_rows(design, span)
     if case.installed:
-        before = _line_rows(case.installed)
+        before = _line_rows(case.installed, span)
         table = np.hstack([table, np.pad(before, ((0, len(table) - len(before)), (0, 0)))])
     lines: dict[bytes, list[int]] = {}
     in_use = np.asarray(table.any(axis=1))
@@ -97,15 +125,20 @@ def _equal_rows(table: Integers32) -> list[range]:
     return [range(*ends) for ends in pairwise([0, *changes.tolist(), len(table)])]
 
 
-def _line_rows(design: Design) -> Integers32:
-    return np.concatenate([design.supplier, design.count], axis=1).reshape(len(design.count), -1)
+def _line_rows(design: Design, span: range | None = None) -> Integers32:
+    processes = slice(span.start, span.stop) if span else slice(None)
+    arrays = design.supplier[:, processes], design.count[:, processes]
+    return np.concatenate(arrays, axis=1).reshape(len(design.count), -1)
 
 
-def _line_machines(case: Case, design: Design | None, line: int) -> list[dict[Offer, int]]:
-    stations: list[dict[Offer, int]] = [{} for _ in case.processes]
+def _line_machines(
+    case: Case, design: Design | None, line: int, span: range
+) -> list[dict[Offer, int]]:
+    stations: list[dict[Offer, int]] = [{} for _ in span]
     if design and line < len(design.count):
-        for layer in zip(*(array[:, line].tolist() for array in design._layers), strict=True):
-            for process, (index, machines) in enumerate(zip(*layer, strict=True)):
+        arrays = (array[:, line, span.start : span.stop].tolist() for array in design._layers)
+        for layer in zip(*arrays, strict=True):
+            for station, process, index, machines in zip(stations, span, *layer, strict=True):
                 if machines:
-                    stations[process][case.offer(process, index)] = machines
+                    station[case.offer(process, index)] = machines
     return stations

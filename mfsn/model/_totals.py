@@ -1,16 +1,17 @@
 """The ledger's totals for designs, and the rules that a design breaks."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Integers, Stations
+from .._arrays import Booleans, Floats, Integers, Stations
 from .._core.plant.kernel import design_totals
 from ._case import Case
 from ._checks import shown
 from ._design import Design
-from ._layout import kinds_of
-from ._numbered import numbered
+from ._layout import built_parts, kinds_of, section_name
+from ._numbered import NumberedCase, numbered
 from ._population import arrays_of
 
 
@@ -23,7 +24,7 @@ class Totals(NamedTuple):
     stock_left: Integers
     unit_cost: Floats
     used: Floats  # a column for each limit
-    charges: Any  # a quantity and a unit cost for each of the kernel's CHARGES
+    charges: Any  # by section, a quantity and a unit cost for each of the kernel's CHARGES
 
 
 class Use(NamedTuple):
@@ -70,18 +71,26 @@ def breaches(case: Case, design: Design) -> list[str]:
         for offer, bought in zip(numbers.offers, totals.bought.tolist(), strict=True)
         if bought > offer.stock
     ]
-    built, room = design._built, numbers.room[numbers.first_offer]
-    count = design._machines
+    for section, built in zip(numbers.sections, built_parts(case, design).T, strict=True):
+        where = f"in the section {section_name(case, section.span, shown)}, "
+        phrases = _section_breaches(case, design, section, built)
+        found += [where * bool(case.transfer_after) + phrase for phrase in phrases]
+    uses = uses_of(case, totals)
+    return found + [f"it is over a limit, with {use}" for use in uses if not use.within]
+
+
+def _section_breaches(
+    case: Case, design: Design, section: NumberedCase, built: Booleans
+) -> Iterator[str]:
+    room, count = section.room[section.first_offer], design._machines[:, section.span]
     for line, process in np.argwhere(built[:, None] & ((count > room) | (count == 0))):
-        place, machines = shown(case.processes[process]), count[line, process]
-        found.append(
+        place, machines = shown(case.processes[section.span[process]]), count[line, process]
+        yield (
             f"line {line + 1} has {machines} machines for {place}, where room is {room[process]}"
             if machines
             else f"line {line + 1} is built, but has no machine for {place}"
         )
-    if built.sum() < numbers.min_lines:
-        found.append(f"it builds {built.sum()} of the lines, against {fewest_lines_rule(case)}")
-    if case.kinds and (kinds := len(kinds_of(case, design))) > case.kinds:
-        found.append(f"it has {kinds} kinds of line, where kinds is {case.kinds}")
-    uses = uses_of(case, totals)
-    return found + [f"it is over a limit, with {use}" for use in uses if not use.within]
+    if built.sum() < section.min_lines:
+        yield f"it builds {built.sum()} of the lines, against {fewest_lines_rule(case)}"
+    if case.kinds and (kinds := len(kinds_of(case, design, section.span))) > case.kinds:
+        yield f"it has {kinds} kinds of line, where kinds is {case.kinds}"

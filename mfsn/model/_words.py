@@ -1,7 +1,7 @@
 """Formats numbers, plants, rules and bills as text for people."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ._bill import Bill
@@ -99,14 +99,21 @@ def bill_in_words(case: Case, bill: Bill) -> str:
     """
     parts = []
     if numbered(case).min_lines < case.lines or bill.extends:
-        new = f", {bill.new_lines:,} of them new" * bill.extends
-        parts.append(f"Builds {bill.lines:,} of {plural(case.lines, 'line')}{new}.")
+        new = f", {_listed(bill.new_lines)} of them new" * bill.extends
+        where = f" in its {len(bill.section_lines)} sections" * bool(case.transfer_after)
+        built = f"{_listed(bill.section_lines)} of {plural(case.lines, 'line')}"
+        parts.append(f"Builds {built}{where}{new}.")
     if bill.extends:
         kept, retired, bought = bill.machines.values()
         parts.append(f"Keeps {kept:,} machines, buys {bought:,} and retires {retired:,}.")
     if bill.uses:
         parts.append(f"Uses {', '.join(map(str, bill.uses))}.")
     return " ".join(parts)
+
+
+def _listed(counts: Sequence[int]) -> str:
+    *others, last = (f"{count:,}" for count in counts)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def plural(count: int, noun: str) -> str:

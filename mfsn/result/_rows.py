@@ -8,7 +8,7 @@ from ..decision._compromise import Compromise
 from ..model._bill import BillSummary
 from ..model._case import Case
 from ..model._design import ScoredDesign
-from ..model._layout import kinds_of, stations_of
+from ..model._layout import kinds_by_section, section_names, stations_of
 from ..model._numbered import numbered
 from ..reliability._remarks import as_installed
 
@@ -25,7 +25,8 @@ def front_rows(
 ) -> Iterator[list[object]]:
     """Yield the column headings, then a row for each design. The first `proven` are proven."""
     today = as_installed(case)
-    site = ["lines"] * numbered(case).has_rules
+    site = [f"lines, {name}" if case.transfer_after else "lines" for name in section_names(case)]
+    site *= numbered(case).has_rules
     site += ["kept", "retired", "bought", "reliability as installed"] * bool(today)
     site += [f"{name} used" for name in case.limits or ()]
     heads = ["cost", "reliability", "unreliability", "status", "compromise", *site]
@@ -35,7 +36,8 @@ def front_rows(
         row: list[object] = [design.cost, design.reliability, design.unreliability]
         row += [proof_status(index, proven), recommended_for(index, compromises)]
         if bill := bills[index]:
-            row += [bill.lines, *bill.changes.values(), *([today.reliability] if today else [])]
+            row += [*bill.section_lines, *bill.changes.values()]
+            row += [today.reliability] if today else []
             row += [use.used for use in bill.uses]
         if with_stations:
             row += chain.from_iterable(next(stations))
@@ -49,17 +51,20 @@ def station_heads(case: Case) -> list[str]:
 def station_cells(
     case: Case, front: Sequence[ScoredDesign], encode: Callable[[list[str]], T]
 ) -> Iterator[list[T]]:
-    """Yield, for each design, the encoded cells of each line. Each kind of line is encoded once."""
-    encoded: dict[bytes, T] = {}
-    unbuilt = encode([""] * len(case.processes))
+    """Yield, for each design, the encoded cells of each line's parts. Each kind is encoded once."""
+    encoded: dict[tuple[int, bytes], T] = {}
+    unbuilt = [encode([""] * len(span)) for span in numbered(case).section_spans]
     for design in front:
-        lines = [unbuilt] * case.lines
-        for kind in kinds_of(case, design):
-            if kind.key not in encoded:
-                encoded[kind.key] = encode(list(map(str, stations_of(case, design, kind.lines[0]))))
-            for line in kind.lines:
-                lines[line] = encoded[kind.key]
-        yield lines
+        parts = unbuilt * case.lines
+        for section, (span, kinds) in enumerate(kinds_by_section(case, design)):
+            for kind in kinds:
+                if (key := (section, kind.key)) not in encoded:
+                    stations = stations_of(case, design, kind.lines[0], span)
+                    encoded[key] = encode(list(map(str, stations)))
+                cells = encoded[key]
+                for line in kind.lines:
+                    parts[line * len(unbuilt) + section] = cells
+        yield parts
 
 
 def proof_status(index: int, proven: int) -> str:

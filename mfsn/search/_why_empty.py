@@ -6,7 +6,7 @@ from ..model._bill import bill_of
 from ..model._case import Case, rules_in_force
 from ..model._checks import shown
 from ..model._design import Design
-from ..model._layout import kinds_of
+from ..model._layout import built_parts, kinds_by_section
 from ..model._numbered import numbered
 from ..model._totals import fewest_lines_rule, totals_of, uses_of
 from ..model._words import money, plural
@@ -88,16 +88,17 @@ def _binding_rules(case: Case, design: Design) -> Iterator[str]:
     if short := {numbers.offers[n].process for n in offer[built & (totals.stock_left[offer] < 1)]}:
         first = next(name for name in case.processes if name in short)
         yield f"the stock (used up for {shown(first)}{' and more' * (len(short) > 1)})"
-    if len(kinds_of(case, design)) == numbers.kinds < case.lines:
+    if max(len(kinds) for _, kinds in kinds_by_section(case, design)) == numbers.kinds < case.lines:
         yield f"kinds {case.kinds}, since so few must share out the stock"
-    if case.line_reliability < 1 and design._built.all():
+    if case.line_reliability < 1 and built_parts(case, design).all(axis=0).any():
         yield f"line_reliability {case.line_reliability} on {plural(case.lines, 'line')}"
 
 
 def _cost_drivers(case: Case, design: Design) -> Iterator[str]:
     """Yield the rules that add to the cost of a design that is over budget."""
     bill = bill_of(case, design)
-    if bill.lines == numbered(case).min_lines > 1:
+    if min(bill.section_lines) == numbered(case).min_lines > 1:
         yield fewest_lines_rule(case)
-    yield from (f"{charge.rule} {money(charge.unit_cost)}" for charge in bill.charges)
+    for rule in dict.fromkeys(charge.rule for charge in bill.charges):
+        yield f"{rule} {money(getattr(case, rule))}"
     yield from _binding_rules(case, design)

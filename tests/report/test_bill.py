@@ -10,14 +10,16 @@ from python_calamine import CalamineWorkbook
 
 import mfsn
 from mfsn.model._bill import bill_of, station_rows
+from mfsn.model._totals import breaches
 from tests.support import exact_site
 from tests.support.data import plant
-from tests.support.sites import any_site, site_design
+from tests.support.sites import any_site, site_design, transfer_site
 
 
+@pytest.mark.parametrize("site", [any_site, transfer_site])
 @pytest.mark.parametrize("seed", range(120))
-def test_a_bill_adds_up_to_the_brute_force_cost(seed):
-    case = any_site(seed)
+def test_a_bill_adds_up_to_the_brute_force_cost(site, seed):
+    case = site(seed)
     arrays = site_design(case, random.Random(seed))
     design, stations = mfsn.Design(*arrays), exact_site.stations(case, *arrays)
     bill = bill_of(case, design)
@@ -25,7 +27,10 @@ def test_a_bill_adds_up_to_the_brute_force_cost(seed):
     for *rows, total in (bill.rows(), bill.short_rows()):
         assert sum(row[-1] for row in rows) == pytest.approx(total[-1]) == bill.total
     machines = sum(row[3] * row[-1] for row in station_rows(case, design, bill))
-    assert machines + bill.new_lines * case.line_cost == pytest.approx(bill.total)
+    sections = exact_site.sections(case)
+    new = sum(exact_site.share(case, s) * n for s, n in zip(sections, bill.new_lines, strict=True))
+    assert machines + new * case.line_cost == pytest.approx(bill.total)
+    assert bill.section_lines == tuple(sum(any(line[s]) for line in stations) for s in sections)
     kept, retired, bought = bill.machines.values()
     assert bought == exact_site.bought(case, stations).total()
     assert kept + bought == design.count.sum()
@@ -33,6 +38,17 @@ def test_a_bill_adds_up_to_the_brute_force_cost(seed):
     assert [use.name for use in bill.uses] == list(case.limits or ())
     for use in bill.uses:
         assert use.used == float(exact_site.use(case, stations, use.name))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_breach_names_each_section_that_breaks_a_rule(seed):
+    case = transfer_site(seed)
+    arrays = site_design(case, random.Random(seed))
+    found, stations = breaches(case, mfsn.Design(*arrays)), exact_site.stations(case, *arrays)
+    assert bool(found) != exact_site.feasible(case, stations)
+    for section in exact_site.sections(case):
+        named = any(f"in the section {case.processes[section][0]!r}" in text for text in found)
+        assert named != exact_site.obeys_rules(case, stations, section)
 
 
 def test_every_output_of_an_upgrade_shows_what_changes(cli, tmp_path):
