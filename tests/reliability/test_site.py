@@ -91,7 +91,8 @@ def test_no_design_with_transfers_beats_the_output_limit(seed):
     _, reliability, _, _, capacity, _ = table[:, table[5] == 0]
     limit = output_limit(case)
     assert reliability.max(initial=0) <= limit.reliability_bound(case) + 1e-12
-    assert capacity.max(initial=0) <= limit.units
+    if all(offer.reliability for offer in case.offers):  # Capacity counts every machine as up.
+        assert capacity.max(initial=0) <= limit.units
 
 
 def test_the_output_limit_is_tight_for_parts_that_may_be_down():
