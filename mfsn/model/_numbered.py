@@ -24,6 +24,7 @@ _MOST_DECIMALS = 9
 _NEGLIGIBLE = 1e-40
 # Where uses cannot be added exactly, a limit is raised by this share, so that a tie stays within.
 _LIMIT_SLACK = 1e-12
+_ENDLESS = 1e200  # a capacity that limits nothing, whatever the load
 _BY_PROCESS = ("by_process", "choices", "first_offer", "back_to", "passes")
 _BY_OFFER = (
     *("offers", "capacity", "yield_rate", "reliability", "stock"),
@@ -182,6 +183,22 @@ class NumberedCase:
         levels = [(units, 0.5) for units in demands] if demands else self.levels
         cut = [part._plant(rows[part.offer_span], levels, []) for part in self._cut_sections]
         return self._plant(rows, levels, cut)
+
+    def plant_around(
+        self, section: "NumberedCase", levels: Sequence[tuple[int, float]] | None = None
+    ) -> Plant:
+        """Return a Plant of whole lines that fail only in one section, and as its parts do.
+
+        Every offer outside the section keeps only its yield. Like `plant_with`, it suits a few
+        evaluations.
+        """
+        if section is self and levels in (None, self.levels):
+            return self.plant
+        rows = [(0.0, 1.0, 0.0, _ENDLESS, *row[4:], 0) for row in self._offer_rows]
+        rows[section.offer_span] = [(*row, 0) for row in self._offer_rows[section.offer_span]]
+        site = copy(self)
+        site.line_up, site.line_down = section.line_up, section.line_down
+        return site._plant(rows, levels or self.levels, [])
 
     @cached_property
     def _offer_rows(self) -> list[_OfferRow]:

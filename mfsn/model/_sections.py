@@ -91,7 +91,7 @@ def section_case(
 def lowest_yields(case: Case, supplier: Stations, count: Stations) -> Integers:
     """Return, for each design and process, the offer in use that has the lowest yield."""
     numbers = numbered(case)
-    shape = len(count), case.lines * case.mixing, numbers.processes
+    shape = len(count), count.shape[1] * case.mixing, numbers.processes
     offer = (supplier + numbers.first_offer_at).reshape(shape)
     passed = np.where(count.reshape(shape) > 0, numbers.yield_rate[offer], 2)
     return np.take_along_axis(offer, passed.argmin(axis=1)[:, None], axis=1)[:, 0]

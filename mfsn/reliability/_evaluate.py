@@ -18,6 +18,7 @@ from ..model._population import checked_population
 from ._engines import CONVOLUTION, Engine, engine_for
 
 MOST_THREADS = 1024
+PRECISION = 5e-13  # the relative error of a probability
 # Figures that only explain a design may have this relative error, which halves their time.
 NEARBY_TOLERANCE = 1e-10
 

@@ -17,6 +17,7 @@ from ._headroom import CurvePoint, curve_of, profile_of
 from ._line_flows import Flows, LineFlow, Shortfall
 from ._sensitivity import Sensitivity, sensitivities
 from ._simulate import Simulation, simulation
+from ._transfers import Section, Transfer, sections_of, transfers_of, weakest_of
 
 _MOST_SAMPLES = 10**10
 
@@ -42,6 +43,9 @@ class Explanation:
     breaches: tuple[str, ...] = ()
     headroom: float | None = None
     reliefs: tuple[Relief, ...] = ()
+    sections: tuple[Section, ...] = ()
+    weakest: int = 0  # a position in `sections`
+    transfers: tuple[Transfer, ...] = ()
 
 
 def explain(
@@ -69,6 +73,7 @@ def explain(
     chances = np.array([[score.reliability], [score.unreliability]])
     population, headroom = (design[0][None], design[1][None]), None
     changes = Changes(case, *design, chances[:, 0], threads)
+    sections = sections_of(case, *design, chances[:, 0])
     with suppress(TooLargeError):
         headroom = float(profile_of(case, *population, chances.min(axis=0)).headroom[0])
     return Explanation(
@@ -84,5 +89,8 @@ def explain(
         removals=changes.removals(),
         reliefs=changes.reliefs(),
         sensitivities=sensitivities(case, *population, chances, threads, None)[0],
-        simulation=simulation(case, *design, flows.rate, samples, seed) if samples else None,
+        simulation=simulation(case, *design, samples, seed) if samples else None,
+        sections=sections,
+        weakest=weakest_of(sections),
+        transfers=transfers_of(case, *design, chances[:, 0]),
     )

@@ -1,4 +1,4 @@
-"""The flow through each line of a design, and its bottlenecks."""
+"""The flow through each line of a design, or each part of a line, and its bottlenecks."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,9 @@ from ..model._case import Case
 from ..model._checks import shown
 from ..model._numbered import numbered
 from ..model._population import by_station
+from ..model._sections import lowest_yields
 from ._engines import CONVOLUTION
+from ._parts import as_lines
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class StationFlow:
 
 @dataclass(frozen=True)
 class LineFlow:
+    """A line, or with transfers its part in one section. Units are finished products."""
+
     capacity: int  # good units, with every machine up
     expected_output: float
     share: float  # units of the peak demand, which lines share in proportion to capacity
@@ -33,6 +37,7 @@ class LineFlow:
     rework: float  # units sent round a loop
     bottleneck: str
     stations: tuple[StationFlow, ...]  # none if the line is left out
+    section: int = 0
 
 
 @dataclass(frozen=True)
@@ -55,65 +60,94 @@ class Shortfall:
 class Flows:
     """The flows of lines that are given as arrays with one row for each line.
 
-    The lines need not form one design, unless their shares of the demand are asked for.
+    `capacities`, `bottlenecks` and `lines()` have an entry for each part: those of the first
+    section, then those of the second, and so on. Without transfers, a part is a whole line.
+
+    The lines need not form one design, unless their shares of the demand are asked for. `lowest`
+    must then give, for each line, the `lowest_yields` of its design.
     """
 
-    def __init__(self, case: Case, supplier: Stations, count: Stations) -> None:
-        self._case, self._supplier, self._count = case, supplier, count
+    def __init__(
+        self, case: Case, supplier: Stations, count: Stations, lowest: Integers | None = None
+    ) -> None:
+        self._case, self._lines = case, len(count)
         numbers = numbered(case)
+        sections = numbers.sections
+        if lowest is None:
+            lowest = lowest_yields(case, supplier[None], count[None])[0]
+        parts = [as_lines(numbers, section, supplier, count, lowest) for section in sections]
+        self._supplier, self._count = supplier, count = np.concatenate(parts, axis=1)
+        self._section = np.arange(len(sections)).repeat(self._lines)  # by part
+        self._section_at = np.arange(len(sections)).repeat([s.processes for s in sections])
+        own = self._section[:, None] == self._section_at
+        self._built = (own & (by_station(case, count) > 0)).any(axis=1)
         offer = (supplier + numbers.first_offer_at).astype(np.int32)
         first = np.tile(offer[:, : numbers.processes], numbers.mixing)
         self._offer = offer = np.where(count, offer, first)
         self._handles = by_station(case, count * numbers.capacity[offer])
-        self._uncapped = numbers.plant_with(demands=(limits.DEMAND, limits.DEMAND))
-        self._load, self._raw, self._rework = line_loads(self._uncapped, offer)
+        self._uncapped = [numbers.plant_around(s, [(limits.DEMAND, 1.0)]) for s in sections]
+        self._load, self._raw, self._rework = line_loads(self._uncapped[0], offer)
         # These are the good units that one working machine supports, and that a whole station does.
-        self.rate: Floats = line_rates(self._uncapped, offer)
-        self._supports = by_station(case, self.rate * count * (numbers.reliability[offer] > 0))
-        self.capacities: Integers = self._supports.min(axis=1).clip(max=limits.DEMAND).astype(int)
-        self.capacity = int(np.floor(self._supports.min(axis=1)).sum())
+        by_section = zip(self._uncapped, np.split(offer, len(sections)), strict=True)
+        self._rate = np.vstack([line_rates(*pair) for pair in by_section])
+        supports = by_station(case, self._rate * count * (numbers.reliability[offer] > 0))
+        self._supports = np.where(own, supports, np.inf)
+        made = np.floor(self._supports.min(axis=1))
+        self.capacities: Integers = made.clip(max=limits.DEMAND).astype(int)
+        self.by_section = [int(units) for units in made.reshape(len(sections), -1).sum(axis=1)]
+        self.capacity = min(self.by_section)
         self.bottlenecks: Integers = self._supports.argmin(axis=1)
 
     def lines(self) -> tuple[LineFlow, ...]:
-        """Return the flow of each line. Identical lines are computed only once."""
-        known: dict[bytes, LineFlow] = {}
-        keys = [row.tobytes() for row in np.hstack([self._supplier, self._count])]
-        for line, key in enumerate(keys):
-            if key not in known:
-                known[key] = self._line(line)
-        return tuple(known[key] for key in keys)
+        """Return the flow of each part. Identical parts are computed only once."""
+        models = self._models()
+        known = {part: self._flow(part) for part in set(models)}
+        return tuple(known[part] for part in models)
 
     def utilisation_per_unit(self) -> Floats:
-        """Return each station's utilisation for one good unit of its line's output."""
-        return self._load / np.where(self._handles > 0, self._handles, np.inf)
+        """Return, by line and process, the utilisation for one good unit of the part's output."""
+        used = self._load / np.where(self._handles > 0, self._handles, np.inf)
+        parts = self._section_at * self._lines + np.arange(self._lines)[:, None]
+        return np.take_along_axis(used, parts, axis=0)
 
     def shortfall(self) -> Shortfall | None:
         short = numbered(self._case).peak - self.capacity
-        built = self._count.any(axis=1)
+        section = self.by_section.index(self.capacity)
+        parts = self._section == section
+        built, bottlenecks = self._built[parts], self.bottlenecks[parts]
         if short <= 0 or not built.any():
             return None
-        # Without its bottleneck, a line's output rises to that of its second slowest station.
-        next_two = np.sort(self._supports, axis=1)[:, :2]
+        # Without its bottleneck, a part's output rises to that of its second slowest station.
+        next_two = np.sort(self._supports[parts][:, self._section_at == section], axis=1)[:, :2]
         gains = built * (1 + next_two[:, -1] - next_two[:, 0])
-        process = int(np.bincount(self.bottlenecks, gains).argmax())
-        held = tuple(np.flatnonzero(built & (self.bottlenecks == process)).tolist())
+        process = int(np.bincount(bottlenecks, gains).argmax())
+        held = tuple(np.flatnonzero(built & (bottlenecks == process)).tolist())
         return Shortfall(short, self.capacity, self._case.processes[process], held)
 
-    def _line(self, line: int) -> LineFlow:
-        if not self._count[line].any():
-            return LineFlow(0, 0.0, 0.0, 0.0, 0.0, 0.0, "", ())
-        case, load, raw = self._case, self._load[line].tolist(), float(self._raw[line])
-        capacity, peak = int(self._supports[line].min()), numbered(case).peak
-        built = int(self._count.any(axis=1).sum()) if not self.capacity else 0
-        share = peak / built if built else peak * capacity / self.capacity
+    def _models(self) -> list[int]:
+        """Return, for each part, the first that is identical to it."""
+        first: dict[bytes, int] = {}
+        rows = np.column_stack([self._section, self._supplier, self._count])
+        return [first.setdefault(row.tobytes(), part) for part, row in enumerate(rows)]
+
+    def _flow(self, part: int) -> LineFlow:
+        section = int(self._section[part])
+        if not self._built[part]:
+            return LineFlow(0, 0.0, 0.0, 0.0, 0.0, 0.0, "", (), section)
+        case, load, raw = self._case, self._load[part].tolist(), float(self._raw[part])
+        capacity, peak = int(self._supports[part].min()), numbered(case).peak
+        total = self.by_section[section]
+        built = int(self._built[self._section == section].sum()) if not total else 0
+        share = peak / built if built else peak * capacity / total
         stations = []
-        suppliers, counts = self._supplier[line].tolist(), self._count[line].tolist()
+        suppliers, counts = self._supplier[part].tolist(), self._count[part].tolist()
         with CONVOLUTION:
-            machines = self._count[line].astype(np.int32)
-            expected = mean_output(self._uncapped, self._offer[line], machines, self.rate[line])
-        for process, handles in enumerate(self._handles[line].tolist()):
+            line = self._offer[part], self._count[part].astype(np.int32), self._rate[part]
+            expected = mean_output(self._uncapped[section], *line)
+        handled = self._handles[part].tolist()
+        for process in numbered(case).section_spans[section]:
             slots = range(process, len(counts), len(load))
-            known = case.suppliers[process]
+            known, handles = case.suppliers[process], handled[process]
             names = [known[suppliers[s]] for s in slots if counts[s] or s == process]
             count, used = sum(counts[s] for s in slots), handles and share * load[process] / handles
             stations.append(
@@ -125,7 +159,8 @@ class Flows:
             share,
             raw,
             raw - 1,
-            float(self._rework[line]),
-            case.processes[self.bottlenecks[line]],
+            float(self._rework[part]),
+            case.processes[self.bottlenecks[part]],
             tuple(stations),
+            section,
         )

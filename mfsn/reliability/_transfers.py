@@ -1,0 +1,93 @@
+"""Each section of a design by itself, and what one more transfer would gain."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Floats, Stations
+from .._core.plant.kernel import design_totals
+from ..model._case import Case
+from ..model._checks import shown
+from ..model._errors import InputError
+from ..model._numbered import numbered
+from ..model._sections import lowest_yields
+from ..model._words import chance, money
+from ._evaluate import PRECISION, gain_over
+from ._line_flows import Flows
+from ._parts import chances_on, parts_of
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section's own figures, which are the plant's if no other section ever falls short."""
+
+    processes: tuple[str, ...]
+    lines: int  # the number of its parts that are built
+    capacity: int  # finished products, with every machine up
+    reliability: float
+    unreliability: float
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """The same machines, with a transfer `after` a process. `cost` and `gain` are changes."""
+
+    after: str
+    cost: float
+    gain: float
+    reliability: float
+    unreliability: float
+
+    def __str__(self) -> str:
+        more = f", and add {money(self.cost)} to the cost" * (self.cost > 0)
+        return (
+            f"A transfer between lines after {shown(self.after)} would raise the reliability of"
+            f" these machines to {chance(self.reliability, self.unreliability)}{more}."
+        )
+
+
+def sections_of(
+    case: Case, supplier: Stations, count: Stations, chances: Floats
+) -> tuple[Section, ...]:
+    """Return the sections of one design, in flow order. `chances` holds its R and 1 - R."""
+    numbers, design = numbered(case), (supplier[None], count[None])
+    capacities, lowest = Flows(case, supplier, count).by_section, lowest_yields(case, *design)[0]
+    found = []
+    for section, capacity in zip(numbers.sections, capacities, strict=True):
+        parts = parts_of(numbers, section, *design, lowest)
+        own = chances if section is numbers else parts.chances()
+        built = int(count[:, section.columns].any(axis=1).sum())
+        names = case.processes[section.span.start : section.span.stop]
+        found.append(Section(names, built, capacity, *own.tolist()))
+    return tuple(found)
+
+
+def weakest_of(sections: Sequence[Section]) -> int:
+    """Return the position of the least reliable section, or in a tie that of least capacity."""
+    keys = [(-s.unreliability, s.reliability, s.capacity) for s in sections]
+    return keys.index(min(keys))
+
+
+def transfers_of(
+    case: Case, supplier: Stations, count: Stations, chances: Floats
+) -> tuple[Transfer, ...]:
+    """Try one design with each transfer that the case lacks, and return the greatest gain first.
+
+    `chances` holds its R and 1 - R. A transfer with which the case would be refused is left out.
+    """
+    design, found = (supplier[None], count[None]), []
+    cost = design_totals(numbered(case).plant, *design)[0][0] / numbered(case).ticks_per_unit
+    for process in case.processes[:-1] if case.lines > 1 else ():
+        if process in case.transfer_after:
+            continue
+        with suppress(InputError):
+            numbers = numbered(replace(case, transfer_after=(*case.transfer_after, process)))
+            plant = numbers.plant_with()
+            after = chances_on(plant, *design)
+            more = design_totals(plant, *design)[0][0] / numbers.ticks_per_unit - cost
+            more = 0.0 if abs(more) <= PRECISION * cost else float(f"{more:.12g}")
+            gain = gain_over(np.reshape(chances, (2, 1)), after, PRECISION).item()
+            found.append(Transfer(process, more, gain, *after[:, 0].tolist()))
+    return tuple(sorted(found, key=lambda transfer: -transfer.gain))
