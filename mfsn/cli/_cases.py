@@ -18,8 +18,8 @@ def run(options: Namespace) -> int:
     elif options.json:
         show_json(list(map(_catalogue_entry, _sorted_case_names())))
     else:
-        heads = ["name", "lines", "processes", "demand", "records", "proven", "source"]
-        show_table(heads, map(_catalogue_row, _sorted_case_names()), "lrrrrrl")
+        heads = ["name", "lines", "processes", "transfers", "demand", "records", "proven", "source"]
+        show_table(heads, map(_catalogue_row, _sorted_case_names()), "lrrrrrrl")
         say("A record is the cheapest known design for one of 40 targets; see `mfsn cases NAME`.")
     return DONE
 
@@ -35,6 +35,7 @@ def _catalogue_entry(name: str) -> dict[str, Any]:
         "name": name,
         "lines": case.lines,
         "processes": len(case.processes),
+        "transfer_after": list(case.transfer_after),
         "demand": case.demand,
         "site_rules": list(rules_in_force(case)),
         "source": records_document(name)["source"],
@@ -49,7 +50,8 @@ def _catalogue_row(name: str) -> list[str]:
     entry = _catalogue_entry(name)
     proven = [record["proven"] for record in entry["records"] if record["cost"] is not None]
     demand = demand_of(load_case(name))
-    counts = (entry["lines"], entry["processes"], demand, len(proven), sum(proven))
+    sizes = entry["lines"], entry["processes"], len(entry["transfer_after"])
+    counts = (*sizes, demand, len(proven), sum(proven))
     return [name, *map(str, counts), entry["source"]]
 
 

@@ -79,6 +79,12 @@ def _further_rules(case: Case) -> list[str]:
         for r in case.repairs
     ]
     sentences += [
+        f"Section {number}: {', '.join(case.processes[span.start : span.stop])}"
+        + "; then work may go on in any line" * (span.stop < len(case.processes))
+        for number, span in enumerate(numbered(case).section_spans, 1)
+        if case.transfer_after
+    ]
+    sentences += [
         f"Discount: {d.supplier} for {d.process} costs {money(d.cost)} from {d.quantity:,} machines"
         for d in case.discounts
     ]

@@ -2,13 +2,14 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import msgspec
 
 from ..model._errors import InputError
 from ..result._history import TARGETS, Snapshot
-from ._documents import MOST_JSON
+from ._case_file import FORMAT
+from ._documents import MOST_JSON, require_format
 from ._text import read_bytes
 
 
@@ -25,7 +26,7 @@ class OutlinePoint(msgspec.Struct, gc=False):
 class Outline(msgspec.Struct):
     """The content of a result file, with the case and the designs left as raw JSON."""
 
-    format: Literal[1, 2]
+    format: int
     case: msgspec.Raw
     seed: int
     version: str
@@ -47,6 +48,7 @@ def read_outline(path: Path) -> Outline:
         outline = _DECODER.decode(read_bytes(path, MOST_JSON))
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(str(error)) from None
+    require_format({"format": outline.format}, FORMAT)
     if any(cheaper.cost >= costlier.cost for cheaper, costlier in pairwise(outline.front)):
         raise InputError("its front is out of order")
     if any(len(snapshot.costs) != TARGETS for snapshot in outline.history):

@@ -93,7 +93,8 @@ def checked_transfers(
     found: set[str] = set()
     with located(key):
         for item in given:
-            if (name := check.one_of("process", item, processes)) == processes[-1]:
+            name = check.one_of("process", check.text("a process", item), processes)
+            if name == processes[-1]:
                 raise InputError(
                     f"{shown(name)} is the last process, so no work goes on after it; leave it out"
                 )

@@ -10,6 +10,7 @@ from ._design import Design, ScoredDesign
 from ._numbered import numbered
 
 _MOST_DIGITS = 15
+_MOST_TRANSFERS_NAMED = 4
 HEADROOM = "how far demand can rise before the risk of missing it doubles"
 
 
@@ -82,14 +83,17 @@ def rule_in_words(name: str, value: Any) -> str:
     if name == "discounts":
         return plural(len(value), "discount")
     if name == "transfer_after":
-        return (
-            f"transfer{'s' * (len(value) > 1)} after {' + '.join(value)}"
-            if value
-            else "no transfers"
-        )
+        return _transfers_in_words(value)
     if isinstance(value, Mapping):
         return f"{name} " + ", ".join(f"{key} {money(most)}" for key, most in value.items())
     return f"no {name}" if value is None else f"{name} {money(value)}"
+
+
+def _transfers_in_words(processes: tuple[str, ...]) -> str:
+    if not 0 < len(processes) <= _MOST_TRANSFERS_NAMED:
+        return f"{len(processes) or 'no'} transfers"
+    *others, last = (f"'{name}'" if "," in name or " and " in name else name for name in processes)
+    return f"transfers after {', '.join(others)} and {last}" if others else f"transfer after {last}"
 
 
 def bill_in_words(case: Case, bill: Bill) -> str:

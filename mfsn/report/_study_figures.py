@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 from .._version import __version__
@@ -23,6 +24,7 @@ from ._scenario_plots import PLOTS
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_TITLE_LETTERS = 95  # on one line of a figure
 _OVER_ALL = "Over all scenarios"
 
 
@@ -89,7 +91,7 @@ def _save_figure(title: str, draw: Callable[[Figure], None], paths: list[Path]) 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(9, 3.8), layout="constrained")
-        figure.suptitle(escape_mathtext(title))
+        figure.suptitle(fill(escape_mathtext(title), _TITLE_LETTERS))
         draw(figure)
         for path in paths:
             with replacing(path) as file:

@@ -32,7 +32,8 @@ class Scenario:
     @cached_property
     def stem(self) -> str:
         case = self.case
-        return f"{_in_file_name(case.name) or 'plant'}-w{case.lines}-d{numbered(case).peak}"
+        stem = f"{_in_file_name(case.name) or 'plant'}-w{case.lines}-d{numbered(case).peak}"
+        return stem + f"-s{len(case.transfer_after) + 1}" * bool(case.transfer_after)  # sections
 
     @cached_property
     def digest(self) -> str:

@@ -97,7 +97,7 @@ def study_from_document(document: Any, folder: Path) -> Study:
     sources = values_of(keys, "cases")
     methods = entries_of(values_of(keys, "methods", "auto"), folder)
     demands = [demand_from_document(demand) for demand in values_of(keys, "demands")]
-    site = {name: values_of(keys, name) for name in SITE_KEYS if name in keys}
+    site = {name: _rule_values(keys, name) for name in SITE_KEYS if name in keys}
     if "installed" in site:
         site["installed"] = [_inline(source, folder) for source in site["installed"]]
     site = {name: ["inf" if v == math.inf else v for v in values] for name, values in site.items()}
@@ -141,6 +141,18 @@ def study_from_document(document: Any, folder: Path) -> Study:
         None if prove is None else check.number("prove, in seconds,", prove, above=True),
         keys | site | inline | {"format": newest},
     )
+
+
+def _rule_values(keys: Mapping[str, Any], name: str) -> list[Any]:
+    """Return the values of a site rule's axis.
+
+    One value of `transfer_after` is itself a list, and means what it does in a case file. Only a
+    list that holds lists gives several values.
+    """
+    value = keys[name]
+    if name != "transfer_after" or not isinstance(value, list | tuple):
+        return values_of(keys, name)
+    return list(value) if any(isinstance(item, list | tuple) for item in value) else [value]
 
 
 def _inline(installed: object, folder: Path) -> object:
@@ -205,11 +217,21 @@ def _scenarios(
                 changes["installed"] = installed_from(changes["installed"], base.offers, None)
             case = replace(base, **changes)
             designs, warning = start.for_case(case)
-        rules = "".join(f", {rule_in_words(name, getattr(case, name))}" for name in rules_varied)
+        rules = "".join(f", {_rule_label(case, name)}" for name in rules_varied)
         if warning:
             warn(f"{Scenario(case, {}, (), rules).label}: {start.place}: {warning}")
         for limits in ranges:
             yield Scenario(case, limits, designs, rules + in_label(varied(bounds), limits))
+
+
+def _rule_label(case: Case, name: str) -> str:
+    """Describe a rule in a scenario's label. Three or more transfers are too many to name."""
+    if name != "transfer_after" or len(case.transfer_after) < 3:
+        return rule_in_words(name, getattr(case, name))
+    if len(case.transfer_after) == len(case.processes) - 1:
+        return "all transfers"
+    steps = (str(case.processes.index(process) + 1) for process in case.transfer_after)
+    return f"transfers after steps {', '.join(steps)}"
 
 
 def _with_unique_labels(scenarios: list[Scenario]) -> tuple[Scenario, ...]:

@@ -91,6 +91,8 @@ def _save_tables(tables: Sequence[Table], place: Path) -> None:
 
 def _rule_cell(case: Case, name: str) -> object:
     value = getattr(case, name)
+    if name == "transfer_after":
+        return "; ".join(value)
     return value if isinstance(value, int | float) else rule_in_words(name, value) if value else ""
 
 

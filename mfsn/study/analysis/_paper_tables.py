@@ -6,7 +6,10 @@ import numpy as np
 
 from ...decision._compromise import PAPER_WEIGHTS, Compromise, compromise_of
 from ...io._result_file import load_result
+from ...model._case import Case
+from ...model._design import Design
 from ...model._layout import kinds_of, stations_of
+from ...model._numbered import numbered
 from ...model._words import chance
 from .._study import Study
 from ..running._folder import Folder
@@ -52,6 +55,13 @@ def compromises_of(study: Study, scored: Scored) -> list[Compromise]:
     return [compromise_of(matrix, w) for w in study.weights or PAPER_WEIGHTS if len(matrix)]
 
 
+def _machines_in_words(case: Case, design: Design, lines: Sequence[int]) -> str:
+    """List the stations with "," between them, ";" between lines and "|" between sections."""
+    cells = [list(map(str, stations_of(case, design, line))) for line in lines]
+    sections = ([row[s.start : s.stop] for row in cells] for s in numbered(case).section_spans)
+    return " | ".join("; ".join(map(", ".join, filter(any, parts))) for parts in sections)
+
+
 def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) -> Table:
     rows = []
     for one in scored:
@@ -61,8 +71,7 @@ def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
             design = load_result(folder.result_path(job)).front[int(position)]
             case = one.scenario.case
             built = sorted(line for kind in kinds_of(case, design) for line in kind.lines)
-            lines = (stations_of(case, design, line) for line in built[:_MAX_LINES_SHOWN])
-            machines = "; ".join(", ".join(map(str, line)) for line in lines)
+            machines = _machines_in_words(case, design, built[:_MAX_LINES_SHOWN])
             if len(built) > _MAX_LINES_SHOWN:
                 machines = f"front[{position:.0f}] of {job.name}.json"
             numbers = f"{design.cost:.15g}", chance(design.reliability, design.unreliability)
