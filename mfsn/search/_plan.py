@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass, replace
 
 from ..model._case import Case
+from ..model._errors import TooLargeError
 from ..model._numbered import numbered
 from ._limits import Limits
 from ._methods import Method
 from ._settings import Settings
-from .proof._proof import PROVABLE, has_one_kind, hopeless
+from .proof._proof import PROVABLE, has_one_kind, hopeless, listing_for
 
 _PROOF_SECONDS = 300.0
 # For each number of lines, a proof is worth `auto`'s time up to this many processes.
 _REACH = {1: 40, 2: 10, 3: 5, 4: 3}
 _REACH_ONE_KIND = 12
+_REACH_TRANSFERS = 10  # processes in all; the limits above then hold for each section
+_REACH_LISTED = 1_000_000  # designs, where a proof must score them all
 _MOST_CHOICES = 2000  # the most pairs of supplier and count, summed over all processes
 # Before a proof, the search warms up until it has stalled for this many iterations, or has run for
 # this many seconds. A longer warm-up leaves a better front above the proven part.
@@ -75,7 +78,13 @@ def plan_for(case: Case, method: Method, settings: Settings) -> Plan:
     plan = Plan(settings, proves=True, proof_required=required)
     if hopeless(case, settings):
         return replace(plan, warm_iterations=_HOPELESS_ITERATIONS)
-    near = _within_reach(case)
+    try:
+        listing = None if PROVABLE.refusal(case) else listing_for(case)
+    except TooLargeError:
+        if required:
+            raise
+        return Plan(settings)
+    near = listing.size <= _REACH_LISTED if listing else _within_reach(case)
     if not (required or near):
         return Plan(settings)
     if counted:  # The plan must not depend on the clock, or the seed would not fix the front.
@@ -89,7 +98,7 @@ def plan_for(case: Case, method: Method, settings: Settings) -> Plan:
         seconds = _WARM_SHARE_OUT_OF_REACH * limit
         return replace(plan, warm_stall=20 + stations, warm_seconds=seconds)
     plan = replace(plan, search_share=method.proof.search_share)
-    if case.lines == 1 and has_one_kind(case):
+    if case.lines == 1 and has_one_kind(case) and not case.transfer_after:
         # This proof needs no front to start from, and usually ends at once.
         return replace(plan, warm_iterations=0, search_after=_HEAD_START)
     if case.lines == 1:  # The bound for one line is so tight that a rough front is enough.
@@ -102,9 +111,12 @@ def _within_reach(case: Case) -> bool:
     numbers = numbered(case)
     if PROVABLE.refusal(case):
         return False
+    if case.transfer_after and len(case.processes) > _REACH_TRANSFERS:
+        return False
+    longest = max(map(len, numbers.section_spans))
     if has_one_kind(case):
-        return len(case.processes) <= (_REACH[1] if case.lines == 1 else _REACH_ONE_KIND)
+        return longest <= (_REACH[1] if case.lines == 1 else _REACH_ONE_KIND)
     useful = (3 * numbers.peak / numbers.capacity + 5).clip(max=numbers.most_machines)
-    return len(case.processes) <= _REACH.get(case.lines, 0) and (
+    return longest <= _REACH.get(case.lines, 0) and (
         useful.sum() <= _MOST_CHOICES * (5 if case.lines == 1 else 1)
     )

@@ -12,12 +12,16 @@ from ._any_lines import AnyLinesProof
 from ._cost_scale import CostScale
 from ._equal_lines import EqualLinesProof
 from ._layouts import layouts_of
+from ._listing import Listing, ListingProof
+from ._transfers import TransferProof, coupling
+
+_Tree = AnyLinesProof | EqualLinesProof | TransferProof | ListingProof
 
 PROVABLE = Support(
     "a proof",
     frozenset(
         {"room", "min_lines", "line_cost", "line_reliability", "installed", "limits", "discounts"}
-        | {"passes", "kinds", "mixing"}
+        | {"passes", "kinds", "mixing", "transfer_after"}
     ),
     "use the method 'local'",
 )
@@ -29,6 +33,12 @@ def has_one_kind(case: Case) -> bool:
     A single line with no mixing and no limits is proven faster by the proof for any lines.
     """
     return numbered(case).kinds == 1 and bool(case.lines > 1 or case.mixing > 1 or case.limits)
+
+
+def listing_for(case: Case) -> Listing | None:
+    """Return all designs, if only scoring them all can prove the front. May raise TooLargeError."""
+    reason = coupling(case) if case.transfer_after else None
+    return Listing(case, reason) if reason else None
 
 
 def hopeless(case: Case, settings: Settings) -> bool:
@@ -43,9 +53,13 @@ class Proof:
         """Set up the proof. An earlier run has proven this front up to `proven_before`."""
         self._archive = archive
         case, settings = archive.case, archive.settings
-        self._trees: list[AnyLinesProof | EqualLinesProof]
+        self._trees: list[_Tree]
         if hopeless(case, settings):
             self._trees = []
+        elif listing := listing_for(case):
+            self._trees = [ListingProof(archive, listing)]
+        elif case.transfer_after:
+            self._trees = [TransferProof(archive, proven_before, Proof)]
         elif has_one_kind(case):
             self._trees = [EqualLinesProof(archive, proven_before)]
         else:
@@ -87,6 +101,6 @@ class Proof:
         for tree, values in zip(self._trees, stored, strict=True):
             tree.restore(Working(self.version, values))
 
-    def _furthest_behind(self) -> AnyLinesProof | EqualLinesProof:
+    def _furthest_behind(self) -> _Tree:
         unfinished = (tree for tree in self._trees if not tree.finished)
         return min(unfinished, key=lambda tree: tree.proven_up_to)
