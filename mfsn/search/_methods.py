@@ -14,7 +14,7 @@ from ..reliability._engines import CONVOLUTION, ENGINES
 from ._searcher import Host, Search
 from .genetic._genetic import Genetic
 from .genetic._survival import nsga2_survivors, spea2_survivors
-from .local._local import Local
+from .local._transfer_search import local_search
 from .own._method import OwnMethod, own_method
 from .own._own import Own
 from .proof._proof import PROVABLE
@@ -58,7 +58,10 @@ def _genetic(name: str, survivors: Callable[..., Any]) -> Method:
 
 
 def _local(name: str, **properties: Any) -> Method:
-    return Method(name, lambda host, rng: Local(host.archive, rng), estimates=True, **properties)
+    def search(host: Host, rng: np.random.Generator) -> Search:
+        return local_search(host.archive, rng)
+
+    return Method(name, search, estimates=True, **properties)
 
 
 EXACT = _local("exact", proof=ProofUse(required=True, search_share=0.05), support=PROVABLE)
