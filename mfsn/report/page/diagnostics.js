@@ -6,7 +6,6 @@ const thinMargin = data.margins.find((margin) => margin.thin);
 const signed = (amount) => (amount > 0 ? "+" : amount < 0 ? "−" : "") + money(Math.abs(amount));
 const times = (risk, before) => (before ? `× ${money(+(risk / before).toPrecision(3))}` : "");
 const costsMore = (index, other) => +(data.cost[index] - data.cost[other]).toPrecision(12);
-const scientific = (risk) => risk.toExponential(2).replace(/e(.)(\d)$/, "e$10$2");
 const cheapestWithin = (margin, most) => margin.odds.findIndex((odds) => odds !== null && odds <= most);
 
 // For a design with no curve, its risk at the thin margin shows whether its headroom is below that.
@@ -77,6 +76,21 @@ function showQuotes(index) {
   fill(byId("quotes").querySelector("tbody"), rows.length ? rows : [["None changes the risk."]]);
 }
 
+function transferAdvice(index) {
+  if (!data.bestTransfers?.[index]) return "";
+  const [process, risk] = data.bestTransfers[index];
+  if (process < 0) return "No single transfer between lines would make this design more reliable.";
+  return `One transfer between lines would gain most after ${data.processes[process]}: with the same machines,` +
+    ` the risk of missing the demand would fall from ${data.words[index][2]} to ${scientific(risk)}.`;
+}
+
+function weakestSection(index) {
+  const [weakest, risks] = data.sectionRisks?.[index] ?? [-1];
+  if (weakest < 0) return "";
+  return `The weakest is section ${weakest + 1}, ${data.sections[weakest].name}:` +
+    ` its risk of missing the demand is ${scientific(risks[weakest])}.`;
+}
+
 const machinesOf = (index) => new Map(data.bills[index].map((row) => data.machines[row]).filter(Boolean));
 
 function showComparison(index, pinned) {
@@ -88,7 +102,7 @@ function showComparison(index, pinned) {
     ["Cost", ...both((i) => data.words[i][0]), signed(costsMore(index, pinned))],
     ["Risk of missing the demand", ...both((i) => data.words[i][2]), times(riskOf(index), riskOf(pinned))],
     ["Headroom", ...both((i) => headroomOf(i).words), ""],
-    counted("Lines", data.lines[pinned], data.lines[index]),
+    ...data.sections.map((_, n) => counted(hasTransfers ? `Lines in section ${n + 1}` : "Lines", ...both((i) => data.lines[i][n]))),
     counted("Machines", total(before), total(after)),
   ]);
   const rows = data.offers.flatMap(([process, supplier], offer) => {
@@ -100,6 +114,8 @@ function showComparison(index, pinned) {
 
 function showDiagnostics(index, pinned, goal) {
   showHeadroom(index, goal);
+  byId("advice").textContent = hasTransfers ? weakestSection(index) : transferAdvice(index);
+  byId("advice").hidden = !byId("advice").textContent;
   byId("demand").hidden = !data.curves[index];
   byId("quotes").hidden = !data.worstQuotes[index];
   byId("more").hidden = Boolean(data.curves[index] && data.worstQuotes[index]);

@@ -1,7 +1,7 @@
 // The plot of the front, and below it the number of lines, where that varies.
 const plot = byId("front").querySelector("svg");
 const everyIndex = data.cost.map((_, index) => index);
-const linesVary = data.lines.some((lines) => lines !== data.lines[0]);
+const linesVary = data.lines.some((lines) => `${lines}` !== `${data.lines[0]}`);
 const REACH = 25; // pixels within which the pointer finds a design
 const view = { zoom: null, chosen: -1, pinned: -1, panel: null };
 
@@ -30,11 +30,11 @@ function drawFront() {
 
 function drawLineCounts(frame) {
   const shown = data.lines.filter((_, i) => data.cost[i] >= frame.xRange[0] && data.cost[i] <= frame.xRange[1]);
-  const [fewest, most] = padded(shown.length ? shown : data.lines, 1e-9);
+  const [fewest, most] = padded((shown.length ? shown : data.lines).flat(), 1e-9);
   const margin = 0.4 + (most - fewest) / 20, yRange = [fewest - margin, most + margin];
-  const titles = { xTitle: "Cost", yTitle: "Lines built" };
+  const titles = { xTitle: "Cost", yTitle: hasTransfers ? "Lines, by section" : "Lines built" };
   const { x, y, layer } = panel(plot, { ...frame, ...titles, yRange, yTicks: roundTicks(yRange, 4, 1) });
-  const points = everyIndex.map((index) => [x(data.cost[index]), y(data.lines[index])]);
+  const points = everyIndex.flatMap((index) => [...new Set(data.lines[index])].map((lines) => [x(data.cost[index]), y(lines)]));
   dots(layer, points, { id: "line-counts", class: "dots lines", "stroke-width": 3.5 });
 }
 
@@ -68,7 +68,7 @@ function showHint(event) {
   const index = designNear(pointerAt(event)), hint = byId("hint");
   hint.hidden = index < 0;
   if (index < 0) return;
-  const lines = linesVary ? `\n${data.lines[index]} lines` : "";
+  const lines = linesVary ? `\n${data.lines[index].join(" / ")} lines` : "";
   hint.textContent = `cost ${data.words[index][0]}\nreliability ${data.words[index][1]}${lines}`;
   const [x, y] = placeOf(index);
   Object.assign(hint.style, { left: `${Math.min(x + 14, plot.clientWidth - 170)}px`, top: `${y + 10}px` });
