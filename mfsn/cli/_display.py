@@ -13,6 +13,7 @@ from ..model._words import (
     HEADROOM,
     account_in_words,
     bill_in_words,
+    chance,
     figures_of,
     headroom_in_words,
     money,
@@ -21,6 +22,7 @@ from ..model._words import (
     site_of,
 )
 from ..reliability._remarks import today_in_words
+from ..reliability._transfers import sections_of_design, weakest_of
 from ..result._odds import first_reaching
 from ..result._result import Result
 from ..result._rows import proof_status
@@ -109,7 +111,7 @@ def headline(design: ScoredDesign) -> str:
     return "cost {}, reliability {} (1 - R = {})".format(*figures_of(design))
 
 
-def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> None:
+def show_shopping_list(case: Case, design: ScoredDesign, *, whole: bool = False) -> None:
     """Print a design's machines. Unless `whole` is set, a long list is cut to about a screen."""
     bill, sections = bill_of(case, design), kinds_by_section(case, design)
     if words := bill_in_words(case, bill):
@@ -117,13 +119,16 @@ def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> No
     itemised = bill.extends or bool(case.discounts or bill.charges)
     itemised |= any(len(kinds) > LINES_ACROSS for _, kinds in sections)
     costs = None if itemised else {process: cost for process, _, cost in bill.by_process()}
-    headings = _section_headings(case, design, bill) if case.transfer_after else [""]
+    headings = _section_headings(case, design) if case.transfer_after else [None]
     for heading, (span, kinds) in zip(headings, sections, strict=True):
         if span.start:
-            say(f"  | transfer after {case.processes[span.start - 1]}: work goes on in any line")
-            say("  v")
+            say()
+            say("==> transfer: work may go on in any line", "magenta")
         if heading:
-            say(heading, "bold")
+            if words or span.start:
+                say()
+            say(heading[0], "bold")
+            say(heading[1])
         if len(kinds) > LINES_ACROSS:
             _show_kinds_down(case, design, span, kinds, whole)
         else:
@@ -133,10 +138,17 @@ def show_shopping_list(case: Case, design: Design, *, whole: bool = False) -> No
         _show_bill(bill_columns(case), bill, whole)
 
 
-def _section_headings(case: Case, design: Design, bill: Bill) -> Iterator[str]:
-    sections = zip(section_names(case), bill.section_lines, strict=True)
-    for number, (name, lines) in enumerate(sections, 1):
-        yield f"Section {number}, {name}: {plural(lines, 'line')}"
+def _section_headings(case: Case, design: ScoredDesign) -> Iterator[tuple[str, str]]:
+    """Yield each section's title, and its figures."""
+    sections = sections_of_design(case, design)
+    for number, (name, section) in enumerate(zip(section_names(case), sections, strict=True)):
+        weakest = " (the weakest)" * (number == weakest_of(sections))
+        yield (
+            f"Section {number + 1}: {name}{weakest}",
+            f"{plural(section.lines, 'line')}, capacity {section.capacity:,}, reliability"
+            f" {chance(section.reliability, section.unreliability)}"
+            f" (1 - R = {section.unreliability:.2e})",
+        )
 
 
 def _show_kinds_across(

@@ -32,7 +32,8 @@ def run(options: Namespace) -> int:
         show_json(site | asdict(why))
         return DONE
     show_case_and_installed(case)
-    say(headline(ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)))
+    scored = ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)
+    say(headline(scored))
     if why.reliability and why.headroom is not None:
         thin = f" That is under {percent(THIN)}." * (why.headroom < THIN)
         say(f"Headroom {headroom_in_words(why.headroom)}: {HEADROOM}.{thin}", "yellow" * bool(thin))
@@ -43,6 +44,6 @@ def run(options: Namespace) -> int:
     if why.shortfall:
         say(str(why.shortfall), "red")
     say()
-    show_shopping_list(case, design, whole=True)
+    show_shopping_list(case, scored, whole=True)
     show_explanation(why, kinds_of(case, design))
     return DONE

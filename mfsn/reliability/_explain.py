@@ -92,5 +92,5 @@ def explain(
         simulation=simulation(case, *design, samples, seed) if samples else None,
         sections=sections,
         weakest=weakest_of(sections),
-        transfers=transfers_of(case, *design, chances[:, 0]),
+        transfers=transfers_of(case, *population, chances)[0],
     )

@@ -10,8 +10,10 @@ from .._arrays import Floats, Stations
 from .._core.plant.kernel import design_totals
 from ..model._case import Case
 from ..model._checks import shown
+from ..model._design import ScoredDesign
 from ..model._errors import InputError
 from ..model._numbered import numbered
+from ..model._population import arrays_of
 from ..model._sections import lowest_yields
 from ..model._words import chance, money
 from ._evaluate import PRECISION, gain_over
@@ -64,30 +66,55 @@ def sections_of(
     return tuple(found)
 
 
+def sections_of_design(case: Case, design: ScoredDesign) -> tuple[Section, ...]:
+    supplier, count = arrays_of(case, [design])
+    chances = np.array([design.reliability, design.unreliability])
+    return sections_of(case, supplier[0], count[0], chances)
+
+
 def weakest_of(sections: Sequence[Section]) -> int:
     """Return the position of the least reliable section, or in a tie that of least capacity."""
     keys = [(-s.unreliability, s.reliability, s.capacity) for s in sections]
     return keys.index(min(keys))
 
 
-def transfers_of(
-    case: Case, supplier: Stations, count: Stations, chances: Floats
-) -> tuple[Transfer, ...]:
-    """Try one design with each transfer that the case lacks, and return the greatest gain first.
+def section_risks(
+    case: Case, supplier: Stations, count: Stations, threads: int = 1
+) -> list[tuple[int, list[float]]]:
+    """Return, for each of many designs, its weakest section and every section's own 1 - R."""
+    numbers, lowest = numbered(case), lowest_yields(case, supplier, count)[:, None]
+    parts = (parts_of(numbers, section, supplier, count, lowest) for section in numbers.sections)
+    chances = np.array([chances_on(p.plant(), p.supplier, p.count, threads) for p in parts])
+    found = []
+    for design, risks in enumerate(chances[:, 1].T.tolist()):
+        weakest = risks.index(max(risks))
+        if risks.count(max(risks)) > 1:
+            arrays = supplier[design], count[design], chances[0, :, design]
+            weakest = weakest_of(sections_of(case, *arrays))
+        found.append((weakest, risks))
+    return found
 
-    `chances` holds its R and 1 - R. A transfer with which the case would be refused is left out.
+
+def transfers_of(
+    case: Case, supplier: Stations, count: Stations, chances: Floats, threads: int = 1
+) -> list[tuple[Transfer, ...]]:
+    """Try each design with each transfer that the case lacks, and return the greatest gain first.
+
+    `chances` holds rows of the designs' R and 1 - R. A transfer with which the case would be
+    refused is left out.
     """
-    design, found = (supplier[None], count[None]), []
-    cost = design_totals(numbered(case).plant, *design)[0][0] / numbered(case).ticks_per_unit
+    found: list[list[Transfer]] = [[] for _ in count]
+    cost = design_totals(numbered(case).plant, supplier, count)[0] / numbered(case).ticks_per_unit
     for process in case.processes[:-1] if case.lines > 1 else ():
         if process in case.transfer_after:
             continue
         with suppress(InputError):
             numbers = numbered(replace(case, transfer_after=(*case.transfer_after, process)))
             plant = numbers.plant_with()
-            after = chances_on(plant, *design)
-            more = design_totals(plant, *design)[0][0] / numbers.ticks_per_unit - cost
-            more = 0.0 if abs(more) <= PRECISION * cost else float(f"{more:.12g}")
-            gain = gain_over(np.reshape(chances, (2, 1)), after, PRECISION).item()
-            found.append(Transfer(process, more, gain, *after[:, 0].tolist()))
-    return tuple(sorted(found, key=lambda transfer: -transfer.gain))
+            after = chances_on(plant, supplier, count, threads)
+            more = design_totals(plant, supplier, count)[0] / numbers.ticks_per_unit - cost
+            more[abs(more) <= PRECISION * cost] = 0
+            rows = np.vstack([more, gain_over(chances, after, PRECISION), after]).T.tolist()
+            for transfers, (extra, *figures) in zip(found, rows, strict=True):
+                transfers.append(Transfer(process, float(f"{extra:.12g}"), *figures))
+    return [tuple(sorted(transfers, key=lambda transfer: -transfer.gain)) for transfers in found]

@@ -19,11 +19,12 @@ from .._arrays import Floats, Stations
 from .._host import available_cores
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
-from ..model._layout import kinds_of
+from ..model._layout import kinds_by_section
 from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..reliability._headroom import THIN, factor_of, profile_of, scaled_units
 from ..reliability._sensitivity import Sensitivity, sensitivities
+from ..reliability._transfers import Transfer, section_risks, transfers_of
 from ..result._result import Result
 
 PERCENTS = (75, 80, 85, *range(90, 116), 120, 125, 130, 140)  # of the demand, along a curve
@@ -61,10 +62,10 @@ class Diagnostics:
         units = min(numbers.peak, _UNITS_PER_LINE * numbers.lines)
         # The page opens with equal weights, so the design nearest to those comes first.
         by_interest = sorted(result.compromises, key=lambda item: abs(item.weights[0] - 0.5))
-        kinds = {c.index: len(kinds_of(result.case, result.front[c.index])) for c in by_interest}
+        layouts = {c.index: kinds_by_section(self._case, self._front[c.index]) for c in by_interest}
         self._evaluation_seconds = {
-            position: _KIND_SECONDS * units * (count + _OVERHEAD_KINDS)
-            for position, count in kinds.items()
+            position: _KIND_SECONDS * units * sum(len(k) + _OVERHEAD_KINDS for _, k in layout)
+            for position, layout in layouts.items()
         }
         each = len(result.front) * _SECONDS * units
         stations, levels = numbers.lines * numbers.slots, _STATIONS_PER_LEVEL * len(numbers.levels)
@@ -126,6 +127,28 @@ class Diagnostics:
         if self._quote_seconds > _MAX_QUOTE_SECONDS:
             return self.recommended_quotes
         return self.quotes(range(len(self._front)))
+
+    def best_transfers(self, positions: Sequence[int]) -> dict[int, Transfer]:
+        """Return the transfer that would gain most, for designs of a plant that has none.
+
+        This takes an evaluation for each process, which is less than the quotes do.
+        """
+        found: dict[int, Transfer] = {}
+        for batch, arrays, figures in self._in_batches(positions):
+            with suppress(TooLargeError):
+                tried = transfers_of(self._case, *arrays, figures, available_cores())
+                found |= {p: each[0] for p, each in zip(batch, tried, strict=True) if each}
+        return found
+
+    def affordable_section_risks(self) -> dict[int, tuple[int, list[float]]]:
+        """Return the weakest section and each section's 1 - R, which takes one evaluation."""
+        positions = range(len(self._front)) if self.margin_is_affordable else self.recommended
+        found: dict[int, tuple[int, list[float]]] = {}
+        for batch, arrays, _ in self._in_batches(positions):
+            with suppress(TooLargeError):
+                risks = section_risks(self._case, *arrays, available_cores())
+                found |= zip(batch, risks, strict=True)
+        return found
 
     @property
     def margin_is_affordable(self) -> bool:

@@ -5,19 +5,20 @@ The page's scripts evaluate no designs themselves, so they agree with `mfsn choo
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Integers
 from .._core.common.kernel import LEAST_CHANCE
 from ..decision._compromise import checked_weights, compromise_of
 from ..model._bill import Row, bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
-from ..model._layout import kinds_of, stations_of
+from ..model._layout import kinds_by_section, section_name, stations_of
 from ..model._numbered import numbered
-from ..model._population import lines_of
+from ..model._population import arrays_of, lines_of
+from ..model._sections import lowest_yields
 from ..model._words import bill_in_words, figures_of, headroom_in_words, money, percent
 from ..reliability._headroom import THIN
 from ..reliability._line_flows import Flows
@@ -31,15 +32,33 @@ from ._diagnostics import Diagnostics, probability_rows
 _SLIDER_STEPS = 100
 
 
+class _Example(NamedTuple):
+    """Where a kind of part occurs."""
+
+    design: ScoredDesign
+    line: int
+    section: int
+    lowest: Integers  # the design's `lowest_yields`
+
+
 def page_data(result: Result, diagnostics: Diagnostics, result_file: str) -> dict[str, Any]:
     case = result.case
     designs = result.front or tuple(filter(None, [result.nearest]))
     loops = [(at, back_to) for at, back_to in enumerate(numbered(case).back_to) if back_to >= 0]
-    data = {"processes": case.processes, "loops": loops, "peak": numbered(case).peak}
-    data |= {"words": list(map(figures_of, designs))}
+    data: dict[str, Any] = {
+        "processes": case.processes,
+        "loops": loops,
+        "peak": numbered(case).peak,
+    }
+    data["words"] = list(map(figures_of, designs))
+    data["sections"] = [
+        {"start": span.start, "stop": span.stop, "name": section_name(case, span)}
+        for span in numbered(case).section_spans
+    ]
     data |= _shared_kinds(case, designs) | _shared_bills(case, designs)
     if result.front:
         data |= _front_data(result, diagnostics, result_file) | _diagnostics_data(diagnostics)
+        data |= _transfer_data(case, diagnostics, list(data["worstQuotes"]))
     return data
 
 
@@ -64,7 +83,6 @@ def _front_data(result: Result, diagnostics: Diagnostics, result_file: str) -> d
     return {
         "cost": cost.tolist(),
         "nines": nines(unreliability).round(4).tolist(),
-        "lines": [int(design._built.sum()) for design in front],
         "proven": result._proven,
         "tie": EQUAL_ODDS,
         "compromises": [(*item.weights, item.index) for item in result.compromises],
@@ -101,15 +119,33 @@ def _diagnostics_data(diagnostics: Diagnostics) -> dict[str, Any]:
     }
 
 
+def _transfer_data(case: Case, diagnostics: Diagnostics, with_quotes: list[int]) -> dict[str, Any]:
+    """Return the risks of the sections, or for a plant without transfers the best one to add."""
+    if case.transfer_after:
+        risks = {
+            position: (weakest, [float(f"{risk:.3g}") for risk in each])
+            for position, (weakest, each) in diagnostics.affordable_section_risks().items()
+        }
+        return {"sectionRisks": risks}
+    best = {
+        position: (case.processes.index(t.after), float(f"{t.unreliability:.3g}"), t.cost)
+        if t.gain > 0
+        else ()
+        for position, t in diagnostics.best_transfers(with_quotes).items()
+    }
+    return {"bestTransfers": best}
+
+
 def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]:
     """Encode the designs' bills. They have most rows in common, so each row is stored once."""
     numbers: dict[Row, int] = {}
     machines: dict[int, tuple[int, int]] = {}
     offers = {offer: number for number, offer in enumerate(numbered(case).offers)}
-    bills, summaries = [], []
+    bills, summaries, lines = [], [], []
     for bill in (bill_of(case, design) for design in designs):
         bills.append([numbers.setdefault(row, len(numbers)) for row in bill.rows()])
         summaries.append(bill_in_words(case, bill))
+        lines.append(bill.section_lines)
         for item in bill.items:
             number = numbers[next(bill.rows_of(item))]
             machines[number] = offers[item.offer], item.kept + item.bought
@@ -119,41 +155,63 @@ def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]
         "machines": machines,
         "offers": [(offer.process, offer.supplier) for offer in offers],
         "summaries": summaries,
+        "lines": lines,
     }
 
 
 def _shared_kinds(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]:
-    """Encode the layouts, with each distinct kind of line and each distinct station stored once.
+    """Encode the layouts, with each distinct kind of part and each distinct station stored once.
 
-    A design becomes a row for each of its kinds: the kind, its number of lines, and their label.
+    Each section of a design becomes a row for each of its kinds: the kind, its number of lines, and
+    their label. A part's loads depend on the lowest yields in the other sections, so parts count as
+    one kind only if those are the same too.
     """
-    kinds: dict[bytes, tuple[int, list[int]]] = {}
+    kinds: dict[tuple[int, bytes, bytes], int] = {}
+    machines: dict[tuple[int, bytes], list[int]] = {}
     stations: dict[tuple[str, str], int] = {}
     layouts, examples = [], []
     for design in designs:
-        rows = []
-        for kind in kinds_of(case, design):
-            if kind.key not in kinds:
-                line = stations_of(case, design, kind.lines[0])
-                words = (station.words("\u00d7", "\n") for station in line)
-                kinds[kind.key] = len(kinds), [stations.setdefault(w, len(stations)) for w in words]
-                examples.append((design, kind.lines[0]))
-            rows.append((kinds[kind.key][0], len(kind.lines), kind.label))
-        layouts.append(rows)
-    data = {"designs": layouts, "kinds": [k for _, k in kinds.values()], "stations": list(stations)}
+        lowest = _lowest_yields(case, design)
+        layout: list[list[tuple[int, int, str]]] = []
+        for section, (span, parts) in enumerate(kinds_by_section(case, design)):
+            outside = lowest[: span.start].tobytes() + lowest[span.stop :].tobytes()
+            layout.append([])
+            for kind in parts:
+                if (section, kind.key) not in machines:
+                    line = stations_of(case, design, kind.lines[0], span)
+                    words = (station.words("\u00d7", "\n") for station in line)
+                    numbers = [stations.setdefault(w, len(stations)) for w in words]
+                    machines[section, kind.key] = numbers
+                if (key := (section, kind.key, outside)) not in kinds:
+                    kinds[key] = len(kinds)
+                    examples.append(_Example(design, kind.lines[0], section, lowest))
+                layout[-1].append((kinds[key], len(kind.lines), kind.label))
+        layouts.append(layout)
+    data = {"designs": layouts, "kinds": [machines[k[:2]] for k in kinds], "stations": [*stations]}
     return data | (_utilisation_data(case, examples) if examples else {})
 
 
-def _utilisation_data(case: Case, examples: Sequence[tuple[ScoredDesign, int]]) -> dict[str, Any]:
-    """Return each kind of line's capacity, its bottleneck, and its stations' utilisations.
+def _lowest_yields(case: Case, design: ScoredDesign) -> Integers:
+    """Return the design's `lowest_yields`. Without transfers, no load depends on them."""
+    if not case.transfer_after:
+        return numbered(case).first_offer
+    return np.asarray(lowest_yields(case, *arrays_of(case, [design]))[0])
 
-    Utilisations are in thousandths, with the line at full capacity. Lines share the demand in
-    proportion to capacity, so the page scales them by a single factor for each design.
+
+def _utilisation_data(case: Case, examples: Sequence[_Example]) -> dict[str, Any]:
+    """Return each kind of part's capacity, its bottleneck, and its stations' utilisations.
+
+    Utilisations are in thousandths, with the part at full capacity. A section's parts share the
+    demand in proportion to capacity, so the page scales them by a single factor for each section.
     """
-    flows = Flows(case, *lines_of(case, examples))
-    used = 1000 * flows.utilisation_per_unit() * flows.capacities[:, None]
+    lines = lines_of(case, [(example.design, example.line) for example in examples])
+    flows = Flows(case, *lines, np.array([example.lowest for example in examples]))
+    parts = [example.section * len(examples) + n for n, example in enumerate(examples)]
+    spans = [numbered(case).section_spans[example.section] for example in examples]
+    used = 1000 * flows.utilisation_per_unit() * flows.capacities[parts, None]
+    rows = zip(used.round(1).tolist(), spans, strict=True)
     return {
-        "capacities": flows.capacities.tolist(),
-        "bottlenecks": flows.bottlenecks.tolist(),
-        "uses": used.round(1).tolist(),
+        "capacities": flows.capacities[parts].tolist(),
+        "bottlenecks": (flows.bottlenecks[parts] - [span.start for span in spans]).tolist(),
+        "uses": [row[span.start : span.stop] for row, span in rows],
     }

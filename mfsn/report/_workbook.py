@@ -13,10 +13,11 @@ from ..model._case import Case
 from ..model._checks import shown
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError, warn
-from ..model._layout import kinds_of
+from ..model._layout import kinds_by_section, section_names
 from ..model._population import arrays_of
 from ..model._words import HEADROOM, bill_in_words, plant_of, site_of
 from ..reliability._line_flows import Flows
+from ..reliability._transfers import sections_of_design, weakest_of
 from ..result._result import Result
 from ..result._rows import recommended_for
 from ._diagnostics import PERCENTS, Diagnostics
@@ -52,6 +53,8 @@ def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None
         )
         _add_sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
         _add_sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
+        if case.transfer_after:
+            _add_sheet(book, "Sections", *_sections_sheet(case, chosen))
         if labels:
             _add_sheet(book, "Headroom", *_headroom_sheet(result, diagnostics, labels))
             _add_sheet(book, "Demand", *_demand_sheet(diagnostics, labels))
@@ -113,16 +116,28 @@ def _quotes_sheet(diagnostics: Diagnostics, labels: dict[int, str]) -> _SheetCon
     return ["recommended for", *heads], rows
 
 
+def _sections_sheet(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> _SheetContent:
+    rows = []
+    for label, design in chosen:
+        sections = sections_of_design(case, design)
+        for number, (name, section) in enumerate(zip(section_names(case), sections, strict=True)):
+            note = "weakest" * (number == weakest_of(sections))
+            rows.append((label, name, *astuple(section)[1:], note))
+    heads = ["section", "lines", "capacity", "reliability", "unreliability", "note"]
+    return ["recommended for", *heads], rows
+
+
 def _utilisation_sheet(case: Case, chosen: list[tuple[str, ScoredDesign]]) -> _SheetContent:
     rows = []
     for label, design in chosen:
         lines = Flows(case, *(array[0] for array in arrays_of(case, [design]))).lines()
-        for kind in kinds_of(case, design):
-            line = lines[kind.lines[0]]
-            rows += [
-                (label, kind.label, *astuple(s), "bottleneck" * (s.process == line.bottleneck))
-                for s in line.stations
-            ]
+        for section, (_, kinds) in enumerate(kinds_by_section(case, design)):
+            for kind in kinds:
+                part = lines[section * case.lines + kind.lines[0]]
+                rows += [
+                    (label, kind.label, *astuple(s), "bottleneck" * (s.process == part.bottleneck))
+                    for s in part.stations
+                ]
     heads = ["line", "process", "supplier", "machines", "load", "utilisation", "note"]
     return ["recommended for", *heads], rows
 

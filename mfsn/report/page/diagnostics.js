@@ -78,10 +78,11 @@ function showQuotes(index) {
 
 function transferAdvice(index) {
   if (!data.bestTransfers?.[index]) return "";
-  const [process, risk] = data.bestTransfers[index];
-  if (process < 0) return "No single transfer between lines would make this design more reliable.";
+  const [process, risk, cost] = data.bestTransfers[index];
+  if (process === undefined) return "No single transfer between lines would make this design more reliable.";
   return `One transfer between lines would gain most after ${data.processes[process]}: with the same machines,` +
-    ` the risk of missing the demand would fall from ${data.words[index][2]} to ${scientific(risk)}.`;
+    ` the risk of missing the demand would fall from ${data.words[index][2]} to ${scientific(risk)}.` +
+    (cost > 0 ? ` It would add ${money(cost)} to the cost.` : "");
 }
 
 function weakestSection(index) {
