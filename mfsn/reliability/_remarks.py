@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .._arrays import Integers
+import numpy as np
+
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
+from ..model._numbered import numbered
 from ..model._population import arrays_of, fitted
 from ..model._words import chance, plural
 from ._evaluate import evaluate
@@ -32,7 +34,7 @@ def today_in_words(case: Case) -> list[str]:
         return []
     met = f"meets the demand with probability {chance(today.reliability, today.unreliability)}"
     return [
-        f"As it stands, the installed plant makes at most {_outputs(case, today).sum():,} good"
+        f"As it stands, the installed plant makes at most {_flows(case, today).capacity:,} good"
         f" units, and {met if today.reliability else 'cannot meet the demand'}."
     ]
 
@@ -46,9 +48,7 @@ def token_lines_in_words(case: Case, recommended: Iterable[Design]) -> list[str]
     if case.room is not None:
         return []
     for design in recommended:
-        outputs = _outputs(case, design)
-        single = (design._machines == 1).mean(axis=1) >= _SINGLE_STATIONS
-        if tokens := int((single & (outputs < _SMALL_OUTPUT * outputs.max())).sum()):
+        if tokens := _token_lines(case, design):
             return [
                 f"A recommended design has {plural(tokens, 'token line')} beside stations of up to"
                 f" {design._machines.max():,} machines; if your floor cannot hold those, or a line"
@@ -57,10 +57,19 @@ def token_lines_in_words(case: Case, recommended: Iterable[Design]) -> list[str]
     return []
 
 
-def _outputs(case: Case, design: Design) -> Integers:
+def _token_lines(case: Case, design: Design) -> int:
+    """Count the lines that have a token part in some section."""
+    spans = numbered(case).section_spans
+    outputs = _flows(case, design).capacities.reshape(len(spans), -1)
+    single = np.array([(design._machines[:, span] == 1).mean(axis=1) for span in spans])
+    small = outputs < _SMALL_OUTPUT * outputs.max(axis=1, keepdims=True)
+    return int((small & (single >= _SINGLE_STATIONS)).any(axis=0).sum())
+
+
+def _flows(case: Case, design: Design) -> Flows:
     case = _allowing(case, design)
     supplier, count = arrays_of(case, [design])
-    return Flows(case, supplier[0], count[0]).capacities
+    return Flows(case, supplier[0], count[0])
 
 
 def _allowing(case: Case, design: Design) -> Case:

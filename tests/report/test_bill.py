@@ -5,11 +5,13 @@ import json
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
 import mfsn
 from mfsn.model._bill import bill_of, station_rows
+from mfsn.model._layout import section_names
 from mfsn.model._totals import breaches
 from tests.support import exact_site
 from tests.support.data import plant
@@ -75,6 +77,37 @@ def test_every_output_of_an_upgrade_shows_what_changes(cli, tmp_path):
         first = next(csv.DictReader(file))
     assert (first["kept"], first["bought"], first["cost used"]) == ("34", "0", "4002")
     assert first["line 2: texturing"] == "4 x S1 (keep 4)"
+
+
+def test_every_output_gives_the_lines_of_each_section(cli, tmp_path, transfer_result):
+    case, design = transfer_result.case, transfer_result.choose()
+    why = mfsn.explain(case, design.supplier, design.count)
+    lines, names = [section.lines for section in why.sections], section_names(case)
+    assert len(set(lines)) > 1
+    mfsn.save_result(transfer_result, tmp_path / "result.json")
+    cli("report", tmp_path)
+    (tmp_path / "design.json").write_text(chosen := cli("choose", tmp_path, "--json").out)
+    assert json.loads(chosen)["section_lines"] == lines
+    summary = "Builds {}, {} and {} of 3 lines in its 3 sections.".format(*lines)
+    assert summary in transfer_result._repr_html_()
+    for run in (
+        cli("choose", tmp_path),
+        cli("evaluate", tmp_path / "result.json", tmp_path / "design.json"),
+    ):
+        shown = " ".join(run.out.split())
+        assert summary in shown
+        assert shown.count("==> transfer") == 2
+        assert f"{names[why.weakest]} (the weakest)" in shown
+        assert f"new lines, texturing to diffusion {lines[0]} 25 {25 * lines[0]}" in shown
+    book = CalamineWorkbook.from_path(tmp_path / "report.xlsx")
+    sheet = [row[1:3] + row[-1:] for row in book.get_sheet_by_name("Sections").to_python()]
+    assert [names[why.weakest], lines[why.weakest], "weakest"] in sheet
+    with (tmp_path / "front.csv").open() as file:
+        row = list(csv.DictReader(file))[json.loads(chosen)["index"]]
+    assert [int(row[f"lines, {name}"]) for name in names] == lines
+    for (line, process), count in np.ndenumerate(design.count):
+        machines = f"{count} x {case.suppliers[process][design.supplier[line, process]]}"
+        assert row[f"line {line + 1}: {case.processes[process]}"] == (machines if count else "")
 
 
 def test_the_terminal_shows_discounts_line_costs_and_replacements(cli, tmp_path):

@@ -185,6 +185,41 @@ def test_the_diagnostics_agree_with_explain(show):
     assert not page.is_visible("#comparison")
 
 
+def test_a_design_with_transfers_is_drawn_by_sections(show, transfer_result):
+    page, case = show(transfer_result), transfer_result.case
+    for weight in ("0", "0.5", "1"):
+        page.fill("#weight", weight)
+        design = transfer_result.front[chosen(page)]
+        why = mfsn.explain(case, design.supplier, design.count)
+        heads = page.locator("#sections th").all_inner_texts()
+        for number, (head, section) in enumerate(zip(heads, why.sections, strict=True)):
+            assert head.startswith(f"Section {number + 1}: {section.lines} line")
+            assert f"risk {section.unreliability:.2e}" in head
+            assert ("weakest" in head) == (number == why.weakest)
+        assert why.sections[why.weakest].processes[0] in page.inner_text("#advice")
+        drawn = page.locator("#plant .station").evaluate_all(
+            """all => all.map(cell => [[...document.querySelectorAll("#plant tr:nth-child(2) th")]
+                .find(head => head.offsetLeft === cell.offsetLeft).textContent,
+                cell.querySelector("b").textContent, !!cell.querySelector(".bottleneck")])"""
+        )
+        assert set(map(tuple, drawn)) == {
+            (s.process, f"{s.utilisation:.0%}", s.process == part.bottleneck)
+            for part in why.lines
+            for s in part.stations
+        }
+    assert page.title() != "run"
+
+
+def test_a_design_without_transfers_is_told_the_best_one(show, solar_result):
+    page = show(solar_result)
+    page.fill("#target", "0.99")
+    design = solar_result.front[chosen(page)]
+    best = mfsn.explain(solar_result.case, design.supplier, design.count).transfers[0]
+    assert f"after {best.after}:" in page.inner_text("#advice")
+    assert f"to {best.unreliability:.2e}." in page.inner_text("#advice")
+    assert not show(mfsn.solve(press(), "exact", iterations=0)).is_visible("#advice")
+
+
 def test_a_large_front_gives_the_command_for_omitted_diagnostics(
     show, solar_result, cli, tmp_path, monkeypatch
 ):

@@ -84,6 +84,10 @@ def test_a_study_can_add_to_the_benchmark():
         "mutation": "auto",
     }
     with_records = {s.case.name for s in study.scenarios if records_for(s.case)}
-    assert with_records == set(bundled_cases()) - {"solar-upgrade", "solar-transfer", "site-30x15-transfer"}
+    assert with_records == set(bundled_cases()) - {
+        "solar-upgrade",
+        "solar-transfer",
+        "site-30x15-transfer",
+    }
     changed = load_study({"base": "benchmark", "cases": "solar", "mutation": 0.1})
     assert changed.variants[1].settings["mutation"] == 0.1

@@ -32,6 +32,7 @@ function drawLoops(cell) {
 function drawPlantHead(table) {
   table.style.setProperty("--columns", columnCount);
   table.classList.toggle("dense", columnCount > 10);
+  table.classList.toggle("sections", hasTransfers);
   const head = add(table, "thead"), loops = add(head, "tr");
   add(loops, "td");
   drawLoops(Object.assign(add(loops, "td"), { colSpan: columnCount }));
