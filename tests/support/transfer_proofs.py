@@ -9,7 +9,6 @@ import numpy as np
 import mfsn
 from mfsn import Case, Offer, Repair
 
-from .plants import assert_front
 from .sites import RULES, site_front, transfer_site, with_rules
 
 proof_only = partial(mfsn.solve, method="exact", iterations=0, threads=1)
@@ -55,6 +54,13 @@ def coupled_site(seed):
     return with_rules(case, seed, rules)
 
 
+def assert_points(front, expected):
+    """Costs that are not decimals depend on the order of their sum, in the last digit."""
+    np.testing.assert_allclose([d.cost for d in front], [p[0] for p in expected], rtol=1e-14)
+    found = [design.unreliability for design in front]
+    np.testing.assert_allclose(found, [point[1] for point in expected], rtol=1e-9)
+
+
 def assert_proof_equals_enumeration(case, seed):
     """Check the front and every claim on the way. Return the number of designs on the front."""
     bounds = {"min_reliability": 0, "max_reliability": 1}
@@ -62,15 +68,15 @@ def assert_proof_equals_enumeration(case, seed):
         bounds = {"min_reliability": 0.3, "max_reliability": 0.9}
     truth, seen = site_front(case, *bounds.values()), []
     if seed % 7 == 0 and truth:
-        bounds["budget"] = truth[len(truth) // 2][0]
+        bounds["budget"] = truth[len(truth) // 2][0] * (1 + 1e-14)
         truth = truth[: len(truth) // 2 + 1]
     result = proof_only(case, callback=seen.append, **bounds)
     assert result.stopped == "proven", seed
-    assert_front(result, truth)
+    assert_points(result.front, truth)
     for progress in seen:
         if (claim := progress.proven_up_to) is not None:
-            found = [(d.cost, d.unreliability) for d in progress.front if d.cost <= claim]
-            np.testing.assert_allclose(found, [p for p in truth if p[0] <= claim], rtol=1e-9)
+            found = [design for design in progress.front if design.cost <= claim]
+            assert_points(found, [point for point in truth if point[0] <= claim * (1 + 1e-14)])
     if seed % 5 == 0:  # A front with gaps exposes even a slightly invalid bound.
-        assert_front(proof_only(case, start=result.front[seed % 2 :: 2], **bounds), truth)
+        assert_points(proof_only(case, start=result.front[seed % 2 :: 2], **bounds).front, truth)
     return len(truth)

@@ -10,10 +10,11 @@ from .._settings import Settings
 from .._state import Working
 from ._any_lines import AnyLinesProof
 from ._cost_scale import CostScale
+from ._coupling import coupling
 from ._equal_lines import EqualLinesProof
 from ._layouts import layouts_of
 from ._listing import Listing, ListingProof
-from ._transfers import TransferProof, coupling
+from ._transfers import TransferProof
 
 _Tree = AnyLinesProof | EqualLinesProof | TransferProof | ListingProof
 

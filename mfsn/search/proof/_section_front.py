@@ -6,7 +6,7 @@ Costs here are in the whole plant's ticks. A *risk* is -log R, which adds up ove
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from ..._arrays import Booleans, Floats, Integers, Stations
 from ...model._case import Case
 from ...model._errors import InputError
 from ...model._numbered import NumberedCase, numbered
-from ...model._population import arrays_of
+from ...model._population import arrays_of, checked_slots
 from ...model._sections import SectionCase, section_case
 from .._archive import Archive
+from .._state import Working
 from ._cost_scale import ROUNDING
 
 if TYPE_CHECKING:
@@ -97,6 +98,28 @@ class SectionFront:
         elif (proven := proof.proven_up_to) is not None:
             self._unproven = max(self._unproven, math.floor(proven) + 1 if self._whole else proven)
         self.nodes, self.bound = proof.nodes, self._bound()
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "designs": np.stack(arrays_of(self._alone.case, self._archive.front)).ravel().tolist(),
+            "unproven": self._unproven,
+            "looser": np.stack(self._looser).tolist(),
+            "proof": dict(self._proof.state().values) if self._proof else {},
+        }
+
+    def restore(self, state: Working) -> None:
+        """Continue from a stored state. A damaged one may raise what a failed conversion does."""
+        case = self._alone.case
+        slots = np.array(state.read("designs", []), np.int64)
+        supplier, count = slots.reshape(2, -1, case.lines, numbered(case).slots)
+        self._archive.take_back(*checked_slots(case, supplier, count))
+        cost, risk = np.array(state.read("looser", []), float).reshape(2, -1)
+        self._looser, self._unproven = (cost, risk), state.read("unproven", 0.0)
+        if values := state.read("proof", {}):
+            self._proof = self._prove(self._archive, None)
+            self._proof.restore(Working(state.version, values))
+            self.nodes = self._proof.nodes
+        self.bound = self._bound()
 
     def _bound(self) -> Bound:
         points = self._archive.points()

@@ -6,74 +6,27 @@ are in the plant's ticks. docs/proofs.md gives the bound, and why it holds.
 
 import math
 from dataclasses import dataclass, replace
-from operator import attrgetter
+from itertools import zip_longest
+from operator import attrgetter, index
 from typing import Any
 
 import numpy as np
 
 from ..._arrays import Booleans, Floats, Integers, Stations
 from ..._core.common.kernel import EQUAL_LOG_ODDS
-from ...model import _size_limits as limits
-from ...model._case import Case
-from ...model._checks import shown
 from ...model._errors import InputError
 from ...model._numbered import NumberedCase, numbered
 from ...model._population import arrays_of
-from ...model._sections import lowest_yields, section_case
+from ...model._sections import lowest_yields
 from .._archive import Archive
 from .._state import Working
 from ._cost_scale import ROUNDING
+from ._coupling import offers_by_yield
 from ._section_front import MARGIN, Bound, ProofOf, SectionFront, least_risk_at, restricted
 
+# A section's number, the least ranks of yield at its processes, and the ranks at all later ones.
+_Key = tuple[int, ...]
 _NODES_PER_STEP = 50  # Merging the fronts once takes about as long as this many nodes of a tree.
-
-
-def coupling(case: Case) -> str | None:
-    """Name what ties the sections together more than this proof allows, if anything does."""
-    numbers = numbered(case)
-    if case.limits:
-        return "limits"
-    if len(numbers.levels) > 1:
-        return "a load curve"
-    loops = [(at, start) for at, start in enumerate(numbers.back_to) if start >= 0]
-    for first in (span.start for span in numbers.section_spans):
-        inner = min((at for at, start in loops if start > first), default=math.inf)
-        for at, start in loops:
-            # Only then does a load depend on a yield in an earlier section.
-            if start < first and at > inner and _yields_differ(numbers, range(start, first)):
-                return (
-                    f"the repair at {shown(case.processes[at])}, which crosses a transfer and"
-                    f" encloses the repair at {shown(case.processes[int(inner)])}"
-                )
-    return None if _fits_in_cases(case) else "such extreme prices or yields"
-
-
-def _yields_differ(numbers: NumberedCase, processes: range) -> bool:
-    return any(len({o.yield_rate for o in numbers.by_process[n]}) > 1 for n in processes)
-
-
-def _fits_in_cases(case: Case) -> bool:
-    """Whether each section is a valid case at any yields, whose stand-ins never limit its output.
-
-    If so, a section with fewer offers is invalid only if it has no design.
-    """
-    numbers = numbered(case)
-    worst = np.array([offers[0] for offers in _offers_by_yield(numbers)])
-    try:
-        for section in numbers.sections:
-            section_case(case, section, worst)
-    except InputError:
-        return False
-    return bool(2 * numbers.peak < limits.AMOUNT * numbers.yield_rate[worst].prod())
-
-
-def _offers_by_yield(numbers: NumberedCase) -> list[Integers]:
-    """Return, for each process, one offer for each of its yields, from the lowest up."""
-    groups = np.split(numbers.yield_rate, numbers.first_offer[1:])
-    return [
-        np.unique(group, return_index=True)[1] + first
-        for group, first in zip(groups, numbers.first_offer, strict=True)
-    ]
 
 
 @dataclass(frozen=True)
@@ -83,7 +36,7 @@ class _Box:
     low: tuple[int, ...]
     high: tuple[int, ...]
     unproven: float  # Every design of the box that costs less is matched by the front.
-    looser: tuple[Bound | None, ...]  # by section, from the box of which this one is a half
+    looser: tuple[_Key, ...] = ()  # the sections' fronts in the box of which this one is a half
 
 
 class TransferProof:
@@ -93,7 +46,7 @@ class TransferProof:
         prices = [price for steps in numbers.discounts for _, price in steps]
         prices += [*numbers.price, *(section.line_cost for section in numbers.sections)]
         self._whole = not (np.array(prices) % 1).any()
-        self._by_yield = _offers_by_yield(numbers)
+        self._by_yield = offers_by_yield(numbers)
         self._rank = np.concatenate(
             [
                 numbers.yield_rate[ranked].searchsorted([offer.yield_rate for offer in offers])
@@ -101,8 +54,10 @@ class TransferProof:
             ]
         )
         self._unrepaired = replace(archive.case, repairs=())
-        self._fronts: dict[tuple[int, tuple[int, ...]], SectionFront | None] = {}
-        self._open = [self._root(max(0, (proven_before or 0) * numbers.ticks_per_unit))]
+        self._fronts: dict[_Key, SectionFront | None] = {}
+        self._best = tuple(len(offers) - 1 for offers in self._by_yield)
+        unproven = max(0, proven_before or 0) * numbers.ticks_per_unit
+        self._open = [_Box((0,) * numbers.processes, self._best, unproven)]
         self.nodes = 0
 
     @property
@@ -127,29 +82,36 @@ class TransferProof:
         self.nodes += _NODES_PER_STEP
 
     def state(self) -> dict[str, Any]:
-        boxes = [[list(box.low), list(box.high), box.unproven] for box in self._open]
-        return {"boxes": boxes, "nodes": self.nodes}
+        boxes = [
+            [list(box.low), list(box.high), box.unproven, list(map(list, box.looser))]
+            for box in self._open
+        ]
+        fronts = [[list(key), front.state()] for key, front in self._fronts.items() if front]
+        return {"boxes": boxes, "fronts": fronts, "nodes": self.nodes}
 
     def restore(self, state: Working) -> None:
-        """Take up the open boxes. The sections' fronts are not stored, so they are proven again."""
-        root, self.nodes = self._root(0), state.read("nodes", 0)
+        self.nodes = state.read("nodes", 0)
         try:
+            for key, values in state.read("fronts", []):
+                if front := self._front_for(tuple(key), None):
+                    front.restore(Working(state.version, dict(values)))
             self._open = [
-                _Box(tuple(map(int, low)), tuple(map(int, high)), float(cost), root.looser)
-                for low, high, cost in state.read("boxes", [])
+                _Box(tuple(low), tuple(high), float(cost), tuple(map(tuple, looser)))
+                for low, high, cost, looser in state.read("boxes", [])
             ]
-            for box in self._open:
-                ranks = zip(box.low, box.high, root.high, strict=True)
-                if not (
-                    0 <= box.unproven < math.inf and all(0 <= a <= b <= c for a, b, c in ranks)
-                ):
-                    raise ValueError
-        except (OverflowError, TypeError, ValueError):
-            raise InputError("its proof is damaged") from None
+            sound = all(map(self._fits, self._open))
+        except (IndexError, OverflowError, TypeError, ValueError):
+            sound = False
+        if not sound:
+            raise InputError("its proof is damaged")
 
-    def _root(self, unproven: float) -> _Box:
-        high = tuple(len(offers) - 1 for offers in self._by_yield)
-        return _Box((0,) * len(high), high, unproven, (None,) * len(self._numbers.sections))
+    def _fits(self, box: _Box) -> bool:
+        ranks = zip(box.low, box.high, self._best, strict=True)
+        return (
+            0 <= box.unproven < math.inf
+            and all(0 <= index(low) <= index(high) <= best for low, high, best in ranks)
+            and [key[0] for key in box.looser] in ([], [*range(len(self._numbers.sections))])
+        )
 
     def _end(self) -> float:
         """Return the cost above which no design is wanted."""
@@ -160,9 +122,13 @@ class TransferProof:
 
     def _examine(self, box: _Box, most_nodes: float) -> list[_Box]:
         """Work on the cheapest point of the bound that beats the front. Return the open boxes."""
+        keys = tuple(
+            (number, *box.low[span.start : span.stop], *box.high[span.stop :])
+            for number, span in enumerate(self._numbers.section_spans)
+        )
         fronts = []
-        for index in range(len(self._numbers.sections)):
-            if (front := self._front_of(box, index)) is None:
+        for key, looser in zip_longest(keys, box.looser):
+            if (front := self._front_for(key, self._fronts.get(looser))) is None:
                 return []
             fronts.append(front)
         bounds = tuple(front.bound for front in fronts)
@@ -185,9 +151,9 @@ class TransferProof:
         first = int(beats.argmax())
         box = replace(box, unproven=float(cost[first]))
         if not unproven[first].any():
-            return self._halves(replace(box, looser=bounds), lowest[first])
-        index = min(np.flatnonzero(unproven[first]).tolist(), key=lambda n: fronts[n].nodes)
-        self._advance(fronts[index], self._numbers.sections[index], most_nodes)
+            return self._halves(replace(box, looser=keys), lowest[first])
+        behind = min(np.flatnonzero(unproven[first]).tolist(), key=lambda n: fronts[n].nodes)
+        self._advance(fronts[behind], self._numbers.sections[behind], most_nodes)
         return [box]
 
     def _beats_front(self, cost: Floats, risk: Floats) -> Booleans:
@@ -204,25 +170,23 @@ class TransferProof:
         front.advance(most_nodes)
         self.nodes += front.nodes - nodes
 
-    def _front_of(self, box: _Box, index: int) -> SectionFront | None:
-        """Return a section's front on the box's offers, at the box's best yields after it."""
-        numbers = self._numbers
-        section = numbers.sections[index]
-        first, end = section.span.start, section.span.stop
-        key = index, box.low[first:end] + box.high[end:]
+    def _front_for(self, key: _Key, looser: SectionFront | None) -> SectionFront | None:
+        """Return a section's front, or None if the offers that are left give it no design."""
         if key not in self._fronts:
-            ranks = (0,) * end + box.high[end:]
+            numbers = self._numbers
+            section = numbers.sections[key[0]]
+            ranks = (0,) * section.span.start + key[1:]  # Earlier yields change no load here.
             outside = np.array([o[rank] for o, rank in zip(self._by_yield, ranks, strict=True)])
-            allowed = self._rank >= np.repeat(box.low, numbers.choices)
+            allowed = self._rank >= np.repeat(ranks, numbers.choices)
             # Repairs change the section's loads only if one returns to a later process than its
             # first. Without them it needs no stand-ins, and is proven faster.
-            case = self._archive.case if max(numbers.back_to) > first else self._unrepaired
-            alone = restricted(case, section, outside, allowed)
-            self._fronts[key] = (
-                None
-                if alone is None
-                else SectionFront(self._archive, alone, self._whole, box.looser[index], self._prove)
-            )
+            repaired = max(numbers.back_to) > section.span.start
+            case = self._archive.case if repaired else self._unrepaired
+            alone, front = restricted(case, section, outside, allowed), None
+            if alone:
+                bound = looser.bound if looser else None
+                front = SectionFront(self._archive, alone, self._whole, bound, self._prove)
+            self._fronts[key] = front
         return self._fronts[key]
 
     def _assembled(self, bounds: tuple[Bound, ...], picks: Integers) -> tuple[Stations, Stations]:
