@@ -1,7 +1,6 @@
 """Proofs for plants with transfers: against enumeration, and how long they take."""
 
 from collections import Counter
-from dataclasses import replace
 
 import pytest
 
@@ -30,7 +29,7 @@ def test_proofs_equal_enumeration(report):
 
 @pytest.mark.parametrize("highest", [0.999, 0.99999])
 def test_solar_with_transfers(report, highest):
-    case = replace(mfsn.load_case("solar"), transfer_after=["diffusion", "screen printing"])
+    case = mfsn.load_case("solar-transfer")
     result, row = row_of(case, max_reliability=highest, time_limit=60)
     report("Proofs of solar with two transfers", {"max_reliability": highest} | row)
     assert result.stopped == "proven"

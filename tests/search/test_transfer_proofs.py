@@ -23,7 +23,7 @@ from tests.support.transfer_proofs import (
 )
 
 WHOLE = {"min_reliability": 0, "max_reliability": 1}
-SOLAR = replace(mfsn.load_case("solar"), transfer_after=["diffusion", "screen printing"])
+SOLAR = mfsn.load_case("solar-transfer")
 
 
 @pytest.mark.parametrize("draw", [provable_site, coupled_site])

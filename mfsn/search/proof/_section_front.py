@@ -96,7 +96,7 @@ class SectionFront:
         if proof.finished:
             self._unproven = math.inf
         elif (proven := proof.proven_up_to) is not None:
-            self._unproven = max(self._unproven, math.floor(proven) + 1 if self._whole else proven)
+            self._unproven = max(self._unproven, proven // 1 + 1 if self._whole else proven)
         self.nodes, self.bound = proof.nodes, self._bound()
 
     def state(self) -> dict[str, Any]:
