@@ -18,7 +18,6 @@ from ._evaluate import MOST_THREADS
 # "auto" is the fastest overall in bench/test_union.py.
 ORDERINGS = {"auto": Ordering.LEXICOGRAPHIC} | {item.name.lower(): item for item in Ordering}
 _LIMITS = {"auto": DIAGRAM_LIMITS, "diagram": DIAGRAM_LIMITS, "rsdp": RSDP_LIMITS}
-_FEW_VECTORS = 16  # RSDP has finished so many before a diagram is set up
 _SUM_TOLERANCE = 1e-6
 Pmfs = Sequence[ArrayLike] | Floats
 
@@ -79,7 +78,7 @@ def union_details(
     threads = check.whole("threads", threads, 1, MOST_THREADS)
     reach, sizes = _chances_of_reaching(pmfs)
     states = _checked_vectors(vectors, sizes)
-    methods = _methods_to_try(method, ordering, len(states))
+    methods = _methods_to_try(method, ordering)
     for name in methods:
         with suppress(OverflowError):
             found = union_of(states.view(np.uint8), reach, sizes, name, order, threads)
@@ -98,7 +97,7 @@ def _refuse_states(states: AnyArray, sizes: Integers) -> None:
     check.require("vectors", states, (states >= 0) & (states < sizes), "be a state of its pmf")
 
 
-def _methods_to_try(method: str, ordering: str, vectors: int) -> tuple[str, ...]:
+def _methods_to_try(method: str, ordering: str) -> tuple[str, ...]:
     """With "auto", RSDP goes on alone if the diagram is past its limits."""
     if (
         check.one_of("method", method, ("auto", "rsdp", "diagram")) == "diagram"
@@ -107,7 +106,7 @@ def _methods_to_try(method: str, ordering: str, vectors: int) -> tuple[str, ...]
         raise InputError(f"the ordering {ordering!r} is for RSDP; leave it out with the diagram")
     if method != "auto":
         return (method,)
-    return ("rsdp",) if ordering != "auto" or vectors <= _FEW_VECTORS else ("auto", "rsdp")
+    return ("rsdp",) if ordering != "auto" else ("auto", "rsdp")
 
 
 def _checked_vectors(vectors: ArrayLike, sizes: Integers) -> AnyArray:

@@ -166,6 +166,12 @@ def test_auto_takes_the_method_that_suits_the_vectors():
     assert union_details(few_and_long, [[0.01, 0.99]] * 300).method == "rsdp"
 
 
+@pytest.mark.parametrize(("size", "method"), [(3, "rsdp"), (100, "rsdp"), (105, "diagram")])
+def test_auto_starts_with_rsdp_on_few_vectors(size, method):
+    vectors, pmfs = grid_union(GRIDS[105])
+    assert union_details(vectors[:size], pmfs).method == method
+
+
 def test_a_long_chain_whose_uncached_recursion_would_be_astronomical():
     """Two neighbours of 200 in a row must work. The complement follows a recurrence."""
     vectors = np.eye(199, 200, dtype=bool) | np.eye(199, 200, 1, dtype=bool)

@@ -7,6 +7,10 @@ from libc.stdint cimport uint64_t
 
 ctypedef uint64_t Word
 
+cdef enum:
+    # The threads' objects lie side by side. A gap keeps them off each other's cache lines.
+    GAP_WORDS = 16
+
 cdef extern from * nogil:
     """
     #ifdef _MSC_VER
@@ -53,6 +57,16 @@ cdef inline void copy_bits(Word* target, const Word* source, int words) noexcept
     target[0] = source[0]
     for word in range(1, words):
         target[word] = source[word]
+
+
+cdef inline Word mirrored(Word word) noexcept nogil:
+    """Return the bits in the opposite order."""
+    cdef Word mask = ~<Word>0
+    cdef int step
+    for step in range(6):
+        mask ^= mask << (32 >> step)
+        word = (word >> (32 >> step) & mask) | (word << (32 >> step) & ~mask)
+    return word
 
 
 cdef inline int length_of(const Word* vector, int words) noexcept nogil:

@@ -25,6 +25,9 @@ cdef enum:
     STEPS_PER_VECTOR = 6
     GROWTH = 4
     SMALL_TABLE = 4096      # entries; for fewer, the given order is tried before any other
+    # On few vectors RSDP has usually finished before a good order is found, so it goes first.
+    FEW_FOR_DIAGRAM = 100
+    HEAD_START = 1_000_000  # RSDP's terms, which take about 0.1 s
     SIFTING_PER_STEP = 25   # nanoseconds for each step of the next attempt, which takes about 80
 
 COMPONENT_LIMIT = MOST_LEVELS
@@ -75,6 +78,9 @@ cdef class Diagram(UnionMethod):
         cdef vector[int] before, given = self._order
         cdef bint improving = True, first = True
         cdef int root = OUT_OF_STEPS
+        if self.rival is not None and self._states.size <= FEW_FOR_DIAGRAM:
+            if self._rival_finishes(HEAD_START, probability):
+                return root
         if self._states.size * self._states.components < SMALL_TABLE:
             root = self._build(FIRST_STEPS, True)
         if root == OUT_OF_STEPS:

@@ -38,6 +38,7 @@ cdef class Sorter:
     cdef Watch watch
     cdef vector[SortEntry] entries
     cdef vector[Word] _copy
+    cdef Word _gap[GAP_WORDS]
 
     def __init__(self, Watch watch):
         self.watch = watch
@@ -55,7 +56,9 @@ cdef class Sorter:
             entry[0] = SortEntry(0.0, index, words, &self._copy[index * words])
             if ordering == PROBABILITY:
                 entry.key = -chance_of(entry.bits, words, vectors.chance)
-            elif ordering != LEXICOGRAPHIC:
+            elif ordering == LEXICOGRAPHIC:  # the key settles most comparisons
+                entry.key = <int64_t>(mirrored(entry.bits[0]) >> 11)
+            else:
                 entry.key = length_of(entry.bits, words)
         sort(self.entries.begin(), self.entries.end(), sorts_before)
         if ordering == LIKENESS:

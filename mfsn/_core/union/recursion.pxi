@@ -19,7 +19,7 @@ from libcpp.vector cimport vector
 from ..common.kernel cimport Team, Watch, Worker, too_large
 
 cdef enum:
-    FEW_VECTORS = 4         # up to so many, the plain recursion is quicker than index and cache
+    FEW_VECTORS = 8         # up to so many, the plain recursion is quicker than index and cache
     NEAREST = 3             # neighbours that are tried before sizes are counted, for each word
     SHARED_FROM = 256       # from so many vectors on, threads share the terms of a sum
     MOST_WORDS = 1 << 27    # in the lists of one thread's recursion: 1 GB
@@ -53,17 +53,19 @@ cdef class Recursion:
     cdef vector[Frame] _frames
     cdef int64_t _held          # words in all frames
     cdef size_t _stored         # unions that this thread has put into the cache
+    cdef int sharers            # the threads that fill the cache at about the same rate
     cdef vector[Word] _masks
+    cdef Word _gap[GAP_WORDS]
 
     def __init__(self, Watch watch, UnionCache cache, Ordering ordering):
         self.watch, self.cache, self.filter = watch, cache, RemainderFilter(watch)
         self.ordering, self.sorter = ordering, Sorter(watch)
-        self.terms_left = INT64_MAX
+        self.terms_left, self.sharers = INT64_MAX, 1
 
     cdef int begin(self, const double* chance, int words, int few, int threads) except -1 nogil:
         self.chance, self.words, self.few, self.threads = chance, words, few, threads
         self.filter.words, self.calls, self.terms, self._stored = words, 0.0, 0.0, 0
-        self._masks.resize(2 * words)
+        self._masks.resize(2 * words + GAP_WORDS)
         return 0
 
     cdef double union(self, Word* vectors, int size, size_t depth) except -1 nogil:
@@ -84,7 +86,7 @@ cdef class Recursion:
             figures.calls, figures.terms = self.calls, self.terms
             self.cache.store(key, figures)
             self._stored += 1
-            self.cache.grow(4 * self._stored)
+            self.cache.grow(4 * self.sharers * self._stored)
         self.calls, self.terms = calls + figures.calls, terms + figures.terms
         return common * figures.probability
 
@@ -257,6 +259,7 @@ cdef class TermWorker(Worker):
     def __init__(self, Recursion caller):
         self.recursion = Recursion(self.watch, caller.cache, caller.ordering)
         self.recursion.begin(caller.chance, caller.words, caller.few, 1)
+        self.recursion.sharers = caller.threads
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
         self.terms[item] = self.recursion.term(self.listed, item, 0)

@@ -6,7 +6,7 @@
 # Small remainders rule out most others. So a list is read backwards, from the nearest neighbours,
 # and if those do not settle it, in the order of the remainders' sizes.
 #
-# Needs Word, copy_bits, within from bitset.pxi.
+# Needs Word, copy_bits, within and more from bitset.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -80,6 +80,7 @@ cdef class RemainderFilter:
     cdef vector[int] _blocks
     cdef vector[int] _bits
     cdef vector[int] _ready     # vectors whose remainders are of the size that has its turn
+    cdef Word _gap[GAP_WORDS]
 
     def __init__(self, Watch watch):
         self.watch, self._routines = watch, BITMAP_ROUTINES[simd_level()]

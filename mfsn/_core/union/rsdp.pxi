@@ -40,7 +40,7 @@ cdef class Rsdp(UnionMethod):
             self._keep_minimal()
         cdef int64_t size = self._listed().size
         if size > few:
-            self.recursion.cache.renew(size)
+            self.recursion.cache.renew()
         elif not from_plant:  # the plain recursion keeps the order that it is given
             self.recursion.sorter.arrange(self._listed(), self.recursion.ordering)
         return min(1.0, self.recursion.union(self._bits.data(), size, 0))
@@ -61,6 +61,11 @@ cdef class Rsdp(UnionMethod):
             for component in range(states.components):
                 bit = self.first_bit[component]
                 end = bit + state_at(states, index, component)
+                if self.first_bit[component + 1] < bit - bit % 64 + 64:  # within one word
+                    bits[min(bit // 64, self._words - 1)] |= (
+                        (<Word>1 << end % 64) - (<Word>1 << bit % 64)
+                    )
+                    continue
                 while bit < end:
                     bits[bit // 64] |= ~<Word>0 >> (64 - min(end - bit, 64)) << (bit % 64)
                     bit += 64 - bit % 64

@@ -9,16 +9,16 @@
 
 cimport cython
 from libc.stdint cimport uint64_t
-from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
-from libcpp.atomic cimport atomic, memory_order_relaxed
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+from libcpp.atomic cimport atomic, memory_order_acquire, memory_order_relaxed
 
 from ..common.rng cimport scrambled
 
 cdef enum:
     ENTRY_WORDS = 4         # a check, and the three figures
-    FIRST_ENTRIES = 1 << 12
-    MOST_ENTRIES = 1 << 22  # 128 MB
+    FIRST_PLACE_BITS = 6    # a cache starts with 64 entries
+    MOST_PLACE_BITS = 22    # 128 MB
 
 
 cdef struct UnionKey:
@@ -34,39 +34,72 @@ cdef struct UnionFigures:
 
 @cython.final
 cdef class UnionCache:
-    cdef atomic[uint64_t]* _entries
-    cdef size_t _reserved   # entries; the system provides memory only for those that are touched
+    # Segment 0 has the first entries. Each later segment k has the places 2^k .. 2^(k+1) - 1, so
+    # the cache doubles without moving an entry that another thread may be reading.
+    cdef atomic[uint64_t]* _segments[MOST_PLACE_BITS]
     cdef atomic[size_t] _size  # the entries in use, a power of two
+    cdef atomic[int] _growing  # whether a thread is adding a segment
     cdef uint64_t _salt     # changes with the probabilities, which makes all entries foreign
     cdef uint64_t _other_salt
 
     def __dealloc__(self):
-        free(self._entries)
+        for segment in range(MOST_PLACE_BITS):
+            free(self._segments[segment])
 
-    cdef int renew(self, size_t vectors) except -1 nogil:
-        """Forget everything, and get ready for a union of so many vectors."""
-        cdef size_t most = min(<size_t>MOST_ENTRIES, <size_t>1 << min(vectors // 2 + 2, <size_t>30))
+    cdef int renew(self) except -1 nogil:
+        """Forget everything."""
+        cdef size_t size = 1 << FIRST_PLACE_BITS
         self._salt = scrambled(self._other_salt + 1)
         self._other_salt = scrambled(self._salt + 1)
-        if self._reserved < most:
-            free(self._entries)
-            self._entries = <atomic[uint64_t]*>calloc(ENTRY_WORDS * most, sizeof(uint64_t))
-            self._reserved = most if self._entries else 0
-        if not self._entries:
+        if not self._allocate(0, size):
             with gil:
                 raise MemoryError
-        self._size.store(min(self._reserved, <size_t>FIRST_ENTRIES))
+        memset(<void*>self._segments[0], 0, size * ENTRY_WORDS * sizeof(uint64_t))
+        self._size.store(size)
         return 0
 
     cdef inline void grow(self, size_t wanted) noexcept nogil:
-        """Use more entries, if fewer than so many are in use. Half of the unions are lost."""
+        """Double the entries, if fewer than so many are in use and there is memory for more."""
         cdef size_t size = self._size.load(memory_order_relaxed)
-        if size < min(wanted, self._reserved):
-            self._size.store(2 * size, memory_order_relaxed)
+        if size >= wanted or size >> MOST_PLACE_BITS or self._growing.exchange(1):
+            return
+        if size == self._size.load() and self._allocate(highest_bit(size), size):
+            self._copy_entries(size)
+            self._size.store(2 * size)
+        self._growing.store(0)
+
+    cdef inline bint _allocate(self, int segment, size_t size) noexcept nogil:
+        if not self._segments[segment]:
+            self._segments[segment] = <atomic[uint64_t]*>malloc(
+                size * ENTRY_WORDS * sizeof(uint64_t)
+            )
+        return self._segments[segment] != NULL
+
+    cdef void _copy_entries(self, size_t size) noexcept nogil:
+        """Fill the new half with the old, so that no union is lost.
+
+        It also means that a page is written before it is read. In the other order, the system maps
+        the page twice, and interrupts every thread to do so.
+        """
+        cdef atomic[uint64_t]* new_half = self._segments[highest_bit(size)]
+        cdef atomic[uint64_t]* entry
+        cdef size_t place
+        cdef int word
+        for place in range(size):
+            entry = self._at(place)
+            for word in range(ENTRY_WORDS):
+                new_half[ENTRY_WORDS * place + word].store(
+                    entry[word].load(memory_order_relaxed), memory_order_relaxed
+                )
+
+    cdef inline atomic[uint64_t]* _at(self, size_t place) noexcept nogil:
+        if place >> FIRST_PLACE_BITS == 0:
+            return self._segments[0] + ENTRY_WORDS * place
+        cdef int segment = highest_bit(place)
+        return self._segments[segment] + ENTRY_WORDS * (place - (<size_t>1 << segment))
 
     cdef inline atomic[uint64_t]* _entry(self, UnionKey key) noexcept nogil:
-        cdef size_t size = self._size.load(memory_order_relaxed)
-        return self._entries + ENTRY_WORDS * (key.place & (size - 1))
+        return self._at(key.place & (self._size.load(memory_order_acquire) - 1))
 
     cdef inline UnionKey key_of(
         self, const Word* vectors, size_t size, size_t words, bint in_order
