@@ -28,11 +28,12 @@ def design_of(case, kind):
 
 @pytest.mark.parametrize("kind", ["front", "even"])
 @pytest.mark.parametrize(("lines", "processes"), [(60, 10), (100, 10)])
-def test_explain_beside_an_evaluation(report, race, lines, processes, kind):
+def test_explain_beside_an_evaluation(time_in_turns, report, lines, processes, kind):
     case = mfsn.generate_case(lines, processes)
     design = design_of(case, kind)
     contenders = {"explain": mfsn.explain, "evaluate": mfsn.evaluate}
-    times = race({name: partial(call, case, *design) for name, call in contenders.items()}, 3)
+    calls = {name: partial(call, case, *design) for name, call in contenders.items()}
+    times = time_in_turns(calls, 3)
     row = {"lines": lines, "design": kind} | {name: duration(t) for name, t in times.items()}
     row["ratio"] = significant(times["explain"] / times["evaluate"])
     row["changes"] = len((why := mfsn.explain(case, *design)).additions + why.removals)

@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -50,6 +51,18 @@ def level_set(size):
     states = np.indices([4] * 9).reshape(9, -1).T
     vectors = np.unique(rng.permutation(states[states.sum(axis=1) == 11])[:size], axis=0)
     return vectors, rng.dirichlet([1, 1, 2, 4], 9).tolist()
+
+
+def random_states(size):
+    """Return vectors with no structure, on which neither a cache nor a diagram gains much."""
+    rng = np.random.default_rng(size)
+    return rng.integers(4, size=(size, 20)), rng.dirichlet([1] * 4, 20).tolist()
+
+
+def some_paths(size):
+    """Return a sample of the paths of the 5 x 5 grid."""
+    vectors, pmfs = grid(8512)
+    return np.random.default_rng(size).permutation(vectors)[:size], pmfs
 
 
 @pytest.mark.parametrize("size", [100, 500, 2000])
@@ -111,13 +124,13 @@ def test_grids_against_peers(report):
         row = {"grid": name_of(size), "d-MPs": f"{size:,}", "auto": duration(least["auto"])}
         ratios = {k: significant(t / least["auto"]) for k, t in least.items() if k != "auto"}
         report("Unions on grids: auto's time, and the others' as multiples of it", row | ratios)
-    with panels("unions", 1, width=6) as (axes,):
+    with panels("unions", 1, width=7.5) as (axes,):
         for name in ("relibmss", "RSDP", "plain diagram", "auto"):
             points = [(size, least[name]) for size, least in times.items() if name in least]
             label = {"auto": "mfsn, diagram (auto)", "RSDP": "mfsn, RSDP"}.get(name, name)
             axes.loglog(*zip(*points, strict=True), "o-", markersize=4, label=label)
         axes.set(xlabel="vectors (d-MPs of a grid)", ylabel="seconds, on one thread")
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 @pytest.mark.parametrize("ordering", ORDERINGS)
@@ -136,7 +149,9 @@ def test_every_ordering_on_the_largest_grids(report, ordering):
         *((grid, size, "lexicographic", 20) for size in (1206, 1483, 3499)),
         (grid, 8512, "lexicographic", 1),
         *((plant_patterns, size, "lexicographic", 50) for size in (100, 500, 2000)),
-        *((level_set, size, "auto", 500) for size in (3, 16, 30)),
+        *((level_set, size, "auto", 500) for size in (3, 16, 30, 100)),
+        *product((random_states, some_paths), (20, 30), ["auto"], [300]),
+        *product((random_states, some_paths), [100], ["auto"], [10]),
     ],
 )
 def test_unions_beside_the_release(
