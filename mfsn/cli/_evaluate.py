@@ -7,7 +7,7 @@ from .._host import available_cores
 from ..io._design_file import load_design
 from ..io._site_figures import installed_figures, purchase_figures
 from ..model._design import ScoredDesign
-from ..model._layout import kinds_of
+from ..model._layout import kinds_by_section
 from ..model._numbered import numbered
 from ..model._words import HEADROOM, headroom_in_words, percent
 from ..reliability._evaluate import evaluate
@@ -45,5 +45,5 @@ def run(options: Namespace) -> int:
         say(str(why.shortfall), "red")
     say()
     show_shopping_list(case, scored, whole=True)
-    show_explanation(why, kinds_of(case, design))
+    show_explanation(case, why, kinds_by_section(case, design))
     return DONE

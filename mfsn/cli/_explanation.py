@@ -1,5 +1,6 @@
 """Printing the explanation of a design in the terminal."""
 
+from ..model._case import Case
 from ..model._layout import Kind
 from ..model._words import chance, money
 from ..reliability._changes import Change
@@ -15,13 +16,21 @@ _ROWS_SHOWN = 5
 _CHANGE_HEADS = ("line", "process", "supplier", "cost", "change in R")
 
 
-def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
-    lines = {kind.label: why.lines[kind.lines[0]] for kind in kinds}
-    built = {label: line for label, line in lines.items() if line.stations}
-    _show_heading("Lines (raw input, scrap and rework are for each good unit)")
-    _show_lines(built)
-    _show_heading("Stations: units handled for each good one, and utilisation at the peak demand")
-    _show_stations(built)
+def show_explanation(
+    case: Case, why: Explanation, sections: list[tuple[range, list[Kind]]]
+) -> None:
+    for number, (_, kinds) in enumerate(sections):
+        parts = why.lines[number * case.lines :]
+        built = {
+            kind.label: parts[kind.lines[0]] for kind in kinds if parts[kind.lines[0]].stations
+        }
+        where = f" in section {number + 1}" * bool(case.transfer_after)
+        _show_heading(f"Lines{where} (raw input, scrap and rework are for each good unit)")
+        _show_lines(built)
+        _show_heading(
+            "Stations: units handled for each good one, and utilisation at the peak demand"
+        )
+        _show_stations(built)
     _show_heading(
         f"Output: {why.capacity:,} with every machine up, {why.expected_output:,.0f} expected"
     )
@@ -29,6 +38,8 @@ def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
     show_table(["demand", "reliability"], curve, "rl")
     if why.reliability or why.additions or why.reliefs:
         _show_changes(why)
+    if why.transfers and (why.reliability or why.transfers[0].gain):
+        _show_transfers(why)
     if trial := why.simulation:
         inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"
         _show_heading(f"Simulation of {trial.samples:,} states")
@@ -42,6 +53,20 @@ def show_explanation(why: Explanation, kinds: list[Kind]) -> None:
 def _show_heading(text: str) -> None:
     say()
     say(text, "bold")
+
+
+def _show_transfers(why: Explanation) -> None:
+    which = "one more transfer" if why.sections[1:] else "one transfer"
+    _show_heading(f"Best place for {which} between lines, with the same machines")
+    rows = [
+        [t.after, money(t.cost), f"{t.gain:+.2e}", chance(t.reliability, t.unreliability)]
+        for t in why.transfers[:_CHANGES_SHOWN]
+        if t.gain > 0
+    ]
+    if rows:
+        show_table(["after", "cost", "change in R", "reliability"], rows, "lrrl")
+    else:
+        say("No one transfer helps.")
 
 
 def _show_lines(built: dict[str, LineFlow]) -> None:

@@ -7,27 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import AnyArray, Floats, Integers, Stations
-from .._core.convolution.kernel import changed_chances
 from .._core.plant.kernel import change_totals
 from ..model import _size_limits as limits
 from ..model._case import Case
 from ..model._layout import Kind, kinds_of
-from ..model._numbered import numbered
+from ..model._numbered import NumberedCase, numbered
 from ..model._population import by_station, design_of
-from ._engines import CONVOLUTION
-from ._evaluate import figures, gain_over
-
-_LINE, _SLOT, _SUPPLIER, _STEP, _COPIES = range(5)  # the columns of a change, as kernels take it
-# Above this many lines, a changed line is scored against the output distribution of all the others.
-_FEW_LINES = 4
-_PRECISION = 5e-13  # the relative error of a probability
+from ..model._totals import totals_for
+from ._change_effects import COPIES, LINE, SLOT, STEP, SUPPLIER, Effects
 
 
 @dataclass(frozen=True)
 class Change:
     """One machine more, or one less. `cost` and `gain` in reliability are negative for one less."""
 
-    line: int  # 0-based; the first of a group of identical lines
+    line: int  # 0-based; the first of a group of lines that are identical in this section
     process: str
     supplier: str
     cost: float
@@ -49,26 +43,14 @@ class Changes:
         self, case: Case, supplier: Stations, count: Stations, chances: Floats, threads: int
     ) -> None:
         """Score every change of one machine to a design. `chances` holds its R and 1 - R."""
-        self._case, self._numbers, self._threads = case, numbered(case), threads
-        self._design, self._chances = (supplier[None], count[None]), chances
-        self._machines = by_station(case, count)
-        kinds = sorted(kinds_of(case, design_of(case, supplier, count)))
-        rows = [row for kind in kinds for row in self._choices(kind)]
-        changes = np.array(rows, dtype=np.int64).reshape(-1, 5)
-        ticks, *excess = change_totals(self._numbers.plant, *self._design, changes)
-        rules = self._blocking_rules(changes, *excess)
-        wanted = rules != "others"
-        changes, costs = changes[wanted], ticks[wanted] / self._numbers.ticks_per_unit
-        effects = np.vstack([costs, *self._effects(kinds, changes)]).T.tolist()
+        self._case, self._numbers = case, numbered(case)
+        self._design, self._machines = (supplier[None], count[None]), by_station(case, count)
+        self._effects = Effects(case, supplier, count, chances, threads)
+        self._used = totals_for(case, *self._design).used[0]
         self._found: dict[tuple[int, str], list[Change]] = {}
-        for row, rule, (cost, gain, reliability) in zip(
-            changes.tolist(), rules[wanted].tolist(), effects, strict=True
-        ):
-            offer = case.offer(row[_SLOT] % self._numbers.processes, row[_SUPPLIER])
-            change = Change(
-                row[_LINE], offer.process, offer.supplier, cost, gain, reliability, row[_COPIES]
-            )
-            self._found.setdefault((row[_STEP], rule), []).append(change)
+        design = design_of(case, supplier, count)
+        for section in self._numbers.sections:
+            self._score(section, sorted(kinds_of(case, design, section.span)))
 
     def additions(self, rule: str = "") -> tuple[Change, ...]:
         """Return the additions that raise reliability, with the most gain for the price first.
@@ -95,11 +77,35 @@ class Changes:
                 best.setdefault(place, Relief(rule, change))
         return tuple(sorted(best.values(), key=lambda relief: -relief.addition.gain))
 
-    def _choices(self, kind: Kind) -> Iterator[tuple[int, int, int, int, int]]:
+    def _score(self, section: NumberedCase, kinds: list[Kind]) -> None:
+        rows = [row for kind in kinds for row in self._choices(section, kind)]
+        changes = np.array(rows, dtype=np.int64).reshape(-1, 5)
+        within = changes.copy()
+        within[:, SLOT] = np.searchsorted(section.columns, changes[:, SLOT])
+        supplier, count = (array.take(section.columns, axis=2) for array in self._design)
+        ticks, *excess = change_totals(section.plant, supplier, count, within)
+        rules = self._blocking_rules(changes, *excess)
+        wanted = rules != "others"
+        changes, costs = changes[wanted], ticks[wanted] / self._numbers.ticks_per_unit
+        effects = np.vstack([costs, self._effects.of(section, kinds, changes)]).T.tolist()
+        for row, rule, (cost, gain, reliability) in zip(
+            changes.tolist(), rules[wanted].tolist(), effects, strict=True
+        ):
+            offer = self._case.offer(row[SLOT] % self._numbers.processes, row[SUPPLIER])
+            change = Change(
+                row[LINE], offer.process, offer.supplier, cost, gain, reliability, row[COPIES]
+            )
+            self._found.setdefault((row[STEP], rule), []).append(change)
+
+    def _choices(
+        self, section: NumberedCase, kind: Kind
+    ) -> Iterator[tuple[int, int, int, int, int]]:
         numbers, line = self._numbers, kind.lines[0]
         copies = len(kind.lines) if numbers.kinds < numbers.lines else 1
         supplier, count = (array[0, line].tolist() for array in self._design)
-        for process, machines in enumerate(self._machines[line].tolist()):
+        for process, machines in zip(
+            section.span, self._machines[line, section.span].tolist(), strict=True
+        ):
             slots = range(process, numbers.slots, numbers.processes)
             used = {supplier[slot]: slot for slot in slots if count[slot]}
             for step in (1, -1):
@@ -109,62 +115,17 @@ class Changes:
                 others = sorted(set(range(numbers.choices[process])) - used.keys())
                 yield from ((line, slots[len(used)], n, 1, copies) for n in others)
 
-    def _blocking_rules(
-        self, changes: Integers, stock: Floats, room: Floats, limit: Floats
-    ) -> AnyArray:
+    def _blocking_rules(self, changes: Integers, stock: Floats, room: Floats) -> AnyArray:
         """Name the rule that blocks each change.
 
         The name is "" if none does, "stock" or "room" if one more unit of that would allow the
         change, and "others" in every other case.
         """
         numbers, count = self._numbers, self._machines
-        process = changes[:, _SLOT] % numbers.processes
-        full = count[changes[:, _LINE], process] == numbers.room[numbers.first_offer[process]]
-        cases = [limit > 0, (stock <= 0) & (room <= 0), (stock == 1) & (room <= 0)]
+        process = changes[:, SLOT] % numbers.processes
+        full = count[changes[:, LINE], process] == numbers.room[numbers.first_offer[process]]
+        offer = numbers.first_offer[process] + changes[:, SUPPLIER]
+        more = changes[:, [STEP]] * changes[:, [COPIES]] * numbers.uses[offer]
+        over_limit = ((more > 0) & (self._used + more > numbers.limits)).any(axis=1)
+        cases = [over_limit, (stock <= 0) & (room <= 0), (stock == 1) & (room <= 0)]
         return np.select([*cases, (stock <= 0) & full], ["others", "", "stock", "room"], "others")
-
-    def _effects(self, kinds: list[Kind], changes: Integers) -> tuple[Floats, Floats]:
-        """Return each change's gain in reliability, and the reliability after it."""
-        numbers = self._numbers
-        if not len(changes):
-            return np.empty(0), np.empty(0)
-        single_lines = changes[:, _COPIES].max() == 1
-        quick = single_lines and numbers.lines > _FEW_LINES
-        before, after = (quick and self._against_the_others(kinds, changes)) or (
-            self._chances[:, None],
-            np.hstack([self._by_full_evaluation(kind, changes) for kind in kinds]),
-        )
-        return gain_over(before, after, _PRECISION), after[0]
-
-    def _against_the_others(
-        self, kinds: list[Kind], changes: Integers
-    ) -> tuple[Floats, Floats] | None:
-        """Return R and 1 - R before and after each change, scoring only the changed line anew.
-
-        Each kind is also scored unchanged in the same way, so that rounding errors cancel in a
-        gain.
-        """
-        lines = np.array([kind.lines[0] for kind in kinds])
-        unchanged = np.zeros((len(kinds), 5), dtype=np.int64)
-        unchanged[:, _LINE], unchanged[:, _SUPPLIER] = lines, self._design[0][0, lines, 0]
-        rows = np.insert(changes, np.searchsorted(changes[:, _LINE], lines), unchanged, axis=0)
-        ends = np.searchsorted(rows[:, _LINE], lines, side="right")
-        table = np.column_stack([lines, [len(kind.lines) for kind in kinds], ends])
-        with CONVOLUTION:
-            smaller = float(self._chances.min())
-            chances = changed_chances(self._numbers.plant, *self._design, table, rows, smaller)
-        if chances is None:
-            return None
-        changed = rows[:, _STEP] != 0
-        before = chances[:, ~changed][:, np.searchsorted(lines, changes[:, _LINE])]
-        return before, chances[:, changed]
-
-    def _by_full_evaluation(self, kind: Kind, changes: Integers) -> Floats:
-        """Return R and 1 - R after each of the changes that apply to this kind."""
-        changes = changes[changes[:, _LINE] == kind.lines[0]]
-        supplier, count = (array.repeat(len(changes), axis=0) for array in self._design)
-        lines = kind.lines[: changes[:, _COPIES].max(initial=0)]
-        places = np.arange(len(changes))[:, None], np.array(lines, int), changes[:, [_SLOT]]
-        supplier[places] = changes[:, [_SUPPLIER]]
-        count[places] += changes[:, [_STEP]]
-        return figures(self._case, supplier, count, threads=self._threads)[1:3]

@@ -80,7 +80,7 @@ def explain(
         **vars(score),
         breaches=tuple(breaches(case, design_of(case, *design))),
         capacity=flows.capacity,
-        expected_output=sum(line.expected_output for line in lines),
+        expected_output=flows.expected_output(lines),
         shortfall=flows.shortfall(),
         lines=lines,
         curve=curve_of(case, *design),

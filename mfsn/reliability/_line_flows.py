@@ -1,11 +1,12 @@
 """The flow through each line of a design, or each part of a line, and its bottlenecks."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Integers, Stations
-from .._core.plant.kernel import line_loads, line_rates, mean_output
+from .._arrays import Floats, Integers, Integers32, Stations
+from .._core.plant.kernel import line_loads, line_rates, mean_output, output_distribution
 from ..model import _size_limits as limits
 from ..model._case import Case
 from ..model._checks import shown
@@ -13,6 +14,7 @@ from ..model._numbered import numbered
 from ..model._population import by_station
 from ..model._sections import lowest_yields
 from ._engines import CONVOLUTION
+from ._expected_output import PartOutput, expected_least
 from ._parts import as_lines
 
 
@@ -104,6 +106,18 @@ class Flows:
         known = {part: self._flow(part) for part in set(models)}
         return tuple(known[part] for part in models)
 
+    def expected_output(self, lines: tuple[LineFlow, ...]) -> float:
+        """Return the plant's mean output, given its `lines()`."""
+        if len(self.by_section) == 1:  # The mean of a sum needs no distribution.
+            return sum(line.expected_output for line in lines)
+        sections: list[list[PartOutput]] = [[] for _ in self.by_section]
+        for part, copies in Counter(self._models()).items():
+            with CONVOLUTION:
+                steps = output_distribution(self._uncapped[self._section[part]], *self._slots(part))
+            outputs, masses = np.array(steps, dtype=float)
+            sections[self._section[part]].append(PartOutput(outputs, masses, copies))
+        return expected_least(sections)
+
     def utilisation_per_unit(self) -> Floats:
         """Return, by line and process, the utilisation for one good unit of the part's output."""
         used = self._load / np.where(self._handles > 0, self._handles, np.inf)
@@ -130,6 +144,9 @@ class Flows:
         rows = np.column_stack([self._section, self._supplier, self._count])
         return [first.setdefault(row.tobytes(), part) for part, row in enumerate(rows)]
 
+    def _slots(self, part: int) -> tuple[Integers32, Integers32, Floats]:
+        return self._offer[part], self._count[part].astype(np.int32), self._rate[part]
+
     def _flow(self, part: int) -> LineFlow:
         section = int(self._section[part])
         if not self._built[part]:
@@ -142,8 +159,7 @@ class Flows:
         stations = []
         suppliers, counts = self._supplier[part].tolist(), self._count[part].tolist()
         with CONVOLUTION:
-            line = self._offer[part], self._count[part].astype(np.int32), self._rate[part]
-            expected = mean_output(self._uncapped[section], *line)
+            expected = mean_output(self._uncapped[section], *self._slots(part))
         handled = self._handles[part].tolist()
         for process in numbered(case).section_spans[section]:
             slots = range(process, len(counts), len(load))

@@ -41,9 +41,10 @@ cdef class DemandWorker(Worker):
         cdef Py_ssize_t row
         cdef Chances chances
         cdef void* engine
+        cdef int64_t levels = max(self.demands.shape[1], <int64_t>self.design.plant.levels.size())
         self.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
         for engine in self._engines:
-            (<Convolution>engine)._prepare_demands(self.smaller[item], self.demands.shape[1])
+            (<Convolution>engine)._prepare_demands(self.smaller[item], levels)
         for row in range(self.demands.shape[0]):
             self.evaluate(row, 0, &chances)
             self.chances[0, item, row], self.chances[1, item, row] = chances.met, chances.unmet

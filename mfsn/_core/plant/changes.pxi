@@ -34,14 +34,14 @@ def change_totals(
 ):
     """Return what each change adds to the totals of the first design.
 
-    A change is as in `changed_line`, followed by the number of equal lines that get it. The four
-    rows returned are the cost and the excesses over the stock, the room and the limits.
+    A change is as in `changed_line`, followed by the number of equal lines that get it. The three
+    rows returned are the cost and the excesses over the stock and the room.
     """
     cdef DesignArrays design = DesignArrays(plant, Watch())
     cdef Ledger before = design.ledger, after = Ledger(plant)
     cdef vector[int] offers = vector[int](plant.slots), counts = offers
     cdef Py_ssize_t row, line, start
-    table = np.empty((4, changes.shape[0]))
+    table = np.empty((3, changes.shape[0]))
     cdef double[:, ::1] added = table
     with nogil:
         design.take(&supplier[0, 0, 0], &count[0, 0, 0])
@@ -55,5 +55,4 @@ def change_totals(
             after.book_line(line, offers.data(), counts.data(), changes[row, 4])
             added[0, row], added[1, row] = cost_of(after) - cost_of(before), after._over_stock
             added[2, row] = after._misfits
-            added[3, row] = after.over_limits() - before.over_limits()
     return table

@@ -220,3 +220,15 @@ def mean_output(Plant plant, const int[::1] offer, const int[::1] count, const d
     for step in range(line.size):
         mean += line.steps[step].output * line.steps[step].mass
     return mean
+
+
+def output_distribution(
+    Plant plant, const int[::1] offer, const int[::1] count, const double[::1] rate
+):
+    """Return one line's outputs, cut off at the peak demand, and their probabilities."""
+    cdef Line line = Line(plant)
+    line.build(&offer[0], &count[0], &rate[0])
+    return (
+        [line.steps[step].output for step in range(line.size)],
+        [line.steps[step].mass for step in range(line.size)],
+    )
