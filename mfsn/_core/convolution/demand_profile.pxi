@@ -41,7 +41,7 @@ cdef class DemandWorker(Worker):
         cdef Py_ssize_t row
         cdef Chances chances
         cdef void* engine
-        cdef int64_t levels = max(self.demands.shape[1], <int64_t>self.design.plant.levels.size())
+        cdef size_t levels = max(<size_t>self.demands.shape[1], self.design.plant.levels.size())
         self.design.read(&self.supplier[item, 0, 0], &self.count[item, 0, 0])
         for engine in self._engines:
             (<Convolution>engine)._prepare_demands(self.smaller[item], levels)
