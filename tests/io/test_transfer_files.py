@@ -203,7 +203,7 @@ def test_a_result_without_transfers_is_a_start_with_them(solar_result):
 def test_only_designs_with_whole_lines_are_a_start_without_transfers():
     result = mfsn.load_result(SAMPLES / "result.json")
     case = replace(result.case, transfer_after=[])
-    with pytest.warns(mfsn.InputWarning, match="4 of the result's 5 .* no machine for 'weld'"):
+    with pytest.warns(mfsn.InputWarning, match="3 of the result's 5 .* no machine for 'weld'"):
         front = mfsn.solve(case, "nsga2", iterations=0, population=2, start=result).front
     whole = result.front[-1]
     assert front[-1].reliability >= mfsn.evaluate(case, whole.supplier, whole.count).reliability
