@@ -169,7 +169,8 @@ def named_design(suppliers: Suppliers, document: object, least: int) -> Design:
             if not all(type(n) is int and least <= n <= limits.COUNT for n in machines):
                 raise ValueError
             if any(machines) or any(chosen):
-                arrays[:, run, :, 0] = list(map(tuple.index, suppliers.values(), chosen)), machines
+                indices = list(map(_supplier_index, suppliers.values(), chosen, machines))
+                arrays[:, run, :, 0] = indices, machines
         except ValueError:  # The slow path reads mixed stations and explains any error.
             for index, (process, known) in enumerate(suppliers.items()):
                 with located(f"line {line + 1}, {check.shown(process)}"):
@@ -178,6 +179,11 @@ def named_design(suppliers: Suppliers, document: object, least: int) -> Design:
                     arrays = np.pad(arrays, [(0, 0)] * 3 + [(0, more)])
                 arrays[:, run, index, : len(station)] = np.transpose(station)
     return with_mixing(Design(*arrays.repeat(np.diff([*starts, len(names)]).astype(int), 1)), 1)
+
+
+def _supplier_index(known: tuple[str, ...], name: Any, count: int) -> int:
+    """Return a supplier's index, or raise ValueError. A part that is left out names none."""
+    return 0 if name is None and not count else known.index(name)
 
 
 def _repeats(names: list[list[Any]], counts: list[list[Any]], line: int) -> bool:

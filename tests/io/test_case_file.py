@@ -47,7 +47,7 @@ def test_a_table_is_a_case_once_lines_and_demand_are_given(tiny):
     [
         ("tiny.toml", "lines", "line", "unknown key 'line'; did you mean 'lines'"),
         ("tiny.toml", "back_to", "backto", "repair, entry 1: .*did you mean 'back_to'"),
-        ("tiny.toml", "format = 1", "format = 3", "upgrade mfsn"),
+        ("tiny.toml", "format = 1", "format = 4", "upgrade mfsn"),
         ("tiny.toml", "demand = 40", "demand = ", r"not valid TOML.*line 5"),
         ("tiny.toml", "demand = 40", "demand = [{units = 4}]", "'weight' is missing"),
         ("tiny.toml", "demand = 40", "demand = " + "[" * 5000, "nested too deeply"),

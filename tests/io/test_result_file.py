@@ -42,7 +42,7 @@ def test_the_samples_of_format_1_load_without_loss(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda d: d.update(format=3), "upgrade mfsn"),
+        (lambda d: d.update(format=4), "upgrade mfsn"),
         (lambda d: d.pop("front"), "not a result file"),
         (lambda d: d.update(seed="one"), "seed"),
         (lambda d: d["front"].reverse(), r"front\[1\] must cost more"),

@@ -55,7 +55,7 @@ def test_the_samples_of_format_1_open_and_their_runs_are_kept(tmp_path, no_figur
         ({"lines": [2, 99]}, "case 'tiny': the stock"),
         ({"mutation": [0.1, 2]}, "mutation must be"),
         ({"trials": 10**6}, "number of runs.*past the limit"),
-        ({"format": 3}, "upgrade mfsn"),
+        ({"format": 4}, "upgrade mfsn"),
     ],
 )
 def test_a_bad_study_is_refused_before_anything_runs(tmp_path, change, message):
