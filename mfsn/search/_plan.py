@@ -15,7 +15,7 @@ _PROOF_SECONDS = 300.0
 # For each number of lines, a proof is worth `auto`'s time up to this many processes.
 _REACH = {1: 40, 2: 10, 3: 5, 4: 3}
 _REACH_ONE_KIND = 12
-_REACH_TRANSFERS = 10  # processes in all; the limits above then hold for each section
+_REACH_TRANSFERS = 10  # Each further process multiplies the choices of lowest yields.
 _REACH_LISTED = 1_000_000  # designs, where a proof must score them all
 _MOST_CHOICES = 2000  # the most pairs of supplier and count, summed over all processes
 # Before a proof, the search warms up until it has stalled for this many iterations, or has run for
@@ -113,10 +113,9 @@ def _within_reach(case: Case) -> bool:
         return False
     if case.transfer_after and len(case.processes) > _REACH_TRANSFERS:
         return False
-    longest = max(map(len, numbers.section_spans))
     if has_one_kind(case):
-        return longest <= (_REACH[1] if case.lines == 1 else _REACH_ONE_KIND)
+        return len(case.processes) <= (_REACH[1] if case.lines == 1 else _REACH_ONE_KIND)
     useful = (3 * numbers.peak / numbers.capacity + 5).clip(max=numbers.most_machines)
-    return longest <= _REACH.get(case.lines, 0) and (
+    return len(case.processes) <= _REACH.get(case.lines, 0) and (
         useful.sum() <= _MOST_CHOICES * (5 if case.lines == 1 else 1)
     )
