@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import AnyArray, Floats, Stations
 from .._core.plant.kernel import Plant
-from .._core.union.kernel import PATTERN_LIMIT, count_modulo, list_patterns
+from .._core.union.kernel import PATTERN_LIMIT, TooManyPatterns, count_modulo, list_patterns
 from ..model import _checks as check
 from ..model._case import Case
 from ..model._errors import InputError, TooLargeError
@@ -34,7 +34,8 @@ def minimal_patterns(
     """Return the minimal sets of working machines that meet the demand, as (k, lines, processes).
 
     A case with a load curve needs `demand`, to say which level is meant. More than 20,000 patterns
-    come in the smallest signed integer type that holds the counts, and fewer as int64.
+    come in the smallest signed integer type that holds the counts, and fewer as int64. With
+    transfers, a pattern is any choice of one pattern from each section.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
@@ -50,7 +51,29 @@ def minimal_patterns(
         return small if patterns > _WIDE_UP_TO else np.dtype(np.int64)
 
     with DIAGRAM:
-        return list_patterns(plant, suppliers, counts, most, type_for, threads)
+        sections = range(len(plant.sections))
+        if len(sections) > 1:  # The product may be too large, or empty, whatever one section has.
+            found = [_count(plant, suppliers, counts, section) for section in sections]
+            if not 0 < (total := math.prod(found)) <= most:
+                if total:
+                    raise TooManyPatterns(most, float(min(total, 10**301)), True)
+                return np.empty((0, case.lines, len(case.processes)), np.int64)
+        lists = [
+            list_patterns(plant, suppliers, counts, n, most, type_for, threads) for n in sections
+        ]
+    return _every_choice(lists, type_for(math.prod(map(len, lists))))
+
+
+def _every_choice(lists: list[AnyArray], dtype: np.dtype[np.signedinteger]) -> AnyArray:
+    """Join one pattern of each section side by side, in all ways."""
+    if len(lists) == 1:
+        return lists[0]
+    sizes, widths = [len(one) for one in lists], [one.shape[2] for one in lists]
+    joined = np.empty((math.prod(sizes), lists[0].shape[1], sum(widths)), dtype)
+    for n, one in enumerate(lists):
+        grouped = joined.reshape(math.prod(sizes[:n]), sizes[n], -1, *joined.shape[1:])
+        grouped[..., sum(widths[:n]) : sum(widths[: n + 1])] = one[:, None]
+    return joined
 
 
 def count_patterns(
@@ -63,7 +86,12 @@ def count_patterns(
     >>> count_patterns(case, [[0]] * 100, [[1]] * 100)  # any 50 of the 100 machines
     100891344545564193334812497256
     """
-    design = _at_one_level(case, supplier, count, demand)
+    plant, suppliers, counts = _at_one_level(case, supplier, count, demand)
+    return math.prod(_count(plant, suppliers, counts, n) for n in range(len(plant.sections)))
+
+
+def _count(plant: Plant, supplier: Stations, count: Stations, section: int) -> int:
+    design = plant, supplier, count, section
     with CONVOLUTION:
         rough, complete, steps = count_modulo(*design, math.inf, _COUNTING_WORK)
         if complete and rough < _EXACT:
@@ -91,7 +119,7 @@ def station_distributions(case: Case, supplier: ArrayLike, count: ArrayLike) -> 
     """Return the distribution of the working machines at each station, line after line.
 
     They are the `pmfs` of `union_probability` for `minimal_patterns(...).reshape(k, -1)`. A line
-    that is down as a whole counts as having no working machine at its first station.
+    or part that is down as a whole counts as having no working machine at its first station.
 
     >>> from mfsn import Case, Offer
     >>> case = Case(offers=[Offer("press", "A", 10, 0.5, 100, 1, 4)], lines=2, demand=200)
@@ -108,9 +136,10 @@ def station_distributions(case: Case, supplier: ArrayLike, count: ArrayLike) -> 
     working = np.arange(ends[-1]) - (ends - machines - 1).repeat(machines + 1)
     masses = binom.pmf(working, machines.repeat(machines + 1), up.repeat(machines + 1))
     pmfs: list[Floats] = np.split(masses, ends[:-1])
-    for pmf in pmfs[:: numbers.processes]:
-        pmf *= numbers.line_up
-        pmf[0] = min(1.0, pmf[0] + numbers.line_down)
+    for section in numbers.sections:
+        for pmf in pmfs[section.span.start :: numbers.processes]:
+            pmf *= section.line_up
+            pmf[0] = min(1.0, pmf[0] + section.line_down)
     return pmfs
 
 

@@ -1,12 +1,24 @@
 """Evaluation with transfers between lines, against rational brute force."""
 
+import math
 import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from mfsn import DemandLevel, InputError, evaluate
+from mfsn import (
+    Case,
+    DemandLevel,
+    InputError,
+    Offer,
+    TooLargeError,
+    count_patterns,
+    evaluate,
+    minimal_patterns,
+    station_distributions,
+    union_probability,
+)
 from mfsn.model._numbered import numbered
 from mfsn.model._population import checked_population, in_stations
 from mfsn.model._sections import lowest_yields, section_case
@@ -85,3 +97,25 @@ def test_bad_transfers_are_refused(solar, names, message):
 def test_no_transfer_follows_the_last_process(solar):
     with pytest.raises(InputError, match="is the last process"):
         replace(solar, transfer_after=solar.processes[-1:])
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(60) if seed % 4 < 3])
+def test_the_patterns_are_minimal_and_their_union_is_the_reliability(seed):
+    case, rng = drawn(seed)
+    arrays = site_design(case, rng)
+    design = exact_site.stations(case, *arrays)
+    sections = exact_site.sections(case)
+    most = min(max(exact_site.section_distribution(case, design, one)) for one in sections)
+    case = replace(case, demand=rng.randint(1, most + 1))
+    vectors = minimal_patterns(case, *arrays).reshape(-1, arrays[0].size)
+    assert count_patterns(case, *arrays) == len(vectors)
+    assert (vectors[:, None] <= vectors).all(axis=2).sum() == len(vectors)
+    by_union = union_probability(vectors, station_distributions(case, *arrays))
+    assert by_union == pytest.approx(float(exact_site.reliability(case, design)), abs=1e-12)
+
+
+def test_too_many_patterns_of_the_whole_plant_are_refused_with_their_number():
+    offers = [Offer(name, "A", 1, 0.9, 1, 1, 99) for name in ("cut", "bend")]
+    case = Case(offers=offers, lines=20, demand=10, transfer_after=["cut"])
+    with pytest.raises(TooLargeError, match=f"{math.comb(20, 10) ** 2:,} minimal patterns"):
+        minimal_patterns(case, [[0, 0]] * 20, [[1, 1]] * 20)

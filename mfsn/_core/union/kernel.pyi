@@ -28,12 +28,18 @@ def union_of(
     vectors: AnyArray, reach: Floats, sizes: Integers, method: str, ordering: Ordering, threads: int
 ) -> tuple[float, str, dict[str, Any]] | None: ...
 def count_modulo(
-    plant: Plant, supplier: Integers, count: Integers, modulus: float, most_work: float
+    plant: Plant,
+    supplier: Integers,
+    count: Integers,
+    section: int,
+    modulus: float,
+    most_work: float,
 ) -> tuple[float, bool, list[int]]: ...
 def list_patterns(
     plant: Plant,
     supplier: Integers,
     count: Integers,
+    section: int,
     most: int,
     type_for: Callable[[int], DTypeLike],
     threads: int,

@@ -14,7 +14,7 @@ from libcpp.vector cimport vector
 
 from ..common.kernel cimport Team, Worker
 from ..convolution.kernel cimport OutputSum
-from ..plant.kernel cimport DesignArrays, Plant, Step
+from ..plant.kernel cimport DesignArrays, Plant, WholeDesign, Step
 
 
 @cython.final
@@ -98,38 +98,40 @@ cdef class PatternCounter:
 
 
 cdef class CountWorker(Worker):
+    cdef WholeDesign whole
     cdef PatternCounter counter
     cdef double modulus
     cdef double most_work
     cdef double answer
 
-    def __init__(self, Plant plant, supplier, count, double modulus, double most_work):
-        self.counter = PatternCounter(design_of_lines(plant, supplier, count, self.watch))
+    def __init__(self, Plant plant, supplier, count, section, double modulus, double most_work):
+        self.whole = design_of_lines(plant, supplier, count, self.watch)
+        self.counter = PatternCounter(self.whole.sections[section])
         self.modulus, self.most_work = modulus, most_work
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
-        self.counter.design.prepare()
+        self.whole.prepare()
         self.counter.design.build_steps()
         cdef int64_t units = self.counter.design.plant.peak
         self.answer = self.counter.count(units, self.modulus, self.most_work)
         return 0
 
 
-cdef DesignArrays design_of_lines(
+cdef WholeDesign design_of_lines(
     Plant plant, const int64_t[:, ::1] supplier, const int64_t[:, ::1] count, watch
 ):
-    cdef DesignArrays design = DesignArrays(plant, watch)
+    cdef WholeDesign design = WholeDesign(plant, watch)
     design.take(&supplier[0, 0], &count[0, 0])
     return design
 
 
-def count_modulo(plant, supplier, count, modulus, most_work):
-    """Count the d-MCCPs of the peak demand modulo a number, in about so many nanoseconds at most.
+def count_modulo(plant, supplier, count, section, modulus, most_work):
+    """Count a section's d-MCCPs of the peak demand modulo a number, in about so many nanoseconds.
 
     Returns the count, whether it is complete, and each line's number of steps. The modulus times
     the steps of any line must be below 2**53, unless it is infinite.
     """
-    cdef Team team = Team(CountWorker, (plant, supplier, count, modulus, most_work))
+    cdef Team team = Team(CountWorker, (plant, supplier, count, section, modulus, most_work))
     cdef CountWorker worker = team.workers[0]
     team.run(1)
     first = worker.counter.design.first_step

@@ -8,7 +8,9 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport Team, Worker
-from ..plant.kernel cimport Chances, DesignArrays, EngineKernel, Level, Plant, output_of
+from ..plant.kernel cimport (
+    Chances, DesignArrays, EngineKernel, Level, Plant, WholeDesign, output_of,
+)
 
 import numpy as np
 
@@ -68,17 +70,19 @@ cdef class PatternEngine(EngineKernel):
 
 
 cdef class ListWorker(Worker):
+    cdef WholeDesign whole
     cdef PatternList patterns
     cdef int64_t most
     cdef int threads
     cdef States found
 
-    def __init__(self, Plant plant, supplier, count, int64_t most, int threads):
-        self.patterns = PatternList(design_of_lines(plant, supplier, count, self.watch))
+    def __init__(self, Plant plant, supplier, count, section, int64_t most, int threads):
+        self.whole = design_of_lines(plant, supplier, count, self.watch)
+        self.patterns = PatternList(self.whole.sections[section])
         self.most, self.threads = most, threads
 
     cdef int run(self, Py_ssize_t item) except -1 nogil:
-        self.patterns.design.prepare()
+        self.whole.prepare()
         self.patterns.design.build_steps()
         cdef int64_t units = self.patterns.design.plant.peak
         return self.patterns.find(units, self.most, self.threads, &self.found)
@@ -105,17 +109,17 @@ cdef class MachineWriter(Worker):
         return self.watch.tick(ROWS_PER_ITEM * found.components * (5 + self.needed.shape[1]))
 
 
-def list_patterns(Plant plant, supplier, count, most, type_for, threads):
-    """Return the machines that each d-MCCP of the peak demand needs.
+def list_patterns(Plant plant, supplier, count, section, most, type_for, threads):
+    """Return the machines that each of a section's d-MCCPs of the peak demand needs.
 
     `type_for` gives the array's type for a number of patterns. Raises TooManyPatterns past `most`.
     """
-    cdef Team team = Team(ListWorker, (plant, supplier, count, most, threads))
+    cdef Team team = Team(ListWorker, (plant, supplier, count, section, most, threads))
     cdef ListWorker source = team.workers[0]
     team.run(1)
     size = source.found.size
     needed = machines_by_step(source.patterns.design).astype(type_for(size))
-    patterns = np.empty((size, plant.lines, plant.processes), needed.dtype)
+    patterns = np.empty((size, plant.lines, needed.shape[1]), needed.dtype)
     arguments = source, needed.view(np.uint8), patterns.view(np.uint8)
     items = (size + ROWS_PER_ITEM - 1) // ROWS_PER_ITEM
     Team(MachineWriter, arguments, threads, items).run(items)

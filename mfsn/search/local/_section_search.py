@@ -21,7 +21,7 @@ _STATIONS_SEEDED, _FEWEST_SEEDS = 2**14, 6
 
 
 def seeds_from(archive: Archive, rng: np.random.Generator) -> tuple[Stations, Stations]:
-    """Return designs spread evenly over a front: all of a small plant's, and few of a large one's."""
+    """Return designs spread evenly over a front. The larger the plant, the fewer."""
     best, numbers = archive.best, numbered(archive.case)
     size = max(_FEWEST_SEEDS, _STATIONS_SEEDED // (numbers.lines * numbers.processes))
     places = np.unique(((np.arange(size) + rng.random()) * len(best) / size).astype(int))

@@ -24,11 +24,12 @@ from ._local import Local
 from ._section_search import SectionSearch, seeds_from
 from ._shortlist import shortlist
 
-
 # A round has this many iterations at first, and one more for each few rounds that went before.
 _FIRST_LENGTH, _ROUNDS_PER_ITERATION = 4, 4
 # These shares of the rounds raise floors where it looks cheaper, and move one at random.
 _RAISED, _MOVED = 0.4, 0.4
+# In this share of the rounds the sections' shares overlap. Merged designs over a limit are dropped.
+_OVERLAPPING = 0.3
 _CONSTRUCTED = 12
 # With few lines, a small change of yield seldom changes a design. So many rounds leave the sections
 # free to go below their floors: this number over the number of lines, up to the largest share.
@@ -142,6 +143,8 @@ class TransferSearch:
         spread = self._rng.choice([0, 0.03, 0.15])
         shares = (np.array(uses) + 1e-9) * np.exp(self._rng.normal(0, spread, (len(uses), 1)))
         self._shares = shares / shares.sum(axis=0)
+        if self._rng.random() < _OVERLAPPING:
+            self._shares = np.minimum(1, self._shares * self._rng.uniform(1, 1.5) ** 3)
 
     def _section_cases(self) -> list[SectionCase]:
         case, numbers = self._archive.case, self._numbers
@@ -194,6 +197,8 @@ class TransferSearch:
                 parents = (base + away.round().astype(int)).clip(0, len(best) - 1)[size // 8 :]
                 for children, array in zip((supplier, count), known, strict=True):
                     children[size // 8 :, :, section.columns] = array[parents][..., section.columns]
+        pairs = rng.permuted(np.tile(np.arange(size), (2, 1)), axis=1)[:, : (size + 1) // 2].copy()
+        supplier, count = self._operators.crossover(supplier, count, pairs, 0.3)
         self._operators.mutate(supplier, count, min(0.5, rng.uniform(0.3, 2) / stations))
         self._operators.repair(supplier, count)
         archive.score(supplier, count)
