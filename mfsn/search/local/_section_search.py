@@ -46,7 +46,8 @@ class SectionSearch:
             seeds.append(seeds_from(before.archive, self._rng))
         supplier, count = np.concatenate(seeds, axis=1)
         repair_site(numbered(self.alone.case), supplier, count, int(self._rng.integers(2**63)))
-        self._counted(lambda: self._local.begin(supplier, count))
+        affordable = slice(self._share())
+        self._counted(lambda: self._local.begin(supplier[affordable], count[affordable]))
 
     def step(self) -> None:
         self._counted(lambda: self._local.step(self._steps))
@@ -77,11 +78,13 @@ class SectionSearch:
         self._local.restore(state)
         self._steps = state.read("steps", 0)
 
+    def _share(self) -> int:
+        return self._plant.evaluations_left // (len(numbered(self._plant.case).sections) + 1) or 1
+
     def _counted(self, work: Callable[[], None]) -> None:
         """Do work on this section's share of the evaluations that the run has left."""
-        archive, sections = self.archive, len(numbered(self._plant.case).sections)
-        share = self._plant.evaluations_left // (sections + 1)
-        archive.evaluations, archive.settings = 0, replace(archive.settings, evaluations=share or 1)
+        archive, share = self.archive, self._share()
+        archive.evaluations, archive.settings = 0, replace(archive.settings, evaluations=share)
         try:
             work()
         except LimitReached as reached:

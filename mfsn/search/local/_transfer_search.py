@@ -12,13 +12,13 @@ from ..._arrays import Floats, Integers, Stations
 from ..._core.common.kernel import undominated
 from ...model._errors import InputError
 from ...model._numbered import numbered
-from ...model._population import arrays_of, each_section
+from ...model._population import each_section
 from ...model._sections import SectionCase, lowest_yields, section_case
 from ...result._odds import logarithm
 from .._archive import Archive
 from .._construct import construct
-from .._operators import Operators
 from .._state import Working
+from ._breeder import Breeder
 from ._floors import moved_floor, raised_floors
 from ._local import Local
 from ._section_search import SectionSearch, seeds_from
@@ -35,7 +35,6 @@ _CONSTRUCTED = 12
 # free to go below their floors: this number over the number of lines, up to the largest share.
 _FREE_LINES, _MOST_FREE = 1.5, 0.7
 _SCORING_WORK = 2e5  # for an iteration's merged designs, in the moves that `shortlist` counts
-_STATIONS_BRED = 4000  # in the children of an iteration
 
 
 def local_search(archive: Archive, rng: np.random.Generator) -> "Local | TransferSearch":
@@ -49,7 +48,7 @@ class TransferSearch:
 
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         self._archive, self._rng, self._numbers = archive, rng, numbered(archive.case)
-        self._operators = Operators(archive.case, rng)
+        self._breeder = Breeder(archive, rng)
         self._searches: list[SectionSearch] = []
         self._rounds = self._left = 0
         self._floors = self._numbers.first_offer.astype(np.int64)
@@ -69,7 +68,7 @@ class TransferSearch:
             search.step()
         if before != [search.archive.improvements for search in self._searches]:
             self._merge()
-        self._breed()
+        self._breeder.step()
 
     def state(self) -> Working:
         values: dict[str, object] = {"floors": self._floors, "bound": self._bound}
@@ -177,30 +176,6 @@ class TransferSearch:
         supplier, count = np.zeros((2, len(rows), numbers.lines, numbers.slots), np.int64)
         for search, places in zip(self._searches, chosen[rows].T, strict=True):
             search.write_parts(places, supplier, count)
-        archive.score(supplier, count)
-
-    def _breed(self) -> None:
-        """Swap sections between designs of the front and mutate them, with exact scores.
-
-        This finds what no single round can, such as a design that just fills a limit.
-        """
-        archive, numbers, rng = self._archive, self._numbers, self._rng
-        stations = numbers.lines * numbers.processes
-        if not (size := int(_STATIONS_BRED // (stations * numbers.lines))):
-            return
-        supplier, count = self._operators.random(size)
-        if best := archive.best:
-            known = arrays_of(archive.case, best)
-            base = rng.integers(len(best), size=size)
-            for section in numbers.sections:
-                away = rng.normal(0, 1 + len(best) / 20, size) * (rng.random(size) < 0.4)
-                parents = (base + away.round().astype(int)).clip(0, len(best) - 1)[size // 8 :]
-                for children, array in zip((supplier, count), known, strict=True):
-                    children[size // 8 :, :, section.columns] = array[parents][..., section.columns]
-        pairs = rng.permuted(np.tile(np.arange(size), (2, 1)), axis=1)[:, : (size + 1) // 2].copy()
-        supplier, count = self._operators.crossover(supplier, count, pairs, 0.3)
-        self._operators.mutate(supplier, count, min(0.5, rng.uniform(0.3, 2) / stations))
-        self._operators.repair(supplier, count)
         archive.score(supplier, count)
 
 
