@@ -88,3 +88,6 @@ def _show_choice(result: Result, choice: Choice, rule: dict[str, Any], path: str
     show_shopping_list(case, design, whole=True)
     for sentence in token_lines_in_words(case, [design]):
         say(sentence, "yellow")
+    if transfer := advice.best_transfer(position):
+        say()
+        say(transfer)

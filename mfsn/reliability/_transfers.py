@@ -46,7 +46,8 @@ class Transfer:
         more = f", and add {money(self.cost)} to the cost" * (self.cost > 0)
         return (
             f"A transfer between lines after {shown(self.after)} would raise the reliability of"
-            f" these machines to {chance(self.reliability, self.unreliability)}{more}."
+            f" these machines to {chance(self.reliability, self.unreliability)}"
+            f" (1 - R = {self.unreliability:.2e}){more}."
         )
 
 

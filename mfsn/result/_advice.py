@@ -1,4 +1,4 @@
-"""The headroom of a front's designs, and the alternatives to a design that has little of it."""
+"""The headroom of a front's designs, the alternatives where it is thin, and useful transfers."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -16,6 +16,7 @@ from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..model._words import chance, demand_of, headroom_in_words, money, percent
 from ..reliability._headroom import THIN, profile_of, with_margin
+from ..reliability._transfers import transfers_of
 from ._choice import Choice, Chooser
 from ._odds import EQUAL_ODDS, MAX_RELIABILITY, MIN_RELIABILITY, odds_allowed, odds_of
 
@@ -89,6 +90,13 @@ class Advice:
     def warnings(self, positions: Iterable[int]) -> list[str]:
         self.headrooms(positions := list(dict.fromkeys(positions)))
         return list(filter(None, map(self.warning, positions)))
+
+    def best_transfer(self, position: int) -> str | None:
+        """Say where one more transfer would gain the design most, if any would gain."""
+        design = self._front[position]
+        chances = np.array([[design.reliability], [design.unreliability]])
+        (transfers,) = transfers_of(self._case, *arrays_of(self._case, [design]), chances)
+        return str(transfers[0]) if transfers and transfers[0].gain > 0 else None
 
     def margin_caveat(self, margin: float, result_file: str) -> tuple[str, str]:
         """Return a caveat on choosing with a margin, and the command to solve for that demand."""

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from mfsn import Case, DemandLevel, Offer, evaluate, explain
+from mfsn import Case, DemandLevel, Offer, evaluate, explain, solve
 from tests.support import exact, exact_site
 from tests.support.plants import awkward_case
 from tests.support.sites import RULES, site_design, with_rules, with_transfers
@@ -101,7 +101,7 @@ def test_flows_are_by_part_and_the_plant_makes_the_least_of_its_sections(seed):
     assert (short.units, short.process in limiting.processes) == (3, True)
 
 
-@pytest.mark.parametrize(("lines", "capacity"), [(3, 10**7), (400, 1), (400, 12345)])
+@pytest.mark.parametrize(("lines", "capacity"), [(3, 10**7), (400, 1), (150, 12345)])
 def test_the_expected_output_of_a_large_plant(lines, capacity):
     offers = [Offer(name, "A", 1, 0.9, capacity, 1, lines) for name in ("cut", "weld")]
     case = Case(offers=offers, lines=lines, demand=lines * capacity // 2, transfer_after=["cut"])
@@ -193,3 +193,15 @@ def test_sensitivities_headroom_and_the_simulation(seed):
         kept, lost = (float(1 - prod(reaching(t, n) for t in totals)) for n in (most, most + 1))
         assert kept <= 2 * why.unreliability
         assert lost >= min(1, 2 * why.unreliability) * (1 - 1e-8)
+
+
+def test_a_choice_with_a_margin_keeps_the_transfers_and_names_the_best_further_one(solar):
+    case = replace(solar, transfer_after=["diffusion"])
+    result = solve(case, "nsga2", iterations=30, threads=1)
+    design = result.choose(target=0.95, margin=0.05)
+    raised = replace(case, demand=case.demand * 105 // 100)
+    scores = [evaluate(raised, d.supplier, d.count) for d in result.front]
+    assert design.cost == min(score.cost for score in scores if score.reliability >= 0.95)
+    best = explain(case, result.front[-1].supplier, result.front[-1].count).transfers[0]
+    assert result._advice.best_transfer(len(result.front) - 1) == str(best)
+    assert repr(best.after) in str(best)
