@@ -18,7 +18,7 @@ from ..model._numbered import NumberedCase, numbered
 from ..model._sections import lowest_yields
 from ._engines import CONVOLUTION
 from ._evaluate import PRECISION, gain_over
-from ._parts import Parts, chances_on, parts_of
+from ._parts import Parts, chances_on, section_parts
 
 LINE, SLOT, SUPPLIER, STEP, COPIES = range(5)  # the columns of a change, as kernels take it
 # Above this many lines, a changed line is scored against the output distribution of all the others.
@@ -53,7 +53,7 @@ class Effects:
         """
         offers, group = np.unique(self._lowest_after(changes), return_inverse=True)
         others = [self._others(section, offer) for offer in offers.tolist()]
-        parts = parts_of(self._numbers, section, *self._design, self._lowest)
+        parts = section_parts(self._numbers, section, *self._design, self._lowest)
         before, after = np.zeros((2, 2, len(changes)))
         for levels in {one.levels for one in others if one.met}:
             some = np.array([one.levels == levels for one in others])[group]
@@ -100,7 +100,7 @@ class Effects:
             lowest = self._lowest.copy()
             if offer != _SAME_YIELDS:
                 lowest[np.searchsorted(self._numbers.first_offer, offer, side="right") - 1] = offer
-            parts = parts_of(self._numbers, section, *self._design, lowest)
+            parts = section_parts(self._numbers, section, *self._design, lowest)
             self._known[section.span, offer] = parts.chances_by_level(self._chances.min())
         return self._known[section.span, offer]
 

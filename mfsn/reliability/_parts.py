@@ -64,7 +64,7 @@ class Parts:
         return chances[:, 0, ::-1]
 
 
-def parts_of(
+def section_parts(
     numbers: NumberedCase,
     section: NumberedCase,
     supplier: Stations,

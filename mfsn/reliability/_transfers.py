@@ -18,7 +18,7 @@ from ..model._sections import lowest_yields
 from ..model._words import chance, money
 from ._evaluate import PRECISION, gain_over
 from ._line_flows import Flows
-from ._parts import chances_on, parts_of
+from ._parts import chances_on, section_parts
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def sections_of(
     capacities, lowest = Flows(case, supplier, count).by_section, lowest_yields(case, *design)[0]
     found = []
     for section, capacity in zip(numbers.sections, capacities, strict=True):
-        parts = parts_of(numbers, section, *design, lowest)
+        parts = section_parts(numbers, section, *design, lowest)
         own = chances if section is numbers else parts.chances()
         built = int(count[:, section.columns].any(axis=1).sum())
         names = case.processes[section.span.start : section.span.stop]
@@ -84,7 +84,9 @@ def section_risks(
 ) -> list[tuple[int, list[float]]]:
     """Return, for each of many designs, its weakest section and every section's own 1 - R."""
     numbers, lowest = numbered(case), lowest_yields(case, supplier, count)[:, None]
-    parts = (parts_of(numbers, section, supplier, count, lowest) for section in numbers.sections)
+    parts = (
+        section_parts(numbers, section, supplier, count, lowest) for section in numbers.sections
+    )
     chances = np.array([chances_on(p.plant(), p.supplier, p.count, threads) for p in parts])
     found = []
     for design, risks in enumerate(chances[:, 1].T.tolist()):
