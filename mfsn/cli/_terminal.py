@@ -58,13 +58,22 @@ def show_table(heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) 
     if len(rows) > _LONG_TABLE:
         _show_long_table([list(map(printable, row)) for row in (heads, *rows)], align)
         return
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    out = console()
+    tight = _width_for_whole_words([heads, *rows]) > out.width
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=tight)
     for head, side in zip(heads, align, strict=True):
         justify: Any = "left" if side == "l" else "right"
         table.add_column(Text(printable(head)), justify=justify, overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    console().print(table)
+    out.print(table)
+
+
+def _width_for_whole_words(rows: Sequence[Sequence[str]]) -> int:
+    """Return the width below which Rich, which narrows the widest columns first, breaks a word."""
+    longest = max((cell_len(w) for row in rows for cell in row for w in cell.split()), default=0)
+    widths = [min(longest, max(map(cell_len, column))) for column in zip(*rows, strict=True)]
+    return sum(widths) + 3 * (len(widths) - 1)
 
 
 def _show_long_table(rows: Sequence[Sequence[str]], align: str) -> None:

@@ -49,11 +49,11 @@ function drawSectionHeads(row, index) {
   row.replaceChildren();
   const [weakest, risks] = data.sectionRisks?.[index] ?? [-1, []];
   data.sections.forEach(({ start, stop }, section) => {
-    add(row, "td").classList.toggle("transfer", start > 0);
-    const box = add(Object.assign(add(row, "th"), { colSpan: stop - start }), "div");
+    const head = Object.assign(add(row, "th"), { colSpan: 1 + stop - start }), box = add(head, "div");
+    head.classList.toggle("transfer", start > 0);
     add(box, "span", `Section ${section + 1}: ${linesInWords(data.lines[index][section])}`);
     box.classList.toggle("weakest", section === weakest);
-    if (risks.length) add(box, "small", `risk ${scientific(risks[section])}${section === weakest ? ", the weakest" : ""}`);
+    if (risks.length) add(box, "small", `risk ${scientific(risks[section])}${section === weakest ? ", weakest" : ""}`);
   });
 }
 
