@@ -64,7 +64,7 @@ class Diagnostics:
         by_interest = sorted(result.compromises, key=lambda item: abs(item.weights[0] - 0.5))
         layouts = {c.index: kinds_by_section(self._case, self._front[c.index]) for c in by_interest}
         self._evaluation_seconds = {
-            position: _KIND_SECONDS * units * sum(len(k) + _OVERHEAD_KINDS for _, k in layout)
+            position: _KIND_SECONDS * units * (sum(len(k) for _, k in layout) + _OVERHEAD_KINDS)
             for position, layout in layouts.items()
         }
         each = len(result.front) * _SECONDS * units
