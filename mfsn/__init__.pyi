@@ -29,6 +29,7 @@ from .model._errors import InputError as InputError
 from .model._errors import InputWarning as InputWarning
 from .model._errors import TooLargeError as TooLargeError
 from .model._generate import generate_case as generate_case
+from .model._ownership import Ownership as Ownership
 from .reliability._chain import MarkovChain as MarkovChain
 from .reliability._chain import markov_chain as markov_chain
 from .reliability._evaluate import Score as Score

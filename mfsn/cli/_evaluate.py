@@ -32,7 +32,9 @@ def run(options: Namespace) -> int:
         show_json(site | asdict(why))
         return DONE
     show_case_and_installed(case)
-    scored = ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)
+    scored = ScoredDesign(
+        *arrays, score.cost, score.reliability, score.unreliability, score.purchase
+    )
     say(headline(scored))
     if why.reliability and why.headroom is not None:
         thin = f" That is under {percent(THIN)}." * (why.headroom < THIN)

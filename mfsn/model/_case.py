@@ -7,10 +7,11 @@ from typing import Any
 
 from . import _checks as check
 from . import _size_limits as limits
-from ._case_parts import DemandLevel, Discount, Note, Offer, Repair
+from ._case_parts import DemandLevel, Discount, Note, Offer, Repair, repair_time
 from ._checks import shown
 from ._design import Design
 from ._errors import InputError, TooLargeError, located
+from ._ownership import Ownership
 from ._site import checked_rules
 
 # The site rules that are fields of a Case, each with the value that means no rule.
@@ -25,6 +26,7 @@ SITE_RULES: dict[str, Any] = {
     "discounts": (),
     "mixing": 1,
     "transfer_after": (),
+    "ownership": None,
 }
 
 
@@ -32,8 +34,10 @@ SITE_RULES: dict[str, Any] = {
 class Case:
     """A plant to be equipped. Processes and suppliers are numbered in order of appearance.
 
-    The fields from `room` to `transfer_after` are the site rules of docs/site.md. `account` says
-    what was skipped, converted or assumed when the case was read, and is no part of the plant.
+    The fields from `room` to `transfer_after` are the site rules of docs/site.md. With
+    `ownership`, cost includes running the plant. `cost_unit` is a label for all costs, and `mttr`
+    the mean time to repair, in hours, of whatever has none of its own. `account` says what was
+    skipped, converted or assumed when the case was read, and is no part of the plant.
 
     >>> offers = [Offer("press", "A", 10, 0.9, 100, 0.95, 4), Offer("press", "B", 7, 0.8, 60, 1, 9)]
     >>> Case(offers=offers, lines=2, demand=150).suppliers
@@ -55,6 +59,9 @@ class Case:
     discounts: Sequence[Discount] = ()
     mixing: int = 1
     transfer_after: Sequence[str] = ()
+    ownership: Ownership | None = None
+    cost_unit: str | None = None
+    mttr: float | None = None
     account: Sequence[Note] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -64,6 +71,9 @@ class Case:
         object.__setattr__(self, "repairs", check.all_of(Repair, "repairs", self.repairs))
         object.__setattr__(self, "account", check.all_of(Note, "account", self.account))
         object.__setattr__(self, "demand", _checked_demand(self.demand))
+        object.__setattr__(self, "mttr", repair_time(self.mttr))
+        if self.cost_unit is not None:
+            object.__setattr__(self, "cost_unit", check.text("cost_unit", self.cost_unit))
         self._check_size()
         self._check_offers()
         self._check_repairs()

@@ -29,6 +29,8 @@ class Offer:
 
     In the paper, `cost`, `reliability`, `capacity`, `yield_rate` and `stock` are c, r, h, p and M.
     `uses` holds what one machine takes of each thing that a case may limit, such as area.
+    `running_cost`, for a machine and a year, and `unit_cost`, for each unit handled, count only in
+    a case with `ownership`. `mttr` is the mean time to repair, in hours.
     """
 
     process: str
@@ -39,6 +41,9 @@ class Offer:
     yield_rate: float
     stock: int
     uses: Mapping[str, float] = _NO_USES
+    running_cost: float = 0.0
+    unit_cost: float = 0.0
+    mttr: float | None = None
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -48,8 +53,10 @@ class Offer:
 def offer_value(name: str, value: object) -> Any:
     """Check one field of an Offer."""
     match name:
-        case "cost":
+        case "cost" | "running_cost" | "unit_cost":
             return amount(name, value)
+        case "mttr":
+            return repair_time(value)
         case "reliability":
             return check.number(name, value, 0, 1)
         case "capacity":
@@ -68,6 +75,10 @@ def offer_value(name: str, value: object) -> Any:
 
 def amount(name: str, value: object) -> float:
     return check.number(name, value, 0, limits.AMOUNT)
+
+
+def repair_time(value: object) -> float | None:
+    return None if value is None else check.number("mttr", value, 0, limits.AMOUNT, above=True)
 
 
 def use_of(offer: Offer, column: str) -> float:

@@ -80,11 +80,17 @@ class Design:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScoredDesign(Design):
-    """A design with its cost and reliability."""
+    """A design with its cost and reliability. Without ownership, `purchase` is the cost."""
 
     cost: float
     reliability: float
     unreliability: float
+    purchase: float = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.purchase is None:
+            object.__setattr__(self, "purchase", self.cost)
 
     def _rescored(self, reliability: float, unreliability: float) -> "ScoredDesign":
         """Return a copy that has another reliability and shares this design's arrays."""
@@ -97,12 +103,17 @@ class ScoredDesign(Design):
 
 
 def trusted_design(
-    supplier: Stations, count: Stations, cost: float, reliability: float, unreliability: float
+    supplier: Stations,
+    count: Stations,
+    cost: float,
+    reliability: float,
+    unreliability: float,
+    purchase: float,
 ) -> ScoredDesign:
     """Build a design without validation, which would take longer than finding the design did."""
     design = object.__new__(ScoredDesign)
     figures = {"cost": cost, "reliability": reliability, "unreliability": unreliability}
-    vars(design).update(_stored(supplier, count) | figures)
+    vars(design).update(_stored(supplier, count) | figures, purchase=purchase)
     return design
 
 

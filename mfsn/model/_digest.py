@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import astuple
 
 from ._case import Case, rules_given, rules_in_force
 from ._case_parts import use_of
@@ -37,6 +38,9 @@ def _site_rules(case: Case) -> dict[str, object]:
         rules["uses"] = {name: [use_of(o, name) for o in case.offers] for name in case.limits}
     if case.discounts:
         rules["discounts"] = [(d.process, d.supplier, d.quantity, d.cost) for d in case.discounts]
+    if case.ownership:
+        costs = [(offer.running_cost, offer.unit_cost) for offer in case.offers]
+        rules["ownership"] = astuple(case.ownership), costs
     if "passes" in rules_in_force(case):
         rules["passes"] = [repair.passes for repair in case.repairs]
     return rules

@@ -15,6 +15,7 @@ from . import _size_limits as limits
 from ._case import Case, rules_in_force
 from ._case_parts import Offer, use_of
 from ._checks import complement
+from ._ownership import annuity_factor
 from ._site import section_ranges
 
 # A cost with more decimals than this was computed and not typed, so it is added as a plain float.
@@ -28,7 +29,7 @@ _ENDLESS = 1e200  # a capacity that limits nothing, whatever the load
 _BY_PROCESS = ("by_process", "choices", "first_offer", "back_to", "passes")
 _BY_OFFER = (
     *("offers", "capacity", "yield_rate", "reliability", "stock"),
-    *("price", "room", "discounts", "uses"),
+    *("price", "room", "discounts", "uses", "running_cost", "handling_cost"),
 )
 _OfferRow = tuple[float, float, float, float, float, int]  # an offer, as a kernel's Plant takes it
 
@@ -62,7 +63,8 @@ class NumberedCase:
         self.stock: Integers = np.array([offer.stock for offer in offers])
         # Money is counted in ticks, which make every quoted price a whole number.
         prices = [o.cost for o in offers] + [d.cost for d in case.discounts] + [case.line_cost]
-        ticks, self.ticks_per_unit = _in_ticks(prices)
+        running = [offer.running_cost for offer in offers] if case.ownership else []
+        ticks, self.ticks_per_unit = _in_ticks(prices + running)
         self.section_spans = section_ranges(case.processes, case.transfer_after)
         if case.transfer_after and case.line_cost and not (ticks % 1).any():
             # Each process then has a whole number of ticks as its share of the line cost.
@@ -80,14 +82,33 @@ class NumberedCase:
         self.back_to = tuple(starts.get(process, -1) for process in case.processes)
         passes = {repair.at: repair.passes for repair in case.repairs}
         self.passes = tuple(passes.get(process, 1) for process in case.processes)
-        self._number_site(case, ticks[len(offers) :].tolist())
+        self._number_site(case, ticks[len(offers) : len(prices)].tolist())
+        self._number_ownership(case, ticks[len(prices) :])
+
+    def _number_ownership(self, case: Case, running: Floats) -> None:
+        """Convert the terms of ownership to ticks. `running` holds the running costs, if any.
+
+        `handling_cost` and `scrap_cost` are present values over all the years: of handling, or of
+        scrapping, one unit for each good product of the mean demand.
+        """
+        self.running_cost, self.handling_cost = np.zeros((2, len(self.offers)))
+        self.annuity, self.scrap_cost, self.max_purchase = 0.0, 0.0, math.inf
+        if terms := case.ownership:
+            self.running_cost, self.annuity = running, annuity_factor(terms)
+            products = terms.hours_per_year * math.fsum(n * share for n, share in self.levels)
+            worth = self.annuity * products * self.ticks_per_unit
+            self.handling_cost = worth * np.array([offer.unit_cost for offer in self.offers])
+            self.scrap_cost = worth * terms.material_cost
+            if terms.max_purchase is not None:
+                self.max_purchase = terms.max_purchase * self.ticks_per_unit * (1 + _LIMIT_SLACK)
 
     def _number_site(self, case: Case, prices: list[float]) -> None:
         """Convert the site rules.
 
         `prices` holds the discount prices, then the line cost, in ticks.
         """
-        self.has_rules = bool(rules_in_force(case))
+        capped = bool(case.ownership and case.ownership.max_purchase is not None)
+        self.has_rules = capped or bool(set(rules_in_force(case)) - {"ownership"})
         self.min_lines, self.line_cost = case.min_lines or case.lines, prices.pop()
         self.kinds = min(case.kinds or case.lines, case.lines)
         self.features = _features(case, self.kinds)
@@ -138,6 +159,7 @@ class NumberedCase:
         part.first_offer = part.first_offer - first
         part.first_offer_at = np.tile(part.first_offer, self.mixing)
         part.back_to = tuple(max(-1, start - span.start) for start in part.back_to)
+        part.scrap_cost = self.scrap_cost * (span.start == 0)
         part.line_cost = self.line_cost * size / self.processes
         if 0 < self.line_up < 1:
             logarithm = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def section_case(
             )
 
     room = numbers.room[numbers.first_offer]
-    rules = rules_given(case) | {
+    rules: dict[str, Any] = rules_given(case) | {
         "transfer_after": (),
         "room": {names[n]: room[n] if n in own else 1 for n in span if case.room or n not in own},
         "line_cost": section.line_cost,

@@ -33,6 +33,7 @@ def checked_rules(processes: ByProcess, lines: int, given: Mapping[str, Any]) ->
         "limits": lambda value: _checked_limits(processes, value),
         "discounts": lambda value: _checked_discounts(processes, value),
         "mixing": lambda value: _checked_mixing(lines * len(processes), value),
+        "ownership": checked_ownership,
         "transfer_after": lambda value: checked_transfers(names, value),
     }
     rules = {name: checks[name](value) for name, value in given.items()}

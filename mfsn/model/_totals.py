@@ -25,6 +25,7 @@ class Totals(NamedTuple):
     unit_cost: Floats
     used: Floats  # a column for each limit
     charges: Any  # by section, a quantity and a unit cost for each of the kernel's CHARGES
+    parts: Floats  # the cost by the kernel's COST_PARTS, of which the purchase is the first
 
 
 class Use(NamedTuple):

@@ -1,7 +1,7 @@
 """Cost and reliability of one design, or of a whole population."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -32,10 +32,13 @@ class Score:
     unreliability: Any
     within_stock: Any
     feasible: Any = None  # within stock and every site rule
+    purchase: Any = field(default=None, repr=False)  # the cost, without that of running the plant
 
     def __post_init__(self) -> None:
         if self.feasible is None:
             object.__setattr__(self, "feasible", self.within_stock)
+        if self.purchase is None:
+            object.__setattr__(self, "purchase", self.cost)
 
 
 def evaluate(
@@ -58,9 +61,9 @@ def evaluate(
 
 def score_of(table: Floats, many: bool) -> Score:
     if many:
-        return Score(table[0], table[1], table[2], table[3] > 0, table[5] == 0)
-    cost, reliability, unreliability, within_stock, _, overrun = table[:, 0].tolist()
-    return Score(cost, reliability, unreliability, within_stock > 0, overrun == 0)
+        return Score(table[0], table[1], table[2], table[3] > 0, table[5] == 0, table[6])
+    cost, reliability, unreliability, within_stock, _, overrun, purchase = table[:, 0].tolist()
+    return Score(cost, reliability, unreliability, within_stock > 0, overrun == 0, purchase)
 
 
 def figures(
@@ -73,7 +76,7 @@ def figures(
 ) -> Floats:
     """Score validated arrays.
 
-    The rows of the result are cost, R, 1 - R, within stock, capacity and overrun.
+    The rows of the result are cost, R, 1 - R, within stock, capacity, overrun and purchase.
     """
     with engine:
         plant = numbered(case).plant

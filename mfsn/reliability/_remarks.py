@@ -26,7 +26,7 @@ def as_installed(case: Case) -> ScoredDesign | None:
     today = fitted(case, today)
     arrays = today.supplier, today.count
     score = evaluate(case, *arrays)
-    return ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability)
+    return ScoredDesign(*arrays, score.cost, score.reliability, score.unreliability, score.purchase)
 
 
 def today_in_words(case: Case) -> list[str]:

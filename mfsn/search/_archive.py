@@ -112,8 +112,9 @@ class Archive:
     def points_in_ticks(self) -> Floats:
         """Return `points` with costs in ticks, the unit in which kernels count money."""
         points, ticks = self.points(), numbered(self.case).ticks_per_unit
-        if ticks > 1:
-            points[:, 0] = np.round(points[:, 0] * ticks)
+        points[:, 0] *= ticks
+        if ticks > 1 and not self.case.ownership:
+            points[:, 0] = np.round(points[:, 0])
         return points
 
     @property
@@ -137,7 +138,8 @@ class Archive:
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:
         def design(index: int) -> ScoredDesign:
             arrays = in_stations(self.case, supplier[index]), in_stations(self.case, count[index])
-            return trusted_design(*arrays, *scores.figures[:3, index].tolist())
+            figures_of = scores.figures[:, index].tolist()
+            return trusted_design(*arrays, *figures_of[:3], figures_of[6])
 
         known, points = self._front
         old = len(known)

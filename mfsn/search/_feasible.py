@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._arrays import Floats, Stations
-from .._core.plant.kernel import make_feasible
+from .._core.plant.kernel import design_totals, make_feasible
 from ..model._numbered import NumberedCase
 from ..model._population import each_section
+from ..model._totals import Totals
 
 
 def repair_site(numbers: NumberedCase, supplier: Stations, count: Stations, seed: int) -> None:
@@ -15,11 +16,12 @@ def repair_site(numbers: NumberedCase, supplier: Stations, count: Stations, seed
     do so, the others make up for it in a second round.
     """
     sections = numbers.sections
-    shared = len(sections) > 1 and len(numbers.limits) > 0
-    uses = np.zeros((len(sections), len(count), len(numbers.limits)))
+    limits = np.append(numbers.limits, numbers.max_purchase)
+    shared = len(sections) > 1 and bool(np.isfinite(limits).any())
+    uses = np.zeros((len(sections), len(count), len(limits)))
     if shared:
         uses[:] = [_uses(*arrays) for arrays in each_section(numbers, supplier, count)]
-        uses *= np.minimum(1, numbers.limits / np.maximum(uses.sum(axis=0), 1e-300))
+        uses *= np.minimum(limits, total := uses.sum(axis=0)) / np.maximum(total, 1e-300)
     for _ in range(1 + shared):
         for index, (section, chosen, machines) in enumerate(each_section(numbers, supplier, count)):
             uses[index] = 0
@@ -29,5 +31,5 @@ def repair_site(numbers: NumberedCase, supplier: Stations, count: Stations, seed
 
 
 def _uses(section: NumberedCase, supplier: Stations, count: Stations) -> Floats:
-    uses = section.uses[supplier + section.first_offer_at]
-    return np.asarray(np.einsum("dls,dlsu->du", count, uses))
+    totals = Totals(*design_totals(section.plant, supplier, count))
+    return np.column_stack([totals.used, totals.parts[:, 0]])

@@ -8,6 +8,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from itertools import pairwise, product
 from math import floor, inf, prod
+from operator import mul
 
 import numpy as np
 
@@ -131,7 +132,7 @@ def bought(case, design):
     return found
 
 
-def cost(case, design):
+def purchase(case, design):
     new = sum(
         share(case, section) * (any(now[section]) and not any(was[section]))
         for now, was in zip(design, installed(case), strict=True)
@@ -146,6 +147,42 @@ def cost(case, design):
         ]
         total += machines * typed(max([(0, offer.cost), *reached])[1])
     return total
+
+
+def cost_parts(case, design):
+    """Return the purchase, and the present values of running, processing and scrap."""
+    if not (terms := case.ownership):
+        return purchase(case, design), 0, 0, 0
+    annuity = sum((1 + typed(terms.discount_rate)) ** -(t + 1) for t in range(terms.years))
+    products = annuity * typed(terms.hours_per_year) * sum(n * w for n, w in levels(case))
+
+    def total(process, at, *names):
+        offers = [(case.offer(process, u), y) for u, y in at.items()]
+        return sum(y * prod(typed(getattr(o, name)) for name in names) for o, y in offers)
+
+    running = sum(total(i, at, "running_cost") for line in design for i, at in enumerate(line))
+    processing = scrap = 0
+    for section in sections(case):
+        rows = []
+        for line in (line for line in design if all(line[section])):
+            yields = lowest_yields(case, design)
+            yields[section] = lowest_yields(case, [line])[section]
+            (load, raw), own = loads(case, yields), list(enumerate(line))[section]
+            most = min(floor(total(i, at, "capacity") / load[i]) for i, at in own)
+            unit = [
+                total(i, at, "capacity", "unit_cost") / total(i, at, "capacity") for i, at in own
+            ]
+            rows.append((most, sum(map(mul, unit, load[section])), raw - 1))
+        capacity = sum(row[0] for row in rows) or 1
+        processing += sum(Fraction(most, capacity) * spent for most, spent, _ in rows)
+        if section.start == 0:
+            scrap = sum(Fraction(most, capacity) * lost for most, _, lost in rows)
+    scrap *= typed(terms.material_cost)
+    return purchase(case, design), annuity * running, products * processing, products * scrap
+
+
+def cost(case, design):
+    return sum(cost_parts(case, design))
 
 
 def within_stock(case, design):
@@ -180,8 +217,10 @@ def obeys_rules(case, design, section):
 
 
 def feasible(case, design):
+    cap = case.ownership and case.ownership.max_purchase
     return (
         within_stock(case, design)
+        and (cap is None or purchase(case, design) <= typed(cap))
         and all(obeys_rules(case, design, section) for section in sections(case))
         and all(
             use(case, design, name) <= typed(most) for name, most in (case.limits or {}).items()

@@ -7,7 +7,7 @@ from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
-from mfsn import DemandLevel, Design, Discount, InputError, Repair
+from mfsn import DemandLevel, Design, Discount, InputError, Ownership, Repair
 
 from . import exact, exact_site
 from .plants import awkward_case, enumerated_front, random_design, realistic_case
@@ -124,6 +124,31 @@ def with_transfers(case, seed):
         at = rng.choice(names[after[0] + 1 :])
         repairs[at] = Repair(at, rng.choice(names[: after[0] + 1]))
     return replace(case, transfer_after=[names[n] for n in after], repairs=[*repairs.values()])
+
+
+def with_ownership(case, seed, terms=("running", "unit", "material", "cap")):
+    """Add random terms of ownership, which weigh about as much as the purchase."""
+    rng = random.Random(seed)
+    price = max(1, round(np.mean([offer.cost for offer in case.offers])))
+    each = price / 100 / float(sum(units * w for units, w in exact.levels(case)))
+    offers = [
+        replace(
+            offer,
+            running_cost=("running" in terms) * rng.randint(0, 4) * price / 10,
+            unit_cost=("unit" in terms) * float(f"{rng.choice([0, 0.1, 0.2, 0.5]) * each:.2g}"),
+        )
+        for offer in case.offers
+    ]
+    stations = case.lines * len(case.processes)
+    capped = "cap" in terms and rng.random() < 0.35
+    ownership = Ownership(
+        years=rng.randint(1, 6),
+        discount_rate=rng.choice([0, 0.08, 0.25]),
+        hours_per_year=100,
+        material_cost=("material" in terms) * float(f"{rng.choice([0, 1, 5]) * each:.2g}"),
+        max_purchase=rng.randint(stations, 3 * stations) * price if capped else None,
+    )
+    return replace(case, offers=offers, ownership=ownership)
 
 
 def transfer_site(seed, rules=None):

@@ -71,7 +71,7 @@ cdef int simd_level() noexcept nogil
 
 cdef enum:
     # The rows of the evaluator's figures.
-    COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, OVERRUN, FIGURES
+    COST, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, CAPACITY, OVERRUN, INVESTMENT, FIGURES
 
 
 cdef struct FrontPoint:

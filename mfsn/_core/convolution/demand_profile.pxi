@@ -31,7 +31,8 @@ cdef class DemandWorker(Worker):
 
     def __init__(self, Plant plant, double tolerance, arrays):
         self.design = WholeDesign(plant, self.watch)
-        self.engines = tuple([Convolution(one, tolerance=tolerance) for one in self.design.sections])
+        engines = [Convolution(section, tolerance=tolerance) for section in self.design.sections]
+        self.engines = tuple(engines)
         for engine in self.engines:
             self._engines.push_back(<void*>engine)
         self.supplier, self.count, self.smaller, self.demands, self.weights = arrays[:5]

@@ -271,12 +271,7 @@ cdef class KindDesign:
         kind.copies += copies
         self.new_lines += 0 if self.is_installed(index) else copies
         add_cumulants(&self.total, &kind.cumulants, copies)
-        self.ledger.book_line(
-            (<WorkingLine>kind.line).position,
-            (<WorkingLine>kind.line).offer.data(),
-            (<WorkingLine>kind.line).count.data(),
-            copies,
-        )
+        self.ledger.book_line((<WorkingLine>kind.line).slots(), copies)
 
     cdef inline void exchange(self, int one, int other) noexcept nogil:
         self.kinds[one], self.kinds[other] = self.kinds[other], self.kinds[one]

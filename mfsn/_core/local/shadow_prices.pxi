@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport exp
 from libcpp.vector cimport vector
 
-from ..plant.kernel cimport Ledger, Plant, added_price, list_price, stock_left, to_buy
+from ..plant.kernel cimport Ledger, Plant, added_price, stock_left, to_buy
 
 # Prices are shares of a machine's cost. This offset lets one grow from 0 by multiplication. A
 # larger offset reacts sooner, but more coarsely.
@@ -143,7 +143,7 @@ cdef class ShadowPrices:
         if not (self.plant.has_rules or self.may_exceed):
             return 0.0
         cdef double cost = added_price(self.ledger, line, offer, count)
-        return cost + self.of_slot(line, offer, count) - list_price(self.plant, offer, count)
+        return cost + self.of_slot(line, offer, count) - count * self.plant.offers[offer].price
 
 
 cdef inline double scaled(double share, double factor) noexcept nogil:

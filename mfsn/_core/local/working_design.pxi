@@ -136,7 +136,7 @@ cdef class WorkingDesign:
         cost = cost_of(self.ledger)
         if overrun == 0:
             to_beat = self.front.to_beat(cost)
-        elif self.leeway > 0 and overrun <= self.ledger.over_limits():
+        elif self.leeway > 0 and overrun + self.ledger.over_purchase() <= self.ledger.over_limits():
             priced += self.goal.temperature * self.prices.squared_excess() / self.leeway ** 2
         else:
             priced += RULE_PENALTY * self.goal.slope * self.plant.lines * (1 + overrun)
@@ -253,7 +253,7 @@ cdef class WorkingDesign:
             self.machines += sign * machines
 
     cdef inline void _enter(self, WorkingLine line, int sign) noexcept nogil:
-        self.ledger.book_line(line.position, line.offer.data(), line.count.data(), sign)
+        self.ledger.book_line(line.slots(), sign)
 
 
 cdef inline double log_odds_of(

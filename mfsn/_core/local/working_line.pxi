@@ -38,6 +38,7 @@ cdef class WorkingLine:
     cdef vector[int] offer
     cdef vector[int] count
     cdef vector[double] rate
+    cdef double line_yield
     cdef Line output   # This distribution is valid after `build`.
 
     def __init__(self, ShadowPrices prices):
@@ -57,13 +58,13 @@ cdef class WorkingLine:
         """Normalise the line and recompute its rates, as is needed after offers have changed."""
         if self.plant.mixing > 1:
             normalise_line(self.plant, self.offer.data(), self.count.data())
-        fill_rates(self.plant, self.offer.data(), self.rate.data())
+        self.line_yield = fill_rates(self.plant, self.offer.data(), self.rate.data())
 
     cdef inline void refresh_at(self, int process) noexcept nogil:
         """Normalise one station whose offers have changed, and recompute the rates."""
         if self.plant.mixing > 1:
             self.normalise_at(process)
-        fill_rates(self.plant, self.offer.data(), self.rate.data())
+        self.line_yield = fill_rates(self.plant, self.offer.data(), self.rate.data())
 
     cdef inline void normalise_at(self, int process) noexcept nogil:
         normalise_station(
@@ -71,7 +72,7 @@ cdef class WorkingLine:
         )
 
     cdef void copy(self, WorkingLine other) noexcept nogil:
-        self.position = other.position
+        self.position, self.line_yield = other.position, other.line_yield
         memcpy(self.offer.data(), other.offer.data(), self.offer.size() * sizeof(int))
         memcpy(self.count.data(), other.count.data(), self.count.size() * sizeof(int))
         memcpy(self.rate.data(), other.rate.data(), self.rate.size() * sizeof(double))
@@ -129,7 +130,9 @@ cdef class WorkingLine:
         return top_output(self.plant, self.count.data(), self.rate.data(), self.plant.processes)
 
     cdef inline LineSlots slots(self) noexcept nogil:
-        return LineSlots(self.position, self.offer.data(), self.count.data())
+        return LineSlots(
+            self.position, self.offer.data(), self.count.data(), self.rate.data(), self.line_yield
+        )
 
     cdef inline double price(self) noexcept nogil:
         """Return the list price, which only guides proposals. The ledger has the true cost."""

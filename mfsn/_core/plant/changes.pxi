@@ -1,8 +1,8 @@
 # Adding or removing machines at one station of a design: the line that results, and the effect on
 # the cost and the constraints.
 #
-# Needs cost_of from cost.pxi; DesignArrays from design.pxi; Ledger from ledger.pxi; normalise_line
-# from mixed_station.pxi; Plant from plant.pxi.
+# Needs cost_of from cost.pxi; DesignArrays from design.pxi; fill_rates from flow.pxi; Ledger from
+# ledger.pxi; normalise_line from mixed_station.pxi; Plant from plant.pxi.
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
@@ -40,19 +40,22 @@ def change_totals(
     cdef DesignArrays design = DesignArrays(plant, Watch())
     cdef Ledger before = design.ledger, after = Ledger(plant)
     cdef vector[int] offers = vector[int](plant.slots), counts = offers
-    cdef Py_ssize_t row, line, start
+    cdef Py_ssize_t row, line
+    cdef vector[double] rates = vector[double](plant.slots)
+    cdef LineSlots changed = LineSlots(0, offers.data(), counts.data(), rates.data(), 1.0)
     table = np.empty((3, changes.shape[0]))
     cdef double[:, ::1] added = table
     with nogil:
-        design.take(&supplier[0, 0, 0], &count[0, 0, 0])
-        design.book()
+        design.read(&supplier[0, 0, 0], &count[0, 0, 0])
         for row in range(changes.shape[0]):
-            line, start = changes[row, 0], changes[row, 0] * plant.slots
+            line = changes[row, 0]
             after.bought, after.used = before.bought, before.used
             after.sums, after._over_stock, after._misfits = before.sums, 0, 0
             changed_line(design, &changes[row, 0], offers.data(), counts.data())
-            after.book_line(line, &design.offer[start], &design.count[start], -changes[row, 4])
-            after.book_line(line, offers.data(), counts.data(), changes[row, 4])
+            changed.position = line
+            changed.line_yield = fill_rates(plant, offers.data(), rates.data())
+            after.book_line(design.slots_of(line), -changes[row, 4])
+            after.book_line(changed, changes[row, 4])
             added[0, row], added[1, row] = cost_of(after) - cost_of(before), after._over_stock
             added[2, row] = after._misfits
     return table

@@ -2,14 +2,21 @@
 # ask here, and the proofs ask cost_bound.pxi for bounds.
 #
 # A ledger keeps running sums, which booking a line adds to and removing it subtracts from. The cost
-# is any function of those sums. So a new term needs a sum below, its update in `add_line`, its part
-# in `total_cost`, and a row of the bill in `CHARGES` and `charges_of`. Money is in ticks.
+# is any function of those sums. So a new term needs a sum below, its update in `add_line` or
+# `add_operation`, its part in `total_cost`, and a row of the bill in `CHARGES` or `COST_PARTS`.
+# Money is in ticks.
 #
-# Needs Ledger from ledger.pxi; Plant from plant.pxi.
+# Needs TIE_SLACK from flow.pxi; Ledger from ledger.pxi; Plant from plant.pxi.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
 
 cdef enum:
-    # The entries of `CostSums.of` that are in use.
-    PURCHASE, NEW_LINES
+    # The entries of `CostSums.of`. RUNNING is for one year. HANDLING and SCRAP weigh each line by
+    # its capacity, so they are divided by FULL_OUTPUT, the sum of the capacities.
+    PURCHASE, NEW_LINES, RUNNING, FULL_OUTPUT, HANDLING, SCRAP
+
+COST_PARTS = ("purchase", "running", "processing", "scrap")
 
 # The rows of the bill other than machines: the title of each, and the rule that it comes from.
 CHARGES = (("new lines", "line_cost"),)
@@ -32,8 +39,65 @@ cdef inline void add_line(CostSums* sums, Plant plant, LineSlots line, int times
     sums.of[<int>PURCHASE] += new_lines * plant.line_cost
 
 
+cdef inline void add_operation(
+    CostSums* sums, Plant plant, LineSlots line, int times
+) noexcept nogil:
+    """Record what it costs to run `times` copies of a line, if the plant has terms of ownership."""
+    if plant.annuity > 0:
+        add_owned_line(sums, plant, line, times)
+
+
+cdef void add_owned_line(CostSums* sums, Plant plant, LineSlots line, int times) noexcept nogil:
+    cdef const OfferTerms* offers = plant.offers.data()
+    cdef const OfferTerms* terms
+    cdef double running = 0.0, handling = 0.0, most = INFINITY, output, spent
+    cdef Py_ssize_t station, slot, processes = plant.processes
+    for station in range(processes):
+        # A station's load is any machine's capacity over its rate. So the load times the mean unit
+        # cost, weighted by capacity, is `spent` over `output`.
+        output, spent, slot = 0.0, 0.0, station
+        while slot < plant.slots:
+            terms = offers + line.offer[slot]
+            running += line.count[slot] * terms.running
+            output += line.count[slot] * line.rate[slot]
+            spent += line.count[slot] * terms.capacity * terms.handling
+            slot += processes
+        most = min(most, output)
+        handling += spent / output if output > 0 else 0.0
+    most = times * (<double><int64_t>most if most < 2.0 ** 53 else most)
+    sums.of[<int>RUNNING] += times * running
+    sums.of[<int>FULL_OUTPUT] += most
+    sums.of[<int>HANDLING] += most * handling * (1.0 + TIE_SLACK)
+    sums.of[<int>SCRAP] += most * plant.scrap_cost * max(0.0, 1 / line.line_yield - 1)
+
+
+cdef inline double per_product(const CostSums* sums, double weighted) noexcept nogil:
+    """Return a mean over the lines. Its last 12 bits are rounded off, so that equal means tie."""
+    if not sums.of[<int>FULL_OUTPUT] > 0:
+        return 0.0
+    cdef double mean = weighted / sums.of[<int>FULL_OUTPUT], scaled = 4097 * mean
+    return scaled - (scaled - mean)
+
+
 cdef inline double total_cost(const CostSums* sums, Plant plant) noexcept nogil:
-    return sums.of[<int>PURCHASE]
+    if plant.annuity == 0:
+        return sums.of[<int>PURCHASE]
+    cdef double by_use = per_product(sums, sums.of[<int>HANDLING] + sums.of[<int>SCRAP])
+    return sums.of[<int>PURCHASE] + plant.annuity * sums.of[<int>RUNNING] + by_use
+
+
+cdef inline double purchase_of(Ledger ledger) noexcept nogil:
+    return ledger.sums.of[<int>PURCHASE]
+
+
+cdef list cost_parts_of(Ledger ledger):
+    cdef const CostSums* sums = &ledger.sums
+    return [
+        sums.of[<int>PURCHASE],
+        ledger.plant.annuity * sums.of[<int>RUNNING],
+        per_product(sums, sums.of[<int>HANDLING]),
+        per_product(sums, sums.of[<int>SCRAP]),
+    ]
 
 
 cdef list charges_of(Ledger ledger):
@@ -48,10 +112,14 @@ cdef double cost_of(Ledger ledger) noexcept nogil:
 cdef double cost_with_lines(Ledger ledger, const LineSlots* lines, int size) noexcept nogil:
     """Return the cost with extra lines, without booking them. Call it only without site rules."""
     cdef CostSums sums = ledger.sums
-    cdef double prices = 0.0
-    cdef int index
+    cdef double price, prices = 0.0
+    cdef int index, slot
     for index in range(size):
-        prices += line_list_price(ledger.plant, lines[index])
+        price = 0.0
+        for slot in range(ledger.plant.slots):
+            price += lines[index].count[slot] * ledger.plant.offers[lines[index].offer[slot]].price
+        prices += price
+        add_operation(&sums, ledger.plant, lines[index], 1)
         add_line(&sums, ledger.plant, lines[index], 1)
     sums.of[<int>PURCHASE] += prices
     return total_cost(&sums, ledger.plant)

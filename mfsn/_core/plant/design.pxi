@@ -1,8 +1,8 @@
 # A design unpacked into the arrays that the engines read, the base class of the engines, and the
 # range check of designs that come from Python.
 #
-# Needs fill_rates from flow.pxi; Ledger from ledger.pxi; Line, top_output from line.pxi;
-# normalise_line from mixed_station.pxi; Plant from plant.pxi.
+# Needs add_operation from cost.pxi; fill_rates from flow.pxi; Ledger from ledger.pxi; Line,
+# top_output from line.pxi; normalise_line from mixed_station.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
@@ -22,6 +22,7 @@ cdef class DesignArrays:
         self.rate.resize(self.offer.size())
         self._first_offer = list(plant.first_offer_at) * plant.lines
         self.top.resize(plant.lines)
+        self.line_yield.resize(plant.lines)
         self.first_step.resize(plant.lines + 1)
         self.ledger = Ledger(plant)
         self.line = Line(plant)
@@ -55,7 +56,9 @@ cdef class DesignArrays:
         """Compute the ledger, the rates and the largest outputs from `offer` and `count`."""
         cdef int line, slots = self.plant.slots
         for line in range(self.plant.lines):
-            fill_rates(self.plant, &self.offer[line * slots], &self.rate[line * slots])
+            self.line_yield[line] = fill_rates(
+                self.plant, &self.offer[line * slots], &self.rate[line * slots]
+            )
         return self.use_rates()
 
     cdef inline int use_rates(self) except -1 nogil:
@@ -69,9 +72,17 @@ cdef class DesignArrays:
             start = line * self.plant.slots
             self.top[line] = top_output(self.plant, machines + start, &self.rate[start], processes)
             self.capacity += self.top[line]
+            add_operation(&self.ledger.sums, self.plant, self.slots_of(line), 1)
         return self.watch.tick(20 * self.offer.size())
 
+    cdef inline LineSlots slots_of(self, int line) noexcept nogil:
+        cdef size_t start = line * self.plant.slots
+        return LineSlots(
+            line, &self.offer[start], &self.count[start], &self.rate[start], self.line_yield[line]
+        )
+
     cdef void book(self) noexcept nogil:
+        """Book the purchase and the rules. Only `prepare` adds the cost of running the lines."""
         self.ledger.clear()
         self.ledger.book_lines(self.offer.data(), self.count.data())
 
@@ -127,7 +138,7 @@ cdef class EngineKernel:
             raise NotImplementedError
 
     cdef int measure_levels(self, double smaller, Chances* chances) except -1 nogil:
-        """Write the chances at each level of demand, with errors that are small beside `smaller`."""
+        """Write the chances at each level of demand, with small errors beside `smaller`."""
         with gil:
             raise NotImplementedError
 

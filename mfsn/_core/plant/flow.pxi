@@ -70,7 +70,8 @@ cdef double rounds_of(double passes, double leaves) noexcept nogil:
     return 1.0 if passes == 1 or leaves >= 1 else -expm1(passes * log1p(-leaves)) / leaves
 
 
-cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil:
+cdef double fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil:
+    """Write each slot's rate, and return the good products from one raw unit."""
     cdef double product
     cdef Py_ssize_t slot
     if plant.mixing == 1:  # a literal 1 lets the compiler drop the loops over slots
@@ -79,9 +80,10 @@ cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
         product = follow_flow(plant, offer, plant.mixing, rate, 0, plant.processes).product
         for slot in range(plant.processes, plant.slots):
             rate[slot] = rate[slot - plant.processes]
-    product *= 1.0 + TIE_SLACK
+    cdef double raised = product * (1.0 + TIE_SLACK)
     for slot in range(plant.slots):
-        rate[slot] = plant.offers[offer[slot]].capacity * product / rate[slot]
+        rate[slot] = plant.offers[offer[slot]].capacity * raised / rate[slot]
+    return product
 
 
 def line_rates(Plant plant, const int[:, ::1] offer):

@@ -21,6 +21,8 @@ from ..common.kernel cimport Watch
 
 cdef struct OfferTerms:
     double price        # of one machine, in ticks
+    double running      # what one machine costs a year to keep, in ticks
+    double handling     # the present value of its unit cost, at a load of 1 on all products
     double up           # the probability that a machine works
     double down         # 1 - up, computed from the decimal that the user typed
     double capacity
@@ -92,6 +94,10 @@ cdef class Plant:
     cdef int installed_lines         # later lines have no installed machines
     cdef vector[int] installed       # installed machines, indexed [line][offer]
     cdef vector[char] has_installed  # for each of the `installed_lines`
+    # The terms of ownership. Without them, `annuity` is 0.
+    cdef double annuity              # the present value of paying 1 each year
+    cdef double scrap_cost           # the present value of one scrapped unit for every product
+    cdef double max_purchase         # may be infinite
     cdef tuple _sections             # a Plant for each section; empty if there are no transfers
 
 
@@ -183,7 +189,7 @@ cdef class Line:
 
 
 cdef double rounds_of(double passes, double leaves) noexcept nogil
-cdef void fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
+cdef double fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil
 cdef int64_t top_output(
     Plant plant, const int* count, const double* rate, int stations
 ) noexcept nogil
@@ -202,6 +208,8 @@ cdef struct LineSlots:
     int position  # the line's index, which determines what is installed there
     const int* offer
     const int* count
+    const double* rate  # may be NULL where only the purchase and the rules matter
+    double line_yield   # the good products from one raw unit
 
 
 cdef struct CostSums:
@@ -216,6 +224,7 @@ cdef class Ledger:
     cdef vector[int] bought   # the machines bought under each offer
     cdef vector[double] used  # the amount used of each limited resource
     cdef vector[double] used_elsewhere  # by other sections; `used` starts from it
+    cdef double purchase_elsewhere      # likewise
     cdef CostSums sums
     cdef int built            # the number of lines that are built
     cdef int64_t _over_stock  # the number of machines bought beyond the stock
@@ -223,12 +232,11 @@ cdef class Ledger:
 
     cdef void clear(self) noexcept nogil
     cdef void book(self, int line, int offer, int count, int times) noexcept nogil
-    cdef void book_line(
-        self, int line, const int* offer, const int* count, int times
-    ) noexcept nogil
+    cdef void book_line(self, LineSlots line, int times) noexcept nogil
     cdef void book_lines(self, const int* offer, const int* count) noexcept nogil
     cdef bint within_stock(self) noexcept nogil
     cdef double over_limits(self) noexcept nogil
+    cdef double over_purchase(self) noexcept nogil
     cdef double overrun(self) noexcept nogil
     cdef double over_supply(self, double machines) noexcept nogil
 
@@ -240,8 +248,11 @@ cdef double line_list_price(Plant plant, LineSlots line) noexcept nogil
 
 
 cdef inline double list_price(Plant plant, int offer, int count) noexcept nogil:
-    """Return the price with nothing installed and no discount. It only guides proposals."""
-    return count * plant.offers[offer].price
+    """Return the price to buy and keep, with nothing installed and no discount.
+
+    It only guides proposals.
+    """
+    return count * (plant.offers[offer].price + plant.annuity * plant.offers[offer].running)
 
 
 @cython.final
@@ -297,6 +308,7 @@ cdef class DesignArrays:
     cdef vector[int] offer
     cdef vector[int] count
     cdef vector[double] rate
+    cdef vector[double] line_yield  # as in LineSlots
     cdef vector[int64_t] top       # each line's largest output, cut off at the peak demand
     cdef int64_t capacity          # the sum of `top`
     cdef Ledger ledger
@@ -312,6 +324,7 @@ cdef class DesignArrays:
     cdef int prepare(self) except -1 nogil
     cdef int use_rates(self) except -1 nogil
     cdef void book(self) noexcept nogil
+    cdef LineSlots slots_of(self, int line) noexcept nogil
     cdef double overrun(self) except -1 nogil
     cdef bint alike(self, int one, int other) noexcept nogil
     cdef const Step* build_line(self, int line) except NULL nogil
@@ -367,6 +380,7 @@ cdef class WholeDesign:
     cdef int prepare(self) except -1 nogil
     cdef void book(self) noexcept nogil
     cdef double cost(self) noexcept nogil
+    cdef double purchase(self) noexcept nogil
     cdef bint within_stock(self) noexcept nogil
     cdef double overrun(self) except -1 nogil
     cdef void _find_lowest(self) noexcept nogil

@@ -4,6 +4,7 @@ from typing import Any, Protocol
 from ..._arrays import Floats, Integers, Integers32
 
 BOUND_SLACK: float
+COST_PARTS: tuple[str, ...]
 CHARGES: tuple[tuple[str, str], ...]
 
 class EngineKernel: ...
@@ -21,6 +22,11 @@ class Site(Protocol):
     limits: Floats
     uses: Floats
     installed: Integers
+    running_cost: Floats
+    handling_cost: Floats
+    annuity: float
+    scrap_cost: float
+    max_purchase: float
 
 class Plant:
     def __init__(

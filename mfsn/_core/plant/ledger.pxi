@@ -1,7 +1,7 @@
 # The ledger keeps running totals of what a design buys and uses, and says whether the stock and
 # the site rules allow it. To book a slot or a line is to add it to those totals.
 #
-# Needs add_line, add_purchase from cost.pxi; Plant from plant.pxi.
+# Needs add_line, add_operation, add_purchase and more from cost.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.stdint cimport int64_t
@@ -28,13 +28,16 @@ cdef class Ledger:
         """Book one slot `times` times. A negative `times` removes it again."""
         book_slots(self, line, &offer, &count, 1, times, True)
 
-    cdef void book_line(
-        self, int line, const int* offer, const int* count, int times
-    ) noexcept nogil:
+    cdef void book_line(self, LineSlots whole, int times) noexcept nogil:
         cdef int station, machines, empty = 0, over_room = 0, processes = self.plant.processes
+        cdef int line = whole.position
+        cdef const int* offer = whole.offer
+        cdef const int* count = whole.count
+        if whole.rate:
+            add_operation(&self.sums, self.plant, whole, times)
         if not self.plant.has_rules:
             book_slots(self, line, offer, count, processes, times, False)
-            count_built(self, LineSlots(line, offer, count), times)
+            count_built(self, whole, times)
             return
         cdef int slots = slots_in_use(self.plant, count)
         book_slots(self, line, offer, count, slots, times, True)
@@ -45,7 +48,7 @@ cdef class Ledger:
             empty += machines == 0
             over_room += max(0, machines - self.plant.offers[offer[station]].room)
         if empty < processes:
-            count_built(self, LineSlots(line, offer, count), times)
+            count_built(self, whole, times)
             self._misfits += times * (empty + over_room)
 
     cdef void book_lines(self, const int* offer, const int* count) noexcept nogil:
@@ -54,22 +57,26 @@ cdef class Ledger:
         if not self.plant.has_rules:
             book_slots(self, 0, offer, count, lines * slots, 1, False)
             for line in range(lines):
-                count_built(self, LineSlots(line, offer + line * slots, count + line * slots), 1)
+                count_built(self, unrated(line, offer + line * slots, count + line * slots), 1)
             return
         for line in range(lines):
-            self.book_line(line, offer + line * slots, count + line * slots, 1)
+            self.book_line(unrated(line, offer + line * slots, count + line * slots), 1)
 
     cdef bint within_stock(self) noexcept nogil:
         return self._over_stock == 0
 
     cdef double over_limits(self) noexcept nogil:
-        """Return the sum, over the resources, of the share of the use that exceeds the limit."""
-        cdef double over = 0.0
+        """Return the sum, over the resources and the purchase, of the share beyond the limit."""
+        cdef double over = self.over_purchase()
         cdef size_t limit
         for limit in range(self.used.size()):
             if self.used[limit] > self.plant.limits[limit]:
                 over += (self.used[limit] - self.plant.limits[limit]) / self.used[limit]
         return over
+
+    cdef inline double over_purchase(self) noexcept nogil:
+        cdef double spent = purchase_of(self) + self.purchase_elsewhere
+        return (spent - self.plant.max_purchase) / spent if spent > self.plant.max_purchase else 0.0
 
     cdef double overrun(self) noexcept nogil:
         """Return how far the booked lines are from feasible, ignoring the rule on `kinds`."""
@@ -79,6 +86,10 @@ cdef class Ledger:
     cdef double over_supply(self, double machines) noexcept nogil:
         """Estimate how many machines, out of `machines`, the stock and the limits do not allow."""
         return self._over_stock + machines * self.over_limits()
+
+
+cdef inline LineSlots unrated(int position, const int* offer, const int* count) noexcept nogil:
+    return LineSlots(position, offer, count, NULL, 1.0)
 
 
 cdef inline void count_built(Ledger ledger, LineSlots line, int times) noexcept nogil:

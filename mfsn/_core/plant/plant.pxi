@@ -39,7 +39,11 @@ cdef class Plant:
             self.levels[start - 1].onward = onward
         self.base = self.levels.front().units
         self.peak = self.levels.back().units
-        for row, room, discounts in zip(offers, site.room, site.discounts):
+        self.annuity, self.scrap_cost = site.annuity, site.scrap_cost
+        self.max_purchase = site.max_purchase
+        costs = zip(site.running_cost.tolist(), site.handling_cost.tolist())
+        for row, room, discounts, cost in zip(offers, site.room, site.discounts, costs):
+            offer.running, offer.handling = cost
             offer.price, offer.up, offer.down, offer.capacity, offer.passed = row[:5]
             offer.stock, offer.most_machines = row[5:]
             offer.room = room

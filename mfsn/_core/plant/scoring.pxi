@@ -6,7 +6,8 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..common.kernel cimport (
-    CAPACITY, COST, FIGURES, OVERRUN, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, Team, Worker,
+    CAPACITY, COST, FIGURES, INVESTMENT, OVERRUN, RELIABILITY, UNRELIABILITY, WITHIN_STOCK, Team,
+    Worker,
 )
 
 import numpy as np
@@ -48,6 +49,7 @@ cdef class Scorer(Worker):
         self.figures[WITHIN_STOCK, item] = self.design.within_stock()
         self.figures[CAPACITY, item] = self.design.capacity
         self.figures[OVERRUN, item] = self.design.overrun()
+        self.figures[INVESTMENT, item] = self.design.purchase() / self.design.plant.ticks_per_unit
         return 0
 
     cdef inline int measure(self, Chances* chances) except -1 nogil:
@@ -87,7 +89,7 @@ cdef class Scorer(Worker):
 
 
 def score_population(Plant plant, supplier, count, engine, bint quick, int threads, poll):
-    """Return rows of cost, reliability, unreliability, within stock (0 or 1), capacity and overrun.
+    """Return rows of cost, R, 1 - R, within stock (0 or 1), capacity, overrun and purchase.
 
     An engine is `quick` if a design of one or two lines takes it less time than waking a thread.
     Raises OverflowError if a design is too large for the engine.

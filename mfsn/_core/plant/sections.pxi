@@ -1,13 +1,13 @@
 # A design of a whole plant, which transfers cut into sections. Sections share two things: the
 # limits, and the yields that set each other's loads.
 #
-# Needs charges_of, cost_of, unit_price from cost.pxi; DesignArrays from design.pxi; follow_flow,
-# TIE_SLACK from flow.pxi; Ledger from ledger.pxi; normalise_line from mixed_station.pxi; Plant from
-# plant.pxi.
+# Needs charges_of, cost_of, cost_parts_of and more from cost.pxi; DesignArrays from design.pxi;
+# Flow, follow_flow, TIE_SLACK from flow.pxi; Ledger from ledger.pxi; normalise_line from
+# mixed_station.pxi; Plant from plant.pxi.
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
 
 from ..common.kernel cimport Watch
 
@@ -74,6 +74,13 @@ cdef class WholeDesign:
             cost += cost_of((<DesignArrays>place.design).ledger)
         return cost
 
+    cdef double purchase(self) noexcept nogil:
+        cdef Section place
+        cdef double purchase = 0.0
+        for place in self.places:
+            purchase += purchase_of((<DesignArrays>place.design).ledger)
+        return purchase
+
     cdef bint within_stock(self) noexcept nogil:
         cdef Section place
         for place in self.places:
@@ -105,9 +112,11 @@ cdef class WholeDesign:
         cdef int* chain = self._line.data()
         cdef double* visits = self._visits.data()
         cdef const int* offer
-        cdef double product = 0.0, onward = 1.0 + TIE_SLACK
+        cdef double product = 0.0
         cdef bint changed
-        onward *= follow_flow(self.plant, chain, 1, visits, place.reach, self.plant.processes).product
+        cdef Flow onward = follow_flow(
+            self.plant, chain, 1, visits, place.reach, self.plant.processes
+        )
         for line in range(self.plant.lines):
             offer, changed = &design.offer[line * slots], line == 0
             for process in range(processes):
@@ -118,12 +127,15 @@ cdef class WholeDesign:
                 changed |= chain[place.first + process] != shift + own
                 chain[place.first + process] = shift + own
             if changed:
-                product = follow_flow(self.plant, chain, 1, visits, place.first, place.reach).product
-                product *= onward
+                product = onward.product * follow_flow(
+                    self.plant, chain, 1, visits, place.first, place.reach
+                ).product
+            design.line_yield[line] = product  # only that of the first section is from raw units
             process = 0
             for slot in range(slots):
                 design.rate[line * slots + slot] = (
-                    offers[offer[slot]].capacity * product / visits[place.first + process]
+                    offers[offer[slot]].capacity * (product * (1.0 + TIE_SLACK))
+                    / visits[place.first + process]
                 )
                 process = process + 1 if process + 1 < processes else 0
         for process in range(place.first, place.first + processes):
@@ -134,11 +146,15 @@ cdef class WholeDesign:
         cdef double* whole = (<DesignArrays>self.places[0].design).ledger.used.data()
         cdef double* used
         cdef size_t section, limit
+        cdef double purchase = 0.0
         for section in range(1, self.places.size()):
+            purchase += purchase_of((<DesignArrays>self.places[section].design).ledger)
+            (<DesignArrays>self.places[section].design).ledger.purchase_elsewhere = -INFINITY
             used = (<DesignArrays>self.places[section].design).ledger.used.data()
             for limit in range(self.plant.limits.size()):
                 whole[limit] += used[limit]
                 used[limit] = 0.0
+        (<DesignArrays>self.places[0].design).ledger.purchase_elsewhere = purchase
 
 
 cdef inline void take_section(
@@ -200,10 +216,14 @@ def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
     prices, uses = np.empty((designs, offers)), np.zeros((designs, plant.limits.size()))
     cdef double[:, ::1] total = totals, price = prices, used = uses
     cdef int64_t[:, :, ::1] table = tables
-    charges = []
+    charges, parts = [], np.empty((designs, len(COST_PARTS)))
     for design in range(designs):
         whole.take(&supplier[design, 0, 0], &count[design, 0, 0])
-        whole.book()
+        if plant.annuity > 0:
+            whole.prepare()
+        else:
+            whole.book()
+        parts[design] = np.sum([cost_parts_of(section.ledger) for section in whole.sections], 0)
         total[0, design], total[1, design], offer = whole.cost(), whole.overrun(), 0
         charges.append([charges_of(section.ledger) for section in whole.sections])
         for section in whole.sections:
@@ -215,4 +235,4 @@ def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
                 offer += 1
             for index in range(used.shape[1]):
                 used[design, index] += ledger.used[index]
-    return totals[0], totals[1], tables[0], tables[1], prices, uses, charges
+    return totals[0], totals[1], tables[0], tables[1], prices, uses, charges, parts

@@ -1,7 +1,7 @@
 # Repairs a design so that it obeys the stock and the site rules, with few changes.
 #
-# Needs DesignArrays from design.pxi; Ledger from ledger.pxi; normalise_line from mixed_station.pxi;
-# Plant from plant.pxi.
+# Needs DesignArrays from design.pxi; Ledger, unrated from ledger.pxi; normalise_line from
+# mixed_station.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.math cimport ceil
@@ -43,6 +43,7 @@ cdef class Repairer(Worker):
         cdef size_t limit
         for limit in range(self.plant.limits.size()):
             self.ledger.used_elsewhere[limit] = self.elsewhere[item, limit]
+        self.ledger.purchase_elsewhere = self.elsewhere[item, self.plant.limits.size()]
         self.design.take(&self.suppliers[item, 0, 0], &self.counts[item, 0, 0])
         self.choose_lines()
         if self.plant.kinds < self.plant.lines:
@@ -68,7 +69,9 @@ cdef class Repairer(Worker):
         cdef int line
         self.ledger.clear()
         for line in self.built:
-            self.ledger.book_line(line, self.offer(line), self.count(line), self.copies[line])
+            self.ledger.book_line(
+                unrated(line, self.offer(line), self.count(line)), self.copies[line]
+            )
 
     cdef inline int* offer(self, int line) noexcept nogil:
         return &self.design.offer[line * self.plant.slots]
@@ -255,7 +258,7 @@ cdef class Repairer(Worker):
         for other in range(self.plant.lines):
             if self.model[other] == line and other != line:
                 removed = other
-        self.ledger.book_line(line, self.offer(line), self.count(line), -1)
+        self.ledger.book_line(unrated(line, self.offer(line), self.count(line)), -1)
         self.model[removed] = -1
         self.copies[line] -= 1
         if removed == line:
@@ -287,7 +290,8 @@ cdef class Repairer(Worker):
 def make_feasible(plant, supplier, count, seed, elsewhere):
     """Repair one section's designs in place. A line is built if its first station has a machine.
 
-    `elsewhere` holds, for each design, how much of each limit is kept for the other sections.
+    `elsewhere` holds, for each design, what the other sections take of each limit, and then of
+    the purchase.
     Conflicting limits, or too few kinds to share out the stock, can leave a design infeasible, so
     whoever scores it must still check.
     """

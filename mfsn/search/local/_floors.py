@@ -24,9 +24,9 @@ def raised_floors(
     Each process is looked at with the probability `share`.
     """
     numbers = numbered(case)
-    floors = lowest_yields(case, supplier[None], count[None])[0]
+    floors: Integers = lowest_yields(case, supplier[None], count[None])[0]
     offer = supplier + numbers.first_offer_at
-    machines = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers))
+    machines = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)).astype(float)
     for section in numbers.sections[1:]:
         before = slice(section.offer_span.start)
         upstream = machines[before] @ numbers.price[before] + (
