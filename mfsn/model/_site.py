@@ -15,6 +15,7 @@ from ._checks import shown
 from ._design import Design, with_mixing
 from ._errors import InputError, located
 from ._frozen import FrozenDict
+from ._ownership import checked_ownership
 
 ByProcess = Sequence[Sequence[Offer]]
 Supplies = list[list[tuple[Offer, int]]]

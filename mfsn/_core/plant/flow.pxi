@@ -32,7 +32,8 @@ cdef inline double yield_at(
 
 
 cdef inline Flow follow_flow(
-    Plant plant, const int* offer, int mixing, double* visits, int first, int end
+    Plant plant, const OfferTerms* offers, const int* offer, int mixing, double* visits, int first,
+    int end,
 ) noexcept nogil:
     """Follow one unit from process `first` up to `end`, and write its expected visits to each.
 
@@ -40,7 +41,6 @@ cdef inline Flow follow_flow(
     are the passes of one rework loop, and those form a geometric sum.
     """
     cdef double flow = 1.0, reworked = 0.0, defects, passed, returns
-    cdef const OfferTerms* offers = plant.offers.data()
     cdef const int* back_to = plant.back_to.data()
     cdef Py_ssize_t station, again
     for station in range(first, end):
@@ -73,11 +73,12 @@ cdef double rounds_of(double passes, double leaves) noexcept nogil:
 cdef double fill_rates(Plant plant, const int* offer, double* rate) noexcept nogil:
     """Write each slot's rate, and return the good products from one raw unit."""
     cdef double product
+    cdef const OfferTerms* offers = plant.offers.data()
     cdef Py_ssize_t slot
     if plant.mixing == 1:  # a literal 1 lets the compiler drop the loops over slots
-        product = follow_flow(plant, offer, 1, rate, 0, plant.processes).product
+        product = follow_flow(plant, offers, offer, 1, rate, 0, plant.processes).product
     else:
-        product = follow_flow(plant, offer, plant.mixing, rate, 0, plant.processes).product
+        product = follow_flow(plant, offers, offer, plant.mixing, rate, 0, plant.processes).product
         for slot in range(plant.processes, plant.slots):
             rate[slot] = rate[slot - plant.processes]
     cdef double raised = product * (1.0 + TIE_SLACK)
@@ -108,8 +109,8 @@ def line_loads(Plant plant, const int[:, ::1] offer):
     with nogil:
         for row in range(offer.shape[0]):
             flow = follow_flow(
-                plant, &offer[row, 0], offer.shape[1] // plant.processes, &visits[row, 0], 0,
-                plant.processes,
+                plant, plant.offers.data(), &offer[row, 0], offer.shape[1] // plant.processes,
+                &visits[row, 0], 0, plant.processes,
             )
             total[0, row], total[1, row] = 1.0 / flow.product, flow.reworked
     raw, reworked = totals
@@ -119,4 +120,5 @@ def line_loads(Plant plant, const int[:, ::1] offer):
 def onward_yield(Plant plant, const int[::1] offer, int first):
     """Return the good products from one unit that enters process `first`, on these offers."""
     cdef double[::1] visits = np.zeros(plant.processes)
-    return follow_flow(plant, &offer[0], 1, &visits[0], first, plant.processes).product
+    cdef const OfferTerms* offers = plant.offers.data()
+    return follow_flow(plant, offers, &offer[0], 1, &visits[0], first, plant.processes).product

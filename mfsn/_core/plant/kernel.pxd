@@ -372,6 +372,7 @@ cdef class WholeDesign:
     cdef vector[Section] places
     cdef int64_t capacity         # the least of the sections' capacities
     cdef vector[int] lowest       # the offer of the design that has the lowest yield, by process
+    cdef vector[OfferTerms] _offers  # the plant's, and then one that loses nothing
     cdef vector[int] _line
     cdef vector[double] _visits
 

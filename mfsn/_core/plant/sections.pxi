@@ -28,6 +28,10 @@ cdef class WholeDesign:
                     reach = process + 1
             self.places.push_back(Section(<void*>design, first, reach))
             first = end
+        if self.places.size() > 1:
+            self._offers = plant.offers
+            self._offers.push_back(plant.offers.back())
+            self._offers[plant.offers.size()].passed = 1.0
         self.lowest.resize(plant.processes)
         self._visits.resize(plant.processes)
 
@@ -100,7 +104,7 @@ cdef class WholeDesign:
         for place in self.places:
             find_lowest(
                 <DesignArrays>place.design, self.plant.first_offer[place.first],
-                &self.lowest[place.first],
+                self.plant.offers.size(), &self.lowest[place.first],
             )
         self._line = self.lowest
 
@@ -115,7 +119,7 @@ cdef class WholeDesign:
         cdef double product = 0.0
         cdef bint changed
         cdef Flow onward = follow_flow(
-            self.plant, chain, 1, visits, place.reach, self.plant.processes
+            self.plant, self._offers.data(), chain, 1, visits, place.reach, self.plant.processes
         )
         for line in range(self.plant.lines):
             offer, changed = &design.offer[line * slots], line == 0
@@ -128,7 +132,7 @@ cdef class WholeDesign:
                 chain[place.first + process] = shift + own
             if changed:
                 product = onward.product * follow_flow(
-                    self.plant, chain, 1, visits, place.first, place.reach
+                    self.plant, self._offers.data(), chain, 1, visits, place.first, place.reach
                 ).product
             design.line_yield[line] = product  # only that of the first section is from raw units
             process = 0
@@ -176,17 +180,17 @@ cdef inline void take_section(
         normalise_line(design.plant, offer + row * slots, machines + row * slots)
 
 
-cdef inline void find_lowest(DesignArrays design, int shift, int* lowest) noexcept nogil:
+cdef inline void find_lowest(DesignArrays design, int shift, int none, int* lowest) noexcept nogil:
     """Write each process's offer in use with the lowest yield, numbered from `shift`.
 
-    A process with no machines gets its first offer; the plant then makes nothing.
+    A process with no machines gets `none`.
     """
     cdef const OfferTerms* offers = design.plant.offers.data()
     cdef int process, found, processes = design.plant.processes
     cdef size_t slot
     cdef double least
     for process in range(processes):
-        found, least, slot = design.plant.first_offer[process], 2.0, process
+        found, least, slot = none - shift, 2.0, process
         while slot < design.offer.size():
             if design.count[slot] and offers[design.offer[slot]].passed < least:
                 found, least = design.offer[slot], offers[design.offer[slot]].passed
