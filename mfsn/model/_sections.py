@@ -25,6 +25,7 @@ class SectionCase:
 
     case: Case
     columns: Integers  # the slots of a line of `case` that are the section's own
+    later_scrap: float  # what the section pays beyond the cost in `case`, for later losses
 
     def from_parts(self, supplier: Stations, count: Stations) -> tuple[Stations, Stations]:
         """Turn arrays of the section's own slots into designs of `case`."""
@@ -50,6 +51,14 @@ def section_case(
     onward = onward_yield(numbers.plant, outside.astype(np.int32), end)
     names, limited = case.processes, list(map(str, range(len(numbers.limits))))
 
+    ticks, terms = numbers.ticks_per_unit, case.ownership
+    if terms:
+        terms = replace(
+            terms,
+            material_cost=terms.material_cost * ticks / onward * (own.start == 0),
+            max_purchase=terms.max_purchase and terms.max_purchase * ticks,
+        )
+
     def offers_at(process: int) -> Iterator[Offer]:
         if process not in own:
             passed, uses = numbers.yield_rate[outside[process]], dict.fromkeys(limited, 0)
@@ -59,6 +68,8 @@ def section_case(
             yield replace(
                 offer,
                 cost=numbers.price[number],
+                running_cost=numbers.running_cost[number],
+                unit_cost=offer.unit_cost * ticks / onward if terms else 0,
                 capacity=offer.capacity * onward,
                 stock=offer.stock if allowed is None or allowed[number] else 0,
                 uses=dict(zip(limited, numbers.uses[number].tolist(), strict=True)),
@@ -67,6 +78,7 @@ def section_case(
     room = numbers.room[numbers.first_offer]
     rules: dict[str, Any] = rules_given(case) | {
         "transfer_after": (),
+        "ownership": terms,
         "room": {names[n]: room[n] if n in own else 1 for n in span if case.room or n not in own},
         "line_cost": section.line_cost,
         "line_reliability": section.line_up,
@@ -86,7 +98,8 @@ def section_case(
         **rules,
     )
     layers = np.arange(case.mixing)[:, None] * len(span)
-    return SectionCase(alone, (layers + np.array(own) - span.start).ravel())
+    columns = (layers + np.array(own) - span.start).ravel()
+    return SectionCase(alone, columns, section.scrap_cost * (1 / onward - 1))
 
 
 def lowest_yields(case: Case, supplier: Stations, count: Stations) -> Integers:

@@ -46,6 +46,7 @@ class Explanation:
     sections: tuple[Section, ...] = ()
     weakest: int = 0  # a position in `sections`
     transfers: tuple[Transfer, ...] = ()
+    purchase: float | None = None  # the cost, without that of running the plant
 
 
 def explain(

@@ -20,16 +20,17 @@ def repair_site(numbers: NumberedCase, supplier: Stations, count: Stations, seed
     shared = len(sections) > 1 and bool(np.isfinite(limits).any())
     uses = np.zeros((len(sections), len(count), len(limits)))
     if shared:
-        uses[:] = [_uses(*arrays) for arrays in each_section(numbers, supplier, count)]
+        uses[:] = [uses_in(*arrays) for arrays in each_section(numbers, supplier, count)]
         uses *= np.minimum(limits, total := uses.sum(axis=0)) / np.maximum(total, 1e-300)
     for _ in range(1 + shared):
         for index, (section, chosen, machines) in enumerate(each_section(numbers, supplier, count)):
             uses[index] = 0
             make_feasible(section.plant, chosen, machines, (seed + index) % 2**64, uses.sum(axis=0))
             if shared:
-                uses[index] = _uses(section, chosen, machines)
+                uses[index] = uses_in(section, chosen, machines)
 
 
-def _uses(section: NumberedCase, supplier: Stations, count: Stations) -> Floats:
+def uses_in(section: NumberedCase, supplier: Stations, count: Stations) -> Floats:
+    """Return what each design of a section uses of each limit, and then its purchase."""
     totals = Totals(*design_totals(section.plant, supplier, count))
     return np.column_stack([totals.used, totals.parts[:, 0]])

@@ -29,9 +29,10 @@ def raised_floors(
     machines = np.bincount(offer.ravel(), count.ravel(), len(numbers.offers)).astype(float)
     for section in numbers.sections[1:]:
         before = slice(section.offer_span.start)
-        upstream = machines[before] @ numbers.price[before] + (
+        upstream = machines[before] @ _price(numbers)[before] + (
             numbers.line_cost * count.any(axis=1).sum() * section.span.start / numbers.processes
         )
+        upstream += numbers.scrap_cost + numbers.handling_cost[floors[: section.span.start]].sum()
         for process in section.span:
             if rng.random() < share:
                 offers = numbers.first_offer[process] + np.arange(numbers.choices[process])
@@ -53,12 +54,16 @@ def moved_floor(numbers: NumberedCase, floors: Integers, rng: np.random.Generato
     return moved
 
 
+def _price(numbers: NumberedCase) -> Floats:
+    return numbers.price + numbers.annuity * numbers.running_cost
+
+
 def _cost_of_floor(
     numbers: NumberedCase, machines: Floats, offers: Integers, floor: int, friction: float
 ) -> float:
     """Estimate what it costs to replace the machines below a floor from the stock that is left."""
     output = (numbers.capacity * numbers.reliability * numbers.yield_rate)[offers] + 1e-300
-    price, used = numbers.price[offers], machines[offers]
+    price, used = _price(numbers)[offers], machines[offers]
     below = numbers.yield_rate[offers] < numbers.yield_rate[floor]
     left = (numbers.stock[offers] + numbers.installed[:, offers].sum(axis=0) - used) * ~below
     wanted, saved, spent = (used * output) @ below, (used * price) @ below, 0.0

@@ -58,7 +58,9 @@ class SectionSearch:
         rows = np.array([(d.cost, d.reliability, d.unreliability) for d in self.archive.best])
         cost, met, unmet = rows.reshape(-1, 3).T
         with np.errstate(divide="ignore"):
-            return np.column_stack([cost, np.minimum(np.log1p(unmet / met), 1e3)])
+            return np.column_stack(
+                [cost + self.alone.later_scrap, np.minimum(np.log1p(unmet / met), 1e3)]
+            )
 
     def write_parts(self, chosen: Integers, supplier: Stations, count: Stations) -> None:
         """Put the designs at these places of the front into designs of the whole plant."""

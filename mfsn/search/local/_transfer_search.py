@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._arrays import Floats, Integers, Stations
 from ..._core.common.kernel import undominated
+from ...model._case import Case
 from ...model._errors import InputError
 from ...model._numbered import numbered
 from ...model._population import each_section
@@ -17,6 +18,7 @@ from ...model._sections import SectionCase, lowest_yields, section_case
 from ...result._odds import logarithm
 from .._archive import Archive
 from .._construct import construct
+from .._feasible import uses_in
 from .._state import Working
 from ._breeder import Breeder
 from ._floors import moved_floor, raised_floors
@@ -53,7 +55,7 @@ class TransferSearch:
         self._rounds = self._left = 0
         self._floors = self._numbers.first_offer.astype(np.int64)
         self._bound = np.zeros(self._numbers.processes, dtype=bool)  # where a floor must be kept
-        self._shares = np.ones((len(self._numbers.sections), len(self._numbers.limits)))
+        self._shares = np.ones((len(self._numbers.sections), len(self._numbers.limits) + 1))
 
     def begin(self, supplier: Stations, count: Stations) -> None:
         self._archive.score(supplier, count)
@@ -134,10 +136,9 @@ class TransferSearch:
         self._bound = later & (rng.random() >= free)
 
     def _share_limits(self, supplier: Stations, count: Stations) -> None:
-        """Share each limit out much as a design does."""
+        """Share out each limit, and the cap on the purchase, much as a design does."""
         uses = [
-            machines.ravel() @ section.uses[(chosen + section.first_offer_at).ravel()]
-            for section, chosen, machines in each_section(self._numbers, supplier, count)
+            uses_in(*one)[0] for one in each_section(self._numbers, supplier[None], count[None])
         ]
         spread = self._rng.choice([0, 0.03, 0.15])
         shares = (np.array(uses) + 1e-9) * np.exp(self._rng.normal(0, spread, (len(uses), 1)))
@@ -151,12 +152,7 @@ class TransferSearch:
         cases = []
         for section, shares in zip(numbers.sections, self._shares, strict=True):
             alone = section_case(case, section, self._floors, numbers.yield_rate >= floors)
-            if given := alone.case.limits:
-                limits = dict(
-                    zip(given, np.round(shares * numbers.limits, 6).tolist(), strict=True)
-                )
-                alone = replace(alone, case=replace(alone.case, limits=limits))
-            cases.append(alone)
+            cases.append(replace(alone, case=_within_shares(alone.case, shares)))
         return cases
 
     def _merge(self) -> None:
@@ -177,6 +173,16 @@ class TransferSearch:
         for search, places in zip(self._searches, chosen[rows].T, strict=True):
             search.write_parts(places, supplier, count)
         archive.score(supplier, count)
+
+
+def _within_shares(case: Case, shares: Floats) -> Case:
+    """Return a section's case with these shares of its limits, and last of its `max_purchase`."""
+    if case.limits:
+        amounts = np.round(shares[:-1] * list(case.limits.values()), 6).tolist()
+        case = replace(case, limits=dict(zip(case.limits, amounts, strict=True)))
+    if (terms := case.ownership) and terms.max_purchase:
+        case = replace(case, ownership=replace(terms, max_purchase=terms.max_purchase * shares[-1]))
+    return case
 
 
 def merged(fronts: list[Floats]) -> tuple[Floats, Integers]:
