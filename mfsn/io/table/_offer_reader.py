@@ -1,7 +1,7 @@
 """Reading offers from a machine table, with an account of all that is skipped or assumed."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from ...model._errors import InputError, TooLargeError, located
 from ...model._words import plural
 from .._account import Account, GroupedNotes
 from ._amounts import Amounts
-from ._cells import column_letters
+from ._cells import SheetRow, column_letters
 from ._choices import NO_CHOICES, ColumnChoices
 from ._column_doubts import ColumnDoubts
 from ._column_readers import (
@@ -30,7 +30,7 @@ from ._column_readers import (
 from ._columns import NAMES, Column, Columns
 from ._file_types import sheets_in
 from ._flow_order import flow_order
-from ._headers import COMPLEMENTS, FACTORS, TIMES
+from ._headers import COMPLEMENTS, FACTORS, FUTURE_TITLES, TIMES
 from ._numbers import has_figure
 from ._row_classifier import OfferRow, RowClassifier
 from ._sheets import MOST_BELOW, MachineTable, find_table
@@ -111,7 +111,7 @@ class _OfferReader:
     def _prepare_figures(self) -> None:
         columns, rows = self._columns, [entry.row for entry in self._entries]
         amounts = Amounts(row[column.index] for row in rows for column in columns.figures)
-        self._mark = amounts.likely_mark
+        self._amounts, self._mark = amounts, amounts.likely_mark
         shared = rows, amounts, self._notes
         self._figures = {
             name: ComplementReader(column.meaning, column, *shared)
@@ -146,8 +146,11 @@ class _OfferReader:
         if faults:
             raise InputError(faults[0])
         order = flow_order(self._entries, self._columns, self._account)
-        offers = [Offer(**fields) for fields, _ in read]
         rows = [[entry.row for entry in entries] for entries in self._offers.values()]
+        offers = [
+            Offer(**fields, **self._further_fields(first))
+            for (fields, _), (first, *_) in zip(read, rows, strict=True)
+        ]
         if offers:
             ColumnDoubts(self._columns, offers, rows, self._mark, self._account).report()
         if order:
@@ -217,6 +220,15 @@ class _OfferReader:
             if not first or entry.row[figure.column.index].filled:
                 with self._cell(entry, figure.column, name):
                     fields["uses"][name] = amount(name, figure.value(entry.row))
+        return fields
+
+    def _further_fields(self, row: SheetRow) -> dict[str, Any]:
+        """Read the running cost, the unit cost and the repair time, under exactly those titles."""
+        fields = {}
+        for index, (title, _) in enumerate(self._columns.survey.titles):
+            if title in (*FUTURE_TITLES, "mttr") and index != self._columns["cost"].index:
+                with suppress(InputError):
+                    fields[title] = offer_value(title, float(self._amounts.of(title, row[index])))
         return fields
 
     def _correct_capacity(self, entry: OfferRow, fields: dict[str, Any]) -> None:
