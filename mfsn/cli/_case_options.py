@@ -17,6 +17,7 @@ from ..model._checks import shown
 from ..model._errors import InputError, located
 from ..model._site import checked_transfers
 from ..reliability._headroom import with_margin
+from ._ownership_options import merged_ownership
 
 _SIMPLE_RULES = ("min_lines", "line_cost", "line_reliability", "kinds", "mixing")
 
@@ -28,6 +29,7 @@ def case_from_options(options: Namespace) -> Case:
 def fields_from_options(options: Namespace) -> tuple[dict[str, Any], Path | None]:
     given = {"lines": options.lines, "demand": options.demand, "installed": options.installed}
     given |= {"repairs": options.repair and []} | rules_from_options(options)
+    given |= {"cost_unit": options.cost_unit, "mttr": options.mttr}
     if options.case not in bundled_cases() and is_json(path := result_in(Path(options.case))):
         if options.column:
             raise InputError("--column: a result holds no table; give the table or its case file")
@@ -60,6 +62,7 @@ def case_from_fields(options: Namespace, found: dict[str, Any], folder: Path | N
     if options.transfer_after:  # The transfers decide which installed designs are valid.
         processes = list(dict.fromkeys(offer.process for offer in found["offers"]))
         found = found | {"transfer_after": parse_transfers(options.transfer_after, processes)}
+    found = found | {"ownership": merged_ownership(options, found.get("ownership"))}
     with located(options.case):
         case = complete_case(found, folder)
     if options.room:

@@ -109,6 +109,27 @@ def _add_case_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--installed", type=Path, metavar="FILE", help="the design that is installed today"
     )
+    group.add_argument("--mttr", type=float, metavar="H", help="mean hours to repair a machine")
+    _add_ownership_options(parser)
+
+
+def _add_ownership_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("cost of ownership").add_argument
+    add("--years", type=_parse_term, metavar="N", help="count this many years of running; or none")
+    add("--discount-rate", type=float, metavar="X", help="for a year, as in 0.08 (0)")
+    add("--hours-per-year", type=float, metavar="H", help="for which the plant runs (8760)")
+    add("--material-cost", type=float, metavar="C", help="of a raw unit, paid for scrap (0)")
+    add("--max-purchase", type=_parse_term, metavar="C", help="the most to invest; or none")
+    add("--cost-unit", metavar="TEXT", help='a label for all costs, as in "1,000 EUR"')
+
+
+def _parse_term(text: str) -> str | float:
+    try:
+        return (
+            "none" if text.casefold() == "none" else int(text) if text.isdecimal() else float(text)
+        )
+    except ValueError:
+        raise ArgumentTypeError(f"give a number or none, not {text!r}") from None
 
 
 def _add_site_options(parser: ArgumentParser) -> Any:

@@ -11,9 +11,10 @@ import tomli_w
 
 from ..model import _checks as check
 from ..model._case import SITE_RULES, Case, require_case, rules_given, rules_in_force
-from ..model._case_parts import COLUMNS, DemandLevel, Discount, Note, Offer, Repair
+from ..model._case_parts import DemandLevel, Discount, Note, Offer, Repair
 from ..model._design import Design
 from ..model._errors import InputError, located
+from ..model._ownership import Ownership
 from ._account import Account
 from ._atomic import write_text
 from ._design_file import design_tables, named_design, swap_warning, with_processes
@@ -28,6 +29,8 @@ from ._documents import (
     require_format,
     with_keys,
 )
+from ._inline_offers import added_figures, offer_document, offer_from
+from ._ownership_table import ownership_document, ownership_from, ownership_or_none
 from ._text import read_bytes, read_open
 from .table._choices import NO_CHOICES, ColumnChoices, choices_from
 from .table._file_types import MOST_BYTES, is_workbook
@@ -38,10 +41,11 @@ T = TypeVar("T")
 # A case is written in the oldest format that can hold it, so that older releases can read it.
 SITE_FORMAT = 2  # added the site rules and the machines' uses of resources
 FORMAT = 3
-_NEWEST_KEYS = ("transfer_after",)
+_NEWEST_KEYS = ("transfer_after", "ownership")
+_DETAILS = ("cost_unit", "mttr")  # They came with format 3, and are no rules.
 # These site rules have the same name in a file as in Case.
 SITE_KEYS = tuple(name for name in SITE_RULES if name != "discounts")
-_AS_GIVEN = ("name", "lines", *SITE_KEYS)
+_AS_GIVEN = ("name", "lines", *SITE_KEYS, *_DETAILS)
 _OPTIONAL = ("format", "demand", "repair", "discount", "sheet", "encoding", "columns", *_AS_GIVEN)
 _DISCOUNT_KEYS = ("process", "supplier", "quantity", "cost")
 _CASE_KEY = re.compile(rb"^[ \t]*(machines[ \t]*=|\[\[machines)", re.MULTILINE)
@@ -72,6 +76,9 @@ def load_case(
     discounts: Sequence[Discount] | None = None,
     mixing: int | None = None,
     transfer_after: Sequence[str] | None = None,
+    ownership: Ownership | Mapping[str, float] | None = None,
+    cost_unit: str | None = None,
+    mttr: float | None = None,
     columns: Mapping[str, str | Sequence[str] | None] | None = None,
 ) -> Case:
     """Read a bundled case, a case file or a machine table. Arguments override the file's values.
@@ -80,7 +87,8 @@ def load_case(
     A table needs `sheet` if a workbook holds several, and `encoding` if its code page is misread.
     `columns` says which column holds a figure, as in `{"cost": "Capex ($)"}`. None says that a
     figure has no column, and the key "ignore" takes the titles of columns to leave out.
-    `transfer_after=[]` removes the file's transfers.
+    `transfer_after=[]` removes the file's transfers. `ownership` replaces the file's whole table;
+    it may be a mapping with that table's keys, and `ownership={}` removes it.
 
     >>> load_case("solar", demand=6000).demand
     6000
@@ -89,6 +97,7 @@ def load_case(
     given |= {"min_lines": min_lines, "line_cost": line_cost, "line_reliability": line_reliability}
     given |= {"kinds": kinds, "installed": installed, "limits": limits, "discounts": discounts}
     given |= {"mixing": mixing, "transfer_after": transfer_after}
+    given |= {"ownership": ownership, "cost_unit": cost_unit, "mttr": mttr}
     return read_case(source, given, sheet, encoding, columns=columns)
 
 
@@ -121,6 +130,8 @@ def read_case_arguments(
     Also return the folder against which a file name among the arguments is resolved.
     """
     given = {key: value for key, value in given.items() if value is not None}
+    if "ownership" in given:
+        given["ownership"] = ownership_or_none(given["ownership"])
     uses = [*uses, *limit_names(given.get("limits"))]
     choices = choices_from(columns)
     path, data, folder = _read_source(source)
@@ -148,7 +159,7 @@ def _refuse_swallowed_keys(
     """Raise InputError if a key of the case was read as the name of a process or a resource."""
     resources = {name for offer in offers for name in offer.uses}
     limited = {*uses, *limit_names(document.get("limits"))}
-    strays = (set(offers[-1].uses) - set(offers[0].uses) - limited) if offers else set()
+    strays = (set(offers[-1].uses) - set(offers[0].uses) - limited - {"mttr"}) if offers else set()
     strays |= set(limit_names(document.get("limits"))) - resources
     if isinstance(room := document.get("room"), dict):
         strays |= room.keys() - {offer.process for offer in offers}
@@ -204,18 +215,17 @@ def case_document(case: Case) -> dict[str, Any]:
     if "discounts" in rules:
         rules["discount"] = rules.pop("discounts")
     site = rules_in_force(case) or any(offer.uses for offer in case.offers)
+    details = {name: plain(value) for name in _DETAILS if (value := getattr(case, name))}
+    newest = bool(details) or format_for(rules) == FORMAT or any(map(added_figures, case.offers))
     return {
-        "format": max(format_for(rules), SITE_FORMAT if site else 1),
+        "format": FORMAT if newest else max(format_for(rules), SITE_FORMAT if site else 1),
         "name": case.name,
         "lines": case.lines,
         "demand": demand,
+        **details,
         **rules,
         "repair": list(map(_repair_document, case.repairs)),
-        "machines": [
-            {name: plain(getattr(offer, field)) for name, field in COLUMNS.items()}
-            | rule_document(case, offer.uses)
-            for offer in case.offers
-        ],
+        "machines": [offer_document(offer, newest=newest) for offer in case.offers],
     }
 
 
@@ -230,6 +240,8 @@ def rule_document(case: Case, value: Any) -> Any:
     """Return the value of a site rule in the form in which a case file stores it."""
     if isinstance(value, Design):  # TOML has no null, so an empty station names any supplier.
         return design_tables(case, value, [names[0] for names in case.suppliers])
+    if isinstance(value, Ownership):
+        return ownership_document(value)
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, tuple):
@@ -318,6 +330,8 @@ def _arguments_in(
     found: dict[str, Any] = {key: keys[key] for key in _AS_GIVEN if key in keys}
     if "demand" in keys:
         found["demand"] = demand_from_document(keys["demand"])
+    if "ownership" in keys:
+        found["ownership"] = ownership_from(keys["ownership"])
     repairs, discounts = keys.get("repair", []), keys.get("discount", [])
     found["repairs"] = _entries("repair", repairs, ["at", "back_to"], Repair, ["passes"])
     found["discounts"] = _entries("discount", discounts, _DISCOUNT_KEYS, Discount)
@@ -336,18 +350,22 @@ def _arguments_in(
         return found | {"offers": table.offers, "discounts": found["discounts"] + table.discounts}
     if choices:
         raise InputError("its machines are inline, so it has no columns to choose; leave them out")
-    if keys.get("format", 1) >= SITE_FORMAT:  # A machine's extra keys are resource uses.
-        rows = (row for row in as_list("machines", machines) if isinstance(row, dict))
-        uses = list(dict.fromkeys(key for row in rows for key in row))
-    further = [name for name in uses if name not in COLUMNS]
-    found["offers"] = _entries("machines", machines, list(COLUMNS), _offer, further)
+    found["offers"] = _inline_offers(keys, uses)
     processes = dict.fromkeys(offer.process for offer in found["offers"])
     found["installed"] = with_processes(found.get("installed"), processes)
     return found
 
 
-def _offer(*columns: Any, **uses: float) -> Offer:
-    return Offer(*columns, uses=uses)  # type: ignore[misc]
+def _inline_offers(keys: Mapping[str, Any], limited: Sequence[str]) -> list[Offer]:
+    rows, resources = as_list("machines", keys["machines"]), limited
+    if keys.get("format", 1) >= SITE_FORMAT:  # A machine's extra keys are resource uses.
+        resources = list(dict.fromkeys(key for row in rows if isinstance(row, dict) for key in row))
+    newest = keys.get("format") == FORMAT or "ownership" in keys
+    offers = []
+    for number, row in enumerate(rows, 1):
+        with located(f"machines, entry {number}"):
+            offers.append(offer_from(row, resources, limited, newest=newest))
+    return offers
 
 
 def _entries(
