@@ -19,7 +19,7 @@ from ._documents import PathLike, as_list, plain, read_json, with_keys
 from ._json import json_text
 
 # `mfsn choose --json` adds these keys to a design, and its output must load as a design file.
-_OUTPUT_KEYS: tuple[str, ...] = ("cost", "reliability", "unreliability")
+_OUTPUT_KEYS: tuple[str, ...] = ("cost", "purchase", "reliability", "unreliability")
 _OUTPUT_KEYS += ("index", "weights", "closeness", "proven")
 _OUTPUT_KEYS += ("lines", "kept", "retired", "bought", "uses", "bill", "as_installed")
 _OUTPUT_KEYS += ("section_lines",)
@@ -62,6 +62,8 @@ def design_document(case: Case, design: Design) -> dict[str, Any]:
     document: dict[str, Any] = {}
     if isinstance(design, ScoredDesign):
         document["cost"] = plain(design.cost)
+        if case.ownership:
+            document["purchase"] = plain(design.purchase)
         document["reliability"] = design.reliability
         document["unreliability"] = design.unreliability
     return document | design_tables(case, design, [None] * len(case.processes))

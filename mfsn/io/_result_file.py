@@ -139,4 +139,5 @@ def scored_design(case: Case, place: str, entry: Any) -> ScoredDesign:
             check.number("cost", entry.get("cost")),
             check.number("reliability", entry.get("reliability"), 0, 1),
             check.number("unreliability", entry.get("unreliability"), 0, 1),
+            check.number("purchase", entry.get("purchase", entry.get("cost"))),
         )

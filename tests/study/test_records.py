@@ -87,6 +87,8 @@ def test_a_study_can_add_to_the_benchmark():
     assert with_records == set(bundled_cases()) - {
         "solar-upgrade",
         "solar-transfer",
+        "solar-owned",
+        "site-30x15-owned",
         "site-30x15-transfer",
     }
     changed = load_study({"base": "benchmark", "cases": "solar", "mutation": 0.1})
