@@ -6,7 +6,7 @@ Costs here are in the whole plant's ticks. A *risk* is -log R, which adds up ove
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,16 +20,29 @@ from .._archive import Archive
 from .._state import Working
 from ._cost_scale import ROUNDING
 
-if TYPE_CHECKING:
-    from ._proof import Proof
-
-ProofOf = Callable[[Archive, float | None], "Proof"]
 MARGIN = 1e-9  # Ranges are widened by this share, so that rounding loses no design at their ends.
 _SAME_RISK = 1e-14  # the relative difference that rounding alone can make
 _BANNED = "banned"
 
 
-class Bound(NamedTuple):
+class SectionProof(Protocol):
+    """What a section needs of `Proof`, which cannot be imported here because it uses this file."""
+
+    @property
+    def nodes(self) -> int: ...
+    @property
+    def finished(self) -> bool: ...
+    @property
+    def proven_up_to(self) -> float | None: ...
+    def step(self, most_nodes: float) -> None: ...
+    def state(self) -> Working: ...
+    def restore(self, state: Working) -> None: ...
+
+
+ProofOf = Callable[[Archive, float | None], SectionProof]
+
+
+class SectionBound(NamedTuple):
     """Points by rising cost and falling risk. Every design costs and risks as much as one of them.
 
     The first `len(machines)` points are designs, with these slots. The others are not yet proven.
@@ -52,7 +65,12 @@ def least_risk_at(points: Floats, cost: Floats) -> Floats:
 
 class SectionFront:
     def __init__(
-        self, plant: Archive, alone: SectionCase, whole: bool, looser: Bound | None, prove: ProofOf
+        self,
+        plant: Archive,
+        alone: SectionCase,
+        whole: bool,
+        looser: SectionBound | None,
+        prove: ProofOf,
     ) -> None:
         """`looser` bounds a section with more offers or better yields, and so this one too.
 
@@ -68,7 +86,7 @@ class SectionFront:
             evaluations=None,
         )
         self._archive = Archive(alone.case, settings, plant.poll)
-        self._proof: Proof | None = None
+        self._proof: SectionProof | None = None
         self._looser = (looser.cost, looser.risk) if looser else (np.zeros(1), np.zeros(1))
         self.nodes = 0
         self._unproven = 0.0  # Every design that costs less is matched by the front.
@@ -121,14 +139,14 @@ class SectionFront:
             self.nodes = self._proof.nodes
         self.bound = self._bound()
 
-    def _bound(self) -> Bound:
+    def _bound(self) -> SectionBound:
         points = self._archive.points()
         points = points[points[:, 0] < self._unproven]
         slots = arrays_of(self._alone.case, self._archive.front[: len(points)])
         cost, risk = self._looser
         first = max(0, int(cost.searchsorted(self._unproven, "right")) - 1)
         rest = slice(first, None if self._unproven < math.inf else 0)
-        return Bound(
+        return SectionBound(
             np.append(points[:, 0], np.maximum(cost[rest], self._unproven)),
             np.append(risks(points[:, 1]), risk[rest]),
             slots[0][..., self._alone.columns],

@@ -22,7 +22,7 @@ from .._archive import Archive
 from .._state import Working
 from ._cost_scale import ROUNDING
 from ._coupling import offers_by_yield
-from ._section_front import MARGIN, Bound, ProofOf, SectionFront, least_risk_at, restricted
+from ._section_front import MARGIN, ProofOf, SectionBound, SectionFront, least_risk_at, restricted
 
 # A section's number, the least ranks of yield at its processes, and the ranks at all later ones.
 _Key = tuple[int, ...]
@@ -189,7 +189,9 @@ class TransferProof:
             self._fronts[key] = front
         return self._fronts[key]
 
-    def _assembled(self, bounds: tuple[Bound, ...], picks: Integers) -> tuple[Stations, Stations]:
+    def _assembled(
+        self, bounds: tuple[SectionBound, ...], picks: Integers
+    ) -> tuple[Stations, Stations]:
         numbers = self._numbers
         supplier, count = np.zeros((2, len(picks), numbers.lines, numbers.slots), np.int64)
         for section, bound, pick in zip(numbers.sections, bounds, picks.T, strict=True):
@@ -215,7 +217,7 @@ class TransferProof:
 
 
 def _merged(
-    bounds: tuple[Bound, ...], most_cost: float, most_risk: float
+    bounds: tuple[SectionBound, ...], most_cost: float, most_risk: float
 ) -> tuple[Floats, Floats, Integers]:
     """Return the non-dominated sums of one point from each bound, and the points that make them."""
     cost, risk, picks = np.zeros(1), np.zeros(1), np.zeros((1, 0), np.int64)
