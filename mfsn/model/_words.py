@@ -8,6 +8,7 @@ from ._bill import Bill
 from ._case import Case, rules_given
 from ._design import Design, ScoredDesign
 from ._numbered import numbered
+from ._ownership import Ownership
 
 _MOST_DIGITS = 15
 _MOST_TRANSFERS_NAMED = 4
@@ -80,6 +81,8 @@ def account_in_words(case: Case) -> str:
 def rule_in_words(name: str, value: Any) -> str:
     if isinstance(value, Design):
         return f"{plural(int(value.count.sum()), 'machine')} installed"
+    if isinstance(value, Ownership):
+        return _ownership_in_words(value)
     if name == "discounts":
         return plural(len(value), "discount")
     if name == "transfer_after":
@@ -87,6 +90,20 @@ def rule_in_words(name: str, value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{name} " + ", ".join(f"{key} {money(most)}" for key, most in value.items())
     return f"no {name}" if value is None else f"{name} {money(value)}"
+
+
+def _ownership_in_words(terms: Ownership) -> str:
+    """Name the years, and every other term that is not at its default."""
+    parts = [f"owned for {plural(terms.years, 'year')}"]
+    if terms.discount_rate:
+        parts[0] += f" at {percent(terms.discount_rate)}"
+    if terms.hours_per_year != Ownership.hours_per_year:
+        parts.append(f"{money(terms.hours_per_year)} hours a year")
+    if terms.material_cost:
+        parts.append(f"material {money(terms.material_cost)} a unit")
+    if terms.max_purchase is not None:
+        parts.append(f"purchase up to {money(terms.max_purchase)}")
+    return ", ".join(parts)
 
 
 def _transfers_in_words(processes: tuple[str, ...]) -> str:
