@@ -27,6 +27,7 @@ cdef double TOLERANCE = 1e-13
 # The first pass assumes that the smaller probability is this large. If that drops too much mass, a
 # second pass follows.
 cdef double FIRST_GUESS = 1e-7
+cdef double LARGEST_GUESS = 1e-2  # where another section is known to fail more often
 cdef double LEAST_DROPPED = 1e-290  # keeps slow subnormal numbers out of the arrays
 
 
@@ -93,8 +94,10 @@ cdef class Convolution(EngineKernel):
     cdef int _convolve(self, Chances* chances) except -1 nogil:
         self.design.build_steps()
         self._by_fourier = self._fourier.is_quicker()
-        cdef double dropped = self._sum_all(self._guess, chances)
-        cdef double smaller = min(chances.met, chances.unmet)  # a lower bound
+        cdef double guess = max(self._guess, min(self.risk_elsewhere, LARGEST_GUESS))
+        cdef double dropped = self._sum_all(guess, chances)
+        # This is a lower bound on the smaller of the probabilities that must stay precise.
+        cdef double smaller = min(chances.met, max(chances.unmet, self.risk_elsewhere))
         if dropped > self._tolerance * smaller:
             self._sum_all(smaller, chances)
         return 0

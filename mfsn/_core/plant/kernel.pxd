@@ -340,6 +340,8 @@ cdef class EngineKernel:
     # The base class of engines, which compute the reliability of the design that `design` holds.
     cdef DesignArrays design
     cdef int threads  # that the engine may use for this one design
+    # The failure probability of other sections. That of this one need only be precise beside it.
+    cdef double risk_elsewhere
 
     cdef int measure(self, Chances* chances) except -1 nogil
     cdef int measure_levels(self, double smaller, Chances* chances) except -1 nogil

@@ -55,15 +55,23 @@ cdef class Scorer(Worker):
     cdef inline int measure(self, Chances* chances) except -1 nogil:
         """Sections are independent once the level of demand is given, and not before."""
         cdef Chances here
-        cdef size_t section
+        cdef size_t section, first = 0
         if self._engines.size() > 1 and self.design.plant.levels.size() > 1:
             self.measure_by_level(FIRST_SMALLER, chances)
             if min(chances.met, chances.unmet) < FIRST_SMALLER:
                 self.measure_by_level(min(chances.met, chances.unmet), chances)
             make_complementary(chances)
             return 0
-        (<EngineKernel>self._engines[0]).measure(chances)
+        # The section of least capacity is often the weakest, and then spares the others precision.
         for section in range(1, self._engines.size()):
+            if (<EngineKernel>self._engines[section]).design.capacity == self.design.capacity:
+                first = section
+        (<EngineKernel>self._engines[first]).risk_elsewhere = 0.0
+        (<EngineKernel>self._engines[first]).measure(chances)
+        for section in range(self._engines.size()):
+            if section == first:
+                continue
+            (<EngineKernel>self._engines[section]).risk_elsewhere = chances.unmet
             (<EngineKernel>self._engines[section]).measure(&here)
             chances[0] = both(chances[0], here)
             make_complementary(chances)
