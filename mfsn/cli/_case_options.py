@@ -14,7 +14,8 @@ from ..io.table._choices import IGNORE, figure_named
 from ..model._case import Case
 from ..model._case_parts import Repair
 from ..model._checks import shown
-from ..model._errors import InputError, located
+from ..model._errors import InputError, located, warn
+from ..model._ownership_doubts import ownership_doubts
 from ..model._site import checked_transfers
 from ..reliability._headroom import with_margin
 from ._ownership_options import merged_ownership
@@ -71,6 +72,8 @@ def case_from_fields(options: Namespace, found: dict[str, Any], folder: Path | N
     if options.repair:
         with located("--repair"):
             case = replace(case, repairs=[_parse_repair(text, case) for text in options.repair])
+    for doubt in ownership_doubts(case):
+        warn(f"{options.case}: {doubt}")
     return case if options.margin is None else with_margin(case, options.margin)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..io._case_file import bundled_cases, load_case
 from ..io._design_file import design_document
+from ..io._ownership_table import ownership_document
 from ..io._records import Record, load_records, records_document
 from ..model._case import rules_in_force
 from ..model._words import demand_of, money
@@ -18,8 +19,10 @@ def run(options: Namespace) -> int:
     elif options.json:
         show_json(list(map(_catalogue_entry, _sorted_case_names())))
     else:
-        heads = ["name", "lines", "processes", "transfers", "demand", "records", "proven", "source"]
-        show_table(heads, map(_catalogue_row, _sorted_case_names()), "lrrrrrrl")
+        heads = ["name", "lines", "processes", "transfers", "years", "demand"]
+        heads += ["records", "proven", "source"]
+        show_table(heads, map(_catalogue_row, _sorted_case_names()), "lrrrrrrrl")
+        say("A case with years counts the cost of ownership over them, from assumed running costs.")
         say("A record is the cheapest known design for one of 40 targets; see `mfsn cases NAME`.")
     return DONE
 
@@ -36,6 +39,7 @@ def _catalogue_entry(name: str) -> dict[str, Any]:
         "lines": case.lines,
         "processes": len(case.processes),
         "transfer_after": list(case.transfer_after),
+        "ownership": case.ownership and ownership_document(case.ownership),
         "demand": case.demand,
         "site_rules": list(rules_in_force(case)),
         "source": records_document(name)["source"],
@@ -51,7 +55,13 @@ def _catalogue_row(name: str) -> list[str]:
     proven = [record["proven"] for record in entry["records"] if record["cost"] is not None]
     demand = demand_of(load_case(name))
     sizes = entry["lines"], entry["processes"], len(entry["transfer_after"])
-    counts = (*sizes, demand, len(proven), sum(proven))
+    counts = (
+        *sizes,
+        entry["ownership"]["years"] if entry["ownership"] else "",
+        demand,
+        len(proven),
+        sum(proven),
+    )
     return [name, *map(str, counts), entry["source"]]
 
 

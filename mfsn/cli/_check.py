@@ -5,11 +5,13 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from ..io._case_file import case_document
+from ..io._inline_offers import ADDED
 from ..model import _size_limits as limits
 from ..model._case import Case
 from ..model._case_parts import Offer
 from ..model._layout import kinds_of, stations_of
 from ..model._numbered import numbered
+from ..model._ownership import annuity_factor
 from ..model._words import money, plural
 from ._case_options import case_from_fields, fields_from_options
 from ._display import show_case
@@ -47,9 +49,11 @@ def _show_checked_case(case: Case, missing: list[str]) -> None:
     say()
     uses = list(case.offers[0].uses)
     heads = ["step", "process", "supplier", "cost", "reliability", "capacity", "yield", "stock"]
-    heads += uses
+    added = [name for name in ADDED if any(getattr(offer, name) for offer in case.offers)]
+    uses = [name for name in uses if name not in added]
+    heads += added + uses
     rows = (
-        [str(step), offer.process, offer.supplier, *_offer_cells(offer, uses)]
+        [str(step), offer.process, offer.supplier, *_offer_cells(offer, added, uses)]
         for step, offers in enumerate(numbered(case).by_process, 1)
         for offer in offers
     )
@@ -63,12 +67,13 @@ def _show_checked_case(case: Case, missing: list[str]) -> None:
         say("Nothing was skipped, converted or assumed.")
 
 
-def _offer_cells(offer: Offer, uses: list[str]) -> list[str]:
+def _offer_cells(offer: Offer, added: list[str], uses: list[str]) -> list[str]:
     stock = "unlimited" if offer.stock == limits.STOCK else f"{offer.stock:,}"
     figures = map(money, (offer.cost, offer.reliability, offer.capacity, offer.yield_rate))
     return [
         *figures,
         stock,
+        *("" if (value := getattr(offer, name)) is None else money(value) for name in added),
         *(money(offer.uses[name]) if name in offer.uses else "" for name in uses),
     ]
 
@@ -91,6 +96,15 @@ def _further_rules(case: Case) -> list[str]:
     if not isinstance(case.demand, int):
         levels = (f"{units:,} ({share:.3g})" for units, share in numbered(case).levels)
         sentences.append(f"Demand: {', '.join(levels)}")
+    if terms := case.ownership:
+        sentences.append(
+            f"Ownership: a design's cost is its purchase, plus {annuity_factor(terms):.4g} times"
+            f" the running, processing and scrap costs of a year of {money(terms.hours_per_year)} h"
+        )
+    if case.cost_unit:
+        sentences.append(f"Costs are in {case.cost_unit}")
+    if case.mttr:
+        sentences.append(f"Mean time to repair, where a machine has none: {money(case.mttr)} h")
     if today := case.installed:
         for kind in kinds_of(case, today):
             stations = (

@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from typing import Any
 
-from ..io._ownership_table import TERMS
+from ..io._ownership_table import TERMS, placed_at
 from ..model._errors import InputError
 from ..model._ownership import Ownership
 
@@ -24,10 +25,9 @@ def merged_ownership(options: Namespace, before: Ownership | None) -> Ownership 
                 f"{_flag(name)} is a term of ownership, and the case has no [ownership];"
                 " add --years N, the years for which the plant will run"
             )
-        try:
-            terms = replace(terms or Ownership(1), **{name: None if value == "none" else value})  # type: ignore[arg-type]
-        except InputError as error:
-            raise type(error)(f"{_flag(name)}: {str(error).removeprefix('ownership: ')}") from None
+        change: dict[str, Any] = {name: None if value == "none" else value}
+        with placed_at(_flag(name)):
+            terms = replace(terms, **change) if terms else Ownership(**change)
     return terms
 
 

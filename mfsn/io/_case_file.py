@@ -13,8 +13,9 @@ from ..model import _checks as check
 from ..model._case import SITE_RULES, Case, require_case, rules_given, rules_in_force
 from ..model._case_parts import DemandLevel, Discount, Note, Offer, Repair
 from ..model._design import Design
-from ..model._errors import InputError, located
+from ..model._errors import InputError, located, warn
 from ..model._ownership import Ownership
+from ..model._ownership_doubts import ownership_doubts
 from ._account import Account
 from ._atomic import write_text
 from ._design_file import design_tables, named_design, swap_warning, with_processes
@@ -114,7 +115,10 @@ def read_case(
     `uses` names resource columns to read in addition to those that the case's limits name.
     """
     with located(_name_of(source)):
-        return complete_case(*read_case_arguments(source, given, sheet, encoding, uses, columns))
+        case = complete_case(*read_case_arguments(source, given, sheet, encoding, uses, columns))
+    for doubt in ownership_doubts(case):
+        warn(f"{_name_of(source)}: {doubt}")
+    return case
 
 
 def read_case_arguments(

@@ -56,7 +56,10 @@ def naming_misplaced_keys(document: object, top_keys: Collection[str]) -> Iterat
     try:
         yield
     except InputError as error:
-        for name, value in document.items() if isinstance(document, dict) else ():
+        tables = document if isinstance(document, dict) else {}
+        # A machine may have a key of the same name, so the table that the error names comes first.
+        for name in sorted(tables, key=str(error).__contains__, reverse=True):
+            value = tables[name]
             head = f"[[{name}]]" if isinstance(value, list) else f"[{name}]"
             for table in value if isinstance(value, list) else [value]:
                 for key in table if isinstance(table, dict) else ():

@@ -9,17 +9,17 @@ from ._documents import plain, with_keys
 
 # The figures that format 3 added, each with the value that is not written. In older formats these
 # keys name resources like any other, so format 3 writes a resource of such a name under `uses`.
-_ADDED: dict[str, float | None] = {"running_cost": 0.0, "unit_cost": 0.0, "mttr": None}
+ADDED: dict[str, float | None] = {"running_cost": 0.0, "unit_cost": 0.0, "mttr": None}
 
 
 def added_figures(offer: Offer) -> dict[str, float]:
     """Return those figures of an offer that no format before 3 can hold."""
-    return {name: value for name in _ADDED if (value := getattr(offer, name)) != _ADDED[name]}
+    return {name: value for name in ADDED if (value := getattr(offer, name)) != ADDED[name]}
 
 
 def offer_document(offer: Offer, *, newest: bool) -> dict[str, Any]:
     figures = {name: getattr(offer, field) for name, field in COLUMNS.items()}
-    apart = {name: plain(use) for name, use in offer.uses.items() if newest and name in _ADDED}
+    apart = {name: plain(use) for name, use in offer.uses.items() if newest and name in ADDED}
     if apart and "uses" in offer.uses:
         apart["uses"] = plain(offer.uses["uses"])
     figures |= added_figures(offer) | {n: use for n, use in offer.uses.items() if n not in apart}
@@ -32,9 +32,9 @@ def offer_from(
 ) -> Offer:
     """Read one machine, which may say how much it uses of the `resources`."""
     further = [name for name in resources if name not in COLUMNS]
-    values = with_keys(entry, COLUMNS, list(dict.fromkeys([*further, *_ADDED])))
+    values = with_keys(entry, COLUMNS, list(dict.fromkeys([*further, *ADDED])))
     uses = {name: values[name] for name in further if name in values}
-    added = {name: values[name] for name in _ADDED if name in values}
+    added = {name: values[name] for name in ADDED if name in values}
     if not newest:
         added = {name: value for name, value in added.items() if name not in uses}
     else:

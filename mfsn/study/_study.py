@@ -33,7 +33,8 @@ class Scenario:
     def stem(self) -> str:
         case = self.case
         stem = f"{_in_file_name(case.name) or 'plant'}-w{case.lines}-d{numbered(case).peak}"
-        return stem + f"-s{len(case.transfer_after) + 1}" * bool(case.transfer_after)  # sections
+        stem += f"-s{len(case.transfer_after) + 1}" * bool(case.transfer_after)  # sections
+        return f"{stem}-y{case.ownership.years}" if case.ownership else stem
 
     @cached_property
     def digest(self) -> str:

@@ -33,10 +33,12 @@ from ..io._documents import (
     with_keys,
 )
 from ..io._json import untagged
+from ..io._ownership_table import ownership_axis, ownership_or_none
 from ..model import _checks as check
 from ..model._case import SITE_RULES, Case
 from ..model._design import Design
 from ..model._errors import InputError, located, warn
+from ..model._ownership_doubts import ownership_doubts
 from ..model._words import rule_in_words
 from ..search._methods import EXACT, METHODS
 from ..search._settings import LIMITS
@@ -150,6 +152,8 @@ def _rule_values(keys: Mapping[str, Any], name: str) -> list[Any]:
     list that holds lists gives several values.
     """
     value = keys[name]
+    if name == "ownership":
+        return ownership_axis(values_of(keys, name))
     if name != "transfer_after" or not isinstance(value, list | tuple):
         return values_of(keys, name)
     return list(value) if any(isinstance(item, list | tuple) for item in value) else [value]
@@ -215,11 +219,15 @@ def _scenarios(
             changes = {name: SITE_RULES[name] for name in axes if name in SITE_KEYS} | changes
             if "installed" in changes:
                 changes["installed"] = installed_from(changes["installed"], base.offers, None)
+            if "ownership" in changes:
+                changes["ownership"] = ownership_or_none(changes["ownership"])
             case = replace(base, **changes)
             designs, warning = start.for_case(case)
         rules = "".join(f", {_rule_label(case, name)}" for name in rules_varied)
         if warning:
             warn(f"{Scenario(case, {}, (), rules).label}: {start.place}: {warning}")
+        for doubt in ownership_doubts(case):
+            warn(f"{Scenario(case, {}, (), rules).label}: {doubt}")
         for limits in ranges:
             yield Scenario(case, limits, designs, rules + in_label(varied(bounds), limits))
 

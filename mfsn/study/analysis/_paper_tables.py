@@ -64,6 +64,7 @@ def _machines_in_words(case: Case, design: Design, lines: Sequence[int]) -> str:
 
 def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) -> Table:
     rows = []
+    owned = any(scenario.case.ownership for scenario in study.scenarios)
     for one in scored:
         for item in compromises_of(study, one):
             variant, trial, position = one.reference[item.index, [VARIANT, TRIAL, POSITION]]
@@ -74,12 +75,14 @@ def compromises_table(folder: Folder, study: Study, scored: Sequence[Scored]) ->
             machines = _machines_in_words(case, design, built[:_MAX_LINES_SHOWN])
             if len(built) > _MAX_LINES_SHOWN:
                 machines = f"front[{position:.0f}] of {job.name}.json"
-            numbers = f"{design.cost:.15g}", chance(design.reliability, design.unreliability)
+            costs = [f"{design.cost:.15g}", *[f"{design.purchase:.15g}"] * owned]
+            numbers = *costs, chance(design.reliability, design.unreliability)
             rows.append([one.scenario.label, *item.weights, *numbers, machines])
+    figures = ["cost", *["purchase"] * owned, "reliability"]
     return Table(
         "compromises",
         "The TOPSIS compromises of each reference set (the paper's Table 3)",
-        ["scenario", "weight_reliability", "weight_cost", "cost", "reliability", "machines"],
+        ["scenario", "weight_reliability", "weight_cost", *figures, "machines"],
         rows,
         key_columns=2,
     )
