@@ -41,6 +41,9 @@ cdef class Convolution(EngineKernel):
         self._fourier = FourierSum(design)
         self._order.resize(design.plant.lines)
 
+    def share_buffers(self, Convolution other):
+        self._first, self._second = other._first, other._second
+
     cdef int measure(self, Chances* chances) except -1 nogil:
         if self._order.size() != 2 or not self._two_lines(chances):
             self._convolve(chances)

@@ -133,6 +133,9 @@ cdef class EngineKernel:
     def __init__(self, DesignArrays design):
         self.design = design
 
+    def share_buffers(self, other):
+        """Work in the buffers of an engine of the same class, which never runs at the same time."""
+
     cdef int measure(self, Chances* chances) except -1 nogil:
         with gil:
             raise NotImplementedError

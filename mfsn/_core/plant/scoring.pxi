@@ -35,6 +35,8 @@ cdef class Scorer(Worker):
         self.engines = tuple([engine(section) for section in self.design.sections])
         for kernel in self.engines:
             kernel.threads = threads if len(supplier) == 1 else 1
+            if not self._engines.empty():  # fresh memory would cost more than one design's sums
+                kernel.share_buffers(self.engines[0])
             self._engines.push_back(<void*>kernel)
         self.supplier, self.count, self.figures = supplier, count, figures
 
