@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import mfsn
-from bench.isolation import run_isolated
 from bench.plots import panels
-from bench.traces import REFERENCE, excess, traced_run
-from bench.units import duration
+from bench.rules import evaluation_row, save, search_row
+from bench.traces import REFERENCE
 from tests.support.data import plant, scaled
 
 # Designs in a population; enough that a call takes tens of milliseconds.
@@ -29,47 +28,14 @@ def with_transfers(case):
     return replace(case, transfer_after=case.transfer_after or after)
 
 
-def one_by_one(case, supplier, count):
-    for design in zip(supplier, count, strict=True):
-        mfsn.evaluate(case, *design)
-
-
 @pytest.mark.parametrize("name", PLANTS)
 def test_evaluation_with_transfers(time_in_turns, report, name):
     """The designs are from a front without transfers, as only whole lines fit both cases."""
     case = with_transfers(plant(name))
     whole = replace(case, transfer_after=())
-    front = mfsn.solve(whole, "local", iterations=15, seed=0).front
-    chosen = [front[n] for n in np.random.default_rng(0).integers(len(front), size=PLANTS[name])]
-    designs = [np.array([getattr(d, key) for d in chosen], int) for key in ("supplier", "count")]
-    calls = {"in a population": (mfsn.evaluate, len(chosen))}
-    calls["alone"] = one_by_one, min(len(chosen), 200)
-    times = time_in_turns(
-        {
-            (way, layout): partial(function, scored, *(array[:size] for array in designs))
-            for way, (function, size) in calls.items()
-            for layout, scored in (("with", case), ("without", whole))
-        },
-        rounds=15,
-    )
     row = {"plant": name, "transfers": len(case.transfer_after)}
-    for way, (_, size) in calls.items():
-        row[way] = duration(times[way, "with"] / size)
-        row[f"ratio, {way}"] = f"{times[way, 'with'] / times[way, 'without']:.2f}"
+    row |= evaluation_row(time_in_turns, case, whole, PLANTS[name])
     report("Time for a design with transfers, and its ratio to the time without", row)
-
-
-def search_row(case, seconds, reference, finish=None):
-    _, costs, memory, _ = run_isolated(traced_run, case, "local", seconds, 1, finish)
-    over = costs[-1] / reference - 1
-    row = {"time": f"{seconds} s", "targets reached": np.isfinite(over).sum()}
-    row |= {"excess cost": f"{excess(costs[-1], reference):.3%}"}
-    row |= {"at the worst target": f"{over.max():.3%}", "at the best": f"{over.min():.3%}"}
-    return row | {"memory": f"{memory:.0f} MB"}
-
-
-def save(path, result):
-    mfsn.save_result(result, path)
 
 
 @pytest.mark.parametrize("name", SEARCHES)

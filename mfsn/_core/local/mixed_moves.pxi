@@ -128,6 +128,7 @@ cdef double try_second(
         rate = fit.per_unit * passed
         fixed = slot_price(line, base, held)
         fixed += fit.sizing.yield_price * fit.upstream * (1 - passed)
+        fixed += line.share_of(fit.sizing[0]) * kept.handling
         lacking = (size / rate - held * kept.capacity) / terms.capacity
         count = <int>max(1.0, min(lacking, most))
         for count in range(count, min(most, count + MOST_SPARES) + 1):

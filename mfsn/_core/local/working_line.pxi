@@ -187,6 +187,10 @@ cdef class WorkingLine:
         cdef double upstream = self.price(), scale = 1.0
         cdef int process, slot
         cdef bint afresh
+        # With ownership, a lost unit also wastes its material and the work done on it so far.
+        cdef double share = self.share_of(sizing), wasted = self.plant.scrap_cost
+        for process in range(self.plant.processes):
+            wasted += self.plant.offers[self.offer[process]].handling
         if everywhere:
             scale = min(3.0, sizing.output / (self.top() + 1.0))
         for process in range(self.plant.processes - 1, -1, -1):
@@ -195,9 +199,14 @@ cdef class WorkingLine:
                 upstream -= list_price(self.plant, self.offer[slot], self.count[slot])
                 afresh = afresh or self.count[slot] > self.available(self.offer[slot])
                 slot += self.plant.processes
+            wasted -= self.plant.offers[self.offer[process]].handling
             if afresh:
-                self._refit_station(process, sizing, upstream * scale, curve, rng)
+                self._refit_station(process, sizing, upstream * scale + share * wasted, curve, rng)
         return 0
+
+    cdef inline double share_of(self, Sizing sizing) noexcept nogil:
+        """Estimate the share of all products that the line will make, and so pay the use of."""
+        return min(1.0, sizing.output / <double>self.plant.peak)
 
     cdef int _refit_station(
         self, int process, Sizing sizing, double upstream, FailureCurve curve, Rng* rng
@@ -219,6 +228,7 @@ cdef class WorkingLine:
             while count <= most:
                 value = count * price + sizing.yield_price * upstream * (1 - terms.passed)
                 value += self.prices.over_list(self.position, offer, count)
+                value += self.share_of(sizing) * terms.handling
                 if value >= best:
                     break
                 value += sizing.failure_price * self._loss(offer, count, rate, sizing.output, curve)
