@@ -13,6 +13,7 @@ from ..reliability._remarks import token_lines_in_words
 from ..result._choice import Choice, NoDesignError
 from ..result._result import Result
 from ..result._rows import proof_status
+from ..search._cheapest_to_buy import cheapest_to_buy_in_words
 from ._display import headline, show_case_and_installed, show_shopping_list
 from ._parser import settings_of
 from ._status import DONE, NOT_FOUND
@@ -76,7 +77,7 @@ def _show_choice(result: Result, choice: Choice, rule: dict[str, Any], path: str
         demand = demand_of(advice.chooser(margin).case)
         say(f"{title} at {percent(margin)} more demand ({demand}): reliability {raised} there")
         title = f"At demand {demand_of(case)}"
-    say(f"{title}: {headline(design)}; {proof_status(position, result._proven)}")
+    say(f"{title}: {headline(case, design)}; {proof_status(position, result._proven)}")
     say(f"Headroom {headroom_in_words(*advice.headrooms([position]))}: {HEADROOM}.")
     if warning := advice.warning(position, rule.get("target")):
         say(warning, "yellow")
@@ -86,6 +87,9 @@ def _show_choice(result: Result, choice: Choice, rule: dict[str, Any], path: str
         say(f"  {command}")
     say()
     show_shopping_list(case, design, whole=True)
+    if case.ownership:
+        say()
+        say(cheapest_to_buy_in_words(result, design, None if margin else rule.get("target")))
     for sentence in token_lines_in_words(case, [design]):
         say(sentence, "yellow")
     if transfer := advice.best_transfer(position):

@@ -8,10 +8,12 @@ from ..model._bill import Bill, bill_columns, bill_of
 from ..model._case import Case
 from ..model._design import Design, ScoredDesign
 from ..model._layout import Kind, kinds_by_section, section_names, stations_of
+from ..model._money import cost_name, labelled_heads, with_unit
 from ..model._numbered import numbered
 from ..model._words import (
     HEADROOM,
     account_in_words,
+    bill_cells,
     bill_in_words,
     chance,
     figures_of,
@@ -76,13 +78,14 @@ def show_front(result: Result) -> None:
             notes[index] = [f"first to reach {target}"]
     notes[len(front) - 1].append("most reliable")
     say()
-    say(f"Front: {plural(len(front), 'design')}", "bold")
+    unit = f"; costs in {result.case.cost_unit}" * bool(result.case.cost_unit)
+    say(f"Front: {plural(len(front), 'design')}{unit}", "bold")
     _show_designs(result, "", [(index, ", ".join(notes[index])) for index in sorted(notes)])
     if result.case.transfer_after and numbered(result.case).min_lines < result.case.lines:
         say("Lines are counted in each section, in flow order.")
     say(result._proof_in_words())
     say()
-    say("Recommended by TOPSIS", "bold")
+    say(f"Recommended by TOPSIS{unit}", "bold")
     weights = [(item.index, item._label) for item in result.compromises]
     _show_designs(result, "weights (reliability, cost)", weights)
     say(f"Headroom is {HEADROOM}.")
@@ -102,21 +105,25 @@ def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> No
         figures["lines"] = "/".join(f"{lines:,}" for lines in bill.section_lines)
         counts = [figures[name] for name in counted]
         status = proof_status(index, result._proven)
-        rows.append([*figures_of(design), headroom, *counts, status, note])
-    heads = ["cost", "reliability", "1 - R", "headroom", *counted, "status", head]
-    show_table(heads, rows, f"rlrr{'r' * len(counted)}ll")
+        cost, *chances = figures_of(case, design)
+        purchase = [money(bill.parts["purchase"])] if bill.parts else []
+        rows.append([cost, *purchase, *chances, headroom, *counts, status, note])
+    costs = ["cost", "purchase"] if case.ownership else ["cost"]
+    heads = [*costs, "reliability", "1 - R", "headroom", *counted, "status", head]
+    show_table(heads, rows, f"{'r' * len(costs)}lrr{'r' * len(counted)}ll")
 
 
-def headline(design: ScoredDesign) -> str:
-    return "cost {}, reliability {} (1 - R = {})".format(*figures_of(design))
+def headline(case: Case, design: ScoredDesign) -> str:
+    cost, reliability, risk = figures_of(case, design)
+    return f"{cost_name(case)} {with_unit(case, cost)}, reliability {reliability} (1 - R = {risk})"
 
 
 def show_shopping_list(case: Case, design: ScoredDesign, *, whole: bool = False) -> None:
     """Print a design's machines. Unless `whole` is set, a long list is cut to about a screen."""
-    bill, sections = bill_of(case, design), kinds_by_section(case, design)
+    bill, sections = bill_of(case, design).rounded(), kinds_by_section(case, design)
     if words := bill_in_words(case, bill):
         say(words)
-    itemised = bill.extends or bool(case.discounts or bill.charges)
+    itemised = bill.extends or bool(case.discounts or bill.charges or bill.parts)
     itemised |= any(len(kinds) > LINES_ACROSS for _, kinds in sections)
     costs = None if itemised else {process: cost for process, _, cost in bill.by_process()}
     headings = _section_headings(case, design) if case.transfer_after else [None]
@@ -135,7 +142,7 @@ def show_shopping_list(case: Case, design: ScoredDesign, *, whole: bool = False)
             _show_kinds_across(case, design, span, kinds, costs)
     if itemised:
         say()
-        _show_bill(bill_columns(case), bill, whole)
+        _show_bill(labelled_heads(case, bill_columns(case)), bill, whole)
 
 
 def _section_headings(case: Case, design: ScoredDesign) -> Iterator[tuple[str, str]]:
@@ -162,7 +169,7 @@ def _show_kinds_across(
     ]
     columns = [list(map(str, stations_of(case, design, kind.lines[0], span))) for kind in kinds]
     if costs is not None:
-        heads.append("cost")
+        heads.append(with_unit(case, "cost"))
         columns.append([money(costs[name]) if name in costs else "" for name in processes])
     align = "l" * (len(kinds) + 1) + "r" * (costs is not None)
     show_table(["process", *heads], zip(processes, *columns, strict=True), align)
@@ -191,5 +198,8 @@ def _show_kinds_down(
 def _show_bill(columns: Sequence[str], bill: Bill, whole: bool) -> None:
     rows = bill.rows() if whole or len(bill.items) <= _MOST_ITEMS else bill.short_rows()
     filled = [n for n in range(len(columns)) if any(row[n] != "" for row in rows)]
-    cells = ([c if isinstance(c := row[n], str) else money(c) for n in filled] for row in rows)
+    texts = (bill_cells(row, bill.decimals) for row in rows)
+    cells = ([row[n] for n in filled] for row in texts)
     show_table([columns[n] for n in filled], cells, "".join("lr"[n > 1] for n in filled))
+    if bill.parts:
+        say("Running, processing and scrap are present values, over all the years.")

@@ -29,13 +29,16 @@ def run(options: Namespace) -> int:
     why = replace(explain(case, *arrays, threads=available_cores(), **settings), **vars(score))
     if options.json:
         site = purchase_figures(case, design, with_bill=True) | installed_figures(case)
-        show_json(site | asdict(why))
+        figures = asdict(why)
+        if not case.ownership:
+            del figures["purchase"]
+        show_json(site | figures)
         return DONE
     show_case_and_installed(case)
     scored = ScoredDesign(
         *arrays, score.cost, score.reliability, score.unreliability, score.purchase
     )
-    say(headline(scored))
+    say(headline(case, scored))
     if why.reliability and why.headroom is not None:
         thin = f" That is under {percent(THIN)}." * (why.headroom < THIN)
         say(f"Headroom {headroom_in_words(why.headroom)}: {HEADROOM}.{thin}", "yellow" * bool(thin))

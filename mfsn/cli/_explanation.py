@@ -2,7 +2,8 @@
 
 from ..model._case import Case
 from ..model._layout import Kind
-from ..model._words import chance, money
+from ..model._money import cost_figure, labelled_heads
+from ..model._words import chance
 from ..reliability._changes import Change
 from ..reliability._explain import Explanation
 from ..reliability._line_flows import LineFlow
@@ -37,9 +38,9 @@ def show_explanation(
     curve = ([f"{p.demand:,}", chance(p.reliability, p.unreliability)] for p in why.curve)
     show_table(["demand", "reliability"], curve, "rl")
     if why.reliability or why.additions or why.reliefs:
-        _show_changes(why)
+        _show_changes(case, why)
     if why.transfers and (why.reliability or why.transfers[0].gain):
-        _show_transfers(why)
+        _show_transfers(case, why)
     if trial := why.simulation:
         inside = "inside" if trial.low <= why.reliability <= trial.high else "outside"
         _show_heading(f"Simulation of {trial.samples:,} states")
@@ -55,16 +56,23 @@ def _show_heading(text: str) -> None:
     say(text, "bold")
 
 
-def _show_transfers(why: Explanation) -> None:
+def _show_transfers(case: Case, why: Explanation) -> None:
     which = "one more transfer" if why.sections[1:] else "one transfer"
     _show_heading(f"Best place for {which} between lines, with the same machines")
     rows = [
-        [t.after, money(t.cost), f"{t.gain:+.2e}", chance(t.reliability, t.unreliability)]
+        [
+            t.after,
+            cost_figure(case, t.cost),
+            f"{t.gain:+.2e}",
+            chance(t.reliability, t.unreliability),
+        ]
         for t in why.transfers[:_CHANGES_SHOWN]
         if t.gain > 0
     ]
     if rows:
-        show_table(["after", "cost", "change in R", "reliability"], rows, "lrrl")
+        show_table(
+            labelled_heads(case, ["after", "cost", "change in R", "reliability"]), rows, "lrrl"
+        )
     else:
         say("No one transfer helps.")
 
@@ -101,12 +109,14 @@ def _show_stations(built: dict[str, LineFlow]) -> None:
     show_table(["process", *heads], rows, "l" + "r" * len(heads))
 
 
-def _change_row(change: Change) -> list[str]:
+def _change_row(case: Case, change: Change) -> list[str]:
     lines = f"{change.line + 1}" + f" and {change.lines - 1} alike" * (change.lines > 1)
-    return [lines, change.process, change.supplier, money(change.cost), f"{change.gain:+.2e}"]
+    cost = cost_figure(case, change.cost)
+    return [lines, change.process, change.supplier, cost, f"{change.gain:+.2e}"]
 
 
-def _show_changes(why: Explanation) -> None:
+def _show_changes(case: Case, why: Explanation) -> None:
+    heads = labelled_heads(case, _CHANGE_HEADS)
     for title, changes, if_none in (
         (
             "Best machine to add, for its price",
@@ -117,13 +127,17 @@ def _show_changes(why: Explanation) -> None:
     ):
         _show_heading(title)
         if changes:
-            show_table(_CHANGE_HEADS, map(_change_row, changes[:_CHANGES_SHOWN]), "rllrr")
+            show_table(heads, (_change_row(case, c) for c in changes[:_CHANGES_SHOWN]), "rllrr")
         else:
             say(if_none)
-    if why.reliefs:
+    capped = [item.addition for item in why.reliefs if item.rule == "max_purchase"]
+    if capped:
+        _show_heading("The machine that a higher max_purchase would allow")
+        show_table(heads, [_change_row(case, capped[0])], "rllrr")
+    if reliefs := [item for item in why.reliefs if item.rule != "max_purchase"]:
         _show_heading("The machine that one more place of room, or one more in stock, would allow")
-        rows = [[item.rule, *_change_row(item.addition)] for item in why.reliefs[:_ROWS_SHOWN]]
-        show_table(["one more of", *_CHANGE_HEADS], rows, "lrllrr")
+        rows = [[item.rule, *_change_row(case, item.addition)] for item in reliefs[:_ROWS_SHOWN]]
+        show_table(["one more of", *heads], rows, "lrllrr")
     _show_heading(f"Quotes that matter most, if they are worse by {WORSE_BY}")
     rows = [
         [s.process, s.supplier, f"{s.figure} {s.quoted:.6g} to {s.worse:.6g}", f"{s.gain:+.2e}"]

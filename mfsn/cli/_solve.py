@@ -128,7 +128,7 @@ def _show_result(result: Result) -> None:
     else:
         return
     say()
-    say(f"{title}: {headline(design)}", "bold")
+    say(f"{title}: {headline(result.case, design)}", "bold")
     if not result.front:
         arrays = checked_design(result.case, design.supplier, design.count)
         if short := Flows(result.case, *arrays).shortfall():

@@ -11,7 +11,7 @@ from ._documents import plain
 
 
 def purchase_figures(case: Case, design: Design, *, with_bill: bool = False) -> dict[str, Any]:
-    if not numbered(case).has_rules:
+    if not (numbered(case).has_rules or case.ownership):
         return {}
     bill = bill_of(case, design)
     figures = summary_figures(bill.summary)
@@ -28,6 +28,8 @@ def summary_figures(summary: BillSummary | None) -> dict[str, Any]:
     figures: dict[str, Any] = {"lines": max(summary.section_lines)}
     if summary.section_lines[1:]:
         figures["section_lines"] = list(summary.section_lines)
+    if summary.parts:
+        figures["cost_parts"] = {name: plain(amount) for name, amount in summary.parts.items()}
     return figures | summary.changes | ({"uses": uses} if uses else {})
 
 

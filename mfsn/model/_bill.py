@@ -1,17 +1,19 @@
 """The bill of what a design keeps, buys and retires, shared by all output formats."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from .._core.plant.kernel import CHARGES
+from .._core.plant.kernel import CHARGES, COST_PARTS
 from ._case import Case
 from ._case_parts import Offer
 from ._design import Design
 from ._layout import built_parts, kinds_by_section, section_names, stations_of
+from ._money import cost_decimals
 from ._numbered import numbered
 from ._totals import Totals, Use, totals_of, uses_of
 
@@ -49,6 +51,7 @@ class BillSummary(NamedTuple):
     section_lines: tuple[int, ...]
     changes: dict[str, int]  # machines kept, retired and bought; empty if none are installed
     uses: tuple[Use, ...]
+    parts: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,24 @@ class Bill:
     total: float
     uses: tuple[Use, ...]
     extends: bool  # whether the plant has installed machines
+    parts: dict[str, float]  # the total by the kernel's COST_PARTS; empty without ownership
+    decimals: int | None  # to which `rounded` rounds present values
+
+    def rounded(self) -> "Bill":
+        """Return the bill with its present values rounded, so that they still add up.
+
+        It is the running sum that is rounded, so a part is off by at most one in its last digit.
+        """
+        if self.decimals is None:
+            return self
+        parts, (purchase, *others) = dict(self.parts), self.parts
+        exact = shown = parts[purchase]
+        paid = [name for name in others if parts[name]]
+        for name in paid:
+            exact = self.total if name == paid[-1] else exact + parts[name]
+            before, shown = shown, round(exact, self.decimals)
+            parts[name] = float(Decimal(repr(shown)) - Decimal(repr(before)))
+        return replace(self, parts=parts, total=shown)
 
     @property
     def machines(self) -> dict[str, int]:
@@ -67,10 +88,14 @@ class Bill:
 
     @property
     def summary(self) -> BillSummary:
-        return BillSummary(self.section_lines, self.machines if self.extends else {}, self.uses)
+        changes = self.machines if self.extends else {}
+        return BillSummary(self.section_lines, changes, self.uses, self.parts)
 
     def rows(self) -> list[Row]:
-        """Return the rows for `bill_columns`. Their costs add up to the last row, the total."""
+        """Return the rows for `bill_columns`. Their costs add up to the last row, the total.
+
+        With ownership they add up to the row "purchase", and from that row on to the total.
+        """
         return self._with_charges_and_total(
             [row for item in self.items for row in self.rows_of(item)]
         )
@@ -94,7 +119,11 @@ class Bill:
             rows.append(
                 self._row(title, "", ("", "", quantity), each, _round_money(quantity * each))
             )
-        return [*rows, self._row("total", "", tuple(self.machines.values()), "", self.total)]
+        machines: Row = tuple(self.machines.values())
+        for name, amount in (self.parts | {"total": self.total}).items():
+            rows.append(self._row(name, "", machines, "", amount))
+            machines = "", "", ""
+        return rows
 
     def by_process(self) -> Iterator[tuple[str, list[Item], float]]:
         """Yield each process with its items and their total cost."""
@@ -138,6 +167,7 @@ def bill_of(case: Case, design: Design) -> Bill:
     built = built_parts(case, design)
     standing = built_parts(case, case.installed) if case.installed else built[:0]
     lines, existing = built.sum(axis=0), (built[: len(standing)] & standing).sum(axis=0)
+    parts = dict(zip(COST_PARTS, (totals.parts / ticks).tolist(), strict=True))
     return Bill(
         items=tuple(Item(offer, *counts, *money) for offer, counts, money in rows if any(counts)),
         section_lines=tuple(lines.tolist()),
@@ -146,6 +176,8 @@ def bill_of(case: Case, design: Design) -> Bill:
         total=float(totals.cost) / ticks,
         uses=uses_of(case, totals),
         extends=case.installed is not None,
+        parts=parts if case.ownership else {},
+        decimals=cost_decimals(case),
     )
 
 

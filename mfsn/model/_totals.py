@@ -11,6 +11,7 @@ from ._case import Case
 from ._checks import shown
 from ._design import Design
 from ._layout import built_parts, kinds_of, section_name
+from ._money import money
 from ._numbered import NumberedCase, numbered
 from ._population import arrays_of
 
@@ -76,6 +77,9 @@ def breaches(case: Case, design: Design) -> list[str]:
         where = f"in the section {section_name(case, section.span, shown)}, "
         phrases = _section_breaches(case, design, section, built)
         found += [where * bool(case.transfer_after) + phrase for phrase in phrases]
+    if case.ownership and totals.parts[0] > numbers.max_purchase:
+        purchase, most = totals.parts[0] / numbers.ticks_per_unit, case.ownership.max_purchase
+        found.append(f"its purchase is {money(purchase)}, where max_purchase is {money(most or 0)}")
     uses = uses_of(case, totals)
     return found + [f"it is over a limit, with {use}" for use in uses if not use.within]
 

@@ -4,19 +4,17 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ._bill import Bill
+from ._bill import Bill, Row
 from ._case import Case, rules_given
 from ._design import Design, ScoredDesign
+from ._money import cost_figure, to_decimals
+from ._money import money as money
 from ._numbered import numbered
 from ._ownership import Ownership
 
 _MOST_DIGITS = 15
 _MOST_TRANSFERS_NAMED = 4
 HEADROOM = "how far demand can rise before the risk of missing it doubles"
-
-
-def money(amount: float) -> str:
-    return f"{amount:,.15g}" if amount == round(amount) else f"{amount:,.12g}"
 
 
 def chance(reliability: float, unreliability: float) -> str:
@@ -39,10 +37,10 @@ def headroom_in_words(headroom: float | None) -> str:
     return f"{tenths / 10:,.1f}%" if tenths else "under 0.1%"
 
 
-def figures_of(design: ScoredDesign) -> tuple[str, str, str]:
+def figures_of(case: Case, design: ScoredDesign) -> tuple[str, str, str]:
     """Format a design's cost, R and 1 - R."""
     failure = design.unreliability
-    return money(design.cost), chance(design.reliability, failure), f"{failure:.2e}"
+    return cost_figure(case, design.cost), chance(design.reliability, failure), f"{failure:.2e}"
 
 
 def demand_of(case: Case) -> str:
@@ -130,6 +128,19 @@ def bill_in_words(case: Case, bill: Bill) -> str:
     if bill.uses:
         parts.append(f"Uses {', '.join(map(str, bill.uses))}.")
     return " ".join(parts)
+
+
+def parts_in_words(bill: Bill) -> str:
+    """Split a rounded bill into its parts. The text is empty without ownership."""
+    parts = (f"{name} {to_decimals(amount, bill.decimals)}" for name, amount in bill.parts.items())
+    return ", ".join(parts).capitalize() + "." * bool(bill.parts)
+
+
+def bill_cells(row: Row, decimals: int | None) -> list[str]:
+    """Format a row of a rounded bill. Its cost has the bill's decimals, unless it needs more."""
+    *cells, last = (cell if isinstance(cell, str) else money(cell) for cell in row)
+    cost = float(row[-1])
+    return [*cells, to_decimals(cost, decimals) if round(cost, decimals) == cost else last]
 
 
 def _listed(counts: Sequence[int]) -> str:

@@ -12,9 +12,11 @@ from ..model._case import Case
 from ..model._checks import shown
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
+from ..model._money import cost_in_words
 from ..model._numbered import numbered
 from ..model._population import arrays_of
 from ..model._sections import lowest_yields
+from ..model._totals import Totals, totals_for
 from ..model._words import chance, money
 from ._evaluate import PRECISION, gain_over
 from ._line_flows import Flows
@@ -43,12 +45,23 @@ class Transfer:
     unreliability: float
 
     def __str__(self) -> str:
-        more = f", and add {money(self.cost)} to the cost" * (self.cost > 0)
+        return self._sentence(f", and add {money(self.cost)} to the cost" * (self.cost > 0))
+
+    def _sentence(self, more: str) -> str:
         return (
             f"A transfer between lines after {shown(self.after)} would raise the reliability of"
             f" these machines to {chance(self.reliability, self.unreliability)}"
             f" (1 - R = {self.unreliability:.2e}){more}."
         )
+
+
+def transfer_in_words(case: Case, transfer: Transfer) -> str:
+    """Describe a transfer, with the case's unit. With ownership, it may also lower the cost."""
+    amount = cost_in_words(case, abs(transfer.cost))
+    if amount == cost_in_words(case, 0) or (transfer.cost < 0 and not case.ownership):
+        return transfer._sentence("")
+    change = f"add {amount} to" if transfer.cost > 0 else f"take {amount} off"
+    return transfer._sentence(f", and {change} the cost")
 
 
 def sections_of(
@@ -104,10 +117,11 @@ def transfers_of(
     """Try each design with each transfer that the case lacks, and return the greatest gain first.
 
     `chances` holds rows of the designs' R and 1 - R. A transfer with which the case would be
-    refused is left out.
+    refused is left out, and so is one that would take the purchase over `max_purchase`.
     """
     found: list[list[Transfer]] = [[] for _ in count]
-    cost = design_totals(numbered(case).plant, supplier, count)[0] / numbered(case).ticks_per_unit
+    before = totals_for(case, supplier, count)
+    cost, purchase = np.array([before.cost, before.parts[:, 0]]) / numbered(case).ticks_per_unit
     for process in case.processes[:-1] if case.lines > 1 else ():
         if process in case.transfer_after:
             continue
@@ -115,9 +129,13 @@ def transfers_of(
             numbers = numbered(replace(case, transfer_after=(*case.transfer_after, process)))
             plant = numbers.plant_with()
             after = chances_on(plant, supplier, count, threads)
-            more = design_totals(plant, supplier, count)[0] / numbers.ticks_per_unit - cost
+            totals = Totals(*design_totals(plant, supplier, count))
+            more = totals.cost / numbers.ticks_per_unit - cost
+            most = np.maximum(numbers.max_purchase, purchase * numbers.ticks_per_unit)
+            fits = totals.parts[:, 0] <= most * (1 + PRECISION)
             more[abs(more) <= PRECISION * cost] = 0
             rows = np.vstack([more, gain_over(chances, after, PRECISION), after]).T.tolist()
-            for transfers, (extra, *figures) in zip(found, rows, strict=True):
-                transfers.append(Transfer(process, float(f"{extra:.12g}"), *figures))
+            for transfers, (extra, *figures), allowed in zip(found, rows, fits, strict=True):
+                if allowed:
+                    transfers.append(Transfer(process, float(f"{extra:.12g}"), *figures))
     return [tuple(sorted(transfers, key=lambda transfer: -transfer.gain)) for transfers in found]

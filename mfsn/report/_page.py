@@ -14,6 +14,7 @@ from ..io._atomic import write_text
 from ..io._documents import PathLike
 from ..io._json import json_text
 from ..model._bill import bill_columns
+from ..model._money import labelled_heads
 from ..model._words import HEADROOM, plant_of, plural, site_of
 from ..reliability._sensitivity import WORSE_BY
 from ..result._result import Result
@@ -42,7 +43,7 @@ def write_page(result: Result, diagnostics: Diagnostics, path: Path, result_file
         proof=result._proof_in_words(),
         site=site_of(result.case),
         remarks=result._remarks(),
-        columns=bill_columns(result.case),
+        columns=labelled_heads(result.case, bill_columns(result.case)),
         headroom=HEADROOM,
         worse_by=WORSE_BY,
         result_file=shell_command(Path(result_file)),

@@ -16,10 +16,11 @@ from ..model._bill import Row, bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._layout import kinds_by_section, section_name, stations_of
+from ..model._money import cost_axis, cost_decimals
 from ..model._numbered import numbered
 from ..model._population import arrays_of, lines_of
 from ..model._sections import lowest_yields
-from ..model._words import bill_in_words, figures_of, headroom_in_words, money, percent
+from ..model._words import bill_cells, bill_in_words, figures_of, headroom_in_words, percent
 from ..reliability._headroom import THIN
 from ..reliability._line_flows import Flows
 from ..reliability._sensitivity import Sensitivity
@@ -27,6 +28,7 @@ from ..result._choice import nondominated_in_range
 from ..result._odds import EQUAL_ODDS, odds_of
 from ..result._plot import nines
 from ..result._result import Result
+from ..search._cheapest_to_buy import rivals_of
 from ._diagnostics import Diagnostics, probability_rows
 
 _SLIDER_STEPS = 100
@@ -50,7 +52,10 @@ def page_data(result: Result, diagnostics: Diagnostics, result_file: str) -> dic
         "loops": loops,
         "peak": numbered(case).peak,
     }
-    data["words"] = list(map(figures_of, designs))
+    data["words"] = [figures_of(case, design) for design in designs]
+    axis = cost_axis(case)
+    data |= {"costAxis": axis[0].upper() + axis[1:], "unit": case.cost_unit}
+    data["decimals"] = cost_decimals(case)
     data["sections"] = [
         {"start": span.start, "stop": span.stop, "name": section_name(case, span)}
         for span in numbered(case).section_spans
@@ -59,6 +64,8 @@ def page_data(result: Result, diagnostics: Diagnostics, result_file: str) -> dic
     if result.front:
         data |= _front_data(result, diagnostics, result_file) | _diagnostics_data(diagnostics)
         data |= _transfer_data(case, diagnostics, list(data["worstQuotes"]))
+        if case.ownership:
+            data["rivals"] = [list(rival) for rival in rivals_of(result)]
     return data
 
 
@@ -141,17 +148,20 @@ def _shared_bills(case: Case, designs: Sequence[ScoredDesign]) -> dict[str, Any]
     numbers: dict[Row, int] = {}
     machines: dict[int, tuple[int, int]] = {}
     offers = {offer: number for number, offer in enumerate(numbered(case).offers)}
-    bills, summaries, lines = [], [], []
-    for bill in (bill_of(case, design) for design in designs):
+    bills, summaries, lines, purchases = [], [], [], []
+    decimals = cost_decimals(case)
+    for bill in (bill_of(case, design).rounded() for design in designs):
         bills.append([numbers.setdefault(row, len(numbers)) for row in bill.rows()])
         summaries.append(bill_in_words(case, bill))
         lines.append(bill.section_lines)
+        purchases += [bill.parts["purchase"]] if bill.parts else []
         for item in bill.items:
             number = numbers[next(bill.rows_of(item))]
             machines[number] = offers[item.offer], item.kept + item.bought
     return {
         "bills": bills,
-        "billRows": [[c if isinstance(c, str) else money(c) for c in row] for row in numbers],
+        "billRows": [bill_cells(row, decimals) for row in numbers],
+        "purchase": purchases,
         "machines": machines,
         "offers": [(offer.process, offer.supplier) for offer in offers],
         "summaries": summaries,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._arrays import Floats
+from ..model._money import cost_axis
 from ..result._plot import draw_front, escape_mathtext, nines, nines_ticks
 from ..study._study import Study
 from ..study.analysis._indicators import COST, INDICATORS, MORE_IS_BETTER, UNRELIABILITY
@@ -26,6 +27,7 @@ def _draw_reference_front(figure: Figure, study: Study, scored: Scored) -> None:
     front, compromises = scored.reference, compromises_of(study, scored)
     for axes, in_nines in zip(figure.subplots(1, 2), (False, True), strict=True):
         draw_front(axes, front[:, COST], front[:, UNRELIABILITY], 0, compromises, in_nines=in_nines)
+        axes.set_xlabel(escape_mathtext(cost_axis(scored.scenario.case)))
         axes.lines[1].set_label("reference set")
         if scored.proven is not None:
             _draw_proven(axes, scored.proven, in_nines)
@@ -70,7 +72,9 @@ def _draw_attainment(figure: Figure, study: Study, scored: Scored) -> None:
             axes.plot(low, levels, color=f"C{colour}", linewidth=0.5, linestyle=":")
     ticks = nines_ticks(unreliability)
     whole.set_yticks(list(ticks), list(ticks.values()))
-    whole.set(xlabel="cost: median run, and best to worst", ylabel="probability of meeting demand")
+    cost = escape_mathtext(cost_axis(scored.scenario.case))
+    whole.set_xlabel(f"{cost}: median run, and best to worst")
+    whole.set_ylabel("probability of meeting demand")
     whole.legend(whole.lines[::2], [line.get_label() for line in whole.lines[::2]], frameon=False)
     relative.set_xlabel("cost over the reference set, %")
     for axes in (whole, relative):

@@ -63,8 +63,10 @@ def save_figures(
         label = scored.scenario.label
         stem = f"{scored.scenario.stem}-{scored.scenario.digest[:6]}"
         figures = [(t.variant.label, t.scores.tobytes().hex()) for t in scored.trials]
-        keys.append(digest(__version__, stem, label, figures))
+        unit = scored.scenario.case.cost_unit or ""
+        keys.append(digest(__version__, stem, label + unit, figures))
         _check_glyphs(label)
+        _check_glyphs(unit)
         for kind, draw in PLOTS.items():
             save(label, f"{stem}-{kind}", label, partial(draw, study=analysis.study, scored=scored))
     return files, keys

@@ -14,6 +14,7 @@ from ..model._checks import shown
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError, warn
 from ..model._layout import kinds_by_section, section_names
+from ..model._money import labelled_heads
 from ..model._population import arrays_of
 from ..model._words import HEADROOM, bill_in_words, plant_of, site_of
 from ..reliability._line_flows import Flows
@@ -25,6 +26,7 @@ from ._diagnostics import PERCENTS, Diagnostics
 _MOST_STATIONS_ACROSS = 200  # with more, the front's sheet has only the figures
 _MOST_ROWS, _LONGEST_TEXT = 1_048_576, 32_767  # Excel's limits
 _CUT = " ... (cut short; result.json has it all)"
+_OWNERSHIP = "the purchase, plus the present values of running, processing and scrap"
 _FORMATS = {"reliability": "0.000000000", "unreliability": "0.00E+00", "change in R": "0.00E+00"}
 _FORMATS |= {"headroom": "0.00%", "utilisation": "0.0%", "of the demand": "0%", "load": "0.000"}
 _SheetContent = tuple[list[str], Iterable[Sequence[object]]]  # its heads and its rows
@@ -40,29 +42,34 @@ def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None
 
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
-        _add_sheet(book, "Front", *_front_sheet(result))
+        case = result.case
+
+        def add(name: str, heads: list[str], rows: Iterable[Sequence[object]]) -> None:
+            _add_sheet(book, name, labelled_heads(case, heads), rows)
+
+        add("Front", *_front_sheet(result))
         labels = {i: recommended_for(i, result.compromises) for i in diagnostics.recommended}
         chosen = [(label, result.front[position]) for position, label in labels.items()]
         if result.nearest:
             chosen = [("nearest design found", result.nearest)]
-        case = result.case
-        bills = [(label, design, bill_of(case, design)) for label, design in chosen]
+        bills = [(label, design, bill_of(case, design).rounded()) for label, design in chosen]
         orders = ((label, *row) for label, _, bill in bills for row in bill.rows())
         stations = (
             (label, *row) for label, d, bill in bills for row in station_rows(case, d, bill)
         )
-        _add_sheet(book, "Shopping lists", ["recommended for", *bill_columns(case)], orders)
-        _add_sheet(book, "Stations", ["recommended for", *station_columns(case)], stations)
+        add("Shopping lists", ["recommended for", *bill_columns(case)], orders)
+        add("Stations", ["recommended for", *station_columns(case)], stations)
         if case.transfer_after:
-            _add_sheet(book, "Sections", *_sections_sheet(case, chosen))
+            add("Sections", *_sections_sheet(case, chosen))
         if labels:
-            _add_sheet(book, "Headroom", *_headroom_sheet(result, diagnostics, labels))
-            _add_sheet(book, "Demand", *_demand_sheet(diagnostics, labels))
-            _add_sheet(book, "Quotes", *_quotes_sheet(diagnostics, labels))
-        _add_sheet(book, "Utilisation", *_utilisation_sheet(case, chosen))
+            add("Headroom", *_headroom_sheet(result, diagnostics, labels))
+            add("Demand", *_demand_sheet(diagnostics, labels))
+            add("Quotes", *_quotes_sheet(diagnostics, labels))
+        add("Utilisation", *_utilisation_sheet(case, chosen))
         about = [
             ("plant", f"{case.name}: {plant_of(case)}"),
             ("site", site_of(case)),
+            ("cost", _OWNERSHIP if case.ownership else ""),
             ("search", f"{result.method}, seed {result.seed}, mfsn {result.version}"),
             ("status", result.reason or result._proof_in_words()),
             *(("note", sentence) for sentence in result._remarks()),
@@ -71,7 +78,7 @@ def write_workbook(result: Result, diagnostics: Diagnostics, path: Path) -> None
             *((f"input {note.level}", note.text) for note in case.account),
             *((label, bill_in_words(case, bill)) for label, _, bill in bills),
         ]
-        _add_sheet(book, "About", ["item", "value"], (row for row in about if row[1]))
+        add("About", ["item", "value"], (row for row in about if row[1]))
     write_bytes(path, buffer.getvalue())
 
 

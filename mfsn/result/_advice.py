@@ -12,11 +12,12 @@ from .._shell import shell_command
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import TooLargeError
+from ..model._money import cost_figure, cost_in_words, extra_cost
 from ..model._numbered import numbered
 from ..model._population import arrays_of
-from ..model._words import chance, demand_of, headroom_in_words, money, percent
+from ..model._words import chance, demand_of, headroom_in_words, percent
 from ..reliability._headroom import THIN, profile_of, with_margin
-from ..reliability._transfers import transfers_of
+from ..reliability._transfers import transfer_in_words, transfers_of
 from ._choice import Choice, Chooser
 from ._odds import EQUAL_ODDS, MAX_RELIABILITY, MIN_RELIABILITY, odds_allowed, odds_of
 
@@ -73,7 +74,7 @@ class Advice:
             return None
         kept = chance(design.reliability, design.unreliability) if target is None else target
         share = headroom_in_words(headroom)
-        thin = f"The design for {money(design.cost)} has a headroom of {share}"
+        thin = f"The design for {cost_in_words(self._case, design.cost)} has a headroom of {share}"
         if not with_alternative:
             return f"{thin}. `mfsn choose --margin {THIN}` looks for a design that has more."
         at = f"At {percent(THIN)} more demand"
@@ -81,10 +82,10 @@ class Advice:
             return f"{thin}. {at}, no design of this front keeps {kept}."
         if robust.position == position:
             return f"{thin}. {at}, it still keeps {kept}."
-        more = money(float(f"{robust.design.cost - design.cost:.12g}"))
+        more = cost_figure(self._case, extra_cost(self._case, robust.design.cost, design.cost))
         return (
             f"{thin}. {at}, the cheapest of this front that keeps {kept}"
-            f" costs {money(robust.design.cost)}, which is {more} more."
+            f" costs {cost_in_words(self._case, robust.design.cost)}, which is {more} more."
         )
 
     def warnings(self, positions: Iterable[int]) -> list[str]:
@@ -96,7 +97,8 @@ class Advice:
         design = self._front[position]
         chances = np.array([[design.reliability], [design.unreliability]])
         (transfers,) = transfers_of(self._case, *arrays_of(self._case, [design]), chances)
-        return str(transfers[0]) if transfers and transfers[0].gain > 0 else None
+        helps = transfers and transfers[0].gain > 0
+        return transfer_in_words(self._case, transfers[0]) if helps else None
 
     def margin_caveat(self, margin: float, result_file: str) -> tuple[str, str]:
         """Return a caveat on choosing with a margin, and the command to solve for that demand."""

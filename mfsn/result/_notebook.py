@@ -7,7 +7,8 @@ from ..decision._compromise import Compromise
 from ..model._bill import bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
-from ..model._words import bill_in_words, figures_of, headroom_in_words, plant_of
+from ..model._money import cost_axis
+from ..model._words import bill_in_words, figures_of, headroom_in_words, parts_in_words, plant_of
 from ._advice import Advice
 from ._rows import proof_status
 
@@ -32,12 +33,15 @@ def summary_table(
     headrooms = advice.headrooms(index for _, index in marked)
     body = ""
     for (label, index), headroom in zip(marked, headrooms, strict=True):
-        cells = [*figures_of(front[index])[:2], headroom_in_words(headroom)]
-        cells += [proof_status(index, proven), bill_in_words(case, bill_of(case, front[index]))]
+        cells = [*figures_of(case, front[index])[:2], headroom_in_words(headroom)]
+        bill = bill_of(case, front[index]).rounded()
+        words = f"{parts_in_words(bill)} {bill_in_words(case, bill)}".strip()
+        cells += [proof_status(index, proven), words]
         row = "".join(f"<td>{_escape_html(cell)}</td>" for cell in cells)
         body += f"<tr><th>{_escape_html(label)}</th>{row}</tr>"
     return (
-        "<table><thead><tr><th></th><th>cost</th><th>reliability</th><th>headroom</th>"
+        f"<table><thead><tr><th></th><th>{_escape_html(cost_axis(case))}</th>"
+        "<th>reliability</th><th>headroom</th>"
         f"<th>status</th><th></th></tr></thead><tbody>{body}</tbody></table>"
     )
 

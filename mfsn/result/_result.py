@@ -17,8 +17,9 @@ from ..model._bill import BillSummary, bill_of
 from ..model._case import Case
 from ..model._design import ScoredDesign
 from ..model._errors import InputError
+from ..model._money import cost_axis, cost_in_words
 from ..model._numbered import numbered
-from ..model._words import chance, money, plural
+from ..model._words import chance, plural
 from ..reliability._headroom import checked_margin
 from ..reliability._remarks import today_in_words, token_lines_in_words
 from ._advice import Advice
@@ -97,8 +98,8 @@ class Result:
 
     @cached_property
     def _bill_summaries(self) -> list[BillSummary | None]:
-        """What each design builds and uses, or None for each if the case has no site rules."""
-        rules = numbered(self.case).has_rules
+        """What each design builds and uses, or None for each without site rules or ownership."""
+        rules = numbered(self.case).has_rules or self.case.ownership
         return [bill_of(self.case, design).summary if rules else None for design in self.front]
 
     @property
@@ -116,6 +117,7 @@ class Result:
             ax = pyplot.subplots(layout="constrained")[1]
         figures = np.array([(d.cost, d.unreliability) for d in self.front]).reshape(-1, 2)
         draw_front(ax, figures[:, 0], figures[:, 1], self._proven, self.compromises)
+        ax.set_xlabel(escape_mathtext(cost_axis(self.case)))
         ax.set_title(escape_mathtext(self.case.name))
         return ax
 
@@ -167,7 +169,7 @@ class Result:
             return "These are the best designs found; none is proven optimal."
         if self.stopped == "proven":
             return "The whole front is proven: no design is missing from it, and none is better."
-        cost = money(self.proven_up_to)
+        cost = cost_in_words(self.case, self.proven_up_to)
         if not self._proven:
             return (
                 f"It is proven that no design in range costs {cost} or less."

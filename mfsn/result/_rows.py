@@ -29,13 +29,17 @@ def front_rows(
     site *= numbered(case).has_rules
     site += ["kept", "retired", "bought", "reliability as installed"] * bool(today)
     site += [f"{name} used" for name in case.limits or ()]
-    heads = ["cost", "reliability", "unreliability", "status", "compromise", *site]
+    costs = ["cost", "purchase"] if case.ownership else ["cost"]
+    heads = [*costs, "reliability", "unreliability", "status", "compromise", *site]
     yield [*heads, *(station_heads(case) if with_stations else ())]
     stations = station_cells(case, front, tuple)
     for index, design in enumerate(front):
-        row: list[object] = [design.cost, design.reliability, design.unreliability]
+        row: list[object] = [design.cost]
+        if (bill := bills[index]) and bill.parts:
+            row.append(bill.parts["purchase"])
+        row += [design.reliability, design.unreliability]
         row += [proof_status(index, proven), recommended_for(index, compromises)]
-        if bill := bills[index]:
+        if bill and numbered(case).has_rules:
             row += [*bill.section_lines, *bill.changes.values()]
             row += [today.reliability] if today else []
             row += [use.used for use in bill.uses]

@@ -7,6 +7,7 @@ from ..model._case import Case, rules_in_force
 from ..model._checks import shown
 from ..model._design import Design
 from ..model._layout import built_parts, kinds_by_section
+from ..model._money import cost_in_words, with_unit
 from ..model._numbered import numbered
 from ..model._totals import fewest_lines_rule, totals_of, uses_of
 from ..model._words import money, plural
@@ -42,7 +43,7 @@ def _reason(archive: Archive, proven: bool) -> str:
     if settings.min_reliability == 0:
         wish = "can make the demand"
     if settings.budget is not None:
-        wish += f" within the budget of {money(settings.budget)}"
+        wish += f" within the budget of {with_unit(case, money(settings.budget))}"
     # If only the nearest design found cannot make the demand, that is no proof that none can.
     unable = limit.units < numbered(case).base or (
         not proven and nearest and not nearest.reliability
@@ -52,7 +53,7 @@ def _reason(archive: Archive, proven: bool) -> str:
     reason = f"{opening} that {wish}"
     if nearest and nearest.reliability:
         reason += (
-            f"; the nearest found costs {money(nearest.cost)}"
+            f"; the nearest found costs {cost_in_words(case, nearest.cost)}"
             f" and has reliability {nearest.reliability:.9g}"
         )
     if not verdict and nearest and rules_in_force(case):
@@ -69,6 +70,8 @@ def _restrictive_rules(case: Case) -> str:
         rules.append(f"with kinds {case.kinds} that fits the stock")
     if case.limits:
         rules.append(f"within the limits on {' and '.join(map(shown, case.limits))}")
+    if case.ownership and (most := case.ownership.max_purchase) is not None:
+        rules.append(f"within max_purchase {money(most)}")
     if case.installed and not rules:
         rules.append("that the stock and the installed machines can equip")
     return ", ".join(rules)
@@ -83,6 +86,9 @@ def _binding_rules(case: Case, design: Design) -> Iterator[str]:
     for use, left, each in zip(uses_of(case, totals), unused, numbers.uses.T, strict=True):
         if left < each[offer[built]].max():
             yield f"the limit on {shown(use.name)} ({money(use.used)} of {money(use.limit)} used)"
+    purchase, most = totals.parts[0], case.ownership.max_purchase if case.ownership else None
+    if most is not None and purchase + numbers.price[offer[built]].max() > numbers.max_purchase:
+        yield f"max_purchase ({money(purchase / numbers.ticks_per_unit)} of {money(most)} spent)"
     if full := int((design._machines >= numbers.room[offer[0]]).sum()):
         yield f"room (full at {plural(full, 'station')} of {built[0].sum():,})"
     if short := {numbers.offers[n].process for n in offer[built & (totals.stock_left[offer] < 1)]}:

@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import mfsn
 from mfsn.report import _diagnostics
+from mfsn.search._cheapest_to_buy import cheapest_to_buy_in_words
 from tests.support.plants import press
 from tests.support.studies import QUICK
 
@@ -281,3 +282,14 @@ def test_a_batch_shows_its_tables_and_figures(show, tmp_path, hostile, one_plot)
     assert page.inner_text("#methods td").startswith(hostile.case.name)
     widths = page.locator("img").evaluate_all("all => all.map(image => image.naturalWidth > 0)")
     assert widths == [True]
+
+
+def test_the_page_and_choose_name_the_same_cheapest_design_to_buy(show):
+    case = replace(mfsn.load_case("solar-owned"), cost_unit="<b>NTD")
+    result = mfsn.solve(case, "local", iterations=2)
+    page = show(result)
+    page.fill("#target", "0.99")
+    words = cheapest_to_buy_in_words(result, result.choose(target=0.99), 0.99)
+    assert page.inner_text("#rival") == words
+    assert "Cost of ownership (<b>NTD)" in page.text_content("#front svg")
+    assert page.text_content("#shopping th:last-child") == "Cost (<b>NTD)"

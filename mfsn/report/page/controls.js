@@ -36,7 +36,7 @@ function byTarget() {
 
 function byBudget() {
   const budget = byId("budget").valueAsNumber, end = data.cost.findLastIndex((cost) => cost <= budget) + 1;
-  if (!end) return { index: -1, title: `No design is within that budget; the cheapest costs ${data.words[0][0]}` };
+  if (!end) return { index: -1, title: `No design is within that budget; the cheapest costs ${withUnit(data.words[0][0])}` };
   const index = mostReliable(end), title = index < 0 ? "No design can make the demand" : "Most reliable";
   return { index, title: `${title} within ${money(budget)}${atMargin()}` };
 }

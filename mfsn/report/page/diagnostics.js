@@ -5,7 +5,7 @@ const riskOf = (index) => riskAt(data.margins[0].odds[index]);
 const thinMargin = data.margins.find((margin) => margin.thin);
 const signed = (amount) => (amount > 0 ? "+" : amount < 0 ? "−" : "") + money(Math.abs(amount));
 const times = (risk, before) => (before ? `× ${money(+(risk / before).toPrecision(3))}` : "");
-const costsMore = (index, other) => +(data.cost[index] - data.cost[other]).toPrecision(12);
+const costsMore = (index, other) => extraCost(data.cost[index], data.cost[other]);
 const cheapestWithin = (margin, most) => margin.odds.findIndex((odds) => odds !== null && odds <= most);
 
 // For a design with no curve, its risk at the thin margin shows whether its headroom is below that.
@@ -31,7 +31,7 @@ function showHeadroom(index, goal) {
   const holding = cheapestWithin(thinMargin, goal?.odds ?? data.margins[0].odds[index] * data.tie);
   let outcome = holding < 0 ? `no design of this front keeps ${kept}` : `it still keeps ${kept}`;
   if (holding >= 0 && holding !== index) {
-    const price = `${data.words[holding][0]}, which is ${money(costsMore(holding, index))} more`;
+    const price = `${withUnit(data.words[holding][0])}, which is ${costFigure(costsMore(holding, index))} more`;
     outcome = `the cheapest of this front that keeps ${kept} costs ${price}`;
   }
   byId("thin").firstChild.textContent =
@@ -82,7 +82,8 @@ function transferAdvice(index) {
   if (process === undefined) return "No single transfer between lines would make this design more reliable.";
   return `One transfer between lines would gain most after ${data.processes[process]}: with the same machines,` +
     ` the risk of missing the demand would fall from ${data.words[index][2]} to ${scientific(risk)}.` +
-    (cost > 0 ? ` It would add ${money(cost)} to the cost.` : "");
+    (asShown(cost) > 0 ? ` It would add ${withUnit(costFigure(cost))} to the cost.` : "") +
+    (asShown(cost) < 0 && data.rivals ? ` It would take ${withUnit(costFigure(-cost))} off the cost.` : "");
 }
 
 function weakestSection(index) {
@@ -100,7 +101,8 @@ function showComparison(index, pinned) {
   const counted = (name, one, other) => [name, money(one), money(other), signed(other - one)];
   const both = (words) => [pinned, index].map(words);
   fill(byId("differences").tBodies[0], [
-    ["Cost", ...both((i) => data.words[i][0]), signed(costsMore(index, pinned))],
+    [data.costAxis, ...both((i) => data.words[i][0]), signed(costsMore(index, pinned))],
+    ...(data.rivals ? [counted(withUnit("Purchase"), ...both((i) => data.purchase[i]))] : []),
     ["Risk of missing the demand", ...both((i) => data.words[i][2]), times(riskOf(index), riskOf(pinned))],
     ["Headroom", ...both((i) => headroomOf(i).words), ""],
     ...data.sections.map((_, n) => counted(hasTransfers ? `Lines in section ${n + 1}` : "Lines", ...both((i) => data.lines[i][n]))),
@@ -115,6 +117,7 @@ function showComparison(index, pinned) {
 
 function showDiagnostics(index, pinned, goal) {
   showHeadroom(index, goal);
+  if (data.rivals) byId("rival").textContent = cheapestToBuy(index, margin().words ? undefined : goal);
   byId("advice").textContent = hasTransfers ? weakestSection(index) : transferAdvice(index);
   byId("advice").hidden = !byId("advice").textContent;
   byId("demand").hidden = !data.curves[index];

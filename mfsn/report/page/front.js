@@ -16,7 +16,7 @@ function drawFront() {
   const yTicks = ninesTicks(yRange, height).filter(([at]) => at < perfect - 0.5);
   if (perfect >= yRange[0] && perfect <= yRange[1]) yTicks.push([perfect, "1"]);
   const yTitle = "Probability of meeting demand";
-  view.panel = panel(plot, { ...shared, top: 8, height, yRange, yTicks, yTitle, xTitle: !strip && "Cost" });
+  view.panel = panel(plot, { ...shared, top: 8, height, yRange, yTicks, yTitle, xTitle: !strip && data.costAxis });
   const size = { "stroke-width": data.cost.length > 200 ? 4.5 : 8 };
   dots(view.panel.layer, everyIndex.slice(data.proven).map(placeOf), { class: "dots found", ...size });
   dots(view.panel.layer, everyIndex.slice(0, data.proven).map(placeOf), { class: "dots proven", ...size });
@@ -32,7 +32,7 @@ function drawLineCounts(frame) {
   const shown = data.lines.filter((_, i) => data.cost[i] >= frame.xRange[0] && data.cost[i] <= frame.xRange[1]);
   const [fewest, most] = padded((shown.length ? shown : data.lines).flat(), 1e-9);
   const margin = 0.4 + (most - fewest) / 20, yRange = [fewest - margin, most + margin];
-  const titles = { xTitle: "Cost", yTitle: hasTransfers ? "Lines, by section" : "Lines built" };
+  const titles = { xTitle: data.costAxis, yTitle: hasTransfers ? "Lines, by section" : "Lines built" };
   const { x, y, layer } = panel(plot, { ...frame, ...titles, yRange, yTicks: roundTicks(yRange, 4, 1) });
   const points = everyIndex.flatMap((index) => [...new Set(data.lines[index])].map((lines) => [x(data.cost[index]), y(lines)]));
   dots(layer, points, { id: "line-counts", class: "dots lines", "stroke-width": 3.5 });
@@ -69,7 +69,7 @@ function showHint(event) {
   hint.hidden = index < 0;
   if (index < 0) return;
   const lines = linesVary ? `\n${data.lines[index].join(" / ")} lines` : "";
-  hint.textContent = `cost ${data.words[index][0]}\nreliability ${data.words[index][1]}${lines}`;
+  hint.textContent = `cost ${withUnit(data.words[index][0])}\nreliability ${data.words[index][1]}${lines}`;
   const [x, y] = placeOf(index);
   Object.assign(hint.style, { left: `${Math.min(x + 14, plot.clientWidth - 170)}px`, top: `${y + 10}px` });
 }
