@@ -105,12 +105,13 @@ def _show_designs(result: Result, head: str, notes: list[tuple[int, str]]) -> No
         figures["lines"] = "/".join(f"{lines:,}" for lines in bill.section_lines)
         counts = [figures[name] for name in counted]
         status = proof_status(index, result._proven)
-        cost, *chances = figures_of(case, design)
-        purchase = [money(bill.parts["purchase"])] if bill.parts else []
-        rows.append([cost, *purchase, *chances, headroom, *counts, status, note])
-    costs = ["cost", "purchase"] if case.ownership else ["cost"]
-    heads = [*costs, "reliability", "1 - R", "headroom", *counted, "status", head]
-    show_table(heads, rows, f"{'r' * len(costs)}lrr{'r' * len(counted)}ll")
+        cost, reliability, risk = figures_of(case, design)
+        rest = [money(bill.parts["purchase"]), reliability] if bill.parts else [reliability, risk]
+        rows.append([cost, *rest, headroom, *counts, status, note])
+    # The purchase takes the place of 1 - R, as 80 columns have no room for both.
+    others = ["purchase", "reliability"] if case.ownership else ["reliability", "1 - R"]
+    heads = ["cost", *others, "headroom", *counted, "status", head]
+    show_table(heads, rows, f"r{'rl' if case.ownership else 'lr'}r{'r' * len(counted)}ll")
 
 
 def headline(case: Case, design: ScoredDesign) -> str:

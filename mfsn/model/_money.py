@@ -61,8 +61,7 @@ def with_unit(case: Case, text: str) -> str:
 
 def labelled_heads(case: Case, heads: tuple[str, ...] | list[str]) -> list[str]:
     """Add the unit to those of a table's headings that stand over sums of money."""
-    sums = ("cost", "purchase", "unit cost")
-    return [with_unit(case, head) if head in sums else head for head in heads]
+    return [with_unit(case, head) if head in ("cost", "purchase") else head for head in heads]
 
 
 def cost_name(case: Case) -> str:

@@ -16,7 +16,8 @@ from ..result._result import Result
 from ._solve import solve
 
 # The search is limited by counts and never by the clock, so a result always gives the same answer.
-# An evaluation is taken to cost as much as the plant has stations, plus _OVERHEAD_STATIONS.
+# An evaluation is taken to cost as much as the plant has stations, plus _OVERHEAD_STATIONS,
+# and twice that with transfers.
 _WORK, _OVERHEAD_STATIONS, _STALL = 60_000_000, 100, 30
 _STATIONS_OF_STARTS = 200_000
 
@@ -49,12 +50,13 @@ def _searched(result: Result) -> tuple[ScoredDesign, ...]:
     case, front = replace(result.case, ownership=None), result.front
     stations = case.lines * numbered(case).slots
     starts = front[:: -1 - len(front) * stations // _STATIONS_OF_STARTS]
+    each = (stations + _OVERHEAD_STATIONS) * (2 if case.transfer_after else 1)
     with suppress(TooLargeError):
         return solve(
             case,
             "local",
             start=starts,
-            evaluations=len(starts) + _WORK // (stations + _OVERHEAD_STATIONS),
+            evaluations=len(starts) + _WORK // each,
             stall=_STALL,
             min_reliability=result._min_reliability,
             max_reliability=result.settings.get("max_reliability", MAX_RELIABILITY),

@@ -9,6 +9,7 @@ import pytest
 from mfsn import Ownership, evaluate, explain
 from mfsn.model._design import Design
 from mfsn.model._layout import kinds_by_section
+from mfsn.model._population import checked_design, design_of, fitted
 from tests.support import exact_site
 from tests.support.plants import awkward_case, press
 from tests.support.sites import site_design, with_ownership, with_rules, with_transfers
@@ -35,7 +36,9 @@ def test_changes_and_transfers_cost_what_brute_force_says(seed):
     case = awkward_case(seed, 1 + seed % 3, processes=2 + seed // 3 % 2, suppliers=3)
     case = replace(with_transfers(case, seed) if seed % 2 else case, mixing=1 + (seed % 5 < 2))
     case = with_ownership(with_rules(case, seed) if seed % 7 else case, seed)
-    arrays = site_design(case, random.Random(seed))
+    design = design_of(case, *checked_design(case, *site_design(case, random.Random(seed))))
+    design = fitted(case, design)
+    arrays = design.supplier, design.count
     why = explain(case, *arrays)
 
     def cost(case, arrays):
