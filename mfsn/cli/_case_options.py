@@ -10,7 +10,7 @@ from typing import Any
 from ..io._case_file import bundled_cases, complete_case, read_case_arguments
 from ..io._documents import is_json
 from ..io._result_file import load_result, result_in
-from ..io.table._choices import IGNORE, figure_named
+from ..io.table._choices import IGNORE, SUMMED, figure_named
 from ..model._case import Case
 from ..model._case_parts import Repair
 from ..model._checks import shown
@@ -46,14 +46,14 @@ def fields_from_options(options: Namespace) -> tuple[dict[str, Any], Path | None
 
 
 def _parse_columns(texts: Sequence[str]) -> dict[str, Any]:
-    """Parse each FIGURE=TITLE. Only `ignore` may be given more than once."""
+    """Parse each FIGURE=TITLE. Only `ignore` and the costs of running may be repeated."""
     columns: dict[str, Any] = {IGNORE: []}
     for text in texts:
         key, sign, title = text.partition("=")
         if not sign:
             raise InputError(f'write it as in cost="Capex ($)", not {shown(text)}')
-        if (name := figure_named(key)) == IGNORE:
-            columns[IGNORE].append(title)
+        if (name := figure_named(key)) in (IGNORE, *SUMMED):
+            columns.setdefault(name, []).append(title)
         elif columns.setdefault(name, title) != title:
             raise InputError(f"the {name} is given twice; keep one")
     return columns

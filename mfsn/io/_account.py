@@ -1,12 +1,15 @@
 """The account: a record of everything that a file reader skips, converts or assumes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..model._case_parts import Note
 from ..model._errors import warn
+from ..model._words import plural
 
 COLUMNS_READ = "columns were read so: "
+COSTS_UNUSED = "only the purchase is counted, and not the costs in "
+MOST_FAULTS = 500
 _MOST_LISTED = 200
 _MOST_LABELLED = 5
 
@@ -58,9 +61,18 @@ class GroupedNotes:
 
 
 def columns_in_words(notes: Iterable[Note]) -> list[str]:
-    """Return the sentence that says which column gave each figure, if an account has one."""
-    parts = (note.text.partition(COLUMNS_READ) for note in notes)
-    return [f"Columns: {listed}" for _, found, listed in parts if found]
+    """Return the sentences that say which column gave each figure, and which costs are unused."""
+    openings = {COLUMNS_READ: "Columns: ", COSTS_UNUSED: COSTS_UNUSED.capitalize()}
+    parts = (note.text.partition(opening) for note in notes for opening in openings)
+    return [openings[found] + listed for _, found, listed in parts if found]
+
+
+def fault_list(faults: Sequence[str]) -> str:
+    """Return the text of one error for all the faults of a table."""
+    if len(faults) == 1:
+        return faults[0]
+    more = ["and more"] * (len(faults) > MOST_FAULTS)
+    return "\n  ".join([f"{plural(len(faults), 'fault')}:", *faults[:MOST_FAULTS], *more])
 
 
 def valid_text(text: str) -> str:

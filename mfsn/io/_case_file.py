@@ -309,6 +309,9 @@ def complete_case(found: dict[str, Any], folder: Path | None) -> Case:
             f" {' and '.join(f'--{key} N' for key in missing)}, or state that in a case"
             " or study file"
         )
+    if costs := found.pop("operating_costs", None):  # How they are read depends on the ownership.
+        terms = found.get("ownership"), found.get("cost_unit")
+        found["offers"] = costs.added_to(found["offers"], *terms)
     account = Account(notes=list(found.get("account", ())))
     found["installed"] = installed_from(found.get("installed"), found["offers"], folder, account)
     found["account"] = account.notes
@@ -351,7 +354,7 @@ def _arguments_in(
             table = read_offers(
                 data, account.at(Path(machines).name), sheet, encoding, uses, choices
             )
-        return found | {"offers": table.offers, "discounts": found["discounts"] + table.discounts}
+        return found | table._asdict() | {"discounts": found["discounts"] + table.discounts}
     if choices:
         raise InputError("its machines are inline, so it has no columns to choose; leave them out")
     found["offers"] = _inline_offers(keys, uses)

@@ -183,6 +183,8 @@ def _study_case(source: object, folder: Path, axes: Mapping[str, list[Any]]) -> 
         uses = [name for limits in axes.get("limits", []) for name in limit_names(limits)]
         with located(path):
             first = {name: values[0] for name, values in axes.items()}
+            if owned := next(filter(None, axes.get("ownership", [])), None):
+                first["ownership"] = owned  # A table's running costs are checked only under terms.
             found, beside = read_case_arguments(path, first, uses=uses)
             if first.get("installed") is not None:  # The study warns of its own designs itself.
                 found["installed"] = installed_from(first["installed"], found["offers"], None)

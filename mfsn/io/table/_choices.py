@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from ...model._checks import one_of, shown, text
 from ...model._errors import InputError, located
-from ._headers import COMPLEMENTS, FACTORS, TIMES
+from ._headers import COMPLEMENTS, FACTORS, OPERATING_COSTS, TIMES
 from ._units import folded
 
 IGNORE = "ignore"
 NONE = "none"
 _FIGURES = ("process", "supplier", "cost", "reliability", "capacity", "yield", "stock", *TIMES)
 _FURTHER = ("cycle time", *COMPLEMENTS, *FACTORS, "price break", "sequence")
+SUMMED = tuple(name.replace("_", " ") for name in OPERATING_COSTS)  # Each may have several columns.
 # The members of each group are different ways to give the same figure.
 _WAYS = (
     ({"reliability"}, {"downtime"}, set(TIMES)),
@@ -28,9 +29,11 @@ class ColumnChoices:
 
     titles: Mapping[str, str] = field(default_factory=dict)  # NONE if a figure has no column
     ignored: tuple[str, ...] = ()
+    # The titles to add up for the running cost or the unit cost. There may be none.
+    costs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.titles or self.ignored)
+        return bool(self.titles or self.ignored or self.costs)
 
     @property
     def figures(self) -> dict[str, str]:
@@ -40,6 +43,7 @@ class ColumnChoices:
     def over(self, earlier: "ColumnChoices") -> "ColumnChoices":
         """Add the `earlier` choices that these do not contradict."""
         taken = {*self.figures, *map(title_key, self.ignored)}
+        taken |= {title_key(title) for titles in self.costs.values() for title in titles}
         named = set(self.figures.values())
         replaced = {
             name
@@ -55,7 +59,13 @@ class ColumnChoices:
             if name not in replaced and title_key(title) not in taken
         }
         ignored = (title for title in earlier.ignored if title_key(title) not in taken)
-        return ColumnChoices({**kept, **self.titles}, (*ignored, *self.ignored))
+        costs = {
+            name: tuple(title for title in titles if title_key(title) not in taken)
+            for name, titles in earlier.costs.items()
+        }
+        return ColumnChoices(
+            {**kept, **self.titles}, (*ignored, *self.ignored), {**costs, **self.costs}
+        )
 
 
 NO_CHOICES = ColumnChoices()
@@ -71,27 +81,36 @@ def choices_from(columns: object) -> ColumnChoices:
         )
     titles: dict[str, str] = {}
     ignored: list[str] = []
+    costs: dict[str, tuple[str, ...]] = {}
     with located("columns"):
         for key, value in columns.items():
+            listed = value if isinstance(value, list | tuple) else [value]
             if (name := figure_named(key)) == IGNORE:
-                listed = value if isinstance(value, list | tuple) else [value]
                 ignored += (text("a title to ignore", title) for title in listed)
+            elif name in SUMMED:
+                named = (text(f"a title for the {name}", t) for t in listed if not _is_none(t))
+                field_name = name.replace(" ", "_")
+                costs[field_name] = (*costs.get(field_name, ()), *named)
             elif name in titles:
                 raise InputError(f"the {name} is given twice; keep one")
-            elif value is None or value is False or title_key(str(value)) in ("", NONE):
+            elif _is_none(value):
                 titles[name] = NONE
             else:
                 titles[name] = text(f"the title for the {name}", value)
         for pair in COMPLEMENTS.items():
             if all(titles.get(name, NONE) != NONE for name in pair):
                 raise InputError(f"the {' and the '.join(pair)} give the same figure; keep one")
-    return ColumnChoices(titles, tuple(ignored))
+    return ColumnChoices(titles, tuple(ignored), costs)
+
+
+def _is_none(title: object) -> bool:
+    return title is None or title is False or title_key(str(title)) in ("", NONE)
 
 
 def figure_named(key: object) -> str:
     """Return the figure that a key of `columns` names, such as "cycle time" for cycle_time."""
     spelt = re.sub(r"[ -]", "_", folded(key)) if isinstance(key, str) else key
-    known = [name.replace(" ", "_") for name in (*_FIGURES, *_FURTHER, IGNORE)]
+    known = [name.replace(" ", "_") for name in (*_FIGURES, *_FURTHER, *SUMMED, IGNORE)]
     return one_of("figure", spelt, known).replace("_", " ")
 
 

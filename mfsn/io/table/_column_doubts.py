@@ -73,7 +73,8 @@ class ColumnDoubts:
         for name, column in read.items():
             if not column.chosen and survey.is_doubtful(column.index):
                 self._doubt(name, "though only a part of its title says so")
-        idle = (column.index for name, column in columns.items() if name in self._evidence.idle)
+        unread = self._evidence.idle - {"mttr"}  # An offer keeps its repair time.
+        idle = (column.index for name, column in columns.items() if name in unread)
         if unused := self._labels(sorted([*columns.unused, *idle, *columns.ignored])):
             self._account.note(f"unused columns: {unused}")
         for index in sorted(filter(survey.is_hidden, columns.used)):

@@ -17,6 +17,7 @@ from .._account import Account, GroupedNotes
 from ._amounts import Amounts, not_a_number
 from ._cells import SheetRow, column_letters
 from ._columns import Column
+from ._cost_terms import CostTerms, cost_terms
 from ._headers import COMPLEMENTS
 from ._numbers import is_placeholder, parse_number
 from ._units import SHARED_SIGNS, Unit, folded, unit_from
@@ -293,6 +294,15 @@ class CostReader(ColumnReader):
         for unit, source in cell_units:
             if self._common and unit.name in SHARED_SIGNS.get(self._common.name, ()):
                 self._common, self._source = replace(unit, scale=self._common.scale), source
+
+    @property
+    def money(self) -> CostTerms:
+        """The currency and the scale of the prices, as far as the table gives them."""
+        stated = [self._common] if self._common else []
+        texts = [*(unit.text for unit in (*stated, *self.column.units)), self.column.title]
+        terms = list(map(cost_terms, texts))
+        currency = self._common.name if self._common else terms[-1].currency
+        return CostTerms(currency=currency, scale=max(each.scale for each in terms))
 
     def value(self, row: SheetRow) -> float:
         cell, unit, common = row[self.column.index], self.cell_unit(row), self._common

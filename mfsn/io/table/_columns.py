@@ -8,9 +8,10 @@ from ...model._errors import InputError
 from .._account import Account
 from ._cells import SheetRow, column_letters
 from ._choices import IGNORE, NONE, ColumnChoices, column_option, title_key
+from ._cost_terms import cost_terms
 from ._headers import (
     COMPLEMENTS,
-    FUTURE_TITLES,
+    OPERATING_COSTS,
     TIMES,
     is_literal,
     is_takt,
@@ -63,6 +64,8 @@ class Columns(dict[str, Column]):
         self.survey = ColumnSurvey(table, body)
         self.settled: set[str] = set()  # the figures for which the user gave a column, or none
         self.ignored: set[int] = set()
+        self.chosen_costs: dict[int, str] = {}  # the user's columns of running and unit costs
+        self.costs: set[int] = set()  # all the columns of such costs, and of their units
         self.passed_over: dict[int, str] = {}  # columns whose title names a figure read elsewhere
         self.unfit: dict[int, str] = {}  # columns whose content belies the figure in their title
         self._take_choices(choices)
@@ -84,7 +87,7 @@ class Columns(dict[str, Column]):
     @property
     def unused(self) -> list[int]:
         """The columns that have content, and that are neither read nor ignored by choice."""
-        known = self.used | self.ignored
+        known = {*self.used, *self.ignored, *self.chosen_costs, *self.costs}
         return [
             index for index, cells in enumerate(self.survey.cells) if cells and index not in known
         ]
@@ -109,22 +112,14 @@ class Columns(dict[str, Column]):
         for title in choices.ignored:
             self.ignored.update(survey.titled(IGNORE, title))
         owners = dict.fromkeys(self.ignored, "ignored")
+        for name, titles in choices.costs.items():
+            for title in titles:
+                self.chosen_costs[self._claim(name.replace("_", " "), title, owners)] = name
         for name, title in choices.titles.items():
             if title == NONE:
                 self.settled.add(name)
                 continue
-            index, *others = survey.titled(name, title)
-            if others:
-                options = (column_option(name, column_letters(i)) for i in (index, *others[:3]))
-                raise InputError(
-                    f"several columns are named {shown(title)}; give {' or '.join(options)}"
-                )
-            if index in owners:
-                raise InputError(
-                    f"the column {survey.label(index)} cannot be both {owners[index]} and the"
-                    f" {name}; keep one"
-                )
-            owners[index] = f"the {name}"
+            index = self._claim(name, title, owners)
             meaning = self._chosen_meaning(name, index)
             figure = COMPLEMENTS.get(meaning, meaning)
             self[figure] = self.column(index, meaning, chosen=True)
@@ -135,6 +130,23 @@ class Columns(dict[str, Column]):
             self.settled.add("capacity")
         if self.keys() >= set(TIMES):
             self.settled.add("reliability")
+
+    def _claim(self, name: str, title: str, owners: dict[int, str]) -> int:
+        """Return the column that a choice names, which no other choice may name."""
+        survey = self.survey
+        index, *others = survey.titled(name, title)
+        if others:
+            options = (column_option(name, column_letters(i)) for i in (index, *others[:3]))
+            raise InputError(
+                f"several columns are named {shown(title)}; give {' or '.join(options)}"
+            )
+        if index in owners:
+            raise InputError(
+                f"the column {survey.label(index)} cannot be both {owners[index]} and the"
+                f" {name}; keep one"
+            )
+        owners[index] = f"the {name}"
+        return index
 
     def _chosen_meaning(self, name: str, index: int) -> str:
         """Return what a chosen column holds: a cycle time may be chosen as the capacity."""
@@ -151,13 +163,15 @@ class Columns(dict[str, Column]):
         survey = self.survey
         found: dict[str, list[int]] = {}
         fallbacks: dict[str, list[int]] = {}
-        taken = self.ignored | {column.index for column in self.values()}
+        taken = {*self.ignored, *self.chosen_costs, *(column.index for column in self.values())}
         has_own_cost = any(title_key(title) == "cost" for title, _ in survey.titles)
         for index, (title, meant) in enumerate(survey.titles):
             name = meant.name
-            if not name or index in taken or (has_own_cost and title in FUTURE_TITLES):
+            if not name or index in taken or (has_own_cost and title in OPERATING_COSTS):
                 continue
             if meant.doubt > 1 and survey.clues(index).figure == "cavities":  # as in "pcs/cycle"
+                continue
+            if name == "capacity" and _is_operating_cost(title):  # as in "maintenance/year"
                 continue
             if {name, COMPLEMENTS.get(name)} & self.settled:
                 self.passed_over[index] = COMPLEMENTS.get(name, name)
@@ -255,6 +269,10 @@ class Columns(dict[str, Column]):
 
         best, *others = sorted(indices, key=rank)
         tied = others and rank(best) == rank(others[0])
+        if tied and name == "cost":
+            prices = [index for index in indices if not _is_operating_cost(survey.title(index))]
+            if 0 < len(prices) < len(indices):
+                return self._likeliest(name, prices)
         if tied and name not in ("sequence", "cycle time", "scrap"):
             titles = " and ".join(map(survey.label, indices[:4]))
             figure = "stock" if name == "quantity" else name
@@ -281,3 +299,8 @@ class Columns(dict[str, Column]):
                         self._account.note(
                             f"{survey.label(index)} gives the unit of {shown(column.title)}"
                         )
+
+
+def _is_operating_cost(title: str) -> bool:
+    terms = cost_terms(title)
+    return title in OPERATING_COSTS or (terms.is_cost and not terms.rest)

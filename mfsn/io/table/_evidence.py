@@ -8,7 +8,7 @@ from ...model._case_parts import Offer
 from ._cells import SheetRow
 from ._clues import ColumnClues, rough_number
 from ._columns import NAMES, SOURCES, Columns
-from ._headers import COMPLEMENTS, FUTURE_TITLES, TIMES
+from ._headers import COMPLEMENTS, TIMES
 from ._units import HOUR
 
 _MOST_CAVITIES = 256
@@ -27,9 +27,7 @@ class ColumnEvidence:
 
     @cached_property
     def unused(self) -> dict[int, ColumnClues]:
-        columns = self._columns
-        indices = (i for i in columns.unused if self._survey.title(i) not in FUTURE_TITLES)
-        return {index: self._survey.clues(index) for index in indices}
+        return {index: self._survey.clues(index) for index in self._columns.unused}
 
     @cached_property
     def idle(self) -> set[str]:

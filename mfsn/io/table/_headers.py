@@ -10,7 +10,7 @@ from ._units import MINUTE_RATES, folded, unit_from
 TIMES = ("mtbf", "mttr")
 COMPLEMENTS = {"downtime": "reliability", "scrap": "yield"}  # Each is 1 minus the other.
 FACTORS = ("cavities", "performance", "oee")  # These correct the capacity, if the user chooses.
-FUTURE_TITLES = ("running_cost", "unit_cost")  # Beside "cost", these are not a machine's price.
+OPERATING_COSTS = ("running_cost", "unit_cost")  # Beside "cost", these are not the price.
 _SYNONYMS = {
     "process": "process name, process step, step, stage, operation, station, workstation,"
     " 製程, 制程, 工序, 工程",

@@ -1,18 +1,17 @@
 """Reading offers from a machine table, with an account of all that is skipped or assumed."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ...model import _checks as check
 from ...model import _size_limits as limits
 from ...model._case_parts import COLUMNS, Discount, Offer, amount, offer_value
 from ...model._checks import shown
 from ...model._errors import InputError, TooLargeError, located
-from ...model._words import plural
-from .._account import Account, GroupedNotes
+from .._account import MOST_FAULTS, Account, GroupedNotes, fault_list
 from ._amounts import Amounts
 from ._cells import SheetRow, column_letters
 from ._choices import NO_CHOICES, ColumnChoices
@@ -28,16 +27,17 @@ from ._column_readers import (
     StockReader,
 )
 from ._columns import NAMES, Column, Columns
+from ._cost_columns import CostColumns
 from ._file_types import sheets_in
 from ._flow_order import flow_order
-from ._headers import COMPLEMENTS, FACTORS, FUTURE_TITLES, TIMES
+from ._headers import COMPLEMENTS, FACTORS, TIMES
 from ._numbers import has_figure
+from ._operating_costs import OperatingCosts
 from ._row_classifier import OfferRow, RowClassifier
 from ._sheets import MOST_BELOW, MachineTable, find_table
-from ._times import CapacityReader, DurationReader, settle_period
+from ._times import CapacityReader, DurationReader, RepairTimeReader, settle_period
 from ._units import folded
 
-_MOST_REPORTED = 500
 _ASSUMED = {"yield": 1.0, "stock": limits.STOCK}
 _FIGURES: dict[str, type[ColumnReader]] = {
     "cost": CostReader,
@@ -54,6 +54,7 @@ _FIGURES: dict[str, type[ColumnReader]] = {
 class TableOffers(NamedTuple):
     offers: list[Offer]
     discounts: list[Discount]
+    operating_costs: OperatingCosts  # These are not in the offers yet.
 
 
 def read_offers(
@@ -100,6 +101,10 @@ class _OfferReader:
         self._spellings: dict[str, str] = {}
         with located(f"row {table.header[0].number}"):
             self._prepare_figures()
+        first = self._entries[0].number if self._entries else 0
+        unit_rows = [*table.above[-1:], *(row for row in body[:1] if row.number < first)]
+        self._costs = CostColumns(columns, choices, unit_rows)
+        columns.costs = {i for c in self._costs for i in (c.index, c.unit_column) if i is not None}
 
     def _require_few_offers(self) -> None:
         """Count the offers. Price breaks and rows of mere words are not offers."""
@@ -111,7 +116,7 @@ class _OfferReader:
     def _prepare_figures(self) -> None:
         columns, rows = self._columns, [entry.row for entry in self._entries]
         amounts = Amounts(row[column.index] for row in rows for column in columns.figures)
-        self._amounts, self._mark = amounts, amounts.likely_mark
+        self._mark = amounts.likely_mark
         shared = rows, amounts, self._notes
         self._figures = {
             name: ComplementReader(column.meaning, column, *shared)
@@ -125,6 +130,10 @@ class _OfferReader:
             for name, column in columns.uses.items()
         }
         times = [name for name in TIMES if name in columns]
+        mttr = columns.get("mttr")
+        self._repair_times = mttr and RepairTimeReader(
+            "MTTR", mttr, rows, amounts, GroupedNotes("")
+        )
         self._times = [DurationReader(name.upper(), columns[name], *shared) for name in times]
         names = [name for name in ("capacity", "cycle time") if name in columns]
         self._capacities = [CapacityReader(name, columns[name], *shared) for name in names]
@@ -136,21 +145,19 @@ class _OfferReader:
         read, earlier = [], len(self._faults)
         for entries in self._offers.values():
             read.append(self._offer(entries))
-            if len(self._faults) - earlier > 2 * _MOST_REPORTED:
+            if len(self._faults) - earlier > 2 * MOST_FAULTS:
                 break
         faults = list(dict.fromkeys(fault for _, fault in sorted(self._faults, key=lambda f: f[0])))
-        if len(faults) > 1:
-            more = ["and more"] * (len(faults) > _MOST_REPORTED)
-            listed = [f"{plural(len(faults), 'fault')}:", *faults[:_MOST_REPORTED], *more]
-            raise InputError("\n  ".join(listed))
         if faults:
-            raise InputError(faults[0])
+            raise InputError(fault_list(faults))
         order = flow_order(self._entries, self._columns, self._account)
         rows = [[entry.row for entry in entries] for entries in self._offers.values()]
+        times = self._repair_times
         offers = [
-            Offer(**fields, **self._further_fields(first))
+            Offer(**fields, mttr=times.hours(first, self._notes) if times else None)
             for (fields, _), (first, *_) in zip(read, rows, strict=True)
         ]
+        operating_costs = self._operating_costs(offers, rows)
         if offers:
             ColumnDoubts(self._columns, offers, rows, self._mark, self._account).report()
         if order:
@@ -163,6 +170,22 @@ class _OfferReader:
         return TableOffers(
             offers,
             [Discount(f["process"], f["supplier"], *step) for f, steps in read for step in steps],
+            operating_costs,
+        )
+
+    def _operating_costs(
+        self, offers: Sequence[Offer], rows: Sequence[Sequence[SheetRow]]
+    ) -> OperatingCosts:
+        columns = self._columns
+        indices = [column.index for column in columns.figures] + [c.index for c in self._costs]
+        return OperatingCosts(
+            self._costs,
+            columns.survey,
+            {(offer.process, offer.supplier): own for offer, own in zip(offers, rows, strict=True)},
+            Amounts(entry.row[index] for entry in self._entries for index in indices),
+            cast(CostReader, self._figures["cost"]).money,
+            self._capacities[0].period,
+            self._account,
         )
 
     def _offer(self, entries: Sequence[OfferRow]) -> tuple[dict[str, Any], list[tuple[int, float]]]:
@@ -220,15 +243,6 @@ class _OfferReader:
             if not first or entry.row[figure.column.index].filled:
                 with self._cell(entry, figure.column, name):
                     fields["uses"][name] = amount(name, figure.value(entry.row))
-        return fields
-
-    def _further_fields(self, row: SheetRow) -> dict[str, Any]:
-        """Read the running cost, the unit cost and the repair time, under exactly those titles."""
-        fields = {}
-        for index, (title, _) in enumerate(self._columns.survey.titles):
-            if title in (*FUTURE_TITLES, "mttr") and index != self._columns["cost"].index:
-                with suppress(InputError):
-                    fields[title] = offer_value(title, float(self._amounts.of(title, row[index])))
         return fields
 
     def _correct_capacity(self, entry: OfferRow, fields: dict[str, Any]) -> None:

@@ -3,12 +3,14 @@
 import datetime
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 
+from ...model._case_parts import repair_time
 from ...model._checks import shown
 from ...model._errors import InputError
-from .._account import Account
+from .._account import Account, GroupedNotes
 from ._cells import Cell, SheetRow
 from ._column_readers import ColumnReader
 from ._numbers import parse_clock
@@ -52,6 +54,28 @@ class DurationReader(ColumnReader):
         timed = all(unit and unit.kind == "time" and unit.seconds for _, unit in parts)
         if timed and len(parts) > 1 and not _PART.sub("", text):
             return Decimal(sum(number * unit.seconds for number, unit in parts if unit))
+        return None
+
+
+class RepairTimeReader(DurationReader):
+    """Reads the MTTR that an offer keeps. Few results need it, so a bad cell is only left out."""
+
+    def hours(self, row: SheetRow, notes: GroupedNotes) -> float | None:
+        cell = row[self.column.index]
+        if not cell.filled:
+            return None
+        with suppress(InputError):
+            amount, unit = self.duration(row)
+            if not cell.struck and (unit or not self.column.units):
+                hours = repair_time(float(amount * (unit.seconds if unit else HOUR) / HOUR))
+                if unit and unit.seconds != HOUR:
+                    notes.add(self.place(row), "the MTTR was kept in hours", warning=False)
+                elif not unit and self.column.title != "mttr":
+                    words = "the MTTR has no unit, and was kept as hours"
+                    notes.add(self.place(row), words, warning=False)
+                return hours
+        words = "the MTTR was not kept, as it is not a known time above 0"
+        notes.add(self.place(row), words, warning=False)
         return None
 
 

@@ -96,9 +96,9 @@ def test_a_workbook_that_libreoffice_saved(kind):
     """Each holds the same sheets: a two-row header, merges, formats, formulas and struck text."""
     case, warned = stored(f"libreoffice.{kind}", sheet="Quotes")
     assert case.offers == (
-        Offer("cut", "A", 120, 500 / 502.5, 2400, 0.98, 6),
-        Offer("cut", "C", 110, 480 / 481, 1200, 0.975, STOCK),
-        Offer("weld", "A", 300, 100 / 100.75, 900, 0.9, 4),
+        Offer("cut", "A", 120, 500 / 502.5, 2400, 0.98, 6, mttr=2.5),
+        Offer("cut", "C", 110, 480 / 481, 1200, 0.975, STOCK, mttr=1),
+        Offer("weld", "A", 300, 100 / 100.75, 900, 0.9, 4, mttr=0.75),
     )
     assert case.discounts == (Discount("weld", "A", 3, 270),)
     for words in (

@@ -2,6 +2,7 @@ import csv
 import io
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -45,7 +46,7 @@ def read(tmp_path_factory):
 )
 @QUIET
 def test_a_table_as_people_save_it_reads_as_the_clean_one(read, text):
-    assert read(text) == CLEAN
+    assert tuple(replace(offer, mttr=None) for offer in read(text)) == CLEAN
 
 
 def test_a_workbook_is_searched_for_its_table(read):
