@@ -138,8 +138,8 @@ class Archive:
     def _admit(self, supplier: Stations, count: Stations, scores: Scores) -> None:
         def design(index: int) -> ScoredDesign:
             arrays = in_stations(self.case, supplier[index]), in_stations(self.case, count[index])
-            figures_of = scores.figures[:, index].tolist()
-            return trusted_design(*arrays, *figures_of[:3], figures_of[6])
+            cost, met, unmet, *_, purchase = scores.figures[:, index].tolist()
+            return trusted_design(*arrays, cost, met, unmet, purchase)
 
         known, points = self._front
         old = len(known)
