@@ -13,7 +13,6 @@ from ..reliability._remarks import token_lines_in_words
 from ..result._choice import Choice, NoDesignError
 from ..result._result import Result
 from ..result._rows import proof_status
-from ..search._cheapest_to_buy import cheapest_to_buy_in_words
 from ._display import headline, show_case_and_installed, show_shopping_list
 from ._parser import settings_of
 from ._status import DONE, NOT_FOUND
@@ -88,6 +87,8 @@ def _show_choice(result: Result, choice: Choice, rule: dict[str, Any], path: str
     say()
     show_shopping_list(case, design, whole=True)
     if case.ownership:
+        from ..search._cheapest_to_buy import cheapest_to_buy_in_words  # slow to import
+
         say()
         say(cheapest_to_buy_in_words(result, design, None if margin else rule.get("target")))
     for sentence in token_lines_in_words(case, [design]):

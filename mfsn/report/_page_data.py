@@ -28,7 +28,6 @@ from ..result._choice import nondominated_in_range
 from ..result._odds import EQUAL_ODDS, odds_of
 from ..result._plot import nines
 from ..result._result import Result
-from ..search._cheapest_to_buy import rivals_of
 from ._diagnostics import Diagnostics, probability_rows
 
 _SLIDER_STEPS = 100
@@ -65,6 +64,8 @@ def page_data(result: Result, diagnostics: Diagnostics, result_file: str) -> dic
         data |= _front_data(result, diagnostics, result_file) | _diagnostics_data(diagnostics)
         data |= _transfer_data(case, diagnostics, list(data["worstQuotes"]))
         if case.ownership:
+            from ..search._cheapest_to_buy import rivals_of  # Other reports need no search.
+
             data["rivals"] = [list(rival) for rival in rivals_of(result)]
     return data
 
