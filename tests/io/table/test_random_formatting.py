@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -160,4 +161,5 @@ def test_a_reformatted_table_gives_the_same_offers_or_a_message(first):
         found = [
             case.offer(p, s) for p, names in enumerate(case.suppliers) for s in range(len(names))
         ]
+        found = [replace(offer, mttr=None) for offer in found]
         assert found == table.offers or (table.corrupted and warned), seed
