@@ -244,7 +244,20 @@ def _features(case: Case, kinds: int) -> dict[str, str]:
         features["several kinds"] = f"kinds {kinds} on {case.lines} lines (only kinds 1)"
     if kinds > 1 and case.mixing > 1:
         features["mixing on different lines"] = "mixing on several lines (unless kinds is 1)"
+    if case.ownership and not case.transfer_after:  # With transfers, a proof scores every design.
+        if case.ownership.max_purchase is not None:
+            features["max_purchase"] = "max_purchase"
+        if kinds > 1 and pays_by_use(case):
+            features["costs by use on different lines"] = (
+                "unit_cost or material_cost on several lines (unless kinds is 1)"
+            )
     return features
+
+
+def pays_by_use(case: Case) -> bool:
+    """Whether the cost includes processing or scrap."""
+    terms = case.ownership
+    return bool(terms and (terms.material_cost or any(offer.unit_cost for offer in case.offers)))
 
 
 def _offer_row(offer: Offer, cost: float) -> _OfferRow:

@@ -11,7 +11,7 @@ from ._numbered import numbered
 SITE_FEATURES = frozenset(
     {"room", "min_lines", "line_cost", "line_reliability", "installed", "limits", "discounts"}
     | {"passes", "kinds", "several kinds", "mixing", "mixing on different lines", "transfer_after"}
-    | {"ownership"}
+    | {"ownership", "max_purchase", "costs by use on different lines"}
 )
 
 

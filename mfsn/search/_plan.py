@@ -9,7 +9,7 @@ from ..model._numbered import numbered
 from ._limits import Limits
 from ._methods import Method
 from ._settings import Settings
-from .proof._proof import PROVABLE, has_one_kind, hopeless, listing_for
+from .proof._proof import PROVABLE, has_one_kind, hopeless, listing_for, require_every_count
 
 _PROOF_SECONDS = 300.0
 # For each number of lines, a proof is worth `auto`'s time up to this many processes.
@@ -79,6 +79,7 @@ def plan_for(case: Case, method: Method, settings: Settings) -> Plan:
     if hopeless(case, settings):
         return replace(plan, warm_iterations=_HOPELESS_ITERATIONS)
     try:
+        require_every_count(case)
         listing = None if PROVABLE.refusal(case) else listing_for(case)
     except TooLargeError:
         if required:

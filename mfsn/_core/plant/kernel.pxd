@@ -259,6 +259,10 @@ cdef inline double list_price(Plant plant, int offer, int count) noexcept nogil:
 cdef class CostBound:
     cdef Plant plant
     cdef readonly vector[double] lowest  # the least that one more machine of each offer costs
+    cdef readonly vector[double] running  # the present value of keeping one machine of each offer
+    cdef readonly double least_by_use    # no design pays less for processing and scrap
+    cdef vector[double] processing       # what each offer adds to that at least, in processing
+    cdef vector[double] scrap            # and in scrap
     cdef readonly double highest         # no design costs more
     cdef readonly double quantum         # a power of two; sums of its multiples are exact
     cdef readonly bint whole             # every cost is a whole number of ticks, added exactly
@@ -267,7 +271,12 @@ cdef class CostBound:
     # way to equip a station because another is as reliable and has a lower bound.
     cdef bint is_sum_over_stations
 
+    cdef double round_down(self, double cost) noexcept
+    cdef int bound_processing(self, least_loads) except -1
+    cdef int bound_scrap(self) except -1
     cpdef double lines(self, int built)
+    cdef double by_use(self, int offer, double share) noexcept nogil
+    cdef double unmixed(self, int line, int offer, int count) noexcept nogil
     cdef double station(self, int line, int offer, int count, int copies) noexcept nogil
     cdef double only_stations(self, int offer, int count, int copies) noexcept nogil
 

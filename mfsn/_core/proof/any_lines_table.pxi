@@ -109,7 +109,7 @@ cdef class BoundTable:
 
     cdef double excess(self, int offer, int count) noexcept nogil:
         """A lower bound on what a station costs beyond the cheapest one for its process."""
-        return self._costs.station(self._line, offer, count, 1) - self._cheapest[offer]
+        return self._costs.unmixed(self._line, offer, count) - self._cheapest[offer]
 
     cdef double flow_at(self, Scale scale, int row) noexcept nogil:
         """Return the flow at the lower end of a row."""

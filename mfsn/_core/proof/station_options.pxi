@@ -126,9 +126,21 @@ cdef class Lister(Worker):
         for index in range(growing.size()):
             if growing[index].machines:
                 full.push_back(growing[index])
+        for index in range(full.size()):
+            full[index].cost += self.cost_by_use(full[index])
         self.drop_dominated(full, needed, False)
         self.options.at[process].swap(full)
         return 0
+
+    cdef double cost_by_use(self, Option& option) noexcept nogil:
+        cdef double share, capacity = 0.0, cost = 0.0
+        cdef StationChoice part
+        for part in option.parts:
+            capacity += part.count * self.plant.offers[part.offer].capacity
+        for part in option.parts:
+            share = part.count * self.plant.offers[part.offer].capacity / capacity
+            cost += self.costs.by_use(part.offer, share)
+        return cost
 
     cdef int extend(
         self, int process, const Option& base, int offer, vector[Option]* found

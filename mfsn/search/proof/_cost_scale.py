@@ -20,8 +20,8 @@ class CostScale:
     """Converts between money and ticks, and holds the bounds on a case's costs."""
 
     def __init__(self, case: Case) -> None:
-        self._ticks, self.bound = numbered(case).ticks_per_unit, CostBound(numbered(case).plant)
-        paid = [price for price in self.bound.lowest if price > 0]
+        self._ticks, self.bound = numbered(case).ticks_per_unit, _bound_for(case, rounded=False)
+        paid = [price for price in np.add(self.bound.lowest, self.bound.running) if price > 0]
         self.typical = float(np.median(paid)) if paid else 1.0  # the median price of a machine
 
     def money(self, ticks: float, rounding: float = ROUNDING) -> float:
@@ -39,7 +39,7 @@ class ExcessScale(CostScale):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         numbers, lines = numbered(case), case.lines
-        self.bound = bound = CostBound(numbers.plant, rounded=True)
+        self.bound = bound = _bound_for(case, rounded=True)
         installed = np.pad(numbers.installed, ((0, lines - len(numbers.installed)), (0, 0)))
         fewest = np.ones(len(numbers.offers), dtype=np.int64)
         if lines == 1:  # A single line must make the lowest demand alone.
@@ -66,6 +66,11 @@ class ExcessScale(CostScale):
     def excess_at(self, cost: float) -> float:
         """Convert a cost in money to an excess. This is the inverse of `cost_below`."""
         return self.ticks(cost) * (1 + ROUNDING) - self.floor
+
+
+def _bound_for(case: Case, rounded: bool) -> CostBound:
+    plant = numbered(case).plant
+    return CostBound(plant, rounded, least_loads(plant) if case.ownership else None)
 
 
 def least_costs(bound: CostBound, line: int | Integers, offer: Integers, count: Integers) -> Floats:

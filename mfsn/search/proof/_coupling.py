@@ -9,7 +9,7 @@ from ...model import _size_limits as limits
 from ...model._case import Case
 from ...model._checks import shown
 from ...model._errors import InputError
-from ...model._numbered import NumberedCase, numbered
+from ...model._numbered import NumberedCase, numbered, pays_by_use
 from ...model._sections import section_case
 
 
@@ -18,6 +18,10 @@ def coupling(case: Case) -> str | None:
     numbers = numbered(case)
     if case.limits:
         return "limits"
+    if numbers.max_purchase < math.inf:
+        return "max_purchase"
+    if pays_by_use(case):
+        return "unit_cost or material_cost"
     if len(numbers.levels) > 1:
         return "a load curve"
     loops = [(at, start) for at, start in enumerate(numbers.back_to) if start >= 0]

@@ -108,7 +108,10 @@ class EqualLinesProof:
         numbers, low = self._numbers, self._band_end
         start = max(low, self._archive.points_in_ticks()[:1, 0].sum())
         growth = _GROWTH if numbers.lines > 1 else _GROWTH_ONE_LINE
-        wide = max(growth * start, low + self._scale.typical * numbers.slots)
+        by_use = self._scale.bound.least_by_use  # Every design pays this, so it widens no band.
+        wide = by_use + max(
+            growth * (start - by_use), max(low - by_use, -1) + self._scale.typical * numbers.slots
+        )
         high = min(math.ceil(wide), self._end())
         top = int(min(numbers.peak, output_limit(self._archive.case).line_units))
         spans = [(1, 1)] * (numbers.min_lines == 1)

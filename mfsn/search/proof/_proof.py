@@ -1,8 +1,10 @@
 """Chooses the proof for a case and runs it. A front is proven as far as all its layouts are."""
 
+import numpy as np
+
 from ...model._case import Case
-from ...model._errors import InputError
-from ...model._numbered import numbered
+from ...model._errors import InputError, TooLargeError
+from ...model._numbered import numbered, pays_by_use
 from ...model._support import Support
 from ...reliability._output_limit import output_limit
 from .._archive import Archive
@@ -22,7 +24,7 @@ PROVABLE = Support(
     "a proof",
     frozenset(
         {"room", "min_lines", "line_cost", "line_reliability", "installed", "limits", "discounts"}
-        | {"passes", "kinds", "mixing", "transfer_after"}
+        | {"passes", "kinds", "mixing", "transfer_after", "ownership"}
     ),
     "use the method 'local'",
 )
@@ -40,6 +42,21 @@ def listing_for(case: Case) -> Listing | None:
     """Return all designs, if only scoring them all can prove the front. May raise TooLargeError."""
     reason = coupling(case) if case.transfer_after else None
     return Listing(case, reason) if reason else None
+
+
+def require_every_count(case: Case) -> None:
+    """Raise TooLargeError if a count that no proof tries could lower the cost.
+
+    A machine that adds no reliability still shifts the shares by which costs by use are weighted.
+    """
+    numbers = numbered(case)
+    if pays_by_use(case) and (case.mixing > 1 or numbers.kinds > 1):
+        allowed = np.minimum(numbers.stock + numbers.installed.max(axis=0, initial=0), numbers.room)
+        if (numbers.most_machines < allowed).any():
+            raise TooLargeError(
+                "with unit_cost or material_cost on mixed stations or different lines, a proof"
+                " must try every count; lower the stock, set room, or use the method 'local'"
+            )
 
 
 def hopeless(case: Case, settings: Settings) -> bool:

@@ -45,7 +45,7 @@ class TransferProof:
         self._numbers = numbers = numbered(archive.case)
         prices = [price for steps in numbers.discounts for _, price in steps]
         prices += [*numbers.price, *(section.line_cost for section in numbers.sections)]
-        self._whole = not (np.array(prices) % 1).any()
+        self._whole = not (archive.case.ownership or (np.array(prices) % 1).any())
         self._by_yield = offers_by_yield(numbers)
         self._rank = np.concatenate(
             [
