@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..model._case import Case
 from ..model._errors import TooLargeError
-from ..model._numbered import numbered
+from ..model._numbered import numbered, pays_by_use
 from ._limits import Limits
 from ._methods import Method
 from ._settings import Settings
@@ -16,6 +16,8 @@ _PROOF_SECONDS = 300.0
 _REACH = {1: 40, 2: 10, 3: 5, 4: 3}
 _REACH_ONE_KIND = 12
 _REACH_TRANSFERS = 10  # Each further process multiplies the choices of lowest yields.
+# The bound on processing and scrap loosens with each process, and more so if stations mix.
+_REACH_BY_USE, _REACH_BY_USE_MIXED = 20, 10
 _REACH_LISTED = 1_000_000  # designs, where a proof must score them all
 _MOST_CHOICES = 2000  # the most pairs of supplier and count, summed over all processes
 # Before a proof, the search warms up until it has stalled for this many iterations, or has run for
@@ -113,6 +115,9 @@ def _within_reach(case: Case) -> bool:
     if PROVABLE.refusal(case):
         return False
     if case.transfer_after and len(case.processes) > _REACH_TRANSFERS:
+        return False
+    by_use = _REACH_BY_USE if case.mixing == 1 else _REACH_BY_USE_MIXED
+    if pays_by_use(case) and len(case.processes) > by_use:
         return False
     if has_one_kind(case):
         return len(case.processes) <= (_REACH[1] if case.lines == 1 else _REACH_ONE_KIND)

@@ -56,9 +56,16 @@ def coupled_site(seed):
 
 def assert_points(front, expected):
     """Costs that are not decimals depend on the order of their sum, in the last digit."""
-    np.testing.assert_allclose([d.cost for d in front], [p[0] for p in expected], rtol=1e-14)
-    found = [design.unreliability for design in front]
-    np.testing.assert_allclose(found, [point[1] for point in expected], rtol=1e-9)
+    found = _without_ties([(design.cost, design.unreliability) for design in front])
+    expected = _without_ties(expected)
+    np.testing.assert_allclose(found[:, 0], expected[:, 0], rtol=1e-14)
+    np.testing.assert_allclose(found[:, 1], expected[:, 1], rtol=1e-9)
+
+
+def _without_ties(points):
+    """Of points whose costs differ only by rounding, keep the most reliable."""
+    points = np.reshape(points, (-1, 2))
+    return points[np.diff(points[:, 0], append=np.inf) > 1e-14 * points[:, 0]]
 
 
 def assert_proof_equals_enumeration(case, seed):

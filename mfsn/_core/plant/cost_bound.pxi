@@ -1,10 +1,10 @@
 # Bounds on the cost that cost.pxi defines. They are all that a proof knows about cost.
 #
 # No design costs less than `lines` plus the sum of `station` over its slots and of `by_use` over
-# its processes. A proof prunes by that sum, and gets the true cost of each design that it finds from
-# the evaluator. docs/proofs.md derives the bound on the cost by use: processing and scrap.
+# its processes. A proof prunes by that sum, and gets the true cost of each design that it finds
+# from the evaluator. docs/proofs.md derives the bound on the cost by use: processing and scrap.
 #
-# Needs price_between from cost.pxi; Plant from plant.pxi.
+# Needs price_between from cost.pxi; rounds_of from flow.pxi; Plant from plant.pxi.
 
 cimport cython
 from libc.math cimport floor, frexp, ldexp
