@@ -88,7 +88,7 @@ def test_no_design_with_transfers_beats_the_output_limit(seed):
     case = transfer_site(seed)
     designs = checked_population(case, *site_designs(case))[:2]
     table = figures(case, *designs)
-    _, reliability, _, _, capacity, _ = table[:, table[5] == 0]
+    _, reliability, _, _, capacity, *_ = table[:, table[5] == 0]
     limit = output_limit(case)
     assert reliability.max(initial=0) <= limit.reliability_bound(case) + 1e-12
     if all(offer.reliability for offer in case.offers):  # Capacity counts every machine as up.
