@@ -220,6 +220,7 @@ class NumberedCase:
         rows[section.offer_span] = [(*row, 0) for row in self._offer_rows[section.offer_span]]
         site = copy(self)
         site.line_up, site.line_down = section.line_up, section.line_down
+        site.section_spans = [range(self.processes)]
         return site._plant(rows, levels or self.levels, [])
 
     @cached_property

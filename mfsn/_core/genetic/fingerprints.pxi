@@ -15,7 +15,6 @@ def fingerprints(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:
     """Hash each design to a non-zero key. Only the order of installed parts affects it."""
     hashes = np.empty(supplier.shape[0], dtype=np.uint64)
     cdef uint64_t[::1] keys = hashes
-    cdef vector[int] ends = np.cumsum([(<Plant>section).processes for section in plant.sections])
     cdef uint64_t slot, key, whole, start
     cdef Py_ssize_t design
     cdef int line, layer, first, end
@@ -24,7 +23,7 @@ def fingerprints(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:
             whole = 0
             for line in range(plant.lines):
                 first = 0
-                for end in ends:
+                for end in plant.section_ends:
                     key = line + 1 if line < plant.installed_lines else 0
                     for layer in range(plant.mixing):
                         start = layer * plant.processes

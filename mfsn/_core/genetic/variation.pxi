@@ -6,7 +6,6 @@ cimport cython
 from libc.math cimport fabs, log1p
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
-from libcpp.vector cimport vector
 
 from ..common.kernel cimport Watch
 from ..common.rng cimport Rng, below, exponential, next_word, uniform
@@ -38,7 +37,6 @@ def crossed(
     shape = 2 * pairs, plant.lines, plant.slots
     children = np.empty(shape, np.int64), np.empty(shape, np.int64)
     cdef int64_t[:, :, ::1] suppliers = children[0], counts = children[1]
-    cdef vector[int] ends = np.cumsum([(<Plant>section).processes for section in plant.sections])
     cdef int line, first, end
     with nogil:
         for pair in range(pairs):
@@ -48,7 +46,7 @@ def crossed(
                 memcpy(&counts[child, 0, 0], &count[parent, 0, 0], size)
             for line in range(plant.lines if uniform(&rng) < chance else 0):
                 first = 0
-                for end in ends:
+                for end in plant.section_ends:
                     cross_part(
                         plant, &suppliers[pair, line, first], &counts[pair, line, first],
                         end - first, pairs * plant.lines * plant.slots, &rng,

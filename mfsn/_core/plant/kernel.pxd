@@ -98,6 +98,7 @@ cdef class Plant:
     cdef double annuity              # the present value of paying 1 each year
     cdef double scrap_cost           # the present value of one scrapped unit for every product
     cdef double max_purchase         # may be infinite
+    cdef vector[int] section_ends    # the process after each section
     cdef tuple _sections             # a Plant for each section; empty if there are no transfers
 
 

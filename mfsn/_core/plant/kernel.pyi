@@ -22,6 +22,7 @@ class Site(Protocol):
     limits: Floats
     uses: Floats
     installed: Integers
+    section_spans: list[range]
     running_cost: Floats
     handling_cost: Floats
     annuity: float

@@ -21,6 +21,7 @@ cdef class Plant:
         cdef double before = 0.0, onward = 0.0
         self.lines, self._sections = lines, tuple(sections)
         self.processes = len(repairs)
+        self.section_ends = [span.stop for span in site.section_spans]
         self.mixing, self.slots = site.mixing, site.mixing * len(repairs)
         self.first_offer = first_offer
         self.first_offer_at = first_offer[:len(repairs)] * site.mixing

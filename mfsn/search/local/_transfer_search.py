@@ -152,8 +152,22 @@ class TransferSearch:
         cases = []
         for section, shares in zip(numbers.sections, self._shares, strict=True):
             alone = section_case(case, section, self._floors, numbers.yield_rate >= floors)
+            if section.span.start and not self._bound.any():
+                alone = replace(alone, case=self._paying_for_losses(alone.case, section.span.start))
             cases.append(replace(alone, case=_within_shares(alone.case, shares)))
         return cases
+
+    def _paying_for_losses(self, case: Case, start: int) -> Case:
+        """Charge a later section for the material and the work in each unit that it loses.
+
+        The first section really pays that, but without floors no other would have a reason to care.
+        """
+        numbers, whole = self._numbers, self._archive.case.ownership
+        if not (whole and case.ownership):
+            return case
+        spent = whole.material_cost + sum(numbers.offers[o].unit_cost for o in self._floors[:start])
+        terms = replace(case.ownership, material_cost=spent * numbers.ticks_per_unit)
+        return replace(case, ownership=terms)
 
     def _merge(self) -> None:
         """Score the best combinations of the sections' designs."""
