@@ -43,27 +43,35 @@ cdef inline void add_operation(
     CostSums* sums, Plant plant, LineSlots line, int times
 ) noexcept nogil:
     """Record what it costs to run `times` copies of a line, if the plant has terms of ownership."""
-    if plant.annuity > 0:
-        add_owned_line(sums, plant, line, times)
+    if plant.annuity == 0:
+        return
+    if plant.mixing == 1:  # a literal 1 lets the compiler drop the loop over slots
+        add_owned_line(sums, plant, line, times, 1)
+    else:
+        add_owned_line(sums, plant, line, times, plant.mixing)
 
 
-cdef void add_owned_line(CostSums* sums, Plant plant, LineSlots line, int times) noexcept nogil:
+cdef inline void add_owned_line(
+    CostSums* sums, Plant plant, LineSlots line, int times, int mixing
+) noexcept nogil:
     cdef const OfferTerms* offers = plant.offers.data()
     cdef const OfferTerms* terms
-    cdef double running = 0.0, handling = 0.0, most = INFINITY, output, spent
-    cdef Py_ssize_t station, slot, processes = plant.processes
+    cdef double running = 0.0, handling = 0.0, most = INFINITY, output, spent, machines
+    cdef Py_ssize_t station, layer, slot, processes = plant.processes
     for station in range(processes):
         # A station's load is any machine's capacity over its rate. So the load times the mean unit
         # cost, weighted by capacity, is `spent` over `output`.
-        output, spent, slot = 0.0, 0.0, station
-        while slot < plant.slots:
-            terms = offers + line.offer[slot]
-            running += line.count[slot] * terms.running
-            output += line.count[slot] * line.rate[slot]
-            spent += line.count[slot] * terms.capacity * terms.handling
-            slot += processes
+        terms, machines = offers + line.offer[station], line.count[station]
+        running += machines * terms.running
+        output, spent = machines * line.rate[station], machines * terms.capacity * terms.handling
+        for layer in range(1, mixing):
+            slot = layer * processes + station
+            terms, machines = offers + line.offer[slot], line.count[slot]
+            running += machines * terms.running
+            output += machines * line.rate[slot]
+            spent += machines * terms.capacity * terms.handling
         most = min(most, output)
-        handling += spent / output if output > 0 else 0.0
+        handling += spent / max(output, 1e-300)
     most = times * (<double><int64_t>most if most < 2.0 ** 53 else most)
     sums.of[<int>RUNNING] += times * running
     sums.of[<int>FULL_OUTPUT] += most

@@ -72,6 +72,7 @@ cdef class DesignArrays:
             start = line * self.plant.slots
             self.top[line] = top_output(self.plant, machines + start, &self.rate[start], processes)
             self.capacity += self.top[line]
+        for line in range(self.plant.lines if self.plant.annuity else 0):
             add_operation(&self.ledger.sums, self.plant, self.slots_of(line), 1)
         return self.watch.tick(20 * self.offer.size())
 
