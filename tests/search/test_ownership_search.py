@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mfsn
+from tests.support.data import plant
 from tests.support.plants import assert_sound
 from tests.support.sites import any_site, site_front, transfer_site, with_ownership
 
@@ -35,3 +36,10 @@ def test_the_local_search_finds_the_enumerated_front(seed):
 def test_the_genetic_searches_find_the_enumerated_front(seed, method):
     expected = site_front(case := owned_site(seed), 0.5, 0.99999)
     assert is_whole(search(case, method, expected, stall=80, mutation=0.15).front, expected)
+
+
+def test_later_sections_get_the_yields_that_save_material():
+    """The first section pays for all scrap. No run has found a lower cost than 12,166."""
+    case = plant("solar-owned", transfer_after=["diffusion", "screen printing"])
+    for seed in range(2):
+        assert mfsn.solve(case, "local", seed=seed, evaluations=500_000).front[0].cost < 12_200
