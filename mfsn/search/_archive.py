@@ -14,7 +14,7 @@ from .._core.common.kernel import (
     violations,
     with_candidates,
 )
-from .._core.plant.kernel import in_line_order
+from .._core.plant.kernel import sort_lines
 from ..model._case import Case
 from ..model._design import ScoredDesign, trusted_design
 from ..model._numbered import numbered
@@ -67,7 +67,7 @@ class Archive:
         if (numbers := numbered(self.case)).has_rules:
             supplier, count = supplier.copy(), count.copy()
             for section, chosen, machines in each_section(numbers, supplier, count):
-                chosen[:], machines[:] = in_line_order(section.plant, chosen, machines)
+                sort_lines(section.plant, chosen, machines)
         scores = self._measure(supplier, count, self._engine)
         self.evaluations += len(supplier)
         precise = scores if self._engine.precise else self._measure(supplier, count, CONVOLUTION)

@@ -7,8 +7,6 @@ from libc.string cimport memcmp, memcpy
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-import numpy as np
-
 
 cdef struct LineKey:
     int64_t machines
@@ -24,10 +22,10 @@ cdef bint comes_first(const LineKey& one, const LineKey& other) noexcept nogil:
     return (order or memcmp(one.count, other.count, one.size)) < 0
 
 
-def in_line_order(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[:, :, ::1] count):
-    """Return copies of designs with sorted lines. Lines with installed machines do not move."""
-    suppliers, counts = np.array(supplier), np.array(count)
-    cdef int64_t[:, :, ::1] new_supplier = suppliers, new_count = counts
+def sort_lines(Plant plant, int64_t[:, :, ::1] supplier, int64_t[:, :, ::1] count):
+    """Sort the lines of designs in place. Lines with installed machines do not move."""
+    cdef vector[int64_t] old_supplier = vector[int64_t](plant.lines * plant.slots)
+    cdef vector[int64_t] old_count = old_supplier
     cdef vector[int] places = [line for line in range(plant.lines) if is_new(plant, line)]
     cdef vector[LineKey] keys = vector[LineKey](places.size())
     cdef size_t index, size = plant.slots * sizeof(int64_t)
@@ -35,15 +33,16 @@ def in_line_order(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
     cdef int place
     with nogil:
         for design in range(supplier.shape[0]):
+            memcpy(old_supplier.data(), &supplier[design, 0, 0], plant.lines * size)
+            memcpy(old_count.data(), &count[design, 0, 0], plant.lines * size)
             for index in range(places.size()):
                 place = places[index]
                 keys[index] = LineKey(
-                    0, &supplier[design, place, 0], &count[design, place, 0], size
+                    0, &old_supplier[place * plant.slots], &old_count[place * plant.slots], size
                 )
                 for slot in range(plant.slots):
                     keys[index].machines += count[design, place, slot]
             sort(keys.begin(), keys.end(), comes_first)
             for index in range(places.size()):
-                memcpy(&new_supplier[design, places[index], 0], keys[index].supplier, size)
-                memcpy(&new_count[design, places[index], 0], keys[index].count, size)
-    return suppliers, counts
+                memcpy(&supplier[design, places[index], 0], keys[index].supplier, size)
+                memcpy(&count[design, places[index], 0], keys[index].count, size)

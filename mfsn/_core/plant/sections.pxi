@@ -220,18 +220,20 @@ def design_totals(Plant plant, const int64_t[:, :, ::1] supplier, const int64_t[
     prices, uses = np.empty((designs, offers)), np.zeros((designs, plant.limits.size()))
     cdef double[:, ::1] total = totals, price = prices, used = uses
     cdef int64_t[:, :, ::1] table = tables
-    charges, parts = [], np.empty((designs, len(COST_PARTS)))
+    charges, parts = [], np.zeros((designs, len(COST_PARTS)))
+    cdef double[:, ::1] part = parts
     for design in range(designs):
         whole.take(&supplier[design, 0, 0], &count[design, 0, 0])
         if plant.annuity > 0:
             whole.prepare()
         else:
             whole.book()
-        parts[design] = np.sum([cost_parts_of(section.ledger) for section in whole.sections], 0)
         total[0, design], total[1, design], offer = whole.cost(), whole.overrun(), 0
         charges.append([charges_of(section.ledger) for section in whole.sections])
         for section in whole.sections:
             ledger = section.ledger
+            for index, amount in enumerate(cost_parts_of(ledger)):
+                part[design, index] += amount
             for index in range(<Py_ssize_t>ledger.bought.size()):
                 table[0, design, offer] = ledger.bought[index]
                 table[1, design, offer] = stock_left(ledger, index)
